@@ -1,0 +1,1 @@
+"""One Processing algorithm a file: read parameters, call core, write outputs."""

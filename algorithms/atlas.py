@@ -1,0 +1,54 @@
+"""prerecruit:atlas"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterVectorLayer,
+)
+
+from .support import parameters as p
+from .support.base import Algorithm
+
+if TYPE_CHECKING:
+    from .support.job import Job
+
+
+class Atlas(Algorithm):
+    ID, TITLE, GROUP = "atlas", "PDF atlas", "Reporting"
+    HELP = (
+        "Prints a layer of cells or zones as a PDF with a page per period.",
+        "It fills in the plugin's print layout, resources/layouts/period_atlas.qpt, and keeps the layer's own style, so "
+        "all pages share one colour scale. To change the page, edit a copy of that layout and give it here.",
+    )
+
+    def flags(self) -> object:
+        # Print layouts must be drawn on the main thread.
+        return super().flags() | QgsProcessingAlgorithm.Flag.FlagNoThreading
+
+    def define(self) -> list[p.Parameter]:
+        layer = QgsProcessingParameterVectorLayer("INPUT", "Cells or zones", [p.POLYGONS])
+        template = QgsProcessingParameterFile(
+            "LAYOUT", "Layout template", extension="qpt", optional=True
+        )
+        return [
+            p.helped(layer, "The cells from a mapping tool, or the result of 'Summary by zone'."),
+            p.text("TITLE", "Title", "Empty means the layer's own title."),
+            *p.advanced(
+                p.helped(
+                    template,
+                    "A template with a map whose item id is 'map'. Empty means the plugin's.",
+                )
+            ),
+            p.file_output("OUTPUT", "Atlas", "A page per period.", "PDF files (*.pdf)"),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from .support.atlas_layout import export_atlas, own_copy
+
+        layer = own_copy(job.layers.given("INPUT"))
+        self.presenter.animate(layer)
+        export_atlas(layer, job.text("LAYOUT"), job.text("TITLE"), job.outputs.file("OUTPUT"), job.feedback)

@@ -1,0 +1,77 @@
+"""prerecruit:compare"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from .support import parameters as p
+from .support.base import Algorithm
+
+if TYPE_CHECKING:
+    from .support.job import Job
+
+
+class Compare(Algorithm):
+    ID, TITLE, GROUP = "compare", "Compare runs or periods", "Reporting"
+    HELP = (
+        "Maps the difference and percent change between two runs or two periods, and the trend in each cell.",
+        "Two rasters are compared band by band, as the other minus the baseline. With periods named, their means are "
+        "compared, in one raster or across two. One raster alone gives its later half minus its earlier half. Grids and "
+        "units must match.",
+        "For a warming scenario, run a tool again with a temperature offset. Recruits stay fixed by the assessment, so "
+        "warming moves egg times and where food is eaten, and hardly the total.",
+    )
+
+    def define(self) -> list[p.Parameter]:
+        period_help = (
+            "One period, such as 1990, or the first and last, such as 1983/1990 or 1990-04/1990-06."
+        )
+        return [
+            p.raster("BASELINE", "Baseline", "A raster from this plugin.", optional=False),
+            p.raster(
+                "OTHER",
+                "Other run",
+                "A raster to set against it. Empty means another period of the baseline.",
+            ),
+            p.text("BASELINE_PERIOD", "Baseline period", period_help),
+            p.text("OTHER_PERIOD", "Other period", period_help),
+            p.raster_output(
+                "OUTPUT", "Difference", "The other minus the baseline, in their units."
+            ),
+            p.raster_output(
+                "OUTPUT_PERCENT",
+                "Percent change",
+                "The difference over the baseline. No value where the baseline is 0.",
+                by_default=True,
+            ),
+            p.raster_output(
+                "OUTPUT_TREND",
+                "Trend of the baseline",
+                "The least-squares slope per year, over complete periods, with the seasonal cycle removed.",
+            ),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ..core.runs.comparison import Comparison
+        from .support.shared_inputs import SharedInputs
+
+        inputs = SharedInputs(job)
+        baseline = inputs.product("BASELINE")
+        other = inputs.product("OTHER") if job.layers.given("OTHER") is not None else None
+        comparison = Comparison(
+            baseline, other, job.text("BASELINE_PERIOD"), job.text("OTHER_PERIOD"), job.feedback
+        )
+        difference, percent, trend = (
+            job.outputs.raster(name, baseline.grid, info, baseline.region)
+            for name, info in (
+                ("OUTPUT", comparison.difference_info),
+                ("OUTPUT_PERCENT", comparison.percent_info),
+                ("OUTPUT_TREND", comparison.trend_info),
+            )
+        )
+        if trend:
+            trend.write(comparison.trend())
+        for bands in comparison.changes():
+            for raster, values in zip((difference, percent), bands):
+                if raster:
+                    raster.write(values)

@@ -1,0 +1,118 @@
+"""prerecruit:consumption"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ..core import choices
+from .support import parameters as p
+from .support import shared_parameters as shared
+from .support.base import Algorithm
+
+if TYPE_CHECKING:
+    from .support.job import Job
+
+
+class Consumption(Algorithm):
+    ID, TITLE, GROUP = "consumption", "Prerecruit food consumption", "Eggs and food"
+    HELP = (
+        "Maps the food eaten by fish larvae and juveniles before they enter the stock assessment.",
+        "Each year class is run once with the cohort model of Heath (2007), from its eggs to its assessed "
+        "recruits. Its food is then shared among cells by sea area, spawning grounds and egg survival.",
+        "There is no drift: fish feed where they hatched, unless nursery grounds are given. Without spawning "
+        "grounds the map shows only the effect of temperature on eggs, and not where the fish really are.",
+        "Recruits stay fixed by the assessment, so warming moves egg times and where food is eaten, and "
+        "hardly the total. With no years given, the run covers those that all chosen species share.",
+    )
+
+    def define(self) -> list[p.Parameter]:
+        return [
+            *shared.temperature(),
+            *shared.assessment(),
+            p.choice(
+                "PERIOD",
+                "Period",
+                "year_class: all that one year's spawning eats. year and month: what is eaten within each, by all the year classes run.",
+                choices.CONSUMPTION_PERIODS,
+            ),
+            p.choice(
+                "UNITS",
+                "Units",
+                "Per period. gc_m2: grams of carbon per m² of sea. wet_g_m2: wet grams per m². tonnes: wet tonnes per cell.",
+                choices.FOOD_UNITS,
+            ),
+            p.choice(
+                "PREY", "Prey", "All food, or one prey group of the paper's Table 7.", choices.PREY
+            ),
+            shared.egg_survival(),
+            *shared.region(),
+            *shared.spawning(),
+            *shared.nursery(),
+            *p.advanced(
+                p.raster(
+                    "LARVAL_SURVIVAL",
+                    "Larval survival",
+                    "A raster from 'Larval survival map'. It shifts larvae among cells over the days that it covers, and they stay so. Totals do not change.",
+                ),
+                p.integer(
+                    "LARVAL_SURVIVAL_DAYS",
+                    "Days that it covers",
+                    "Needed only for a survival raster that this plugin did not make.",
+                    None,
+                    (1, 455),
+                ),
+            ),
+            *shared.cohort_choices(),
+            p.raster_output(
+                "OUTPUT", "Consumption", "Summed over species, with a band per period."
+            ),
+            p.table_output(
+                "OUTPUT_CELLS",
+                "Cells",
+                "A polygon per cell and period, with a column per species, for the Temporal Controller.",
+                p.POLYGONS,
+                by_default=True,
+            ),
+            p.table_output(
+                "OUTPUT_TOTALS",
+                "Totals",
+                "The cohort table, and the tonnes of the chosen prey that lie on and off the map.",
+                by_default=True,
+            ),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from contextlib import closing
+
+        from ..core.io.surfaces import read_survival
+        from ..core.runs.cell_tables import food_columns
+        from ..core.runs.consumption import ConsumptionOptions, ConsumptionRun
+        from ..core.runs.predation_map import predation_on
+        from .support.cell_layer import CellLayer
+        from .support.shared_inputs import SharedInputs
+
+        inputs = SharedInputs(job)
+        gridded = inputs.gridded_cohorts()
+        sea, predation = gridded.sea, None
+        if survival := job.layers.raster("LARVAL_SURVIVAL"):
+            days = job.optional_integer("LARVAL_SURVIVAL_DAYS")
+            predation = predation_on(
+                *read_survival(*survival, days, sea.region, job.feedback), sea, job.feedback
+            )
+        options = ConsumptionOptions(
+            period=job.choice("PERIOD"),
+            units=job.choice("UNITS"),
+            prey=job.choice("PREY"),
+            egg_survival=job.choice("EGG_SURVIVAL"),
+            nursery=inputs.grounds("NURSERY"),
+            predation=predation,
+        )
+        run = ConsumptionRun(gridded, options)
+        raster = job.outputs.raster("OUTPUT", sea.grid, run.info, sea.region)
+        cells = CellLayer(job, sea, run.info, "total")
+        with closing(run.maps(split_species=cells.is_wanted)) as maps:
+            for period, each in maps:
+                if raster:
+                    raster.write(sea.scatter(each.total))
+                cells.append(period, food_columns(each.total, each.by_species))
+        job.outputs.table("OUTPUT_TOTALS", "Prerecruit consumption totals", run.totals())

@@ -1,0 +1,128 @@
+"""prerecruit:eggdevelopment"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ..core import choices
+from ..core.io.resources import builtin_species
+from .support import parameters as p
+from .support import shared_parameters as shared
+from .support.base import Algorithm
+
+if TYPE_CHECKING:
+    from .support.job import Job
+
+
+_RASTERS = {
+    "OUTPUT": "egg_days",
+    "OUTPUT_MORTALITY": "egg_mortality",
+    "OUTPUT_SURVIVAL": "egg_survival",
+    "OUTPUT_HATCH_DAY": "hatch_day",
+    "OUTPUT_HATCHED": "hatched",
+}
+
+
+class EggDevelopment(Algorithm):
+    ID, TITLE, GROUP = "eggdevelopment", "Egg development time", "Eggs and food"
+    HELP = (
+        "Maps the days from spawning to hatching for one species, with egg mortality and survival.",
+        "The formulas are those of Heath (2007), Table 3 and Eq. 10. By season, each year has one band, at "
+        "the mean temperature of the species' spawning months. By month, every month has one.",
+        "With a spawning date, development is instead summed day by day through the changing temperature, "
+        "which gives a hatch date for each cell. Eggs do not drift.",
+    )
+
+    def define(self) -> list[p.Parameter]:
+        return [
+            *shared.temperature(),
+            p.choice(
+                "SPECIES",
+                "Species",
+                "Sets the egg formula, the spawning months and the depth layer.",
+                list(builtin_species()),
+            ),
+            *shared.own_species(
+                "One of your own species, by key. It takes the place of the choice above."
+            ),
+            p.choice(
+                "PERIOD",
+                "Period",
+                "season: a band per year, for the spawning months. month: a band per month.",
+                choices.EGG_PERIODS,
+            ),
+            *shared.years("year"),
+            p.text(
+                "SPAWNING_DATE",
+                "Spawning date (MM-DD or YYYY-MM-DD)",
+                "Follows eggs spawned on that day, in every year or in one. The period is then not used.",
+            ),
+            *shared.region(),
+            *shared.egg_choices(),
+            p.raster_output("OUTPUT", "Egg development time", "Days, with a band per period."),
+            p.raster_output(
+                "OUTPUT_MORTALITY", "Egg mortality", "The instantaneous rate, per day."
+            ),
+            p.raster_output(
+                "OUTPUT_SURVIVAL",
+                "Egg survival",
+                "The share of eggs that live to hatch, at the published rates.",
+            ),
+            p.raster_output(
+                "OUTPUT_HATCH_DAY",
+                "Hatch date (with a spawning date)",
+                "The day of the spawning year: 1 is 1 January, and 366 or more may be in the next year.",
+            ),
+            p.raster_output(
+                "OUTPUT_HATCHED",
+                "Hatched or not (with a spawning date)",
+                "1 where the eggs hatched, and 0 where they did not hatch within the data.",
+            ),
+            p.table_output(
+                "OUTPUT_CELLS",
+                "Cells",
+                "A polygon per cell and period, for the Temporal Controller.",
+                p.POLYGONS,
+                by_default=True,
+            ),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from contextlib import closing
+
+        from ..core.errors import InputError
+        from ..core.model.species import require_species
+        from ..core.runs.cell_tables import egg_columns
+        from ..core.runs.egg_maps import EggRun
+        from ..core.runs.hatching import HatchingRun
+        from .support.cell_layer import CellLayer
+        from .support.shared_inputs import SharedInputs
+
+        inputs, spawning_date = SharedInputs(job), job.text("SPAWNING_DATE")
+        names = job.names("OTHER_SPECIES") or job.names("SPECIES")
+        if len(names) != 1:
+            raise InputError("This tool maps one species at a time. Run it as a batch for several.")
+        species = require_species(names[0], "SPECIES", inputs.known_species)
+        run = (HatchingRun if spawning_date else EggRun)(
+            species,
+            inputs.temperatures,
+            spawning_date or job.choice("PERIOD"),
+            inputs.years,
+            inputs.settings,
+            job.feedback,
+        )
+        sea, rasters = run.sea, {}
+        for name, key in _RASTERS.items():
+            if job.outputs.wanted(name) and key not in run.quantities:
+                raise InputError(f"{name} needs a SPAWNING_DATE. Give one, or skip that output.")
+            if key in run.quantities and (
+                raster := job.outputs.raster(name, sea.grid, run.info(key), sea.region)
+            ):
+                rasters[key] = raster
+        cells = CellLayer(job, sea, run.info("egg_days"), "egg_days")
+        with closing(run.maps(days_only=len(rasters) == 1 and not cells.is_wanted)) as maps:
+            for each in maps:
+                for key, raster in rasters.items():
+                    raster.write(sea.scatter(each.values[key]))
+                if cells.is_wanted:
+                    cells.append(each.period, egg_columns(each.period, each.values))

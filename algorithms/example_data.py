@@ -1,0 +1,38 @@
+"""prerecruit:exampledata"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from qgis.core import QgsProcessingParameterFolderDestination
+
+from .support import parameters as p
+from .support.base import Algorithm
+
+if TYPE_CHECKING:
+    from .support.job import Job
+
+
+class ExampleData(Algorithm):
+    ID, TITLE, GROUP = "exampledata", "Example data (synthetic)", "Inputs"
+    HELP = (
+        "Writes a synthetic North Sea on which to try every tool.",
+        "It has monthly temperature in two layers at 0.25° for 2000-2019, assessments of ten species, "
+        "spawning and nursery grounds, landings shares, zones and point observations. All of it is made "
+        "from formulas, so never use it in a report. Results from it are labelled synthetic.",
+    )
+
+    def define(self) -> list[p.Parameter]:
+        folder = QgsProcessingParameterFolderDestination("OUTPUT", "Folder")
+        return [
+            p.helped(
+                folder,
+                "The files' names start with synthetic_. Other files in the folder are left alone.",
+            )
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ..core.io.example_files import write_example
+
+        write_example(lambda name: job.outputs.file("OUTPUT", name), job.feedback)
+        job.feedback.info(f"The synthetic example is in {job.outputs.path('OUTPUT')}.")

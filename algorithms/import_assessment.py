@@ -1,0 +1,105 @@
+"""prerecruit:importassessment"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from .support import parameters as p
+from .support import shared_parameters as shared
+from .support.base import Algorithm
+
+if TYPE_CHECKING:
+    from .support.job import Job
+
+
+class ImportAssessment(Algorithm):
+    ID, TITLE, GROUP = "importassessment", "Import assessment", "Inputs"
+    HELP = (
+        "Turns a stock assessment's own files into the table that the other tools read.",
+        "It reads Lowestoft (VPA) files and their index, ICES TAF and SAM tables, FLR data frames, SMS "
+        "summary.out, xlsx and ods workbooks, and the ICES Stock Assessment Graphs table. Where one file holds "
+        "numbers, weights and maturity, give only that.",
+        "Tables whose years or plus groups differ are reconciled, and the log says how. Units that are not stated "
+        "are checked against the species. To collect several species, give the last result as the existing table.",
+    )
+
+    def define(self) -> list[p.Parameter]:
+        unit_help = (
+            "auto takes it from the file, or else checks the usual unit against the species."
+        )
+        return [
+            p.features(
+                "INPUT",
+                "Stock numbers, or a file with everything",
+                "Estimated stock numbers at age (not catch numbers), or an index, workbook or table that holds them.",
+                optional=False,
+            ),
+            p.features(
+                "WEIGHTS",
+                "Weights at age",
+                "Mean weights in the stock, where they are a separate file. A Lowestoft index serves too.",
+            ),
+            p.features(
+                "MATURITY",
+                "Maturity at age",
+                "Proportions mature, where they are a separate file. Without them, the paper's fixed ogive is used if there is one.",
+            ),
+            p.text(
+                "SPECIES",
+                "Species",
+                "A key, name, FAO code or ICES stock code. It names the species of a file that does not, or picks some from a file with several.",
+            ),
+            p.choice(
+                "NUMBERS_UNIT",
+                "Unit of numbers",
+                unit_help,
+                ["auto", "thousands", "millions", "individuals", "billions"],
+            ),
+            p.choice("WEIGHT_UNIT", "Unit of weights", unit_help, ["auto", "kg", "g"]),
+            p.features(
+                "EXISTING",
+                "Existing table",
+                "An assessment table to add to. Its rows for the imported species are replaced.",
+            ),
+            *p.advanced(
+                p.integer(
+                    "RECRUIT_AGE",
+                    "Age of recruits",
+                    "For a summary of SSB and recruitment that does not state it.",
+                    None,
+                    (0, 10),
+                ),
+                shared.species_table(),
+            ),
+            p.table_output(
+                "OUTPUT",
+                "Assessment",
+                "species, year, age, numbers_thousands, weight_kg and maturity.",
+            ),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ..core.io.assessments.reader import AssessmentRequest, read_assessment
+        from ..core.io.assessments.tidy import added_to, tidy_table
+        from .support.shared_inputs import SharedInputs
+
+        known, layers = SharedInputs(job).known_species, job.layers
+        numbers_unit, weight_unit = (
+            None if (unit := job.choice(name)) == "auto" else unit
+            for name in ("NUMBERS_UNIT", "WEIGHT_UNIT")
+        )
+        request = AssessmentRequest(
+            source=layers.table("INPUT") or "",
+            species=job.names("SPECIES"),
+            weights=layers.table("WEIGHTS"),
+            maturity=layers.table("MATURITY"),
+            numbers_unit=numbers_unit,
+            weight_unit=weight_unit,
+            recruit_age=job.optional_integer("RECRUIT_AGE"),
+            keep_unknown=True,
+        )
+        stocks = read_assessment(request, known, job.feedback)
+        job.feedback.info(f"Imported {', '.join(stocks)}.")
+        if (existing := layers.table("EXISTING")) is not None:
+            stocks = added_to(existing, stocks, known, job.feedback)
+        job.outputs.table("OUTPUT", "Assessment", tidy_table(stocks))

@@ -1,0 +1,115 @@
+"""prerecruit:predationmap"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ..core.io.predator_tables import builtin_predators
+from .support import larval_parameters as larval
+from .support import parameters as p
+from .support import shared_parameters as shared
+from .support.base import Algorithm
+
+if TYPE_CHECKING:
+    from .support.job import Job
+
+
+class PredationMap(Algorithm):
+    ID, TITLE, GROUP = "predationmap", "Larval survival map", "Mortality and predation"
+    HELP = (
+        "Maps the share of larvae expected to survive predation, from predator densities and larval growth.",
+        "It is the mean outcome of the model of Cowan, Houde and Rose (1996), computed directly and not by simulation. "
+        "Give each predator's density per m³, as a number or a raster. The paper's densities are 3 ctenophores, 0.25 "
+        "medusae or 0.05 fish per m³.",
+        "The map is on the grid of the first raster given. 'Prerecruit food consumption' takes it as its larval survival.",
+        larval.CAUTION,
+    )
+
+    def define(self) -> list[p.Parameter]:
+        parameters = []
+        for name, predator in builtin_predators().items():
+            label, size = name.replace("_", " ").capitalize(), predator.size_mm
+            parameters += [
+                p.number(
+                    name.upper(),
+                    f"{label} (per m³)",
+                    f"One density for all cells. They are {size.low:g}-{size.high:g} mm.",
+                    None,
+                    (0, 1e6),
+                    5,
+                ),
+                p.raster(
+                    f"{name.upper()}_RASTER",
+                    f"{label}: or a raster",
+                    "Individuals per m³, in one band.",
+                ),
+            ]
+        return [
+            *parameters,
+            *larval.growth_and_days(),
+            p.raster(
+                "GROWTH_RASTER",
+                "Growth rate raster",
+                "Mean growth in mm per day. It takes the place of the mean above.",
+            ),
+            *shared.region(),
+            *p.advanced(
+                p.number(
+                    "CELL_SIZE",
+                    "Cell size (degrees)",
+                    "Used only where no raster is given.",
+                    0.25,
+                    (0.01, 10),
+                    3,
+                )
+            ),
+            p.raster_output(
+                "OUTPUT", "Larval survival", "The share that survive all the days, from 0 to 1."
+            ),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ..core.errors import InputError
+        from ..core.io.surfaces import read_single_surface
+        from ..core.runs.gridding import CellLayout
+        from ..core.runs.predation_map import Field, survival_info, survival_map
+        from ..core.space.density import Surface
+        from ..core.space.sea import Sea
+        from .support.shared_inputs import SharedInputs
+
+        region = SharedInputs(job).region
+
+        def field(number_name: str, raster_name: str) -> Field | None:
+            raster = job.layers.raster(raster_name)
+            return (
+                read_single_surface(*raster, region, job.feedback)
+                if raster
+                else job.optional_number(number_name)
+            )
+
+        densities = {}
+        for key, predator in builtin_predators().items():
+            name = key.upper()
+            if job.number(name) and job.layers.raster(f"{name}_RASTER"):
+                raise InputError(f"Give {name} or {name}_RASTER, and not both.")
+            if (density := field(name, f"{name}_RASTER")) is not None:
+                densities[larval.adjusted(predator, job)] = density
+        if not densities:
+            raise InputError(
+                "No predator has a density. Give at least one, as a number or a raster."
+            )
+        growth, days, size = (
+            field("GROWTH_MEAN", "GROWTH_RASTER") or 0.0,
+            job.integer("DAYS"),
+            job.number("CELL_SIZE"),
+        )
+        first = next(
+            (each for each in (*densities.values(), growth) if isinstance(each, Surface)), None
+        )
+        grid = first.grid if first else CellLayout(size, size).grid_over(region)
+        sea = Sea.on_grid(region, grid, first.origin if first else "The grid")
+        survival = survival_map(
+            densities, growth, larval.larvae_factory(job), days, sea, job.feedback
+        )
+        if raster := job.outputs.raster("OUTPUT", grid, survival_info(days), region):
+            raster.write(sea.scatter(survival))

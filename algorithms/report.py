@@ -1,0 +1,57 @@
+"""prerecruit:report"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from .support import parameters as p
+from .support import shared_parameters as shared
+from .support.base import Algorithm
+
+if TYPE_CHECKING:
+    from .support.job import Job
+
+
+class Report(Algorithm):
+    ID, TITLE, GROUP = "report", "Report", "Reporting"
+    HELP = (
+        "Runs the whole analysis and writes it as one HTML file, to circulate or print.",
+        "The report has maps of food and egg time, a monthly panel, the counterparts of Figures 2-6 and Tables 4-6 of "
+        "Heath (2007), and zone tables. It ends with the inputs, parameters, assumptions, every warning, and the "
+        "citations. It needs no other file and no network.",
+    )
+
+    def define(self) -> list[p.Parameter]:
+        return [
+            *shared.gridded_cohorts(),
+            *shared.nursery(),
+            *p.advanced(shared.egg_survival()),
+            *shared.zones(),
+            p.text("TITLE", "Title", "The report's heading."),
+            p.file_output(
+                "OUTPUT", "Report", "One self-contained HTML file.", "HTML files (*.html *.htm)"
+            ),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ..core.io.geometry import OgrOverlay, read_land
+        from ..core.io.report.document import report_html
+        from ..core.runs.report_data import gather_report
+        from .support.shared_inputs import SharedInputs, world_map
+
+        inputs = SharedInputs(job)
+        gridded = inputs.gridded_cohorts()
+        data = gather_report(
+            gridded,
+            inputs.grounds("NURSERY"),
+            job.choice("EGG_SURVIVAL"),
+            inputs.zones(inputs.region),
+            OgrOverlay(),
+        )
+        # Readers give their last warnings as they close, and the report lists them all.
+        job.open_inputs.close()
+        job.feedback.stage = (0.6, 1)
+        html = report_html(
+            data, read_land(world_map(), inputs.region), job.text("TITLE"), job.provenance
+        )
+        job.outputs.file("OUTPUT").write_text(html, encoding="utf-8")

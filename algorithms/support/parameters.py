@@ -1,0 +1,127 @@
+"""Short forms of QGIS's parameter classes, each with its help."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterDestination,
+    QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
+)
+
+Parameter = Any
+TABLE = QgsProcessing.SourceType.TypeVector
+POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+PLOT_FILES = "PNG files (*.png);;PDF files (*.pdf);;SVG files (*.svg)"
+
+
+def helped(parameter: Parameter, help_text: str) -> Parameter:
+    parameter.setHelp(help_text)
+    return parameter
+
+
+def advanced(*parameters: Parameter) -> list[Parameter]:
+    for parameter in parameters:
+        parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+    return list(parameters)
+
+
+def raster(name: str, label: str, help_text: str, optional: bool = True) -> Parameter:
+    return helped(QgsProcessingParameterRasterLayer(name, label, optional=optional), help_text)
+
+
+def features(
+    name: str, label: str, help_text: str, kind: Any = TABLE, optional: bool = True
+) -> Parameter:
+    return helped(
+        QgsProcessingParameterFeatureSource(name, label, [kind], optional=optional), help_text
+    )
+
+
+def field(name: str, label: str, help_text: str, parent: str) -> Parameter:
+    return helped(
+        QgsProcessingParameterField(name, label, parentLayerParameterName=parent, optional=True),
+        help_text,
+    )
+
+
+def text(name: str, label: str, help_text: str) -> Parameter:
+    return helped(QgsProcessingParameterString(name, label, optional=True), help_text)
+
+
+def switch(name: str, label: str, help_text: str, default: bool) -> Parameter:
+    return helped(QgsProcessingParameterBoolean(name, label, defaultValue=default), help_text)
+
+
+def choice(name: str, label: str, help_text: str, options: Sequence[str]) -> Parameter:
+    """The first option is the default."""
+    parameter = QgsProcessingParameterEnum(
+        name, label, list(options), defaultValue=options[0], usesStaticStrings=True
+    )
+    return helped(parameter, help_text)
+
+
+def number(
+    name: str,
+    label: str,
+    help_text: str,
+    default: float | None,
+    limits: tuple[float, float],
+    decimals: int = 4,
+) -> Parameter:
+    """Optional if it has no default, and whole if it has no decimals."""
+    types = QgsProcessingParameterNumber.Type
+    parameter = QgsProcessingParameterNumber(
+        name, label, types.Double if decimals else types.Integer, default, default is None, *limits
+    )
+    if decimals:
+        parameter.setMetadata({"widget_wrapper": {"decimals": decimals}})
+    return helped(parameter, help_text)
+
+
+def integer(
+    name: str, label: str, help_text: str, default: float | None, limits: tuple[int, int]
+) -> Parameter:
+    return number(
+        name, label, help_text, None if default is None else int(default), limits, decimals=0
+    )
+
+
+def _skipping(name: str, by_default: bool) -> dict[str, bool]:
+    return {"optional": name != "OUTPUT", "createByDefault": by_default or name == "OUTPUT"}
+
+
+def raster_output(name: str, label: str, help_text: str, by_default: bool = False) -> Parameter:
+    return helped(
+        QgsProcessingParameterRasterDestination(name, label, **_skipping(name, by_default)),
+        help_text,
+    )
+
+
+def table_output(
+    name: str, label: str, help_text: str, kind: Any = TABLE, by_default: bool = False
+) -> Parameter:
+    return helped(
+        QgsProcessingParameterFeatureSink(name, label, kind, **_skipping(name, by_default)),
+        help_text,
+    )
+
+
+def file_output(
+    name: str, label: str, help_text: str, file_filter: str, by_default: bool = False
+) -> Parameter:
+    parameter = QgsProcessingParameterFileDestination(
+        name, label, file_filter, **_skipping(name, by_default)
+    )
+    return helped(parameter, help_text)

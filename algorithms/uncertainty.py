@@ -1,0 +1,101 @@
+"""prerecruit:uncertainty"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from qgis.core import QgsProcessingParameterNumber, QgsProcessingParameterRange
+
+from ..core.io.resources import resource_rows
+from .support import parameters as p
+from .support import shared_parameters as shared
+from .support.base import Algorithm
+
+if TYPE_CHECKING:
+    from .support.job import Job
+
+
+class Uncertainty(Algorithm):
+    ID, TITLE, GROUP = "uncertainty", "Uncertainty", "Reporting"
+    HELP = (
+        "Gives intervals for prerecruit food by seeded Monte Carlo, and ranks what matters most.",
+        "Each draw changes growth efficiency, fecundity, egg mortality, the mortality exponent, temperature and "
+        "recruitment, within the ranges below. Factors are drawn evenly in their logarithm. Most default ranges are "
+        "assumed, so set your own: the intervals are no better than they are.",
+        "The intervals leave out the choice of mortality law, which is a main uncertainty. Run both laws to see it.",
+    )
+
+    def define(self) -> list[p.Parameter]:
+        ranges = [
+            p.helped(
+                QgsProcessingParameterRange(
+                    f"{row['factor'].upper()}_RANGE",
+                    f"{row['factor'].replace('_', ' ').capitalize()} ({'°C added' if row['factor'] == 'temperature' else 'factor'})",
+                    QgsProcessingParameterNumber.Type.Double,
+                    f"{row['low']},{row['high']}",
+                ),
+                f"{row['meaning']}. Source of the default: {row['source']}.",
+            )
+            for row in resource_rows("uncertainty.csv")
+        ]
+        return [
+            *shared.gridded_cohorts(),
+            *p.advanced(shared.egg_survival()),
+            p.integer(
+                "DRAWS",
+                "Draws",
+                "More draws steady the ends of the intervals.",
+                1000,
+                (10, 100_000),
+            ),
+            p.integer(
+                "SEED", "Random seed", "The same seed gives the same result.", 1, (0, 2**31 - 1)
+            ),
+            p.number(
+                "INTERVAL",
+                "Interval (%)",
+                "90 gives the 5th and 95th percentiles.",
+                90.0,
+                (1, 99.9),
+                1,
+            ),
+            *ranges,
+            p.table_output(
+                "OUTPUT",
+                "Intervals",
+                "By species and year class. The species 'all' is their sum, and an empty year the mean of the years.",
+            ),
+            p.raster_output(
+                "OUTPUT_MAP",
+                "Percentile maps",
+                "The low end, median and high end of the mean year class's food, in gC per m², where it hatches.",
+                by_default=True,
+            ),
+            p.table_output(
+                "OUTPUT_RANKING",
+                "What matters most",
+                "The spread of the total when each factor alone is drawn.",
+                by_default=True,
+            ),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ..core.runs.uncertainty import FACTORS, MonteCarlo
+        from .support.shared_inputs import SharedInputs
+
+        ranges = {name: job.limits(f"{name.upper()}_RANGE") for name in FACTORS}
+        gridded = SharedInputs(job).gridded_cohorts()
+        draws = MonteCarlo(
+            gridded,
+            ranges,
+            job.integer("DRAWS"),
+            job.integer("SEED"),
+            job.number("INTERVAL"),
+            job.choice("EGG_SURVIVAL"),
+        )
+        result, sea = draws.run(with_maps=job.outputs.wanted("OUTPUT_MAP")), gridded.sea
+        job.outputs.table("OUTPUT", "Prerecruit consumption intervals", result.intervals)
+        job.outputs.table("OUTPUT_RANKING", "Sources of uncertainty", result.ranking)
+        if raster := job.outputs.raster("OUTPUT_MAP", sea.grid, result.map_info, sea.region):
+            for values in result.maps:
+                raster.write(sea.scatter(values))

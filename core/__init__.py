@@ -1,0 +1,1 @@
+"""The science and its files. Nothing here imports qgis."""

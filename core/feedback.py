@@ -1,0 +1,69 @@
+"""How a run talks to whoever started it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from .errors import Cancelled
+
+
+class Feedback:
+    """Keeps each distinct note and warning, so that outputs can carry them.
+
+    Subclasses pass them on to a log through the three hooks at the end.
+    """
+
+    def __init__(self) -> None:
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+        self.is_synthetic = False
+        # The part of the whole run that progress is now reported for.
+        self.stage = (0.0, 1.0)
+
+    def info(self, message: str) -> None:
+        """State a fact or an assumption."""
+        if message not in self.notes:
+            self.notes.append(message)
+            self.show(message, is_warning=False)
+
+    def warn(self, message: str) -> None:
+        """State something that may make the result wrong."""
+        if message not in self.warnings:
+            self.warnings.append(message)
+            self.show(message, is_warning=True)
+
+    def note_synthetic(self, input_name: str) -> None:
+        """Every output of this run is then labelled synthetic."""
+        self.is_synthetic = True
+        self.info(f"{input_name} holds synthetic data, so the results are only an illustration.")
+
+    def progress(self, fraction_done: float) -> None:
+        """Report progress, from 0 to 1, and stop if the user has cancelled."""
+        self.check_cancelled()
+        start, end = self.stage
+        self.show_progress(start + (end - start) * fraction_done)
+
+    def check_cancelled(self) -> None:
+        if self.is_cancelled():
+            raise Cancelled
+
+    def show(self, message: str, is_warning: bool) -> None:
+        """Hook: called once for each distinct message."""
+
+    def show_progress(self, fraction_done: float) -> None:
+        """Hook: called with each progress report."""
+
+    def is_cancelled(self) -> bool:
+        """Hook: whether the user has asked to stop."""
+        return False
+
+
+def spans(numbers: Iterable[int]) -> str:
+    """Years or lines as a person lists them: '1983-1985, 1990'."""
+    runs: list[list[int]] = []
+    for number in sorted({int(n) for n in numbers}):
+        if runs and number == runs[-1][1] + 1:
+            runs[-1][1] = number
+        else:
+            runs.append([number, number])
+    return ", ".join(str(a) if a == b else f"{a}-{b}" for a, b in runs)

@@ -1,0 +1,1 @@
+"""Readers and writers: the only place that knows GDAL or a file format."""

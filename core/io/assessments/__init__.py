@@ -1,0 +1,1 @@
+"""Stock assessments in the forms in which working groups hold them."""

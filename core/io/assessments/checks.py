@@ -1,0 +1,194 @@
+"""Units and plausibility: a table in millions, in grams or of catches must not pass unnoticed."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...errors import InputError
+from ...feedback import Feedback, spans
+from ...model import growth
+from ...model.species import Species
+from ...model.stock import AgeStock, SummaryStock
+from . import labels
+from .matrix import Matrix
+
+# Each range is narrower than 1000-fold, so at most one unit fits it.
+_HEAVIEST_OVER_W_INF = (0.02, 10.0)
+_RECRUIT_OVER_SPAWNER_BIOMASS = (0.006, 40.0)
+_USUAL_SSB_RATIO, _POSSIBLE_SSB_RATIO = 30.0, 100.0
+
+
+def _asymptotic_kg(species: Species) -> float:
+    return growth.weight_g(species, species.linf_cm + species.hatch_length_cm) / 1000
+
+
+def weight_factor_kg(
+    weights: Matrix, stated: str | None, species: Species | None, feedback: Feedback
+) -> float:
+    """What turns the file's weights into kg. A fish's size tells grams from kg beyond doubt."""
+    unit = stated or labels.unit_in(weights.caption, {"kg": 1, "g": 1})
+    if species is None:
+        if unit is None:
+            raise _unit_needed(weights, "WEIGHT_UNIT")
+        return labels.WEIGHT_UNITS_KG[unit]
+    by_year: dict[int | None, float] = {}
+    for (year, _, _), value in weights.values.items():
+        by_year[year] = max(by_year.get(year, 0.0), value)
+    heaviest, (low, high) = float(np.median(list(by_year.values()))), _HEAVIEST_OVER_W_INF
+    full_kg = _asymptotic_kg(species)
+    fitting = [
+        u for u in ("kg", "g") if low <= heaviest * labels.WEIGHT_UNITS_KG[u] / full_kg <= high
+    ]
+    if not fitting or unit not in (None, *fitting):
+        hint = f"They look like {'grams' if fitting == ['g'] else 'kg'}: " if fitting else ""
+        raise InputError(
+            f"{weights.origin}: the oldest {species.species} weigh {heaviest:g} {unit or '(no unit)'}, "
+            f"but a full-grown one weighs about {full_kg:.3g} kg. {hint}correct the unit in the "
+            "header (weight_kg or weight_g), or check the species."
+        )
+    if unit is None:
+        say = feedback.info if fitting[0] == "kg" else feedback.warn
+        say(
+            f"{weights.origin} states no unit. Its weights are taken as "
+            f"{'kg' if fitting[0] == 'kg' else 'grams'}, which fits the size of {species.species}."
+        )
+    factor = labels.WEIGHT_UNITS_KG[fitting[0]]
+    for key, value in weights.values.items():
+        if value * factor > high * full_kg:
+            raise InputError(
+                f"{weights.place(key)}: {value * factor:g} kg is too heavy for {species.species}, "
+                f"which grows to about {full_kg:.3g} kg. Is that value in grams? Correct it."
+            )
+    return factor
+
+
+def maturity_factor(maturity: Matrix, feedback: Feedback) -> float:
+    above_zero = [value for value in maturity.values.values() if value > 0]
+    in_percent = labels.unit_in(maturity.caption, {"percent": 1}) is not None
+    if above_zero and 1.5 < np.median(above_zero) <= 100:
+        if not in_percent:
+            feedback.warn(f"{maturity.origin}: maturity runs up to 100, and is read as percent.")
+        limit = 100.0
+    else:
+        limit = 1.0
+    for key, value in maturity.values.items():
+        if value > limit * 1.001:
+            raise InputError(
+                f"{maturity.place(key)}: maturity is {value:g}. Give a proportion from 0 to 1."
+            )
+    return 1 / limit
+
+
+def _unit_needed(matrix: Matrix, parameter: str) -> InputError:
+    return InputError(
+        f"{matrix.origin} states no unit, and there are no parameters of this species to check it "
+        f"against. Run 'Import assessment' with {parameter}, or put the unit in the header."
+    )
+
+
+def check_is_stock_numbers(stock: AgeStock) -> None:
+    """A year class can only shrink. In catches and surveys it grows as it becomes catchable."""
+    if len(stock.ages) < 3:
+        return
+    young, older = stock.numbers[:-1, 0], stock.numbers[1:, 1]
+    both = (young >= 0) & (older > 0)
+    if both.sum() >= 3 and np.mean(older[both] > young[both]) > 0.5:
+        raise InputError(
+            f"{stock.origin} holds no stock numbers: most year classes grow from age "
+            f"{stock.ages[0]} to {stock.ages[1]}, as catch numbers and survey indices do. Give "
+            "the assessment's estimated stock numbers at age."
+        )
+
+
+def numbers_factor(
+    stock: AgeStock,
+    numbers: Matrix,
+    stated: str | None,
+    species: Species | None,
+    feedback: Feedback,
+) -> float:
+    """What turns the file's numbers into fish. The stock's weights must be in kg already."""
+    unit = stated or labels.unit_in(numbers.caption, labels.NUMBER_UNITS)
+    if species is None or species.typical_ssb_t is None:
+        if unit is None:
+            raise _unit_needed(numbers, "NUMBERS_UNIT")
+        return labels.NUMBER_UNITS[unit]
+    factor = labels.NUMBER_UNITS[unit or "thousands"]
+    # Where maturity is not given, half the biomass is near enough for a check on thousands.
+    mature = np.where(np.isnan(stock.maturity), 0.5, stock.maturity)
+    ssb_t = np.nansum(stock.numbers * factor * stock.weight_kg * mature, axis=1) / 1000
+    _check_ssb(stock.origin, stock.years, ssb_t, unit, species, stated is not None, feedback)
+    if unit is None:
+        feedback.info(
+            f"{numbers.origin} states no unit. Its numbers are taken as thousands, which gives a "
+            f"spawning biomass of about {np.median(ssb_t):,.0f} t, plausible for {species.species}."
+        )
+    return factor
+
+
+def _check_ssb(
+    origin: str,
+    years: range,
+    ssb_t: np.ndarray,
+    unit: str | None,
+    species: Species,
+    confirmed: bool,
+    feedback: Feedback,
+) -> None:
+    has_value = ssb_t > 0
+    if species.typical_ssb_t is None or not has_value.any():
+        return
+    median_t = float(np.median(ssb_t[has_value]))
+    odd = has_value & (np.abs(np.log(np.where(has_value, ssb_t, 1) / median_t)) > np.log(200))
+    if odd.any():
+        raise InputError(
+            f"{origin}: the spawning biomass of {species.species}, and so its eggs, in "
+            f"{spans(np.array(years)[odd])} is hundreds of times from that of the other years. "
+            "Check the units and maturity of those rows."
+        )
+    ratio = median_t / species.typical_ssb_t
+    off_by = max(ratio, 1 / ratio)
+    if off_by <= _USUAL_SSB_RATIO:
+        return
+    finding = (
+        f"{origin}: read as {unit or 'thousands'}, the numbers give {species.species} a spawning "
+        f"biomass of {median_t:,.6g} t, against a typical {species.typical_ssb_t:,.0f} t."
+    )
+    if confirmed or (unit and off_by <= _POSSIBLE_SSB_RATIO):
+        feedback.warn(f"{finding} Check the units.")
+        return
+    likely = min(
+        labels.NUMBER_UNITS,
+        key=lambda u: abs(
+            np.log(ratio * labels.NUMBER_UNITS[u] / labels.NUMBER_UNITS[unit or "thousands"])
+        ),
+    )
+    raise InputError(
+        f"{finding} They look like {likely}, and eggs and recruits would be wrong. State the "
+        f"units in the header (numbers_{likely}) or with NUMBERS_UNIT in 'Import assessment'. If "
+        "the stock really is that size, set typical_ssb_t in a SPECIES_TABLE."
+    )
+
+
+def check_summary(stock: SummaryStock, species: Species) -> None:
+    ssb_t = stock.ssb_kg / 1000
+    median_t = float(np.nanmedian(ssb_t))
+    typical_t = species.typical_ssb_t or median_t
+    if not 1 / _POSSIBLE_SSB_RATIO <= median_t / typical_t <= _POSSIBLE_SSB_RATIO:
+        raise InputError(
+            f"{stock.origin}: the spawning biomass of {species.species} reads as {median_t:,.6g} t, "
+            f"against a typical {typical_t:,.0f} t. State the unit in the header (ssb_t, ssb_kt), "
+            "or, if the stock really is that size, set typical_ssb_t in a SPECIES_TABLE."
+        )
+    age_years = species.weight_age_months(stock.recruit_age) / 12
+    length_cm = growth.length_cm(
+        age_years, species.hatch_length_cm, species.linf_cm, species.k_per_year
+    )
+    recruits_t = np.nanmedian(stock.recruits) * growth.weight_g(species, length_cm) / 1e6
+    low, high = _RECRUIT_OVER_SPAWNER_BIOMASS
+    if not low <= recruits_t / median_t <= high:
+        raise InputError(
+            f"{stock.origin}: the recruits of {species.species} would weigh {recruits_t:,.6g} t, "
+            f"beside a spawning biomass of {median_t:,.6g} t. State their unit in the header "
+            "(recruits_thousands, recruits_millions), and check the recruitment age."
+        )

@@ -1,0 +1,93 @@
+"""What a title, file name or column header says about the quantity and its unit."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+
+from ...model.species import Species
+
+NUMBERS, WEIGHTS, MATURITY = "stock numbers", "stock weights", "maturity"
+CATCH_NUMBERS, CATCH_WEIGHTS = "catch numbers", "catch weights"
+CATCH_TOTALS, SURVEY, MORTALITY = "catch totals", "a survey index", "mortality"
+
+NUMBER_UNITS = {"individuals": 1.0, "thousands": 1e3, "millions": 1e6, "billions": 1e9}
+WEIGHT_UNITS_KG = {"kg": 1.0, "g": 1e-3, "tonnes": 1e3, "kilotonnes": 1e6}
+_UNIT_WORDS = {
+    "billions": r"billions?|10\^9|1e\+?0?9",
+    "millions": r"millions?|mill|mio|10\^6|1e\+?0?6|x? ?1000000",
+    "kilotonnes": r"kt|kilotonnes?|(?:thousand|x? ?1000|000) (?:tonnes|tons|t)",
+    "thousands": r"thousands?|10\^3|1e\+?0?3|x? ?1000s?|000s?",
+    "individuals": r"individuals",
+    "kg": r"kgs?|kilo ?grams?|kilos?",
+    "g": r"g|gr|grams?|grammes?",
+    "tonnes": r"t|tonnes?|tons?",
+    "percent": r"percent|pct",
+}
+_CATCH = r"catch\w*|landings?|landed|discards?|removals"
+# The first that matches wins.
+_QUANTITY_WORDS = (
+    (MATURITY, r"matur\w*|mat|matprop|propmat|ogive|mo"),
+    (CATCH_WEIGHTS, r"weca|wela|weland|wedis?|wcatch|cw|lw|dw"),
+    (WEIGHTS, r"weights?|wts?|west|wstock|sw|waa|stockwt"),
+    (
+        CATCH_TOTALS,
+        r"caton|laton|diston|yield|total (?:landings|catch)(?! numbers)|landings tonnes",
+    ),
+    (CATCH_NUMBERS, rf"{_CATCH}|canum|lanum|di(?:s)?num|catage|caa|cn"),
+    (SURVEY, r"index|indices|survey|cpue|tuning"),
+    (NUMBERS, r"stock (?:n|numbers?)|stockn"),
+    (MORTALITY, r"mortality|mort|natmor|harvest|[fm]prop|fatage|fmatrix|f|m|nm|pf|pm|spawning"),
+    (NUMBERS, r"numbers?|natage|naa|nmatrix|ntable|n|abundance|population"),
+)
+# Words that turn one species' name into another's.
+_OTHER_SPECIES = r"blue|horse|chub|lemon|poor|polar|american|greenland|sand|pacific"
+
+
+def words(text: str) -> str:
+    """Lower-case words with single spaces, split at punctuation and at camelCase."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).replace("%", " percent ").casefold()
+    return " ".join(re.findall(r"(?:[^\W_]|[\^+])+", spaced))
+
+
+def _mentions(text: str, pattern: str) -> bool:
+    return re.search(rf"(?<!\S)(?:{pattern})(?!\S)", text) is not None
+
+
+def quantity_in(*labels: str) -> str | None:
+    """From the first label that names one."""
+    for label in map(words, labels):
+        for quantity, pattern in _QUANTITY_WORDS:
+            if _mentions(label, pattern):
+                of_catch = _mentions(label, _CATCH) and not _mentions(label, "stock|west")
+                return CATCH_WEIGHTS if quantity == WEIGHTS and of_catch else quantity
+    return None
+
+
+def unit_in(text: str, units: Mapping[str, float]) -> str | None:
+    """The one of those units that the text names."""
+    label = words(text)
+    return next(
+        (u for u, said in _UNIT_WORDS.items() if u in units and _mentions(label, said)), None
+    )
+
+
+def without_units(header: str) -> str:
+    """A column's name, as words, less its unit."""
+    pattern = "|".join([*_UNIT_WORDS.values(), "in", "at age", "mean", "proportion", "prop"])
+    bare = words(re.sub(r"\[.*?\]|\(.*?\)", "", header))
+    return "".join(re.sub(rf"(?<!\S)(?:{pattern})(?!\S)", "", bare).split())
+
+
+def species_in(text: str, known: Mapping[str, Species]) -> str | None:
+    """The key of the one species that a title names."""
+    label = words(text)
+    named = {
+        key
+        for key, species in known.items()
+        for name in map(words, (key, species.name, species.latin_name))
+        if name
+        and _mentions(label, re.escape(name))
+        and not _mentions(label, rf"(?:{_OTHER_SPECIES}) {re.escape(name)}")
+    }
+    return named.pop() if len(named) == 1 else None

@@ -1,0 +1,186 @@
+"""Tables with a row per year and age: our own form, FLR's data frames and SMS's summary.out."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+from ...errors import InputError
+from ...feedback import Feedback
+from ..tables.sheet import read_lines
+from ..tables.table import SPECIES_COLUMNS, YEAR_COLUMNS, Table, header_key
+from . import labels
+from .matrix import Matrix, parse_age
+from .wide import STEP_COLUMNS, parse_step
+
+AGE_COLUMNS = ("age", "ages", "age_class", "age_group")
+_VALUE_COLUMNS = {
+    labels.NUMBERS: (
+        "stocknumbers",
+        "stocknumber",
+        "stockn",
+        "numbers",
+        "number",
+        "n",
+        "abundance",
+    ),
+    labels.WEIGHTS: (
+        "stockweight",
+        "stockweights",
+        "stockwt",
+        "weight",
+        "weights",
+        "west",
+        "wt",
+        "w",
+    ),
+    labels.CATCH_WEIGHTS: ("catchweight", "catchwt", "weca"),
+    labels.MATURITY: ("maturity", "mature", "mat", "propmat", "matprop"),
+    labels.CATCH_NUMBERS: ("catchnumbers", "catchn", "catch", "canum", "landings", "landingsn"),
+}
+_FLR_SLOTS = {"stock.n": labels.NUMBERS, "stock.wt": labels.WEIGHTS, "mat": labels.MATURITY}
+
+
+def read_long(table: Table, path: Path | None, feedback: Feedback) -> list[Matrix]:
+    if not table.rows:
+        raise InputError(f"{table.name} has a header but no rows. Add the data.")
+    if table.column("data") is not None:
+        return _read_flr(table)
+    is_sms = table.column("Species.n") is not None
+    if is_sms:
+        table = _without_other_predators(table, path, feedback)
+    species = _sms_species(table, path) if is_sms else _species_texts(table)
+    columns = _value_columns(table, is_sms)
+    matrices = []
+    for quantity, column in columns.items():
+        caption = "thousands kg" if is_sms else table.headers[column]
+        # A title may name the units of several columns; a column's own header comes first.
+        units = {**labels.NUMBER_UNITS, **labels.WEIGHT_UNITS_KG}
+        if not labels.unit_in(caption, units):
+            caption += f" {table.title}"
+        values = table.numbers(column)
+        if is_sms:
+            values = [math.nan if value == -1 else value for value in values]
+        matrices += _matrices(table, quantity, f"{caption} {_name_words(table)}", species, values)
+    return matrices
+
+
+def _name_words(table: Table) -> str:
+    """The file's name may tell the species, but its words must not pass for a column's unit."""
+    return " ".join(
+        word for word in labels.words(table.sheet.label).split() if labels.without_units(word)
+    )
+
+
+def _value_columns(table: Table, is_sms: bool) -> dict[str | None, int]:
+    names = [labels.without_units(header) for header in table.headers]
+    columns: dict[str | None, int] = {}
+    for quantity, aliases in _VALUE_COLUMNS.items():
+        alias = next((alias for alias in aliases if alias in names), None)
+        if alias and names.count(alias) > 1 and not is_sms:
+            twins = [header for header, name in zip(table.headers, names) if name == alias]
+            raise InputError(f"{table.name} has two columns of {quantity}: {twins}. Keep one.")
+        if alias:
+            columns[quantity] = names.index(alias)
+    said = labels.quantity_in(table.title, table.sheet.label)
+    if list(columns) == [labels.NUMBERS] and said in (labels.CATCH_NUMBERS, labels.SURVEY):
+        return {said: columns[labels.NUMBERS]}
+    if columns:
+        return columns
+    keys = {
+        header_key(name) for name in (*SPECIES_COLUMNS, *YEAR_COLUMNS, *AGE_COLUMNS, *STEP_COLUMNS)
+    }
+    others = [
+        c for c, header in enumerate(table.headers) if header and header_key(header) not in keys
+    ]
+    if len(others) != 1:
+        raise InputError(
+            f"{table.name} holds no stock numbers: its columns are {', '.join(table.headers)}. "
+            "Name them numbers_thousands, weight_kg and maturity."
+        )
+    if said in (labels.CATCH_NUMBERS, labels.CATCH_WEIGHTS, labels.SURVEY):
+        return {said: others[0]}
+    return {labels.quantity_in(table.headers[others[0]]) or said: others[0]}
+
+
+def _species_texts(table: Table) -> list[str]:
+    column = table.column(*SPECIES_COLUMNS)
+    names = table.texts(column)
+    if column is not None and any(names) and "" in names:
+        raise InputError(f"{table.where(names.index(''))} has no species. Fill it in on every row.")
+    return names
+
+
+def _without_other_predators(table: Table, path: Path | None, feedback: Feedback) -> Table:
+    """SMS also lists predators whose numbers are an input, by size class. Their F is -1."""
+    names = _sms_species(table, path)
+    assessed = {name for name, f in zip(names, table.numbers(table.column("F"))) if f != -1}
+    others = [name for name in dict.fromkeys(names) if name not in assessed]
+    if others:
+        feedback.info(
+            f"{table.name}: left out {', '.join(others)}, which this run does not assess."
+        )
+    return table.subset(name in assessed for name in names)
+
+
+def _sms_species(table: Table, path: Path | None) -> list[str]:
+    """SMS numbers its species by their line in species_names.in."""
+    codes = table.texts(table.require("Species.n"))
+    names_file = path.with_name("species_names.in") if path else None
+    if names_file is None or not names_file.is_file():
+        if len(set(codes)) == 1:
+            return [""] * len(codes)
+        raise InputError(
+            f"{table.name} is an SMS run of several species, given by number. Put that run's "
+            "species_names.in in the same folder."
+        )
+    names = [line.strip().strip("_").replace("_", " ") for line in read_lines(names_file)]
+    for index, code in enumerate(codes):
+        if not (code.isdigit() and 1 <= int(code) <= len(names)):
+            raise InputError(f"{table.where(index)}: species {code} is not in {names_file.name}.")
+    return [names[int(code) - 1] for code in codes]
+
+
+def _read_flr(table: Table) -> list[Matrix]:
+    slots = table.texts(table.column("slot", "qname"))
+    matrices = []
+    for slot in dict.fromkeys(slots):
+        part = table.subset(each == slot for each in slots)
+        quantity = _FLR_SLOTS.get(slot) or labels.quantity_in(slot or table.sheet.label)
+        if slot and slot not in _FLR_SLOTS and quantity != labels.CATCH_WEIGHTS:
+            is_named = quantity in (labels.CATCH_NUMBERS, labels.SURVEY, labels.MORTALITY)
+            matrices.append(Matrix(table.name, quantity if is_named else f"the slot {slot}"))
+            continue
+        for dimension in ("iter", "unit", "area"):
+            if len(set(part.texts(part.column(dimension)))) > 1:
+                raise InputError(
+                    f"{table.name} has several values of '{dimension}'. Export one, or their sum "
+                    "or median, from FLR."
+                )
+        units = " ".join(set(part.texts(part.column("units"))))
+        values = [math.nan if value == -1 else value for value in part.numbers(part.column("data"))]
+        caption = f"{units} {_name_words(table)}"
+        found = _matrices(part, quantity, caption, _species_texts(part), values)
+        for matrix in found:
+            matrix.origin = f"{table.name} ({slot})" if slot else table.name
+        matrices += found
+    return matrices
+
+
+def _matrices(
+    table: Table, quantity: str | None, caption: str, species: list[str], values: Sequence[float]
+) -> list[Matrix]:
+    year_column = table.column(*YEAR_COLUMNS)
+    years, ages = table.years(year_column), table.texts(table.require(*AGE_COLUMNS))
+    steps = table.texts(table.column(*STEP_COLUMNS))
+    by_species: dict[str, Matrix] = {}
+    for index, name in enumerate(species):
+        where, age = table.where(index), parse_age(ages[index])
+        if age is None:
+            raise InputError(f"{where}: '{ages[index]}' is not an age. Give whole years, from 0.")
+        if years[index] is None and year_column is not None:
+            raise InputError(f"{where} has no year. Fill it in on every row.")
+        matrix = by_species.setdefault(name.casefold(), Matrix(table.name, quantity, caption, name))
+        matrix.put(years[index], parse_step(steps[index], where), age, values[index], where)
+    return list(by_species.values())

@@ -1,0 +1,68 @@
+"""One quantity by year and age, as a file gives it."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass, field
+
+from ...errors import InputError
+
+MAX_AGE = 120
+_AGE = re.compile(
+    r"(?:ages?|[axn])?[ _.]?(\d{1,3})(?:[.,]0+)?(?: ?(?:\+|[-_ ]?plus|\.|gp|\+gp|wr))?",
+    re.IGNORECASE,
+)
+
+
+def parse_age(cell: str) -> int | None:
+    """From '3', 'age 3', '9+', '7-plus' or R's 'X9.'."""
+    match = _AGE.fullmatch(cell.strip().lstrip("+'"))
+    return int(match[1]) if match and int(match[1]) <= MAX_AGE else None
+
+
+def parse_year(cell: str) -> int | None:
+    match = re.fullmatch(
+        r"[xy']?(\d)[ ,.\u00a0\u202f]?(\d{3})(?:[.,]0+)?\*?", cell.strip(), re.IGNORECASE
+    )
+    year = int(match[1] + match[2]) if match else 0
+    return year if 1800 <= year <= 2300 else None
+
+
+@dataclass(eq=False)
+class Matrix:
+    origin: str
+    # One of the names in labels.py, or None if nothing says.
+    quantity: str | None
+    # Any text that may state the unit or the species.
+    caption: str = ""
+    # The species as the file's own column spells it.
+    species: str = ""
+    # By year (None: every year), seasonal step and age. Missing values are left out.
+    values: dict[tuple[int | None, int, int], float] = field(default_factory=dict)
+    _places: dict[tuple[int | None, int, int], str] = field(default_factory=dict)
+
+    def put(self, year: int | None, step: int, age: int, value: float, where: str) -> None:
+        key = year, step, age
+        what = f"{self.species} age {age}{f' in {year}' if year else ''}".strip()
+        if key in self._places:
+            earlier = self._places[key].rpartition(", ")[2]
+            raise InputError(
+                f"{where} is a duplicate: {what} is also on {earlier}. Keep one row for each "
+                "species, year and age."
+            )
+        if value < 0:
+            raise InputError(
+                f"{where}: the value for {what} is negative ({value:g}). Correct it, or leave "
+                "the cell empty if it is missing."
+            )
+        self._places[key] = where
+        if not math.isnan(value):
+            self.values[key] = value
+
+    @property
+    def first_place(self) -> str:
+        return next(iter(self._places.values()), self.origin)
+
+    def place(self, key: tuple[int | None, int, int]) -> str:
+        return self._places[key]

@@ -1,0 +1,82 @@
+"""Calling GDAL safely inside QGIS, where its error mode is shared with every other plugin."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+from osgeo import gdal, ogr, osr
+
+from ..errors import InputError
+
+
+@contextmanager
+def gdal_errors(problem: str, remedy: str = "") -> Iterator[None]:
+    """Turns any GDAL failure in the block into an InputError, whether exceptions are on or off."""
+    failures: list[str] = []
+
+    def collect(level: int, number: int, message: str) -> None:
+        if level >= gdal.CE_Failure:
+            failures.append(message)
+
+    with ExitStack() as stack:
+        for module in (gdal, ogr, osr):
+            # From GDAL 3.7 the mode can be set for this thread alone, and must be set.
+            if hasattr(module, "ExceptionMgr"):
+                stack.enter_context(module.ExceptionMgr(useExceptions=True))
+        gdal.PushErrorHandler(collect)
+        stack.callback(gdal.PopErrorHandler)
+        try:
+            yield
+        except RuntimeError as error:
+            failures.append(str(error))
+        except (AttributeError, TypeError):
+            # With exceptions off, a failed call returns None and the next line trips on it.
+            if not failures:
+                raise
+    if failures:
+        raise InputError(f"{problem} ({failures[0].strip()}). {remedy}".strip())
+
+
+@contextmanager
+def gdal_options(options: Mapping[str, str]) -> Iterator[None]:
+    """Configuration options for this thread, for the length of the block."""
+    before = {key: gdal.GetThreadLocalConfigOption(key, None) for key in options}
+    for key, value in options.items():
+        gdal.SetThreadLocalConfigOption(key, value)
+    try:
+        yield
+    finally:
+        for key, value in before.items():
+            gdal.SetThreadLocalConfigOption(key, value)
+
+
+@contextmanager
+def no_side_files() -> Iterator[None]:
+    """Keeps GDAL from saving statistics beside a file, and from complaining of them."""
+    gdal.PushErrorHandler("CPLQuietErrorHandler")
+    try:
+        with gdal_options({"GDAL_PAM_ENABLED": "NO"}):
+            yield
+    finally:
+        gdal.PopErrorHandler()
+
+
+def open_dataset(path: str, flags: int, remedy: str, drivers: Sequence[str] = ()) -> Any:
+    problem = f"Cannot read {Path(path).name}"
+    with gdal_errors(problem, remedy):
+        dataset = gdal.OpenEx(path, flags | gdal.OF_VERBOSE_ERROR, list(drivers))
+    if dataset is None:
+        raise InputError(f"{problem}. {remedy}")
+    return dataset
+
+
+def spatial_reference(definition: str) -> Any:
+    """A CRS whose coordinates are always x then y, whatever its official axis order."""
+    with gdal_errors("Cannot use the CRS", "Assign a known CRS to the layer."):
+        reference = osr.SpatialReference()
+        reference.SetFromUserInput(definition)
+        reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+    return reference

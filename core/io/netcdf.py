@@ -1,0 +1,153 @@
+"""NetCDF variables through GDAL's multidimensional API, which sees their real dimensions."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from osgeo import gdal
+
+from .cf.variables import Variable
+from .gdal_calls import gdal_errors, open_dataset
+
+_REMEDY = "Check that the file is whole: download or export it again."
+_SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+
+
+def is_netcdf(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return file.read(4) in _SIGNATURES
+    except OSError:
+        return False
+
+
+def _attributes(owner: Any) -> dict[str, Any]:
+    values = {attribute.GetName(): attribute.Read() for attribute in owner.GetAttributes()}
+    return {
+        name: value.decode("cp1252", "replace") if isinstance(value, bytes) else value
+        for name, value in values.items()
+    }
+
+
+class NetcdfFile:
+    """Opens the file when it is needed, so that a series of thousands holds one at a time."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._dataset: Any = None
+        self._arrays: dict[str, Any] = {}
+        with self._errors():
+            root = self._root()
+            self.attributes = _attributes(root)
+            self.variables = {name: self._describe(name) for name in root.GetMDArrayNames() or []}
+
+    def _errors(self) -> Any:
+        return gdal_errors(f"Cannot read {self.path.name}", _REMEDY)
+
+    def _root(self) -> Any:
+        if self._dataset is None:
+            self._dataset = open_dataset(
+                str(self.path), gdal.OF_MULTIDIM_RASTER, _REMEDY, ["netCDF"]
+            )
+        return self._dataset.GetRootGroup()
+
+    def _array(self, name: str) -> Any:
+        if name not in self._arrays:
+            self._arrays[name] = self._root().OpenMDArray(name)
+        return self._arrays[name]
+
+    def close(self) -> None:
+        self._arrays.clear()
+        self._dataset = None
+
+    def _describe(self, name: str) -> Variable:
+        array = self._array(name)
+        # GDAL hides the attributes that it has a method for.
+        hidden = {
+            "units": array.GetUnit() or None,
+            "_FillValue": array.GetNoDataValueAsDouble(),
+            "scale_factor": array.GetScale(),
+            "add_offset": array.GetOffset(),
+        }
+        attributes = {**_attributes(array), **{k: v for k, v in hidden.items() if v is not None}}
+        dimensions = array.GetDimensions() or []
+        return Variable(
+            name,
+            tuple(dimension.GetName() for dimension in dimensions),
+            tuple(dimension.GetSize() for dimension in dimensions),
+            attributes,
+            partial(self._load, name),
+        )
+
+    def _load(self, name: str) -> np.ndarray:
+        variable = self.variables[name]
+        if 0 in variable.shape or self._array(name).GetDataType().GetClass() != gdal.GEDTC_NUMERIC:
+            return np.zeros(0)
+        with self._errors():
+            values = np.asarray(self._array(name).ReadAsArray())
+        if "scale_factor" in variable.attributes or "add_offset" in variable.attributes:
+            return unpack(values, variable.attributes)
+        return values
+
+    def read(self, name: str, window: Sequence[slice]) -> np.ndarray:
+        with self._errors():
+            raw = self._array(name).ReadAsArray(
+                array_start_idx=[part.start for part in window],
+                count=[part.stop - part.start for part in window],
+            )
+        return unpack(raw, self.variables[name].attributes)
+
+    def chunk_shape(self, name: str) -> list[int]:
+        return [size or 1 for size in self._array(name).GetBlockSize()]
+
+    def crs_wkt(self, name: str) -> str:
+        mapping = self.variables.get(self.variables[name].text("grid_mapping"))
+        if mapping is None:
+            return ""
+        with self._errors():
+            reference = self._array(name).GetSpatialRef()
+            return (
+                mapping.text("crs_wkt")
+                or mapping.text("spatial_ref")
+                or (reference.ExportToWkt() if reference else "")
+            )
+
+
+def unpack(raw: np.ndarray, attributes: Mapping[str, Any]) -> np.ndarray:
+    """Floats with NaN for no value (CF conventions, sections 2.5.1 and 8.1). May work in place."""
+    values = (
+        raw if raw.dtype.kind == "f" else raw.astype(np.float32 if raw.itemsize <= 2 else float)
+    )
+    fills = {
+        fill for name in ("_FillValue", "missing_value") for fill in _numbers(attributes.get(name))
+    }
+    with np.errstate(over="ignore"):
+        for fill in {values.dtype.type(fill) for fill in fills if not np.isnan(fill)}:
+            np.copyto(values, np.nan, where=values == fill)
+    low, high = (_numbers(attributes.get("valid_range")) or [None, None])[:2]
+    low, high = attributes.get("valid_min", low), attributes.get("valid_max", high)
+    scale, offset = attributes.get("scale_factor", 1), attributes.get("add_offset", 0)
+    is_packed = (scale, offset) != (1, 0)
+    # CF gives the range of packed data as packed integers. Where a producer gave floats it is
+    # unclear which is meant, and the check for impossible temperatures serves instead.
+    if not (is_packed and isinstance(high if low is None else low, float)):
+        _mask_outside(values, low, high)
+    if is_packed:
+        values *= scale
+        values += offset
+    return values
+
+
+def _numbers(attribute: Any) -> list[Any]:
+    values = attribute if isinstance(attribute, (list, tuple)) else [attribute]
+    return [value for value in values if isinstance(value, (int, float))]
+
+
+def _mask_outside(values: np.ndarray, low: Any, high: Any) -> None:
+    for limit, is_beyond in ((low, np.less), (high, np.greater)):
+        if isinstance(limit, (int, float)):
+            np.copyto(values, np.nan, where=is_beyond(values, values.dtype.type(limit)))

@@ -1,0 +1,1 @@
+"""Temperature observations: ICES exports, DATRAS hauls, and any table or layer."""

@@ -1,0 +1,58 @@
+"""A projected CRS, through GDAL's own transforms."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+import numpy as np
+from osgeo import osr
+
+from ..errors import InputError
+from .cf.layout import Plane
+from .gdal_calls import gdal_errors, spatial_reference
+
+WGS84 = "EPSG:4326"
+_POINTS_AT_ONCE = 200_000
+
+
+class OsrProjection:
+    def __init__(self, wkt: str) -> None:
+        self.wkt = wkt
+
+    def to_lonlat(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return _transform(self.wkt, WGS84, x, y)
+
+    def from_lonlat(self, lon: np.ndarray, lat: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return _transform(WGS84, self.wkt, lon, lat)
+
+
+def projection_of(wkt: str) -> OsrProjection | None:
+    """None for plain longitude and latitude, whose datums differ by far less than a cell."""
+    reference = spatial_reference(wkt)
+    is_rotated = getattr(reference, "IsDerivedGeographic", lambda: False)()
+    return None if reference.IsGeographic() and not is_rotated else OsrProjection(wkt)
+
+
+def plane_in_crs(plane: Plane, wkt: str) -> tuple[Plane, OsrProjection | None]:
+    """A rotated raster has no axes in its own CRS, so it becomes a curvilinear grid in degrees."""
+    projection = projection_of(wkt) if wkt else None
+    if projection and plane.x.ndim == 2:
+        return Plane(*projection.to_lonlat(plane.x, plane.y), True), None
+    return plane, projection
+
+
+def _transform(
+    source: str, target: str, x: np.ndarray, y: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Points that the projection cannot place come back as infinity."""
+    with gdal_errors("Cannot transform the CRS to WGS 84", "Assign a known CRS to the layer."):
+        transform = osr.CoordinateTransformation(
+            spatial_reference(source), spatial_reference(target)
+        )
+    points = np.column_stack([np.ravel(x), np.ravel(y)]).astype(float)
+    moved = np.full(points.shape, np.inf)
+    for start in range(0, len(points), _POINTS_AT_ONCE):
+        batch = slice(start, start + _POINTS_AT_ONCE)
+        with suppress(InputError), gdal_errors("A point lies outside the projection"):
+            moved[batch] = np.array(transform.TransformPoints(points[batch].tolist()))[:, :2]
+    return moved[:, 0].reshape(np.shape(x)), moved[:, 1].reshape(np.shape(x))

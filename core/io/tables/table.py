@@ -1,0 +1,203 @@
+"""A sheet's rows under its header, wherever the header is."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from ...errors import InputError
+from ...model.species import folded
+from .numbers import is_missing, is_number
+from .sheet import Sheet, TableSource, load_sheets
+
+SPECIES_COLUMNS = ("species", "species_name", "stock", "fishstock", "stock_key_label", "stock_code")
+YEAR_COLUMNS = ("year", "years", "yr")
+_HEADER_SEARCH_ROWS = 100
+# Cells that a spreadsheet would run as a formula are written with an apostrophe before them.
+FORMULA_START = re.compile(r"[=+\-@\t\r]")
+
+
+def header_key(header: str) -> str:
+    """A column's name without case, punctuation or anything in brackets."""
+    return folded(re.sub(r"\[.*?\]|\(.*?\)", "", header))
+
+
+def find_column(headers: Sequence[str], names: Iterable[str], origin: str = "") -> int | None:
+    """The column with the first of these names that is present."""
+    keys = [header_key(header) for header in headers]
+    for name in map(folded, names):
+        if origin and keys.count(name) > 1:
+            raise InputError(
+                f"{origin} has two columns called '{headers[keys.index(name)]}'. Remove or "
+                "rename one."
+            )
+        if name in keys:
+            return keys.index(name)
+    return None
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    sheet: Sheet
+    headers: list[str]
+    # Indices into the sheet's rows.
+    rows: list[int]
+    # The text above the header.
+    title: str
+
+    @classmethod
+    def whole(cls, sheet: Sheet) -> Table:
+        """A layer's attributes: the first row is the header, and every other row counts."""
+        return cls(sheet, sheet.rows[0], list(range(1, len(sheet.rows))), "")
+
+    @property
+    def name(self) -> str:
+        return self.sheet.name
+
+    def where(self, index: int) -> str:
+        return self.sheet.where(self.rows[index])
+
+    def line(self, index: int) -> int:
+        return self.sheet.lines[self.rows[index]]
+
+    def column(self, *names: str) -> int | None:
+        return find_column(self.headers, names, self.name)
+
+    def require(self, *names: str) -> int:
+        column = self.column(*names)
+        if column is None:
+            raise InputError(
+                f"{self.name} has no '{names[0]}' column. Its columns are: "
+                f"{', '.join(filter(None, self.headers))}. Add or rename one."
+            )
+        return column
+
+    def field(self, name: str, parameter: str) -> int:
+        """The column that the user chose, by its exact name if possible."""
+        column = self.headers.index(name) if name in self.headers else self.column(name)
+        if column is None:
+            raise InputError(
+                f"{self.name} has no field '{name}'. Set {parameter} to one of: "
+                f"{', '.join(filter(None, self.headers))}."
+            )
+        return column
+
+    def subset(self, keep: Iterable[bool]) -> Table:
+        return replace(self, rows=[row for row, kept in zip(self.rows, keep) if kept])
+
+    def texts(self, column: int | None) -> list[str]:
+        """'' for a missing value, and for every row if there is no such column."""
+        cells = (self.sheet.rows[row] for row in self.rows)
+        texts = [row[column] if column is not None and column < len(row) else "" for row in cells]
+        return ["" if is_missing(cell) else _unguarded(cell) for cell in texts]
+
+    def numbers(self, column: int | None) -> list[float]:
+        """NaN for a missing value."""
+        cells = self.texts(column)
+        mark = self.sheet.decimal_mark(cells)
+        name = "" if column is None else f"column '{self.headers[column]}'"
+        return [self.sheet.number(row, cell, mark, name) for row, cell in zip(self.rows, cells)]
+
+    def amounts(self, column: int | None) -> list[float]:
+        """Numbers that cannot be negative."""
+        values = self.numbers(column)
+        for index, value in enumerate(values):
+            if value < 0 and column is not None:
+                raise InputError(
+                    f"{self.where(index)}: {self.headers[column]} is negative ({value:g}). "
+                    "Correct it, or leave the cell empty if the value is missing."
+                )
+        return values
+
+    def years(self, column: int | None) -> list[int | None]:
+        years: list[int | None] = []
+        for index, value in enumerate(self.numbers(column)):
+            if not math.isnan(value) and not (value.is_integer() and 1800 <= value <= 2300):
+                raise InputError(
+                    f"{self.where(index)}: '{self.texts(column)[index]}' is not a year. Write "
+                    "years in full, such as 1985."
+                )
+            years.append(None if math.isnan(value) else int(value))
+        return years
+
+
+def _unguarded(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and FORMULA_START.match(cell, 1) else cell
+
+
+def find_table(sheet: Sheet, is_header: Callable[[list[str]], bool]) -> Table | None:
+    filled = [index for index, row in enumerate(sheet.rows) if any(row)]
+    for position, index in enumerate(filled[:_HEADER_SEARCH_ROWS]):
+        if is_header(sheet.rows[index]):
+            title = " ".join(" ".join(sheet.rows[above]) for above in filled[:position])
+            return _table(sheet, list(sheet.rows[index]), filled[position + 1 :], title)
+    return None
+
+
+def _table(sheet: Sheet, headers: list[str], below: list[int], title: str) -> Table:
+    rows = [row for row in below if sheet.rows[row] != headers]
+    if sum(map(bool, headers)) > 2:
+        rows = [row for row in rows if not _is_note(sheet.rows[row])]
+    cells = [sheet.rows[row] for row in rows]
+    # R's write.table puts row names under no header.
+    if rows and all(len(row) == len(headers) + 1 and row[-1] for row in cells):
+        names = [row[0] for row in cells]
+        if len(set(names)) == len(names) and all(name.isdigit() for name in names):
+            headers.insert(0, "")
+
+    for row, row_cells in zip(rows, cells):
+        if sheet.separator and any(row_cells[len(headers) :]):
+            raise InputError(
+                f"{sheet.where(row)} has {len(row_cells)} cells, but the header has "
+                f"{len(headers)}. A number or name there probably holds the separator: quote it."
+            )
+    return Table(sheet, headers, rows, title)
+
+
+def _is_note(row: list[str]) -> bool:
+    """A footnote, a comment or a row of totals."""
+    filled = [cell for cell in row if cell]
+    is_total = folded(filled[0]) in ("total", "totals", "sum", "grandtotal")
+    return is_total or (len(filled) == 1 and not is_number(filled[0]))
+
+
+def has_columns(*groups: Sequence[str]) -> Callable[[list[str]], bool]:
+    """A test for a header that has one of the names in each group."""
+    return lambda row: all(find_column(row, names) is not None for names in groups)
+
+
+def read_table(source: TableSource, *groups: Sequence[str]) -> Table:
+    """The one table of a file that has a column from each group of names."""
+    sheets = load_sheets(source)
+    tables = [table for sheet in sheets if (table := find_table(sheet, has_columns(*groups)))]
+    if len(tables) > 1:
+        raise InputError(
+            f"Several sheets could be the table: {', '.join(table.name for table in tables)}. "
+            "Load the right one as a layer, or add |layername=NAME to the path."
+        )
+    if not tables:
+        wanted = " and ".join(f"'{names[0]}'" for names in groups)
+        raise InputError(f"{sheets[0].name} has no header with {wanted}. Add or rename columns.")
+    if not tables[0].rows:
+        raise InputError(f"{tables[0].name} has a header but no rows. Add the data.")
+    return tables[0]
+
+
+def check_unique(table: Table, keys: Iterable[object], what: str) -> None:
+    seen: dict[object, int] = {}
+    for index, key in enumerate(keys):
+        if seen.setdefault(key, index) != index:
+            raise InputError(
+                f"{table.where(index)} is a duplicate: it has the same {what} as "
+                f"{table.sheet.row_word} {table.line(seen[key])}. Remove one of them."
+            )
+
+
+def is_synthetic(table: Table) -> bool:
+    """Whether a `source` column says so, as in the example data and what is made from it."""
+    return any(
+        "synthetic" in text.casefold()
+        for text in table.texts(find_column(table.headers, ["source"]))
+    )

@@ -1,0 +1,85 @@
+"""The encoding and separator of a text file."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from ...errors import InputError
+
+WHITESPACE = " "
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SNIFFED_LINES = 200
+
+
+def detect_encoding(start: bytes, name: str) -> str:
+    """From the first bytes of a file. What is not Unicode is taken as Windows-1252."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if start.startswith(mark):
+            return encoding
+    sample = start[:2000]
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if sample[offset::2].count(0) > 0.4 * len(sample) and 0 not in sample[1 - offset :: 2]:
+            return encoding
+    if 0 in sample.rstrip(b"\0"):
+        raise InputError(f"{name} is not a text table. Save it as CSV, xlsx, ods or GeoPackage.")
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(start)
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def split_lines(data: bytes, name: str) -> list[str]:
+    text = data.decode(detect_encoding(data, name), errors="replace")
+    # A DOS end-of-file mark, or a byte-order mark left inside by joining files.
+    return re.split(r"\r\r\n|\r\n|\r|\n", text.rstrip("\x1a\0").replace("\ufeff", ""))
+
+
+def is_comment(line: str) -> bool:
+    return line.lstrip(' "').startswith(("#", "//")) or line.lower().strip('"').startswith("sep=")
+
+
+def split_cells(lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+    """The line number and trimmed cells of each record."""
+    if separator == WHITESPACE:
+        lines = (line.replace("\t", " ").strip() for line in lines)
+    reader = csv.reader(
+        (line + "\n" for line in lines), delimiter=separator, skipinitialspace=separator != "\t"
+    )
+    first_line = 1
+    for cells in reader:
+        yield first_line, [cell.strip() for cell in cells]
+        first_line = reader.line_num + 1
+
+
+def detect_separator(lines: list[str]) -> str:
+    """The separator that gives the most columns most evenly."""
+    declared = re.fullmatch(r'"?sep=(.)"?\W*', lines[0], re.IGNORECASE) if lines else None
+    if declared:
+        return declared[1]
+    sample = [line for line in lines[:5000] if line.strip() and not is_comment(line)]
+    sample = sample[:_SNIFFED_LINES]
+
+    def score(separator: str) -> float:
+        widths = Counter(
+            len(cells) for line in sample for _, cells in split_cells([line], separator)
+        )
+        wide = [(count, width) for width, count in widths.items() if width > 1]
+        if not wide:
+            return 0
+        # Rows may be ragged, so any row with this separator counts, though less than an even one.
+        evenness = (max(wide)[0] + sum(count for count, _ in wide)) / (2 * len(sample))
+        # Commas and spaces also occur inside numbers and names.
+        return max(wide)[1] * evenness**2 * {",": 1, WHITESPACE: 0.7}.get(separator, 2.5)
+
+    return max((",", "\t", ";", "|", WHITESPACE), key=score)

@@ -1,0 +1,1 @@
+"""Gridded temperature files, as one monthly series on one grid."""

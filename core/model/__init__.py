@@ -1,0 +1,1 @@
+"""The equations: numpy in, numpy out, no I/O."""

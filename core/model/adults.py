@@ -1,0 +1,55 @@
+"""Food of the assessed ages, the post-recruits (Heath 2007, Eqs. 3 and 5 on annual steps)."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .cohort import Cohort, food_eaten
+from .mortality import mean_numbers
+from .settings import Settings
+from .species import QUARTER_DAYS, Species
+from .stock import AgeStock
+
+
+def assessed_food_t(species: Species, stock: AgeStock, year: int, settings: Settings) -> float:
+    """Wet food from `year` to the next. NaN where the assessment lacks a value that it needs."""
+    plus_age, next_plus_age = stock.last_age(year), stock.last_age(year + 1)
+    if plus_age is None or next_plus_age is None:
+        return float("nan")
+    if stock.ages.start > species.postrecruit_from_age:
+        return float("nan")
+    same_plus_group = plus_age == next_plus_age
+    last_growing_age = plus_age if settings.plus_group_grows and same_plus_group else plus_age - 1
+    total_kg = 0.0
+    for age in range(species.postrecruit_from_age, last_growing_age + 1):
+        next_age = min(age + 1, plus_age)
+        start = stock.at(stock.numbers, year, age)
+        end = stock.at(stock.numbers, year + 1, next_age)
+        if start == 0 or end == 0:
+            continue
+        if next_age == plus_age and same_plus_group and settings.split_plus_group:
+            # Next year's plus group holds this year's two oldest classes.
+            end *= start / sum(stock.at(stock.numbers, year, a) for a in (plus_age - 1, plus_age))
+        gain_kg = stock.at(stock.weight_kg, year + 1, next_age) - stock.at(
+            stock.weight_kg, year, age
+        )
+        mature = stock.at(stock.maturity, year, age)
+        food_per_growth = (
+            mature * settings.mature_food_per_growth
+            + (1 - mature) * settings.immature_food_per_growth
+        )
+        total_kg += food_eaten(
+            food_per_growth, mean_numbers(start, np.log(start / end)), np.maximum(gain_kg, 0)
+        )
+    return float(total_kg) / 1000
+
+
+def postrecruit_t(cohort: Cohort, settings: Settings) -> float:
+    """Assessed food, plus simulated days that are neither prerecruit nor assessed (mackerel)."""
+    species, year_class = cohort.species, cohort.year_class
+    total_t = year_class.assessed_food_t * year_class.landings_share
+    if settings.simulated_postrecruits:
+        months = species.weight_age_months(species.postrecruit_from_age)
+        first_assessed_day = round(months * QUARTER_DAYS / 3)
+        total_t += float(cohort.food_t[species.prerecruit_days : first_assessed_day].sum())
+    return total_t

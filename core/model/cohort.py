@@ -1,0 +1,145 @@
+"""One year class from egg to 15 months (Heath 2007, Figure 1)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from . import eggs, growth, mortality
+from .settings import PowerLaw, Settings
+from .species import QUARTER_DAYS, SIMULATED_DAYS, Species
+
+GRAMS_PER_TONNE = 1e6
+
+
+@dataclass(frozen=True)
+class YearClass:
+    """All that the assessment says about one species and spawning year."""
+
+    species: Species
+    year: int
+    eggs: float
+    recruits: float
+    count_day: int
+    k_per_year: float
+    # Food of the assessed ages in that calendar year; NaN where the assessment can't give it.
+    assessed_food_t: float = float("nan")
+    landings_share: float = 1.0
+
+    @property
+    def lengths_cm(self) -> np.ndarray:
+        # Recruits counted after day 455 need the curve, and so mortality, up to their count.
+        last_day = max(SIMULATED_DAYS, self.count_day)
+        return growth.daily_lengths_cm(self.species, self.k_per_year, last_day)
+
+
+class Trajectory(NamedTuple):
+    """Days are the last axis. `numbers` starts at hatching, and the others on day 1."""
+
+    scaling: Any
+    numbers: np.ndarray
+    mortality_per_day: np.ndarray
+    food_g: np.ndarray
+
+
+def food_eaten(food_per_growth: Any, mean_numbers: Any, weight_gain: Any) -> Any:
+    """Eq. 3: I = 3.23 · N̄ · ΔW, in the unit of the weights."""
+    return food_per_growth * mean_numbers * weight_gain
+
+
+def simulate(
+    eggs_spawned: Any,
+    recruits: Any,
+    egg_stage_mortality: Any,
+    weights_g: np.ndarray,
+    count_day: int,
+    law: PowerLaw,
+    food_per_growth: Any,
+) -> Trajectory:
+    """Daily numbers and food, with mortality scaled so that the count day has the recruits.
+
+    Inputs of shape (draws, 1) give a trajectory for each draw.
+    """
+    base_per_day = mortality.base_mortality_per_day(weights_g[1:], law)
+    base_to_count = egg_stage_mortality + base_per_day[..., :count_day].sum(axis=-1, keepdims=True)
+    scaling = mortality.mortality_scaling(eggs_spawned, recruits, base_to_count)
+    per_day = scaling * base_per_day
+    hatchlings = eggs_spawned * np.exp(-scaling * egg_stage_mortality)
+    numbers = mortality.daily_numbers(hatchlings, per_day)
+    mean_numbers = mortality.mean_numbers(numbers[..., :-1], per_day)
+    food_g = food_eaten(food_per_growth, mean_numbers, np.diff(weights_g))
+    return Trajectory(scaling, numbers, per_day, food_g)
+
+
+@dataclass(frozen=True, eq=False)
+class Cohort:
+    """A year class run at one egg temperature. Index 0 of the daily arrays is day 1."""
+
+    year_class: YearClass
+    temperature_c: float
+    egg_days: float
+    egg_mortality_per_day: float
+    scaling: float
+    hatchlings: float
+    length_cm: np.ndarray
+    weight_g: np.ndarray
+    numbers: np.ndarray
+    mortality_per_day: np.ndarray
+    # Wet food, after the landings share.
+    food_t: np.ndarray
+
+    @property
+    def species(self) -> Species:
+        return self.year_class.species
+
+    @property
+    def prerecruit_t(self) -> float:
+        return float(self.food_t[: self.species.prerecruit_days].sum())
+
+    @property
+    def quarter_t(self) -> np.ndarray:
+        return self.food_t.reshape(-1, QUARTER_DAYS).sum(axis=1)
+
+    @property
+    def larval_mortality_per_day(self) -> float:
+        """The mean over the first 91 days after hatching."""
+        return float(self.mortality_per_day[:QUARTER_DAYS].mean())
+
+    @property
+    def early_mortality_per_day(self) -> float:
+        """Figure 3: the mean from spawning until 91 days after hatching."""
+        total = np.log(self.year_class.eggs / self.numbers[QUARTER_DAYS - 1])
+        return float(total / (self.egg_days + QUARTER_DAYS))
+
+
+def run_cohort(year_class: YearClass, temperature_c: float, settings: Settings) -> Cohort:
+    species = year_class.species
+    egg_days = float(eggs.development_days(species, temperature_c, settings))
+    egg_mortality_per_day = float(eggs.egg_mortality_per_day(temperature_c, settings))
+    lengths_cm = year_class.lengths_cm
+    weights_g = growth.weight_g(species, lengths_cm)
+    trajectory = simulate(
+        year_class.eggs,
+        year_class.recruits,
+        egg_days * egg_mortality_per_day,
+        weights_g,
+        year_class.count_day,
+        mortality.larval_law(settings),
+        settings.immature_food_per_growth,
+    )
+    day_ends = slice(1, SIMULATED_DAYS + 1)
+    return Cohort(
+        year_class=year_class,
+        temperature_c=temperature_c,
+        egg_days=egg_days,
+        egg_mortality_per_day=egg_mortality_per_day,
+        scaling=float(trajectory.scaling[0]),
+        hatchlings=float(trajectory.numbers[0]),
+        length_cm=lengths_cm[day_ends],
+        weight_g=weights_g[day_ends],
+        numbers=trajectory.numbers[day_ends],
+        mortality_per_day=trajectory.mortality_per_day[:SIMULATED_DAYS],
+        food_t=trajectory.food_g[:SIMULATED_DAYS] * year_class.landings_share / GRAMS_PER_TONNE,
+    )

@@ -1,0 +1,91 @@
+"""The rows of OUTPUT_CELLS: one for each sea cell and period."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from datetime import date, timedelta
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..feedback import Feedback
+from ..space.periods import Period
+from ..space.rectangles import rectangle_names
+from ..space.sea import Sea
+
+# Above this, the layer takes minutes to write and gigabytes to hold.
+MANY_FEATURES = 2_000_000
+_FIXED_COLUMNS = (
+    "fid",
+    "geom",
+    "geometry",
+    "cell",
+    "period",
+    "start",
+    "end",
+    "complete",
+    "area_km2",
+    "ices_rectangle",
+    "total",
+)
+
+
+def period_columns(period: Period) -> dict[str, Any]:
+    """`end` is the first day after the period, as QGIS's Temporal Controller reads it."""
+    return {
+        "period": period.label,
+        "start": period.start,
+        "end": period.end,
+        "complete": int(period.complete),
+    }
+
+
+class CellTable:
+    def __init__(self, sea: Sea, period_count: int, feedback: Feedback) -> None:
+        self.sea = sea
+        features = len(sea.cells) * period_count
+        if features > MANY_FEATURES:
+            feedback.warn(
+                f"OUTPUT_CELLS will have {features:,} features ({len(sea.cells):,} cells by "
+                f"{period_count:,} periods), about {features * 300 / 1e9:.1f} GB, and will take far "
+                "longer than the raster. Cancel and skip that output if you do not need it."
+            )
+        self._rectangles = rectangle_names(
+            *(sea.gather(axis) for axis in sea.grid.centres_lonlat())
+        )
+
+    def frame(self, period: Period, values: Mapping[str, Any]) -> pd.DataFrame:
+        return pd.DataFrame(
+            {
+                "cell": np.arange(len(self.sea.cells)),
+                **period_columns(period),
+                "area_km2": self.sea.area_m2 / 1e6,
+                "ices_rectangle": self._rectangles,
+                **values,
+            }
+        )
+
+
+def food_columns(total: np.ndarray, by_species: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """A user's species may share a name with a fixed column, which must not be overwritten."""
+    named = {f"{key}_" if key in _FIXED_COLUMNS else key: v for key, v in by_species.items()}
+    return {"total": total, **named}
+
+
+def egg_columns(period: Period, values: Mapping[str, np.ndarray]) -> dict[str, Any]:
+    """For a run from a spawning date, adds the hatch date and the outcome in words."""
+    if "hatched" not in values:
+        return dict(values)
+    new_year = date(period.start.year, 1, 1)
+    outcomes = {1.0: "hatched", 0.0: "did not hatch within the data"}
+    return {
+        **values,
+        "hatch_date": [
+            None if np.isnan(day) else new_year + timedelta(days=day - 1)
+            for day in values["hatch_day"].tolist()
+        ],
+        "status": [
+            outcomes.get(hatched, "no usable temperature") for hatched in values["hatched"].tolist()
+        ],
+    }

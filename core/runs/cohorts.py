@@ -1,0 +1,156 @@
+"""Runs each year class once, at one temperature or at the egg-weighted mean of a grid."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Mapping
+from contextlib import closing
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..errors import InputError
+from ..feedback import Feedback
+from ..model import eggs
+from ..model.cohort import Cohort, YearClass, run_cohort
+from ..model.settings import Settings
+from ..model.species import Species
+from ..space.allocation import weighted_mean
+from ..space.density import Density, Shares, density_shares
+from ..space.sea import Sea
+from ..space.temperature import POSSIBLE_RANGE_C
+from .egg_temperature import EggTemperatures, TemperatureAudit
+from .study import Study
+
+
+@dataclass(frozen=True)
+class Grounds:
+    """Densities by species key. The key None serves every species without one of its own."""
+
+    densities: Mapping[str | None, Density] = field(default_factory=dict)
+
+    def of(self, species: Species) -> Density | None:
+        return self.densities.get(species.species, self.densities.get(None))
+
+    def shares(self, species: list[Species], sea: Sea) -> dict[str, Shares]:
+        """Each species' split among cells. Species with the same grounds get the same object."""
+        distinct = {self.of(each) for each in species}
+        by_density = {density: density_shares(density, sea) for density in distinct}
+        return {each.species: by_density[self.of(each)] for each in species}
+
+
+@dataclass(frozen=True, eq=False)
+class Spawning:
+    """A cohort, and its eggs in each sea cell."""
+
+    cohort: Cohort
+    eggs: Shares
+    temperature_c: np.ndarray
+    # ζ_egg, NaN where the cell has no usable temperature.
+    egg_stage_mortality: np.ndarray
+
+
+def _run_checked(year_class: YearClass, temperature_c: float, settings: Settings) -> Cohort:
+    if np.isnan(eggs.development_days(year_class.species, temperature_c, settings)):
+        raise InputError(
+            f"The egg formula of {year_class.species.species} gives no development time at "
+            f"{temperature_c:.2f} °C, the temperature of year class {year_class.year}. "
+            "Check the temperature and its offset."
+        )
+    return run_cohort(year_class, temperature_c, settings)
+
+
+def cohorts_at(study: Study, temperature_c: float, feedback: Feedback) -> list[Cohort]:
+    """Every year class at one temperature: the model without space."""
+    if not POSSIBLE_RANGE_C[0] <= temperature_c <= POSSIBLE_RANGE_C[1]:
+        raise InputError(
+            f"{temperature_c:g} °C is an impossible sea temperature. Give TEMPERATURE_VALUE in "
+            f"°C, from {POSSIBLE_RANGE_C[0]:g} to {POSSIBLE_RANGE_C[1]:g}."
+        )
+    plan = study.year_classes(lambda species, year: None, False, feedback)
+    cohorts, audit = [], TemperatureAudit(study.settings)
+    for done, year_classes in enumerate(plan.values()):
+        feedback.progress(done / len(plan))
+        cohorts += [_run_checked(each, temperature_c, study.settings) for each in year_classes]
+    audit.count([each.species for each in study.species], np.array([temperature_c]), np.ones(1))
+    audit.report(None, "", feedback)
+    return cohorts
+
+
+class GriddedCohorts:
+    """The year classes of a study on a temperature grid, a year at a time."""
+
+    def __init__(
+        self,
+        study: Study,
+        temperatures: EggTemperatures,
+        spawning: Grounds,
+        feedback: Feedback,
+        common_years: bool = True,
+    ) -> None:
+        self.study, self.temperatures, self.feedback = study, temperatures, feedback
+        self.sea = temperatures.sea
+        self._seasons = {each.species: temperatures.season(each) for each in study.species}
+        self.plan = study.year_classes(
+            lambda species, year: temperatures.gap(self._seasons[species.species], year),
+            common_years,
+            feedback,
+        )
+        self._egg_shares = spawning.shares(list(study.species), self.sea)
+        self.uniform_species = [each.species for each in study.species if not spawning.of(each)]
+        if self.uniform_species:
+            feedback.info(
+                f"Spawning is taken as uniform over {self.sea.region.name} for "
+                f"{', '.join(self.uniform_species)}: no SPAWNING grounds are given."
+            )
+        if self.sea.outside_m2:
+            feedback.warn(
+                f"{self.sea.outside_m2 / self.sea.region_m2:.2%} of the region lies outside "
+                f"{temperatures.source.name}. That part keeps its eggs and takes the mean "
+                "temperature. Its food is not drawn, and is reported as unmapped_t."
+            )
+
+    def by_year(self) -> Generator[list[Spawning], None, None]:
+        audit = TemperatureAudit(self.study.settings)
+        wanted = [
+            (year, [self._seasons[each.species.species] for each in year_classes])
+            for year, year_classes in self.plan.items()
+        ]
+        with closing(self.temperatures.read(wanted)) as fields:
+            for done, (year_classes, by_season) in enumerate(zip(self.plan.values(), fields)):
+                self.feedback.progress(done / len(self.plan))
+                yield self._spawn(year_classes, by_season, audit)
+        audit.report(self.sea, "They keep their eggs, at the mean temperature.", self.feedback)
+
+    def cohorts(self) -> list[Cohort]:
+        return [spawning.cohort for year in self.by_year() for spawning in year]
+
+    def _spawn(
+        self, year_classes: list[YearClass], by_season: Mapping, audit: TemperatureAudit
+    ) -> list[Spawning]:
+        settings = self.study.settings
+        means_c: dict[tuple, float] = {}
+        cell_mortalities: dict[tuple, np.ndarray] = {}
+        spawnings = []
+        for year_class in year_classes:
+            self.feedback.check_cancelled()
+            species = year_class.species
+            season, shares = self._seasons[species.species], self._egg_shares[species.species]
+            temperature_c = by_season[season]
+            # Several species share a season, grounds or an egg formula, and so these results.
+            mean_key, formula_key = (season, id(shares)), (season, species.egg_curve)
+            if mean_key not in means_c:
+                means_c[mean_key] = weighted_mean(shares, temperature_c)
+            if np.isnan(means_c[mean_key]):
+                raise InputError(
+                    f"{self.temperatures.source.name} has no {season.layer}-layer temperature for "
+                    f"{season} {year_class.year} in any cell where {species.species} spawns. Use "
+                    "a file that covers those cells, or leave out that year or species."
+                )
+            if formula_key not in cell_mortalities:
+                cell_mortalities[formula_key] = eggs.egg_stage_mortality(
+                    species, temperature_c, settings
+                )
+            audit.count([species.species], temperature_c, cell_mortalities[formula_key])
+            cohort = _run_checked(year_class, means_c[mean_key], settings)
+            spawnings.append(Spawning(cohort, shares, temperature_c, cell_mortalities[formula_key]))
+        return spawnings

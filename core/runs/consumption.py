@@ -1,0 +1,228 @@
+"""Prerecruit food in each cell and period."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterable
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..model import diet
+from ..model.cohort import GRAMS_PER_TONNE, Cohort
+from ..model.species import Species
+from ..space import allocation
+from ..space.allocation import Predation, Spread
+from ..space.density import Shares
+from ..space.periods import Period, month_period, year_period
+from .cohort_tables import by_species, cohort_table
+from .cohorts import GriddedCohorts, Grounds, Spawning
+from .maps import MapInfo, Quantity
+
+_UNITS = {
+    "gc_m2": ("g m-2", "gC/m²", "density"),
+    "wet_g_m2": ("g m-2", "g wet weight/m²", "density"),
+    "tonnes": ("t", "t wet weight per cell", "total"),
+}
+
+
+@dataclass(frozen=True)
+class ConsumptionOptions:
+    period: str = "year_class"
+    units: str = "gc_m2"
+    prey: str = "all"
+    egg_survival: str = "published"
+    nursery: Grounds = field(default_factory=Grounds)
+    predation: Predation | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class FoodMap:
+    """One period's food by sea cell, in the run's units."""
+
+    total: np.ndarray
+    by_species: dict[str, np.ndarray]
+    # Wet tonnes in the part of the region that is off the grid.
+    unmapped_t: float
+
+
+@dataclass(frozen=True, eq=False)
+class Feeding:
+    cohort: Cohort
+    spread: Spread
+    daily_food_t: np.ndarray
+
+
+def _last_feeding_day(species: Species, year: int) -> date:
+    return species.hatch_date(year) + timedelta(days=species.prerecruit_days - 1)
+
+
+def food_quantity(units: str, prey: str) -> Quantity:
+    of_prey = "" if prey == "all" else f" of {prey.replace('_', ' ')}"
+    return Quantity(f"consumption_{units}", f"Prerecruit consumption{of_prey}", *_UNITS[units])
+
+
+class ConsumptionRun:
+    """Iterate `maps` once; `totals` is ready after that."""
+
+    def __init__(self, gridded: GriddedCohorts, options: ConsumptionOptions) -> None:
+        self.gridded, self.options, self.sea = gridded, options, gridded.sea
+        self.species = list(gridded.study.species)
+        self.cohorts: list[Cohort] = []
+        self._unmapped_t: dict[Cohort, float] = {}
+        settling = [each for each in self.species if options.nursery.of(each)]
+        self._nurseries = options.nursery.shares(settling, self.sea)
+        unsettled = [each.species for each in self.species if each not in settling]
+        if settling and unsettled:
+            gridded.feedback.info(
+                f"No NURSERY grounds for {', '.join(unsettled)}: they stay where they hatch."
+            )
+        self.info = MapInfo(
+            food_quantity(options.units, options.prey),
+            tuple(self._periods()),
+            {
+                "period": options.period,
+                "species": ", ".join(each.species for each in self.species),
+                "spawning": self._spawning_note(),
+            },
+        )
+
+    def _spawning_note(self) -> str:
+        uniform = self.gridded.uniform_species
+        if len(uniform) == len(self.species):
+            return "uniform"
+        return "given grounds" + (f"; uniform for {', '.join(uniform)}" if uniform else "")
+
+    def _periods(self) -> list[Period]:
+        years = list(self.gridded.plan)
+        if self.options.period == "year_class":
+            return [year_period(year) for year in years]
+        first = min(each.hatch_date(years[0]) for each in self.species)
+        last = max(_last_feeding_day(each, years[-1]) for each in self.species)
+        if self.options.period == "year":
+            periods = [year_period(year) for year in range(first.year, last.year + 1)]
+        else:
+            months = range(first.month, 12 * (last.year - first.year) + last.month + 1)
+            periods = [month_period(first.year, month) for month in months]
+        periods = [replace(period, complete=self._is_complete(period)) for period in periods]
+        incomplete = [period.label for period in periods if not period.complete]
+        if incomplete:
+            self.gridded.feedback.warn(
+                f"{len(incomplete)} period(s) are marked incomplete, because a year class that "
+                f"feeds in them was not run: {', '.join(incomplete)}."
+            )
+        return periods
+
+    def _is_complete(self, period: Period) -> bool:
+        return not any(
+            each.hatch_date(year) < period.end and _last_feeding_day(each, year) >= period.start
+            for year in range(period.start.year - 2, period.start.year + 1)
+            if year not in self.gridded.plan
+            for each in self.species
+        )
+
+    def maps(self, split_species: bool = False) -> Generator[tuple[Period, FoodMap], None, None]:
+        """Each period in turn. Only the year classes still feeding are held in memory."""
+        waiting = list(self.info.periods)
+        feeding: list[Feeding] = []
+        years = list(self.gridded.plan)
+        with closing(self.gridded.by_year()) as by_year:
+            for spawnings, next_year in zip(by_year, [*years[1:], None]):
+                feeding += self.hatch(spawnings)
+                while waiting and (next_year is None or waiting[0].start.year < next_year):
+                    self.gridded.feedback.check_cancelled()
+                    period = waiting.pop(0)
+                    within = None if self.options.period == "year_class" else period
+                    yield period, self.food_map(within, feeding, split_species)
+                    feeding = [each for each in feeding if self._feeds_after(each, period)]
+
+    def _feeds_after(self, feeding: Feeding, period: Period) -> bool:
+        if self.options.period == "year_class":
+            return False
+        cohort = feeding.cohort
+        return _last_feeding_day(cohort.species, cohort.year_class.year) >= period.end
+
+    def hatch(self, spawnings: Iterable[Spawning]) -> list[Feeding]:
+        options, hatched, known = self.options, [], {}
+        for spawning in spawnings:
+            self.gridded.feedback.check_cancelled()
+            cohort = spawning.cohort
+            power = allocation.egg_survival_power(options.egg_survival, cohort.scaling)
+            key = id(spawning.eggs), id(spawning.egg_stage_mortality), power
+            if key not in known:
+                weights = allocation.hatchling_weights(
+                    spawning.eggs,
+                    spawning.egg_stage_mortality,
+                    cohort.egg_days * cohort.egg_mortality_per_day,
+                    power,
+                )
+                known[key] = Shares.of(weights, spawning.eggs.outside)
+            spread = Spread(
+                known[key],
+                self._nurseries.get(cohort.species.species),
+                self.gridded.study.settings.settling_age_days,
+                options.predation,
+            )
+            self._check_survivors(cohort, spread)
+            self.cohorts.append(cohort)
+            daily_food_t = diet.daily_prerecruit_food_t(cohort, options.prey)
+            self._unmapped_t[cohort] = sum(
+                t * shares.outside for t, shares in spread.share_out(daily_food_t)
+            )
+            hatched.append(Feeding(cohort, spread, daily_food_t))
+        return hatched
+
+    @staticmethod
+    def _check_survivors(cohort: Cohort, spread: Spread) -> None:
+        if spread.predation is None:
+            return
+        if not allocation.weighted_mean(spread.hatchlings, spread.predation.survival) > 0:
+            raise InputError(
+                f"LARVAL_SURVIVAL has no value above zero where {cohort.species.species} hatches, "
+                "yet the assessment has recruits. Check its extent and the predator densities."
+            )
+
+    def food_map(
+        self, period: Period | None, feeding: list[Feeding], split_species: bool = False
+    ) -> FoodMap:
+        """What those cohorts eat within a period or, with none, in all their prerecruit days."""
+        cell_count = len(self.sea.cells)
+        total = np.zeros(cell_count)
+        keys = [each.species for each in self.species] if split_species else []
+        parts = {key: np.zeros(cell_count) for key in keys}
+        unmapped_t = 0.0
+        for each in feeding:
+            species, days = each.cohort.species, slice(0, len(each.daily_food_t))
+            if period:
+                hatch_date = species.hatch_date(each.cohort.year_class.year)
+                days = allocation.days_in_period(hatch_date, days.stop, period)
+            if days.start == days.stop:
+                continue
+            target = parts.get(species.species, total)
+            for food_t, shares in each.spread.share_out(each.daily_food_t[days], days.start + 1):
+                target += shares.cells * self._amount(species, food_t)
+                unmapped_t += food_t * shares.outside
+        for part in parts.values():
+            total += part
+        if self.info.quantity.kind == "density":
+            for values in (total, *parts.values()):
+                values /= self.sea.area_m2
+        return FoodMap(total, parts, unmapped_t)
+
+    def _amount(self, species: Species, food_t: float) -> float:
+        if self.options.units == "gc_m2":
+            return diet.carbon_g(species, food_t)
+        return food_t * (GRAMS_PER_TONNE if self.options.units == "wet_g_m2" else 1)
+
+    def totals(self) -> pd.DataFrame:
+        """The cohort table, and how much of the chosen prey lies on and off the map."""
+        prey = self.options.prey
+        table = cohort_table(self.cohorts, self.sea.region_m2, self.gridded.study.settings)
+        unmapped_t = np.array([self._unmapped_t[cohort] for cohort in by_species(self.cohorts)])
+        table["prey"] = prey
+        table["mapped_t"] = table["prerecruit_t" if prey == "all" else f"{prey}_t"] - unmapped_t
+        table["unmapped_t"] = unmapped_t
+        return table

@@ -1,0 +1,135 @@
+"""Egg development time, mortality and survival in each cell, by spawning season or by month."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator
+from contextlib import closing
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..errors import InputError
+from ..feedback import Feedback
+from ..model import eggs
+from ..model.settings import Settings
+from ..model.species import Species
+from ..space.periods import Period, month_period, month_start
+from .egg_temperature import EggTemperatures, Season, TemperatureAudit
+from .maps import MapInfo, Quantity
+from .years import YearRange
+
+# The year given to a climatology's bands when the user names none.
+NOMINAL_YEAR = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class EggMap:
+    """One period's values by sea cell, named as in `egg_quantities` and the cell table."""
+
+    period: Period
+    values: dict[str, np.ndarray]
+
+
+def egg_quantities(species: Species) -> dict[str, Quantity]:
+    name = species.name
+    return {
+        "egg_days": Quantity("egg_days", f"{name} egg development time", "d", "days"),
+        "egg_mortality": Quantity("egg_mortality", f"{name} egg mortality", "d-1", "per day"),
+        "egg_survival": Quantity("egg_survival", f"{name} egg survival", "1", "share that hatch"),
+    }
+
+
+def choose_years(
+    temperatures: EggTemperatures,
+    asked: YearRange,
+    gap_in: Callable[[int], str | None],
+    feedback: Feedback,
+) -> list[int]:
+    years = temperatures.source.years
+    if years is None:
+        years = range(only := asked.first or asked.last or NOMINAL_YEAR, only + 1)
+        if asked == YearRange():
+            feedback.info(f"The climatology has no year, so the bands are dated {NOMINAL_YEAR}.")
+    return asked.choose(years, gap_in, feedback)
+
+
+class EggRun:
+    def __init__(
+        self,
+        species: Species,
+        temperatures: EggTemperatures,
+        period: str,
+        years: YearRange,
+        settings: Settings,
+        feedback: Feedback,
+    ) -> None:
+        self.species, self.temperatures = species, temperatures
+        self.settings, self.feedback, self.sea = settings, feedback, temperatures.sea
+        spawning = temperatures.season(species)
+        seasons = (
+            [spawning]
+            if period == "season"
+            else [Season((month,), spawning.layer) for month in range(1, 13)]
+        )
+
+        def gap_in(year: int) -> str | None:
+            gaps = [temperatures.gap(season, year) for season in seasons]
+            return gaps[0] if all(gaps) else None
+
+        chosen = choose_years(temperatures, years, gap_in, feedback)
+        self._wanted = [
+            (year, [season for season in seasons if not temperatures.gap(season, year)])
+            for year in chosen
+        ]
+        periods = [
+            month_period(year, season.months[0])
+            if period == "month"
+            else Period(
+                str(year),
+                month_start(year, season.months[0]),
+                month_start(year, season.months[-1] + 1),
+            )
+            for year, held in self._wanted
+            for season in held
+        ]
+        if len(periods) < len(chosen) * len(seasons):
+            feedback.warn(
+                f"{len(chosen) * len(seasons) - len(periods)} month(s) of those years are not in "
+                f"{temperatures.source.name}, and get no band."
+            )
+        self.quantities = egg_quantities(species)
+        attributes = {"period": period, "species": species.species}
+        self._info = MapInfo(self.quantities["egg_days"], tuple(periods), attributes)
+
+    def info(self, key: str) -> MapInfo:
+        return replace(self._info, quantity=self.quantities[key])
+
+    def maps(self, days_only: bool = False) -> Generator[EggMap, None, None]:
+        audit, periods, any_value = TemperatureAudit(self.settings), self._info.periods, False
+        with closing(self.temperatures.read(self._wanted)) as years:
+            fields = (
+                by_season[season]
+                for (_, seasons), by_season in zip(self._wanted, years)
+                for season in seasons
+            )
+            for done, (period, temperature_c) in enumerate(zip(periods, fields)):
+                self.feedback.progress(done / len(periods))
+                days = eggs.development_days(self.species, temperature_c, self.settings)
+                audit.count([self.species.species], temperature_c, days)
+                any_value = any_value or not np.isnan(temperature_c).all()
+                values = {"temperature_c": temperature_c, "egg_days": days}
+                if not days_only:
+                    per_day = eggs.egg_mortality_per_day(temperature_c, self.settings)
+                    values["egg_mortality"] = np.where(np.isnan(days), np.nan, per_day)
+                    values["egg_survival"] = np.exp(-days * per_day)
+                yield EggMap(period, values)
+        if not any_value:
+            raise no_values(self.temperatures)
+        audit.report(self.sea, "They have no value there.", self.feedback)
+
+
+def no_values(temperatures: EggTemperatures) -> InputError:
+    return InputError(
+        f"{temperatures.source.name} has no temperature inside {temperatures.sea.region.name} in "
+        "the months needed. Choose a file that covers the region, or give the right REGION."
+    )

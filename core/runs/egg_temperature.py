@@ -1,0 +1,133 @@
+"""The temperature that each species' eggs meet in each sea cell."""
+
+from __future__ import annotations
+
+import calendar
+from collections import Counter
+from collections.abc import Generator, Iterable, Sequence
+from datetime import date
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from ..feedback import Feedback
+from ..model.settings import Settings
+from ..model.species import Species
+from ..space.sea import Sea
+from ..space.shapes import Region
+from ..space.temperature import TemperatureSource
+from .prefetch import prefetched
+
+
+class Season(NamedTuple):
+    months: tuple[int, ...]
+    layer: str
+
+    def __str__(self) -> str:
+        names = dict.fromkeys(calendar.month_name[self.months[index]] for index in (0, -1))
+        return "-".join(names)
+
+
+class EggTemperatures:
+    """A temperature input laid over the region, with the scenario's offset added."""
+
+    def __init__(
+        self, source: TemperatureSource, region: Region, offset_c: float, feedback: Feedback
+    ) -> None:
+        self.source, self.offset_c, self.feedback = source, offset_c, feedback
+        self.sea = Sea.on_grid(region, source.grid, source.name)
+        if offset_c:
+            feedback.info(f"Scenario: {offset_c:+g} °C is added to every temperature.")
+
+    def layer(self, species: Species) -> str:
+        if species.egg_layer == "deep" and not self.source.has_deep_layer:
+            self.feedback.warn(
+                f"{species.species} spawns on the seabed, but {self.source.name} has no deep "
+                "layer, so its surface temperature is used. In August the North Sea's surface is "
+                "about 5 °C warmer than its deep layer. Give BOTTOM_TEMPERATURE to mend this."
+            )
+            return "upper"
+        return species.egg_layer
+
+    def season(self, species: Species) -> Season:
+        return Season(tuple(species.spawning_months), self.layer(species))
+
+    def gap(self, season: Season, year: int) -> str | None:
+        """What the input lacks for that season, if anything."""
+        for month in season.months:
+            if not self.source.has_month(year, month, season.layer):
+                return self.source.explain_gap(year, month, season.layer)
+        return None
+
+    def read(
+        self, wanted: Iterable[tuple[int, Sequence[Season]]]
+    ) -> Generator[dict[Season, np.ndarray], None, None]:
+        """For each year in turn, the plain mean of each season's monthly means, by sea cell."""
+        years = self._read(wanted)
+        return prefetched(years) if self.source.can_read_ahead else years
+
+    def _read(
+        self, wanted: Iterable[tuple[int, Sequence[Season]]]
+    ) -> Generator[dict[Season, np.ndarray], None, None]:
+        for seasons, group in groupby(wanted, key=lambda pair: frozenset(pair[1])):
+            months = sorted({(month, each.layer) for each in seasons for month in each.months})
+            for grids in self.source.read_years([year for year, _ in group], months):
+                vectors = {key: self.sea.gather(values) for key, values in grids.items()}
+                yield {
+                    season: self._mean([vectors[month, season.layer] for month in season.months])
+                    for season in seasons
+                }
+
+    def read_day(self, day: date, layer: str) -> np.ndarray:
+        return self._mean([self.sea.gather(self.source.read_day(day, layer))])
+
+    def _mean(self, vectors: list[np.ndarray]) -> np.ndarray:
+        total = vectors[0].astype(float)
+        for vector in vectors[1:]:
+            total += vector
+        total /= len(vectors)
+        total += self.offset_c
+        return total
+
+
+class TemperatureAudit:
+    """Counts the cells whose temperature is missing or beyond the egg formulas, to warn once."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._range_c = settings.extrapolates_below_c, settings.extrapolates_above_c
+        self._ever_missing: np.ndarray | None = None
+        self._extrapolated: Counter[str] = Counter()
+        self._undefined: Counter[str] = Counter()
+
+    def count(self, keys: Iterable[str], temperature_c: np.ndarray, result: np.ndarray) -> None:
+        """Note one field of temperatures, and a result of the egg formula that those keys share."""
+        missing = np.isnan(temperature_c)
+        self._ever_missing = missing if self._ever_missing is None else self._ever_missing | missing
+        low_c, high_c = self._range_c
+        beyond = np.count_nonzero(temperature_c < low_c) + np.count_nonzero(temperature_c > high_c)
+        undefined = np.count_nonzero(np.isnan(result)) - np.count_nonzero(missing)
+        for key in keys:
+            self._extrapolated[key] += beyond
+            self._undefined[key] += undefined
+
+    def report(self, sea: Sea | None, consequence: str, feedback: Feedback) -> None:
+        def listed(counts: Counter[str]) -> str:
+            return ", ".join(f"{key} {count:,}" for key, count in counts.items() if count)
+
+        if sea is not None and self._ever_missing is not None and self._ever_missing.any():
+            share = sea.area_m2[self._ever_missing].sum() / sea.region_m2
+            feedback.warn(
+                f"{self._ever_missing.sum():,} of {len(sea.cells):,} cells ({share:.1%} of the "
+                f"region) have no temperature in some or all periods. {consequence}"
+            )
+        if listed(self._extrapolated):
+            feedback.warn(
+                f"The egg formulas extrapolate below {self._range_c[0]:g} °C and above "
+                f"{self._range_c[1]:g} °C. Values beyond that: {listed(self._extrapolated)}."
+            )
+        if listed(self._undefined):
+            feedback.warn(
+                "The egg formula is undefined or not positive at some temperatures. Values "
+                f"affected: {listed(self._undefined)}. {consequence}"
+            )

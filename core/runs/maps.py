@@ -1,0 +1,63 @@
+"""What a map's values mean. Every raster output carries one of these."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+
+from ..space.grid import Grid
+from ..space.periods import Period
+from ..space.shapes import Region
+
+
+@dataclass(frozen=True)
+class Quantity:
+    # The variable's name in NetCDF.
+    key: str
+    title: str
+    # UDUNITS spelling, as CF asks.
+    units: str
+    # The same for people, as in a legend.
+    label: str
+    # How cells combine over an area: "total" (per cell), "density" (per m2 of sea) or "mean".
+    kind: str = "mean"
+    # A signed difference, drawn on a ramp centred on zero.
+    diverging: bool = False
+    standard_name: str = ""
+
+
+@dataclass(frozen=True)
+class MapInfo:
+    """A raster with a band for each period or, if it has no dates, for each of `band_labels`."""
+
+    quantity: Quantity
+    periods: tuple[Period, ...]
+    # Facts that later steps read back, such as the days that a survival map covers.
+    attributes: Mapping[str, str] = field(default_factory=dict)
+    band_labels: tuple[str, ...] = ()
+
+    @property
+    def band_names(self) -> list[str]:
+        return [period.name for period in self.periods] or list(self.band_labels)
+
+
+class StoredMap(Protocol):
+    """A finished map, as zonal summaries and comparisons read it."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def grid(self) -> Grid: ...
+
+    @property
+    def info(self) -> MapInfo: ...
+
+    @property
+    def region(self) -> Region: ...
+
+    def band(self, index: int) -> np.ndarray:
+        """In the grid's shape, with NaN for no value."""

@@ -1,0 +1,113 @@
+"""Everything that the report shows, from one pass over the temperature."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..feedback import Feedback
+from ..model import eggs
+from ..model.cohort import Cohort
+from ..model.growth import GrowthFit
+from ..model.species import Species
+from ..space.periods import month_period
+from ..space.sea import Sea
+from ..space.shapes import Overlay
+from .cohorts import GriddedCohorts, Grounds
+from .consumption import ConsumptionOptions, ConsumptionRun
+from .growth_fit import fitted_species
+from .study import Study
+from .years import YearRange
+from .zonal import ZonalSums, Zone
+
+
+@dataclass(frozen=True, eq=False)
+class ReportData:
+    """Maps are by sea cell, in gC/m² or days, and are means over the year classes."""
+
+    sea: Sea
+    species: Sequence[Species]
+    cohorts: Sequence[Cohort]
+    totals: pd.DataFrame
+    food: np.ndarray
+    food_by_species: dict[str, np.ndarray]
+    # January first. These add up to `food`.
+    food_by_month: np.ndarray
+    egg_days: dict[str, np.ndarray]
+    # A row per zone and year class; `index` is the zone's number, as names need not be unique.
+    zone_years: pd.DataFrame
+    zone_sums: ZonalSums
+    growth_fits: dict[str, GrowthFit]
+    uniform_species: Sequence[str]
+
+
+def gather_report(
+    gridded: GriddedCohorts,
+    nursery: Grounds,
+    egg_survival: str,
+    zones: Sequence[Zone],
+    overlay: Overlay,
+) -> ReportData:
+    sea, study, feedback = gridded.sea, gridded.study, gridded.feedback
+    sums = ZonalSums(zones, sea, overlay, feedback)
+    run = ConsumptionRun(gridded, ConsumptionOptions(egg_survival=egg_survival, nursery=nursery))
+    keys, cell_count, year_count = (
+        [each.species for each in study.species],
+        len(sea.cells),
+        len(gridded.plan),
+    )
+    food, day_sums, day_counts = ({key: np.zeros(cell_count) for key in keys} for _ in range(3))
+    by_month, zone_frames = np.zeros((12, cell_count)), []
+    feedback.stage = (0, 0.6)
+    with closing(gridded.by_year()) as years:
+        for spawnings in years:
+            year, feeding = spawnings[0].cohort.year_class.year, run.hatch(spawnings)
+            whole = run.food_map(None, feeding, split_species=True)
+            zone_frames.append(
+                sums.frame(whole.total, run.info.quantity).assign(year=year).reset_index()
+            )
+            # A late hatcher's 455 days reach into the third calendar year.
+            for month in range(36):
+                feedback.check_cancelled()
+                by_month[month % 12] += run.food_map(month_period(year, month + 1), feeding).total
+            for key, spawning in zip(keys, spawnings):
+                food[key] += whole.by_species[key] / year_count
+                days = eggs.development_days(
+                    spawning.cohort.species, spawning.temperature_c, study.settings
+                )
+                day_sums[key] += np.nan_to_num(days)
+                day_counts[key] += ~np.isnan(days)
+    return ReportData(
+        sea=sea,
+        species=study.species,
+        cohorts=run.cohorts,
+        totals=run.totals(),
+        food=np.sum(list(food.values()), axis=0),
+        food_by_species=food,
+        food_by_month=by_month / year_count,
+        egg_days={
+            key: day_sums[key] / np.where(day_counts[key] > 0, day_counts[key], np.nan)
+            for key in keys
+        },
+        zone_years=pd.concat(zone_frames, ignore_index=True),
+        zone_sums=sums,
+        growth_fits=_growth_fits(study, feedback),
+        uniform_species=gridded.uniform_species,
+    )
+
+
+def _growth_fits(study: Study, feedback: Feedback) -> dict[str, GrowthFit]:
+    fits = {}
+    for species in study.species:
+        try:
+            _, fits[species.species] = fitted_species(
+                species, study.stocks[species.species], YearRange(), feedback
+            )
+        except InputError:
+            feedback.info(f"{species.species} has too few weights at age for a growth fit.")
+    return fits

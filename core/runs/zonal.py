@@ -1,0 +1,107 @@
+"""Totals and means of a map by zone, with each cell split by its sea area in the zone."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..feedback import Feedback
+from ..model.cohort import GRAMS_PER_TONNE
+from ..space.coverage import area_m2, covered_cells
+from ..space.rectangles import rectangle_bounds, rectangle_names
+from ..space.sea import Sea
+from ..space.shapes import Overlay, Region, Shape
+from .maps import Quantity
+
+
+@dataclass(frozen=True, eq=False)
+class Zone:
+    name: str
+    shape: Shape
+
+
+def rectangle_zones(region: Region, overlay: Overlay) -> list[Zone]:
+    """The ICES rectangles that hold some of the region."""
+    west, south, east, north = region.shape.bounds
+    lon, lat = np.meshgrid(
+        np.arange(np.floor(west), east) + 0.5, np.arange(np.floor(2 * south), 2 * north) / 2 + 0.25
+    )
+    boxes = {name: box for name in rectangle_names(lon, lat) if (box := rectangle_bounds(name))}
+    shapes = overlay.clip([Shape.box(box) for box in boxes.values()], region.shape)
+    return [Zone(name, shape) for name, shape in zip(boxes, shapes) if not shape.is_empty]
+
+
+class ZonalSums:
+    def __init__(
+        self, zones: Sequence[Zone], sea: Sea, overlay: Overlay, feedback: Feedback
+    ) -> None:
+        self.sea, self._names = sea, [zone.name for zone in zones]
+        inside = overlay.clip([zone.shape for zone in zones], sea.region.shape)
+        # For drawing: the sea in each zone, or the whole zone if it holds none.
+        self.shapes = [zone.shape if part.is_empty else part for zone, part in zip(zones, inside)]
+        self._sea_m2 = np.array([area_m2(shape) for shape in inside])
+        owners, positions, areas_m2 = [], [], []
+        for index, shape in enumerate(inside):
+            feedback.check_cancelled()
+            cells, covered_m2 = covered_cells(shape, sea.grid)
+            position, is_sea = sea.positions(cells)
+            owners.append(np.full(is_sea.sum(), index))
+            positions.append(position[is_sea])
+            areas_m2.append(covered_m2[is_sea])
+        missed = [name for name, part in zip(self._names, positions) if not part.size]
+        if len(missed) == len(zones):
+            raise InputError(
+                f"No zone overlaps the mapped part of {sea.region.name}. Check the zones and their CRS."
+            )
+        if missed:
+            feedback.warn(
+                f"{len(missed)} zone(s) hold no mapped sea, and get no value: {', '.join(missed[:10])}."
+            )
+        self._owner, self._position, self._area_m2 = map(
+            np.concatenate, (owners, positions, areas_m2)
+        )
+
+    def frame(self, values: np.ndarray, quantity: Quantity) -> pd.DataFrame:
+        """A row per zone, from values by sea cell. `area_km2` is the sea that has a value."""
+        found = values[self._position]
+        weights_m2 = self._area_m2 * ~np.isnan(found)
+        found = np.nan_to_num(found)
+
+        def summed(amounts: np.ndarray) -> np.ndarray:
+            return np.bincount(self._owner, amounts, len(self._names))
+
+        mapped_m2 = summed(weights_m2)
+        has_value = np.where(mapped_m2 > 0, 1, np.nan)
+        if quantity.kind == "total":
+            value = total = (
+                summed(found * weights_m2 / self.sea.area_m2[self._position]) * has_value
+            )
+        else:
+            integral = summed(found * weights_m2) * has_value
+            value = integral / (mapped_m2 * has_value)
+            total = integral / GRAMS_PER_TONNE if quantity.kind == "density" else value * np.nan
+        return pd.DataFrame(
+            {
+                "zone": self._names,
+                "value": value,
+                "units": zonal_label(quantity),
+                "area_km2": mapped_m2 / 1e6,
+                "total": total,
+                "total_units": total_label(quantity),
+                "sea_km2": self._sea_m2 / 1e6,
+            }
+        )
+
+
+def zonal_label(quantity: Quantity) -> str:
+    return quantity.label.replace(" per cell", "")
+
+
+def total_label(quantity: Quantity) -> str:
+    if quantity.kind == "density":
+        return "t" + quantity.label.removeprefix("g").replace("/m²", "")
+    return zonal_label(quantity) if quantity.kind == "total" else ""

@@ -1,0 +1,29 @@
+"""Round numbers for colour scales, the same in QGIS and in reports."""
+
+from __future__ import annotations
+
+import math
+
+_MOST_CLASSES = 10
+
+
+def round_breaks(low: float, high: float, diverging: bool) -> list[float]:
+    """Evenly spaced round values that cover the range; symmetric about zero if diverging."""
+    if diverging:
+        high = max(abs(low), abs(high)) or 1.0
+        low = -high
+    # A range within float32's rounding is one value, and must not be drawn as a pattern.
+    if high - low <= 1e-5 * max(abs(low), abs(high)):
+        margin = abs(high) / 10 or 1.0
+        low, high = (0.0 if low == 0 else low - margin), high + margin
+    power = 10.0 ** math.floor(math.log10((high - low) / _MOST_CLASSES))
+    for step in (power * factor for factor in (1, 2, 2.5, 5, 10, 20)):
+        first, last = math.floor(low / step), math.ceil(high / step)
+        if last - first <= _MOST_CLASSES:
+            break
+    return [float(f"{index * step:.12g}") for index in range(first, last + 1)]
+
+
+def colour_limits(low: float, high: float, diverging: bool) -> tuple[float, float]:
+    breaks = round_breaks(low, high, diverging)
+    return breaks[0], breaks[-1]

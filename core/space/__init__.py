@@ -1,0 +1,1 @@
+"""Grids, regions, calendar periods, and the allocation of a stock to cells."""

@@ -1,0 +1,97 @@
+"""How one cohort's food is shared among cells. Space and age stay apart: no cells × days array."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from .density import Shares
+from .periods import Period
+
+
+def weighted_mean(shares: Shares, values: np.ndarray) -> float:
+    """The mean over the cells that have a value; NaN if none of those has a share."""
+    weights, has_value = shares.cells, ~np.isnan(values)
+    if not has_value.all():
+        weights, values = weights[has_value], values[has_value]
+    total = weights.sum()
+    return float((weights * values).sum() / total) if total > 0 else float("nan")
+
+
+def egg_survival_power(mode: str, scaling: Any) -> Any:
+    """The γ of `hatchling_weights`."""
+    return {"published": 1.0, "scaled": scaling, "uniform": 0.0}[mode]
+
+
+def hatchling_weights(
+    eggs: Shares, cell_egg_mortality: np.ndarray, mean_egg_mortality: Any, power: Any
+) -> np.ndarray:
+    """h_c ∝ p_c · exp(−γ ζ_egg(T_c)), scaled so that the sea off the grid keeps its egg share.
+
+    That sea, and cells with no ζ, take the ζ of the mean temperature. Cells are the last axis.
+    """
+    weights = mean_egg_mortality - cell_egg_mortality
+    weights *= power
+    np.copyto(weights, 0, where=np.isnan(weights))
+    np.exp(np.minimum(weights, 300, out=weights), out=weights)
+    weights *= eggs.cells
+    return weights
+
+
+@dataclass(frozen=True, eq=False)
+class Predation:
+    """Larval survival over the first `days` days, for each sea cell. NaN where it is not known."""
+
+    survival: np.ndarray
+    days: int
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """Where a cohort is on each day of its life."""
+
+    hatchlings: Shares
+    nursery: Shares | None = None
+    settling_age_days: float = 0.0
+    predation: Predation | None = None
+
+    def share_out(
+        self, daily_amounts: np.ndarray, first_day: int = 1
+    ) -> list[tuple[float, Shares]]:
+        """Amounts on consecutive days, as a few (amount, shares) terms that add up to them."""
+        days = first_day + np.arange(len(daily_amounts))
+        terms = []
+        if self.nursery is not None:
+            settled = np.minimum(days / max(self.settling_age_days, 1), 1)
+            terms.append((float(daily_amounts @ settled), self.nursery))
+            daily_amounts = daily_amounts * (1 - settled)
+        total = float(daily_amounts.sum())
+        if self.predation is None:
+            terms.append((total, self.hatchlings))
+        elif total > 0:
+            terms.append((total, self._thinned(self.predation, daily_amounts / total, days)))
+        return terms
+
+    def _thinned(self, predation: Predation, day_weights: np.ndarray, days: np.ndarray) -> Shares:
+        """Mean shares over those days. By day t a cell has kept S^(t/D) of its larvae."""
+        mean = weighted_mean(self.hatchlings, predation.survival)
+        survival = np.where(np.isnan(predation.survival), mean, predation.survival)
+        weights = np.bincount(np.minimum(days, predation.days), day_weights)
+        cells, outside = np.zeros_like(survival), 0.0
+        for day in np.flatnonzero(weights):
+            elapsed = day / predation.days
+            shares = Shares.of(
+                self.hatchlings.cells * survival**elapsed, self.hatchlings.outside * mean**elapsed
+            )
+            cells += weights[day] * shares.cells
+            outside += weights[day] * shares.outside
+        return Shares(cells, outside)
+
+
+def days_in_period(hatch_date: date, day_count: int, period: Period) -> slice:
+    """Which of a cohort's first days (index 0 is day 1, the hatch date) fall in the period."""
+    first, beyond = ((day - hatch_date).days for day in (period.start, period.end))
+    return slice(min(max(first, 0), day_count), min(max(beyond, 0), day_count))

@@ -1,0 +1,38 @@
+"""ICES statistical rectangles: 30' of latitude by 1° of longitude, from 36°N and 44°W."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from .grid import Bounds
+
+_SOUTH_DEG, _WEST_DEG, _ROW_COUNT = 36.0, -44, 99
+# Column A has only four rectangles, there is no column I, and the system ends at 69°E.
+_COLUMNS = (
+    [f"A{digit}" for digit in range(4)]
+    + [f"{letter}{digit}" for letter in "BCDEFGHJKL" for digit in range(10)]
+    + [f"M{digit}" for digit in range(9)]
+)
+
+
+def rectangle_names(lon: np.ndarray, lat: np.ndarray) -> list[str]:
+    """The rectangle at each point, or '' outside the system."""
+    rows = np.floor((np.ravel(lat) - _SOUTH_DEG) * 2 + 1e-9).astype(int) + 1
+    columns = np.floor(np.ravel(lon) - _WEST_DEG + 1e-9).astype(int)
+    return [
+        f"{row:02d}{_COLUMNS[column]}"
+        if 1 <= row <= _ROW_COUNT and 0 <= column < len(_COLUMNS)
+        else ""
+        for row, column in zip(rows.tolist(), columns.tolist())
+    ]
+
+
+def rectangle_bounds(name: str) -> Bounds | None:
+    """The box of a name such as '41E8', or None if it names no rectangle."""
+    match = re.fullmatch(r"(\d\d?) ?([A-M]\d)", name.strip().upper())
+    if not match or int(match[1]) == 0 or match[2] not in _COLUMNS:
+        return None
+    west, south = _WEST_DEG + _COLUMNS.index(match[2]), _SOUTH_DEG + (int(match[1]) - 1) / 2
+    return Bounds(west, south, west + 1, south + 0.5)

@@ -1,0 +1,67 @@
+"""The cells of a grid that hold some of the region's sea."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from .coverage import area_m2, covered_cells
+from .grid import Grid
+from .shapes import Region
+
+
+@dataclass(frozen=True, eq=False)
+class Sea:
+    """Runs work on vectors with one value for each of these cells, so land costs nothing."""
+
+    region: Region
+    grid: Grid
+    # Flat indices into the grid, ascending.
+    cells: np.ndarray
+    # Of each cell's part inside the region.
+    area_m2: np.ndarray
+    # Of the part of the region that the grid does not reach.
+    outside_m2: float
+
+    @classmethod
+    def on_grid(cls, region: Region, grid: Grid, grid_name: str) -> Sea:
+        cells, areas_m2 = covered_cells(region.shape, grid)
+        if not cells.size:
+            raise no_overlap(grid_name, region)
+        outside_m2 = remainder(area_m2(region.shape), float(areas_m2.sum()), grid)
+        return cls(region, grid, cells, areas_m2, outside_m2)
+
+    @property
+    def region_m2(self) -> float:
+        return float(self.area_m2.sum()) + self.outside_m2
+
+    def gather(self, values: np.ndarray) -> np.ndarray:
+        """From the grid's shape to a vector."""
+        return np.take(values, self.cells)
+
+    def scatter(self, values: np.ndarray, dtype: Any = np.float32) -> np.ndarray:
+        """From a vector to the grid's shape, with NaN outside the region."""
+        full = np.full(self.grid.size, np.nan, dtype=dtype)
+        full[self.cells] = values
+        return full.reshape(self.grid.shape)
+
+    def positions(self, flat_cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Where grid cells stand in a vector, and which of them are sea cells at all."""
+        position = np.minimum(np.searchsorted(self.cells, flat_cells), len(self.cells) - 1)
+        return position, self.cells[position] == flat_cells
+
+
+def remainder(total: float, on_grid: float, grid: Grid) -> float:
+    """What is left off the grid. Less than the error of the cell areas counts as nothing."""
+    tolerance = 1e-8 if grid.projection is None else 1e-4
+    return total - on_grid if total - on_grid > tolerance * total else 0.0
+
+
+def no_overlap(grid_name: str, region: Region) -> InputError:
+    return InputError(
+        f"{grid_name} does not overlap the region, {region.name} ({region.shape.bounds}): it lies "
+        "outside it. Choose a file that covers the region, or give the right REGION."
+    )

@@ -1,0 +1,98 @@
+"""The Prerecruit group in the Processing Toolbox."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProcessingModelAlgorithm, QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from ..algorithms.atlas import Atlas
+from ..algorithms.cohort import CohortModel
+from ..algorithms.compare import Compare
+from ..algorithms.consumption import Consumption
+from ..algorithms.egg_development import EggDevelopment
+from ..algorithms.example_data import ExampleData
+from ..algorithms.fit_growth import FitGrowth
+from ..algorithms.food_web_budget import FoodWebBudget
+from ..algorithms.grid_observations import GridObservations
+from ..algorithms.import_assessment import ImportAssessment
+from ..algorithms.predation_experiment import PredationExperiment
+from ..algorithms.predation_map import PredationMap
+from ..algorithms.report import Report
+from ..algorithms.size_mortality import SizeMortality
+from ..algorithms.species_table import SpeciesTable
+from ..algorithms.uncertainty import Uncertainty
+from ..algorithms.zonal_summary import ZonalSummary
+from ..core.io.resources import RESOURCES, plugin_version
+from .styling import LayerStyles
+
+ALGORITHMS = (
+    ExampleData, GridObservations, ImportAssessment, SpeciesTable, FitGrowth,
+    EggDevelopment, Consumption, CohortModel, FoodWebBudget,
+    SizeMortality, PredationExperiment, PredationMap,
+    ZonalSummary, Compare, Uncertainty, Report, Atlas,
+)  # fmt: skip
+
+
+class _ShippedModel(QgsProcessingModelAlgorithm):
+    """A graphical model whose id is its file's name, so that scripts need not quote its title."""
+
+    def __init__(self, file_stem: str) -> None:
+        super().__init__()
+        self._file_stem = file_stem
+        self.fromFile(str(RESOURCES / "models" / f"{file_stem}.model3"))
+
+    def name(self) -> str:
+        return self._file_stem
+
+    def createInstance(self) -> Any:
+        return _ShippedModel(self._file_stem)
+
+
+class PrerecruitProvider(QgsProcessingProvider):
+    def __init__(self) -> None:
+        super().__init__()
+        self._styles = LayerStyles()
+        self._is_registered = False
+
+    def id(self) -> str:
+        return "prerecruit"
+
+    def name(self) -> str:
+        return "Prerecruit"
+
+    def versionInfo(self) -> str:
+        return plugin_version()
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def svgIconPath(self) -> str:
+        return str(RESOURCES / "icon.svg")
+
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        return ["tif", "tiff", "nc"]
+
+    def supportedOutputRasterLayerFormatAndExtensions(self) -> list[tuple[str, str]]:
+        """What QGIS 4 asks for instead."""
+        return [("GTiff", "tif"), ("GTiff", "tiff"), ("netCDF", "nc")]
+
+    def supportedOutputVectorLayerExtensions(self) -> list[str]:
+        return ["gpkg", "csv", "xlsx", "ods", "geojson", "shp", "fgb", "sqlite"]
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in ALGORITHMS:
+            self.addAlgorithm(algorithm(self._styles))
+        if self._is_registered:
+            self._load_models()
+
+    def add_models(self) -> None:
+        """Models find their steps through the registry, so they come once the provider is in it."""
+        self._is_registered = True
+        self._load_models()
+        self.algorithmsLoaded.emit()
+
+    def _load_models(self) -> None:
+        for path in sorted((RESOURCES / "models").glob("*.model3")):
+            self.addAlgorithm(_ShippedModel(path.stem))

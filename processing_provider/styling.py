@@ -1,0 +1,199 @@
+"""Each output's colours, time settings and metadata, saved with the file."""
+
+from __future__ import annotations
+
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsColorRampLegendNodeSettings,
+    QgsColorRampShader,
+    QgsDateTimeRange,
+    QgsFillSymbol,
+    QgsGradientColorRamp,
+    QgsGradientStop,
+    QgsGraduatedSymbolRenderer,
+    QgsLayerMetadata,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProviderRegistry,
+    QgsRasterLayer,
+    QgsRasterShader,
+    QgsRendererRange,
+    QgsSingleBandPseudoColorRenderer,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
+from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtXml import QDomDocument
+
+from ..core.io.resources import plugin_version, ramp_colours
+from ..core.scales import colour_limits, round_breaks
+from . import versions
+
+if TYPE_CHECKING:
+    from ..algorithms.support.presenter import Look, Style
+
+
+class SavedStyle:
+    def __init__(self, layer: Any, look: Look) -> None:
+        self._metadata = _metadata(layer, look)
+        layer.setMetadata(self._metadata)
+        style, metadata = QDomDocument(), QDomDocument()
+        layer.exportNamedStyle(style)
+        layer.exportNamedMetadata(metadata, "")
+        self.qml, self._qmd = style.toString(), metadata.toString()
+
+    def write_beside(self, path: Path) -> None:
+        path.with_suffix(".qml").write_text(self.qml, encoding="utf-8")
+        path.with_suffix(".qmd").write_text(self._qmd, encoding="utf-8")
+
+    def write_metadata_into(self, geopackage: Path, layer_name: str) -> None:
+        uri = f"{geopackage}|layername={layer_name}"
+        QgsProviderRegistry.instance().saveLayerMetadata("ogr", uri, self._metadata)
+
+    def apply(self, layer: Any) -> None:
+        document = QDomDocument()
+        document.setContent(self.qml)
+        layer.importNamedStyle(document)
+        layer.setMetadata(self._metadata)
+
+
+class _StyleOnLoad(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, style: Style) -> None:
+        super().__init__()
+        self._style = style
+
+    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        self._style.apply(layer)
+        layer.triggerRepaint()
+
+
+class LayerStyles:
+    def __init__(self) -> None:
+        # Python must hold each output's post-processor, or QGIS finds it gone.
+        self._post_processors: list[_StyleOnLoad] = []
+
+    def style_on_load(self, details: Any, style: Style) -> None:
+        self._post_processors.append(_StyleOnLoad(style))
+        details.setPostProcessor(self._post_processors[-1])
+
+    def raster_style(self, path: Path, look: Look) -> SavedStyle:
+        from ..core.io.gdal_calls import no_side_files
+
+        # QGIS samples the first bands for a default style, which is replaced at once.
+        with no_side_files():
+            layer = QgsRasterLayer(str(path), look.title, "gdal", QgsRasterLayer.LayerOptions(False))
+            periods = look.info.periods if look.info else ()
+            band = next((number for number, period in enumerate(periods, 1) if period.complete), 1)
+            layer.setRenderer(_pseudocolour(layer, band, look))
+            if periods:
+                versions.set_band_times(layer, [_time_range(each.start, each.end) for each in periods])
+            style = SavedStyle(layer, look)
+            del layer
+        return style
+
+    def vector_style(self, path: Path, look: Look) -> SavedStyle:
+        layer = QgsVectorLayer(str(path), look.title, "ogr", QgsVectorLayer.LayerOptions(False))
+        if look.column and layer.isSpatial():
+            layer.setRenderer(_graduated(look))
+        if look.info and look.info.periods:
+            self.animate(layer)
+        return SavedStyle(layer, look)
+
+    def animate(self, layer: Any) -> None:
+        time = layer.temporalProperties()
+        time.setMode(versions.start_and_end_mode())
+        time.setStartField("start")
+        time.setEndField("end")
+        time.setIsActive(True)
+
+
+def _time_range(start: date, end: date) -> QgsDateTimeRange:
+    moments = (
+        QDateTime(QDate(day.year, day.month, day.day), QTime(0, 0), Qt.TimeSpec.UTC)
+        for day in (start, end)
+    )
+    return QgsDateTimeRange(*moments, True, False)
+
+
+def _is_diverging(look: Look) -> bool:
+    return bool(look.info and look.info.quantity.diverging)
+
+
+def _units(look: Look) -> str:
+    return look.info.quantity.label if look.info else ""
+
+
+def _ramp(look: Look) -> QgsGradientColorRamp:
+    colours = [QColor(each) for each in ramp_colours(_is_diverging(look))]
+    stops = [
+        QgsGradientStop(index / (len(colours) - 1), colour) for index, colour in enumerate(colours)
+    ]
+    return QgsGradientColorRamp(colours[0], colours[-1], False, stops[1:-1])
+
+
+def _pseudocolour(layer: Any, band: int, look: Look) -> QgsSingleBandPseudoColorRenderer:
+    low, high = colour_limits(*look.value_range, _is_diverging(look))
+    colours = ramp_colours(_is_diverging(look))
+    values = [low + (high - low) * index / (len(colours) - 1) for index in range(len(colours))]
+    shader = QgsColorRampShader(low, high, _ramp(look))
+    shader.setColorRampItemList(
+        [
+            QgsColorRampShader.ColorRampItem(value, QColor(colour), f"{value:.3g} {_units(look)}")
+            for value, colour in zip(values, colours)
+        ]
+    )
+    legend = QgsColorRampLegendNodeSettings()
+    legend.setMinimumLabel(f"{low:,.12g} {_units(look)}")
+    legend.setMaximumLabel(f"{high:,.12g} {_units(look)}")
+    shader.setLegendSettings(legend)
+    raster_shader = QgsRasterShader(low, high)
+    raster_shader.setRasterShaderFunction(shader)
+    renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), band, raster_shader)
+    renderer.setClassificationMin(low)
+    renderer.setClassificationMax(high)
+    return renderer
+
+
+def _graduated(look: Look) -> QgsGraduatedSymbolRenderer:
+    breaks, ramp = round_breaks(*look.value_range, _is_diverging(look)), _ramp(look)
+    ranges = []
+    for index, (low, high) in enumerate(zip(breaks, breaks[1:])):
+        colour = ramp.color(index / max(len(breaks) - 2, 1)).name()
+        # An outline of its own colour closes the hairline gaps between cells.
+        outline = colour if look.column != "value" else "#ffffff"
+        symbol = QgsFillSymbol.createSimple(
+            {"color": colour, "outline_color": outline, "outline_width": "0.1"}
+        )
+        ranges.append(
+            QgsRendererRange(low, high, symbol, f"{low:,.12g} to {high:,.12g} {_units(look)}")
+        )
+    renderer = QgsGraduatedSymbolRenderer(look.column, ranges)
+    renderer.setSourceColorRamp(ramp)
+    return renderer
+
+
+def _metadata(layer: Any, look: Look) -> QgsLayerMetadata:
+    provenance, metadata = look.provenance, QgsLayerMetadata()
+    log = provenance.feedback
+    metadata.setIdentifier(provenance.algorithm)
+    metadata.setTitle(look.title)
+    metadata.setType("dataset")
+    metadata.setLanguage("ENG")
+    metadata.setCrs(layer.crs())
+    metadata.setCategories(["Oceans", "Biota"])
+    metadata.setAbstract(
+        "\n".join([f"{look.title}.", *log.notes, *(f"Warning: {each}" for each in log.warnings)])
+    )
+    made_by = f"Made by Prerecruit {plugin_version()}, {provenance.algorithm}"
+    metadata.setHistory(
+        [made_by, *(f"{name} = {value}" for name, value in provenance.parameters.items())]
+    )
+    if look.info and look.info.periods:
+        extent = QgsLayerMetadata.Extent()
+        extent.setTemporalExtents(
+            [_time_range(look.info.periods[0].start, look.info.periods[-1].end)]
+        )
+        metadata.setExtent(extent)
+    return metadata

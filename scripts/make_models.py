@@ -1,0 +1,236 @@
+"""Builds the graphical models and the batch file in resources/. Run it with the oldest QGIS."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+import qgis_session
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelOutput,
+    QgsProcessingModelParameter,
+)
+from qgis.core import QgsProcessingModelChildParameterSource as Source
+from qgis.PyQt.QtCore import QPointF
+
+RESOURCES = qgis_session.ROOT / "resources"
+
+
+class Model:
+    """Inputs are copies of the algorithms' own parameters, so their help stays the same."""
+
+    def __init__(self, title: str, description: str) -> None:
+        self.model = QgsProcessingModelAlgorithm(title, "Models", "models")
+        self.help = {
+            "ALG_DESC": description,
+            "SHORT_DESCRIPTION": description.partition(". ")[0] + ".",
+        }
+
+    def inputs(self, algorithm: str, *names: str, **changes: Any) -> dict[str, Any]:
+        for name in names:
+            definition = (
+                QgsApplication.processingRegistry()
+                .algorithmById(f"prerecruit:{algorithm}")
+                .parameterDefinition(name)
+                .clone()
+            )
+            if name in changes:
+                definition.setDefaultValue(changes[name])
+                definition.setFlags(definition.flags() & ~type(definition).Flag.FlagAdvanced)
+            component = QgsProcessingModelParameter(name)
+            count = len(self.model.parameterComponents())
+            component.setPosition(QPointF(120, 50 + 70 * count))
+            self.model.addModelParameter(definition, component)
+            self.model.setParameterOrder(
+                [
+                    *(
+                        each.parameterName()
+                        for each in self.model.orderedParameters()
+                        if each.parameterName() != name
+                    ),
+                    name,
+                ]
+            )
+            self.help[name] = definition.help()
+        return {name: Source.fromModelParameter(name) for name in names}
+
+    def step(
+        self, name: str, algorithm: str, at: tuple[int, int], outputs: dict[str, str], **values: Any
+    ) -> None:
+        child = QgsProcessingModelChildAlgorithm(f"prerecruit:{algorithm}")
+        child.setChildId(name)
+        child.setDescription(name.replace("_", " ").capitalize())
+        x, y = 430 + 420 * at[0], 70 + 170 * at[1]
+        child.setPosition(QPointF(x, y))
+        for parameter, value in values.items():
+            source = (
+                Source.fromChildOutput(*value)
+                if isinstance(value, tuple)
+                else value
+                if isinstance(value, Source)
+                else Source.fromStaticValue(value)
+            )
+            child.addParameterSources(parameter, [source])
+        model_outputs = {}
+        for index, (child_output, label) in enumerate(outputs.items()):
+            output = model_outputs[label] = QgsProcessingModelOutput(label, label)
+            output.setChildId(name)
+            output.setChildOutputName(child_output)
+            output.setPosition(QPointF(x + 170, y + 60 + 42 * index))
+        child.setModelOutputs(model_outputs)
+        self.model.addChildAlgorithm(child)
+
+    def save(self, file_stem: str) -> None:
+        self.model.updateDestinationParameters()
+        self.model.setHelpContent(self.help)
+        self.model.toFile(str(RESOURCES / "models" / f"{file_stem}.model3"))
+
+
+def observations_to_zones() -> None:
+    model = Model(
+        "Observations to zones",
+        "Grids temperature observations, maps prerecruit food on that grid, and sums it by zone. Each year class is one period.",
+    )
+    observations = model.inputs("gridobservations", "INPUT")
+    stocks = model.inputs(
+        "consumption", "ASSESSMENT", "FIRST_YEAR", "LAST_YEAR", "SPAWNING", "LANDINGS_SHARE"
+    )
+    zones = model.inputs("zonalsummary", "ZONES")
+    model.step(
+        "grid", "gridobservations", (0, 0), {}, **observations, OUTPUT_BOTTOM="TEMPORARY_OUTPUT"
+    )
+    model.step(
+        "consumption",
+        "consumption",
+        (0, 1),
+        {"OUTPUT": "Food"},
+        **stocks,
+        TEMPERATURE=("grid", "OUTPUT"),
+        BOTTOM_TEMPERATURE=("grid", "OUTPUT_BOTTOM"),
+    )
+    model.step(
+        "zones",
+        "zonalsummary",
+        (0, 2),
+        {"OUTPUT": "Food by zone"},
+        **zones,
+        INPUT=("consumption", "OUTPUT"),
+    )
+    model.save("observations_to_zones")
+
+
+def baseline_against_warming() -> None:
+    model = Model(
+        "Baseline against warming",
+        "Maps how a warmer sea changes prerecruit food and one species' egg time. Recruits stay fixed by the assessment, "
+        "so warming moves egg times and where food is eaten, and hardly the total.",
+    )
+    sea = model.inputs(
+        "consumption", "TEMPERATURE", "BOTTOM_TEMPERATURE", "FIRST_YEAR", "LAST_YEAR"
+    )
+    stocks = model.inputs("consumption", "ASSESSMENT", "SPAWNING", "LANDINGS_SHARE")
+    offset = model.inputs("consumption", "TEMPERATURE_OFFSET", TEMPERATURE_OFFSET=2.0)
+    species = model.inputs("eggdevelopment", "SPECIES", SPECIES="cod")
+    model.model.parameterDefinition("SPECIES").setDescription("Species for the egg map")
+    for row, (name, algorithm, own, outputs) in enumerate(
+        (
+            (
+                "food",
+                "consumption",
+                stocks,
+                {"OUTPUT": "Food difference", "OUTPUT_PERCENT": "Food percent change"},
+            ),
+            ("eggs", "eggdevelopment", species, {"OUTPUT": "Egg time difference"}),
+        )
+    ):
+        model.step(f"baseline_{name}", algorithm, (0, 2 * row), {}, **sea, **own)
+        model.step(f"warmer_{name}", algorithm, (0, 2 * row + 1), {}, **sea, **own, **offset)
+        model.step(
+            f"compare_{name}",
+            "compare",
+            (1, 2 * row),
+            outputs,
+            BASELINE=(f"baseline_{name}", "OUTPUT"),
+            OTHER=(f"warmer_{name}", "OUTPUT"),
+        )
+    model.save("baseline_against_warming")
+
+
+def annual_report() -> None:
+    model = Model(
+        "Annual report",
+        "Writes the HTML report, with the food map and zone table behind it. Each year class is one period.",
+    )
+    run = model.inputs(
+        "report",
+        "TEMPERATURE",
+        "BOTTOM_TEMPERATURE",
+        "ASSESSMENT",
+        "FIRST_YEAR",
+        "LAST_YEAR",
+        "SPAWNING",
+        "NURSERY",
+        "LANDINGS_SHARE",
+    )
+    zones = model.inputs("report", "ZONES")
+    model.step(
+        "report",
+        "report",
+        (0, 0),
+        {"OUTPUT": "Report"},
+        **run,
+        **zones,
+        **model.inputs("report", "TITLE"),
+    )
+    model.step(
+        "consumption", "consumption", (0, 1), {"OUTPUT": "Food", "OUTPUT_TOTALS": "Totals"}, **run
+    )
+    model.step(
+        "zones",
+        "zonalsummary",
+        (0, 3),
+        {"OUTPUT": "Food by zone"},
+        **zones,
+        INPUT=("consumption", "OUTPUT"),
+    )
+    model.save("annual_report")
+
+
+def batch_file() -> None:
+    """The batch dialog reads each parameter as a Python literal, and skips empty outputs."""
+    algorithm = QgsApplication.processingRegistry().algorithmById("prerecruit:consumption")
+    defaults = {
+        each.name(): each.defaultValue()
+        for each in algorithm.parameterDefinitions()
+        if not each.isDestination()
+    }
+    rows = [
+        {
+            "PARAMETERS": {
+                name: repr(value) for name, value in {**defaults, "SPECIES": [key]}.items()
+            },
+            "OUTPUTS": {
+                "OUTPUT": f"consumption_{key}.tif",
+                "OUTPUT_CELLS": "",
+                "OUTPUT_TOTALS": "",
+            },
+        }
+        for key in algorithm.parameterDefinition("SPECIES").options()
+    ]
+    text = "[\n" + ",\n".join(map(json.dumps, rows)) + "\n]\n"
+    (RESOURCES / "batch" / "consumption_ten_species.json").write_text(text)
+
+
+def main() -> None:
+    qgis_session.start_qgis()
+    qgis_session.load_plugin()
+    for make in (observations_to_zones, baseline_against_warming, annual_report, batch_file):
+        make()
+    qgis_session.finish()
+
+
+if __name__ == "__main__":
+    main()
