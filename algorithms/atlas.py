@@ -51,4 +51,6 @@ class Atlas(Algorithm):
 
         layer = own_copy(job.layers.given("INPUT"))
         self.presenter.animate(layer)
-        export_atlas(layer, job.text("LAYOUT"), job.text("TITLE"), job.outputs.file("OUTPUT"), job.feedback)
+        export_atlas(
+            layer, job.text("LAYOUT"), job.text("TITLE"), job.outputs.file("OUTPUT"), job.feedback
+        )

@@ -65,6 +65,7 @@ class ZonalSummary(Algorithm):
         for band, name in enumerate(info.band_names):
             job.feedback.progress(band / len(info.band_names))
             when = period_columns(info.periods[band]) if info.periods else {"period": name}
-            frame = sums.frame(sea.gather(product.band(band)), info.quantity)
             if layer:
-                layer.append(frame.assign(**when)[["zone", *when, *frame.columns[1:]]], outlines)
+                layer.append(
+                    sums.frame(sea.gather(product.band(band)), info.quantity, when), outlines
+                )

@@ -1,4 +1,4 @@
-"""The two ways in which a run ends early."""
+"""How a run ends early, or warns outside QGIS."""
 
 
 class InputError(ValueError):
@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class Cancelled(Exception):
     """The user stopped the run."""
+
+
+class ModelWarning(UserWarning):
+    """Something that may make a result of the Python API wrong."""

@@ -27,3 +27,17 @@ def round_breaks(low: float, high: float, diverging: bool) -> list[float]:
 def colour_limits(low: float, high: float, diverging: bool) -> tuple[float, float]:
     breaks = round_breaks(low, high, diverging)
     return breaks[0], breaks[-1]
+
+
+def class_breaks(low: float, high: float, mean: float, diverging: bool) -> list[float]:
+    """Even classes, unless a few high cells would put most of the map in the lowest one.
+
+    Then the classes widen as 1, 2, 5, 10.
+    """
+    if diverging or low < 0 or not mean - low < (high - low) / 6:
+        return round_breaks(low, high, diverging)
+    power = math.floor(math.log10(high))
+    series = [float(f"{digit}e{power + shift}") for shift in range(-3, 2) for digit in (1, 2, 5)]
+    top = next(index for index, value in enumerate(series) if value >= high)
+    breaks = [0.0, *series[top - 7 : top + 1]]
+    return breaks[max(index for index, value in enumerate(breaks) if value <= low) :]

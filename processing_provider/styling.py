@@ -28,7 +28,7 @@ from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..core.io.resources import plugin_version, ramp_colours
-from ..core.scales import colour_limits, round_breaks
+from ..core.scales import class_breaks, colour_limits
 from . import versions
 
 if TYPE_CHECKING:
@@ -50,6 +50,8 @@ class SavedStyle:
 
     def write_metadata_into(self, geopackage: Path, layer_name: str) -> None:
         uri = f"{geopackage}|layername={layer_name}"
+        # A GeoPackage needs each of its layers to have its own.
+        self._metadata.setIdentifier(layer_name)
         QgsProviderRegistry.instance().saveLayerMetadata("ogr", uri, self._metadata)
 
     def apply(self, layer: Any) -> None:
@@ -83,12 +85,16 @@ class LayerStyles:
 
         # QGIS samples the first bands for a default style, which is replaced at once.
         with no_side_files():
-            layer = QgsRasterLayer(str(path), look.title, "gdal", QgsRasterLayer.LayerOptions(False))
+            layer = QgsRasterLayer(
+                str(path), look.title, "gdal", QgsRasterLayer.LayerOptions(False)
+            )
             periods = look.info.periods if look.info else ()
             band = next((number for number, period in enumerate(periods, 1) if period.complete), 1)
             layer.setRenderer(_pseudocolour(layer, band, look))
             if periods:
-                versions.set_band_times(layer, [_time_range(each.start, each.end) for each in periods])
+                versions.set_band_times(
+                    layer, [_time_range(each.start, each.end) for each in periods]
+                )
             style = SavedStyle(layer, look)
             del layer
         return style
@@ -157,7 +163,7 @@ def _pseudocolour(layer: Any, band: int, look: Look) -> QgsSingleBandPseudoColor
 
 
 def _graduated(look: Look) -> QgsGraduatedSymbolRenderer:
-    breaks, ramp = round_breaks(*look.value_range, _is_diverging(look)), _ramp(look)
+    breaks, ramp = class_breaks(*look.value_range, look.mean, _is_diverging(look)), _ramp(look)
     ranges = []
     for index, (low, high) in enumerate(zip(breaks, breaks[1:])):
         colour = ramp.color(index / max(len(breaks) - 2, 1)).name()
@@ -177,7 +183,6 @@ def _graduated(look: Look) -> QgsGraduatedSymbolRenderer:
 def _metadata(layer: Any, look: Look) -> QgsLayerMetadata:
     provenance, metadata = look.provenance, QgsLayerMetadata()
     log = provenance.feedback
-    metadata.setIdentifier(provenance.algorithm)
     metadata.setTitle(look.title)
     metadata.setType("dataset")
     metadata.setLanguage("ENG")

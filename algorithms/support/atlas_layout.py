@@ -29,7 +29,9 @@ from .shared_inputs import world_map
 _WGS84 = QgsCoordinateReferenceSystem("EPSG:4326")
 
 
-def export_atlas(layer: QgsVectorLayer, template: str, title: str, target: Path, feedback: Feedback) -> None:
+def export_atlas(
+    layer: QgsVectorLayer, template: str, title: str, target: Path, feedback: Feedback
+) -> None:
     """Works in a project of its own, so the user's is not touched."""
     project = QgsProject()
     land = QgsVectorLayer(
@@ -76,7 +78,8 @@ def own_copy(given: Any) -> QgsVectorLayer:
     """A loaded layer with its present style, or a file with its saved one."""
     if isinstance(given, str):
         layer = QgsVectorLayer(given, split_source(given)[0].stem, "ogr")
-        layer.loadDefaultMetadata()
+        if not layer.metadata().title():
+            layer.loadDefaultMetadata()
     else:
         layer = given.clone()
         layer.setMetadata(given.metadata())

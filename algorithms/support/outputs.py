@@ -67,10 +67,17 @@ class LayerOutput(_Coloured):
     def __init__(self, writer: VectorWriter, look: Look) -> None:
         super().__init__(look)
         self.writer = writer
+        self._total, self._count = 0.0, 0
+
+    def look(self) -> Look:
+        return replace(super().look(), mean=self._total / max(self._count, 1))
 
     def append(self, frame: pd.DataFrame, geometries: Sequence[bytes] = ()) -> None:
         if self._look.column:
-            self._see(frame[self._look.column].to_numpy(dtype=float))
+            values = frame[self._look.column].to_numpy(dtype=float)
+            self._see(values)
+            self._total += np.nansum(values)
+            self._count += np.count_nonzero(~np.isnan(values))
         if self._look.provenance.feedback.is_synthetic:
             frame = frame.assign(
                 source=frame["source"] + "; synthetic data"
@@ -191,7 +198,9 @@ class Outputs:
             style.write_metadata_into(path, writer.layer_name)
 
         if target and name in self._merged:
-            self._staging.finally_do(partial(geopackage.merge_layer, writer.path, target, writer.layer_name))
+            self._staging.finally_do(
+                partial(geopackage.merge_layer, writer.path, target, writer.layer_name)
+            )
             self._staging.finally_do(partial(save_in, target))
         elif self._destinations[name].is_geopackage:
             save_in(writer.path)

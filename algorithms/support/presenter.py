@@ -21,6 +21,7 @@ class Look:
     info: MapInfo | None = None
     # The lowest and highest value in all periods, which share one colour scale.
     value_range: tuple[float, float] = (0.0, 1.0)
+    mean: float = 0.5
     # The column to colour by.
     column: str = ""
 

@@ -13,10 +13,10 @@ from ...core.io.geometry import OgrOverlay, is_polygon_file, read_polygons, read
 from ...core.io.grounds import GroundsReader
 from ...core.io.products import Product
 from ...core.io.rectangle_names import RECTANGLE_COLUMNS
-from ...core.io.resources import default_settings, default_spectrum
+from ...core.io.resources import default_settings, with_law
 from ...core.io.share_tables import read_landings
 from ...core.io.species_table import read_species
-from ...core.io.subarea import subarea_4, subarea_4_divisions
+from ...core.io.subarea import builtin_zones, subarea_4
 from ...core.io.surfaces import is_raster_file, raster_grounds
 from ...core.io.tables.table import is_synthetic, read_table
 from ...core.io.temperature.files import GridFiles, open_temperature
@@ -28,7 +28,7 @@ from ...core.runs.cohorts import GriddedCohorts, Grounds, cohorts_at
 from ...core.runs.egg_temperature import EggTemperatures
 from ...core.runs.study import LandingsShares, Study
 from ...core.runs.years import YearRange
-from ...core.runs.zonal import Zone, rectangle_zones
+from ...core.runs.zonal import Zone
 from ...core.space.coverage import area_m2
 from ...core.space.shapes import Region
 from .job import Job
@@ -72,9 +72,8 @@ class SharedInputs:
         changes.update({name.lower(): job.switch(name) for name in _SWITCHES if job.has(name)})
         if job.has("MORTALITY_WEIGHT_UNIT"):
             changes["houde_weight_unit"] = job.choice("MORTALITY_WEIGHT_UNIT")
-        if job.has("MORTALITY_LAW") and job.choice("MORTALITY_LAW") == "peterson_wroblewski":
-            changes["other_mortality_law"] = default_spectrum().law(changes["dry_per_wet_weight"])
-        return replace(default_settings(), **changes)
+        law = job.choice("MORTALITY_LAW") if job.has("MORTALITY_LAW") else "houde"
+        return with_law(replace(default_settings(), **changes), law)
 
     @property
     def years(self) -> YearRange:
@@ -162,14 +161,7 @@ class SharedInputs:
     def zones(self, region: Region) -> list[Zone]:
         source, field = self.layers.features("ZONES"), self.job.text("ZONE_FIELD")
         if source is None:
-            if self.job.choice("ZONE_SET") == "ices_rectangles":
-                return rectangle_zones(region, OgrOverlay())
-            parts = (
-                subarea_4_divisions()
-                if region.name == subarea_4().name
-                else {region.name: region.shape}
-            )
-            return [Zone(name, shape) for name, shape in parts.items()]
+            return builtin_zones(self.job.choice("ZONE_SET"), region, OgrOverlay())
         table, shapes = read_polygons(source, self.feedback)
         if is_synthetic(table):
             self.feedback.note_synthetic(table.name)

@@ -11,8 +11,8 @@ from osgeo import gdal
 
 from ..errors import InputError
 from .cf.layout import Plane
+from .cf.packing import unpack
 from .gdal_calls import gdal_errors, open_dataset
-from .netcdf import unpack
 
 _REMEDY = "Give a whole NetCDF file or GeoTIFF."
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import configparser
 import csv
 from collections.abc import Callable, Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import cache
 from pathlib import Path
 from types import MappingProxyType
@@ -90,3 +90,12 @@ def ramp_colours(diverging: bool) -> list[str]:
     """Evenly spaced colours, from the lowest value to the highest."""
     ramps = {row["ramp"]: row["colours"].split() for row in resource_rows("ramps.csv")}
     return ramps["diverging" if diverging else "viridis"]
+
+
+def with_law(settings: Settings, mortality_law: str) -> Settings:
+    """The settings with one of the named larval mortality laws."""
+    if mortality_law == "houde":
+        return settings
+    return replace(
+        settings, other_mortality_law=default_spectrum().law(settings.dry_per_wet_weight)
+    )

@@ -98,7 +98,11 @@ class VectorWriter:
             str(self.path), 0, 0, 0, gdal.GDT_Unknown
         )
         options = {
-            "CSV": ["CREATE_CSVT=YES", "STRING_QUOTING=IF_NEEDED", *(["GEOMETRY=AS_WKT"] if self._has_geometry else [])],
+            "CSV": [
+                "CREATE_CSVT=YES",
+                "STRING_QUOTING=IF_NEEDED",
+                *(["GEOMETRY=AS_WKT"] if self._has_geometry else []),
+            ],
             "ESRI Shapefile": ["ENCODING=UTF-8"],
         }.get(self._driver, [])
         crs, kind = None, ogr.wkbNone

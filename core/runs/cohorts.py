@@ -18,7 +18,7 @@ from ..space.allocation import weighted_mean
 from ..space.density import Density, Shares, density_shares
 from ..space.sea import Sea
 from ..space.temperature import POSSIBLE_RANGE_C
-from .egg_temperature import EggTemperatures, TemperatureAudit
+from .egg_temperature import EggTemperatures, Season, TemperatureAudit
 from .study import Study
 
 
@@ -109,29 +109,36 @@ class GriddedCohorts:
                 "temperature. Its food is not drawn, and is reported as unmapped_t."
             )
 
-    def by_year(self) -> Generator[list[Spawning], None, None]:
-        audit = TemperatureAudit(self.study.settings)
-        wanted = [
+    @property
+    def wanted(self) -> list[tuple[int, list[Season]]]:
+        """Each year, and the seasons that it needs."""
+        return [
             (year, [self._seasons[each.species.species] for each in year_classes])
             for year, year_classes in self.plan.items()
         ]
-        with closing(self.temperatures.read(wanted)) as fields:
-            for done, (year_classes, by_season) in enumerate(zip(self.plan.values(), fields)):
+
+    def by_year(self) -> Generator[list[Spawning], None, None]:
+        audit = TemperatureAudit(self.study.settings)
+        with closing(self.temperatures.read(self.wanted)) as fields:
+            for done, (year, by_season) in enumerate(zip(self.plan, fields)):
                 self.feedback.progress(done / len(self.plan))
-                yield self._spawn(year_classes, by_season, audit)
+                yield self.spawn(year, by_season, audit)
+        self.report(audit)
+
+    def report(self, audit: TemperatureAudit) -> None:
         audit.report(self.sea, "They keep their eggs, at the mean temperature.", self.feedback)
 
     def cohorts(self) -> list[Cohort]:
         return [spawning.cohort for year in self.by_year() for spawning in year]
 
-    def _spawn(
-        self, year_classes: list[YearClass], by_season: Mapping, audit: TemperatureAudit
+    def spawn(
+        self, year: int, by_season: Mapping[Season, np.ndarray], audit: TemperatureAudit
     ) -> list[Spawning]:
         settings = self.study.settings
         means_c: dict[tuple, float] = {}
         cell_mortalities: dict[tuple, np.ndarray] = {}
         spawnings = []
-        for year_class in year_classes:
+        for year_class in self.plan[year]:
             self.feedback.check_cancelled()
             species = year_class.species
             season, shares = self._seasons[species.species], self._egg_shares[species.species]

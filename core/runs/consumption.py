@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
@@ -55,6 +55,10 @@ class Feeding:
     spread: Spread
     daily_food_t: np.ndarray
 
+    @property
+    def unmapped_t(self) -> float:
+        return sum(t * shares.outside for t, shares in self.spread.share_out(self.daily_food_t))
+
 
 def _last_feeding_day(species: Species, year: int) -> date:
     return species.hatch_date(year) + timedelta(days=species.prerecruit_days - 1)
@@ -71,7 +75,7 @@ class ConsumptionRun:
     def __init__(self, gridded: GriddedCohorts, options: ConsumptionOptions) -> None:
         self.gridded, self.options, self.sea = gridded, options, gridded.sea
         self.species = list(gridded.study.species)
-        self.cohorts: list[Cohort] = []
+        self.wanted = gridded.wanted
         self._unmapped_t: dict[Cohort, float] = {}
         settling = [each for each in self.species if options.nursery.of(each)]
         self._nurseries = options.nursery.shares(settling, self.sea)
@@ -131,7 +135,9 @@ class ConsumptionRun:
         years = list(self.gridded.plan)
         with closing(self.gridded.by_year()) as by_year:
             for spawnings, next_year in zip(by_year, [*years[1:], None]):
-                feeding += self.hatch(spawnings)
+                hatched = self.hatch(spawnings)
+                self._unmapped_t.update({each.cohort: each.unmapped_t for each in hatched})
+                feeding += hatched
                 while waiting and (next_year is None or waiting[0].start.year < next_year):
                     self.gridded.feedback.check_cancelled()
                     period = waiting.pop(0)
@@ -167,11 +173,7 @@ class ConsumptionRun:
                 options.predation,
             )
             self._check_survivors(cohort, spread)
-            self.cohorts.append(cohort)
             daily_food_t = diet.daily_prerecruit_food_t(cohort, options.prey)
-            self._unmapped_t[cohort] = sum(
-                t * shares.outside for t, shares in spread.share_out(daily_food_t)
-            )
             hatched.append(Feeding(cohort, spread, daily_food_t))
         return hatched
 
@@ -217,11 +219,14 @@ class ConsumptionRun:
             return diet.carbon_g(species, food_t)
         return food_t * (GRAMS_PER_TONNE if self.options.units == "wet_g_m2" else 1)
 
-    def totals(self) -> pd.DataFrame:
-        """The cohort table, and how much of the chosen prey lies on and off the map."""
-        prey = self.options.prey
-        table = cohort_table(self.cohorts, self.sea.region_m2, self.gridded.study.settings)
-        unmapped_t = np.array([self._unmapped_t[cohort] for cohort in by_species(self.cohorts)])
+    def totals(self, unmapped_by_cohort_t: Mapping[Cohort, float] | None = None) -> pd.DataFrame:
+        """The cohort table, and how much of the chosen prey lies on and off the map.
+
+        By default, of the cohorts that `maps` has run.
+        """
+        by_cohort, prey = unmapped_by_cohort_t or self._unmapped_t, self.options.prey
+        table = cohort_table(list(by_cohort), self.sea.region_m2, self.gridded.study.settings)
+        unmapped_t = np.array([by_cohort[cohort] for cohort in by_species(list(by_cohort))])
         table["prey"] = prey
         table["mapped_t"] = table["prerecruit_t" if prey == "all" else f"{prey}_t"] - unmapped_t
         table["unmapped_t"] = unmapped_t

@@ -77,7 +77,7 @@ class EggRun:
             return gaps[0] if all(gaps) else None
 
         chosen = choose_years(temperatures, years, gap_in, feedback)
-        self._wanted = [
+        self.wanted = [
             (year, [season for season in seasons if not temperatures.gap(season, year)])
             for year in chosen
         ]
@@ -89,7 +89,7 @@ class EggRun:
                 month_start(year, season.months[0]),
                 month_start(year, season.months[-1] + 1),
             )
-            for year, held in self._wanted
+            for year, held in self.wanted
             for season in held
         ]
         if len(periods) < len(chosen) * len(seasons):
@@ -106,25 +106,33 @@ class EggRun:
 
     def maps(self, days_only: bool = False) -> Generator[EggMap, None, None]:
         audit, periods, any_value = TemperatureAudit(self.settings), self._info.periods, False
-        with closing(self.temperatures.read(self._wanted)) as years:
+        with closing(self.temperatures.read(self.wanted)) as years:
             fields = (
                 by_season[season]
-                for (_, seasons), by_season in zip(self._wanted, years)
+                for (_, seasons), by_season in zip(self.wanted, years)
                 for season in seasons
             )
             for done, (period, temperature_c) in enumerate(zip(periods, fields)):
                 self.feedback.progress(done / len(periods))
-                days = eggs.development_days(self.species, temperature_c, self.settings)
-                audit.count([self.species.species], temperature_c, days)
                 any_value = any_value or not np.isnan(temperature_c).all()
-                values = {"temperature_c": temperature_c, "egg_days": days}
-                if not days_only:
-                    per_day = eggs.egg_mortality_per_day(temperature_c, self.settings)
-                    values["egg_mortality"] = np.where(np.isnan(days), np.nan, per_day)
-                    values["egg_survival"] = np.exp(-days * per_day)
-                yield EggMap(period, values)
+                yield EggMap(period, self.values(temperature_c, audit, days_only))
         if not any_value:
             raise no_values(self.temperatures)
+        self.report(audit)
+
+    def values(
+        self, temperature_c: np.ndarray, audit: TemperatureAudit, days_only: bool = False
+    ) -> dict[str, np.ndarray]:
+        days = eggs.development_days(self.species, temperature_c, self.settings)
+        audit.count([self.species.species], temperature_c, days)
+        values = {"temperature_c": temperature_c, "egg_days": days}
+        if not days_only:
+            per_day = eggs.egg_mortality_per_day(temperature_c, self.settings)
+            values["egg_mortality"] = np.where(np.isnan(days), np.nan, per_day)
+            values["egg_survival"] = np.exp(-days * per_day)
+        return values
+
+    def report(self, audit: TemperatureAudit) -> None:
         audit.report(self.sea, "They have no value there.", self.feedback)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import calendar
 from collections import Counter
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Generator, Iterable, Mapping, Sequence
 from datetime import date
 from itertools import groupby
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from ..model.settings import Settings
 from ..model.species import Species
 from ..space.sea import Sea
 from ..space.shapes import Region
-from ..space.temperature import TemperatureSource
+from ..space.temperature import MonthLayer, TemperatureSource
 from .prefetch import prefetched
 
 
@@ -27,6 +27,10 @@ class Season(NamedTuple):
     def __str__(self) -> str:
         names = dict.fromkeys(calendar.month_name[self.months[index]] for index in (0, -1))
         return "-".join(names)
+
+
+def months_of(seasons: Iterable[Season]) -> list[MonthLayer]:
+    return sorted({(month, season.layer) for season in seasons for month in season.months})
 
 
 class EggTemperatures:
@@ -71,13 +75,17 @@ class EggTemperatures:
         self, wanted: Iterable[tuple[int, Sequence[Season]]]
     ) -> Generator[dict[Season, np.ndarray], None, None]:
         for seasons, group in groupby(wanted, key=lambda pair: frozenset(pair[1])):
-            months = sorted({(month, each.layer) for each in seasons for month in each.months})
-            for grids in self.source.read_years([year for year, _ in group], months):
-                vectors = {key: self.sea.gather(values) for key, values in grids.items()}
-                yield {
-                    season: self._mean([vectors[month, season.layer] for month in season.months])
-                    for season in seasons
-                }
+            for grids in self.source.read_years([year for year, _ in group], months_of(seasons)):
+                yield self.season_means(grids, seasons)
+
+    def season_means(
+        self, grids: Mapping[MonthLayer, np.ndarray], seasons: Iterable[Season]
+    ) -> dict[Season, np.ndarray]:
+        vectors = {key: self.sea.gather(values) for key, values in grids.items()}
+        return {
+            season: self._mean([vectors[month, season.layer] for month in season.months])
+            for season in set(seasons)
+        }
 
     def read_day(self, day: date, layer: str) -> np.ndarray:
         return self._mean([self.sea.gather(self.source.read_day(day, layer))])

@@ -63,13 +63,15 @@ def gather_report(
     )
     food, day_sums, day_counts = ({key: np.zeros(cell_count) for key in keys} for _ in range(3))
     by_month, zone_frames = np.zeros((12, cell_count)), []
+    unmapped_t: dict[Cohort, float] = {}
     feedback.stage = (0, 0.6)
     with closing(gridded.by_year()) as years:
         for spawnings in years:
             year, feeding = spawnings[0].cohort.year_class.year, run.hatch(spawnings)
+            unmapped_t.update({each.cohort: each.unmapped_t for each in feeding})
             whole = run.food_map(None, feeding, split_species=True)
             zone_frames.append(
-                sums.frame(whole.total, run.info.quantity).assign(year=year).reset_index()
+                sums.frame(whole.total, run.info.quantity, {"year": year}).reset_index()
             )
             # A late hatcher's 455 days reach into the third calendar year.
             for month in range(36):
@@ -85,8 +87,8 @@ def gather_report(
     return ReportData(
         sea=sea,
         species=study.species,
-        cohorts=run.cohorts,
-        totals=run.totals(),
+        cohorts=list(unmapped_t),
+        totals=run.totals(unmapped_t),
         food=np.sum(list(food.values()), axis=0),
         food_by_species=food,
         food_by_month=by_month / year_count,

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -65,7 +66,9 @@ class ZonalSums:
             np.concatenate, (owners, positions, areas_m2)
         )
 
-    def frame(self, values: np.ndarray, quantity: Quantity) -> pd.DataFrame:
+    def frame(
+        self, values: np.ndarray, quantity: Quantity, labels: Mapping[str, Any]
+    ) -> pd.DataFrame:
         """A row per zone, from values by sea cell. `area_km2` is the sea that has a value."""
         found = values[self._position]
         weights_m2 = self._area_m2 * ~np.isnan(found)
@@ -87,6 +90,7 @@ class ZonalSums:
         return pd.DataFrame(
             {
                 "zone": self._names,
+                **labels,
                 "value": value,
                 "units": zonal_label(quantity),
                 "area_km2": mapped_m2 / 1e6,

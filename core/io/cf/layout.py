@@ -66,11 +66,18 @@ def metres_per_unit(units: str) -> float | None:
     return next((size for name, size in _METRES if re.fullmatch(name, units.lower())), None)
 
 
-def layout_of(variable: Variable, variables: Mapping[str, Variable], origin: str) -> Layout:
+def _coordinates_by_kind(
+    variable: Variable, variables: Mapping[str, Variable]
+) -> dict[str | None, list[Variable]]:
     by_kind: dict[str | None, list[Variable]] = {}
     for coordinate in coordinates_of(variable, variables):
         by_kind.setdefault(axis_kind(coordinate), []).append(coordinate)
-    y_dimension, x_dimension, plane = _plane(variable, by_kind, origin)
+    return by_kind
+
+
+def layout_of(variable: Variable, variables: Mapping[str, Variable], origin: str) -> Layout:
+    by_kind = _coordinates_by_kind(variable, variables)
+    y_dimension, x_dimension, plane = plane_of(variable, variables, origin)
     free = [name for name in variable.dimensions if name not in (y_dimension, x_dimension)]
 
     def along_free(kind: str) -> list[Variable]:
@@ -102,9 +109,12 @@ def _axis_values(coordinate: Variable) -> np.ndarray:
     return np.asarray(values.astype(str) if is_short else values).astype(float)
 
 
-def _plane(
-    variable: Variable, by_kind: Mapping[str | None, list[Variable]], origin: str
+def plane_of(
+    variable: Variable, variables: Mapping[str, Variable], origin: str
 ) -> tuple[str, str, Plane]:
+    """The names of its y and x dimensions, and its cell centres."""
+    by_kind = _coordinates_by_kind(variable, variables)
+
     def pair(x_kind: str, y_kind: str, rank: int) -> tuple[Variable, Variable] | None:
         x, y = (
             [c for c in by_kind.get(kind, []) if len(c.shape) == rank] for kind in (x_kind, y_kind)
@@ -119,7 +129,7 @@ def _plane(
         return axes[1].dimensions[0], axes[0].dimensions[0], Plane(*map(_axis_values, axes), True)
     projected, curved = pair("x", "y", 1), pair("lon", "lat", 2)
     metres = metres_per_unit(projected[0].text("units")) if projected else None
-    has_crs = bool(metres and variable.text("grid_mapping"))
+    has_crs = bool(metres and variable.text("grid_mapping") in variables)
     if curved and not has_crs:
         lon, lat = map(_axis_values, curved)
         y_dimension, x_dimension = curved[0].dimensions

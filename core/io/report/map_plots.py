@@ -76,7 +76,7 @@ class MapPlots:
     def panel(self, maps: Sequence[tuple[str, np.ndarray]], units: str, one_scale: bool) -> Any:
         columns = 4 if len(maps) > 10 else min(max(len(maps), 3), 5)
         rows = -(-len(maps) // columns)
-        row_in = PAGE_WIDTH_IN / columns * self._tallness * 0.9 + (0.3 if one_scale else 0.75)
+        row_in = PAGE_WIDTH_IN / columns * self._tallness * 0.9 + (0.3 if one_scale else 1.05)
         figure, axes = new_figure(rows, columns, rows * row_in)
         common = _limits([values for _, values in maps])
         for each, (title, values) in zip(axes, maps):

@@ -14,6 +14,10 @@ from ..cf.layout import Plane, Times, Vertical
 Reader = Callable[[slice, slice, slice, slice], np.ndarray]
 
 
+def _nothing_to_close() -> None:
+    pass
+
+
 @dataclass(frozen=True, eq=False)
 class Cube:
     # For messages: the file, and the variable if it has a name.
@@ -30,4 +34,4 @@ class Cube:
     # Steps that the file itself declares to hold no values.
     empty_steps: frozenset[int] = frozenset()
     is_synthetic: bool = False
-    close: Callable[[], None] = lambda: None
+    close: Callable[[], None] = _nothing_to_close

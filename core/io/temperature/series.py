@@ -184,7 +184,7 @@ class Series:
                 stop += 1
             wanted = indices[start:stop]
             stored = slice(int(wanted[0]), int(wanted[-1]) + 1)
-            block = self.vertical.read(cube, stored, level_count, tile.rows, tile.columns)
+            block = self.vertical.read(cube.read, stored, level_count, tile.rows, tile.columns)
             if len(block) > len(wanted):
                 block = block[wanted - wanted[0]]
             yield steps[start:stop], self._screens[cube.units].to_celsius(block)

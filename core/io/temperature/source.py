@@ -52,34 +52,34 @@ class LayeredTemperature:
         else:
             self._upper_gap = None
         deep = bottom or (main if main.vertical.has_deep or self._upper_gap else None)
-        self._series = {"upper": main, **({"deep": deep} if deep else {})}
+        self.series = {"upper": main, **({"deep": deep} if deep else {})}
         # netCDF 4.9 floods the console if a file is opened on a second thread, as a series needs.
-        self.can_read_ahead = all(len(series.cubes) == 1 for series in self._series.values())
+        self.can_read_ahead = all(len(series.cubes) == 1 for series in self.series.values())
         self.has_deep_layer = deep is not None
         self.years = main.timeline.years or (deep.timeline.years if deep else None)
 
     def has_month(self, year: int, month: int, layer: str) -> bool:
-        timeline = self._series[layer].timeline
+        timeline = self.series[layer].timeline
         return timeline.key(year, month) in timeline.months and not self._lacks(layer)
 
     def _lacks(self, layer: str) -> str | None:
         return self._upper_gap if layer == "upper" else None
 
     def explain_gap(self, year: int, month: int, layer: str) -> str:
-        return self._lacks(layer) or self._series[layer].timeline.explain_gap(year, month)
+        return self._lacks(layer) or self.series[layer].timeline.explain_gap(year, month)
 
     def has_day(self, day: date, layer: str) -> bool:
-        return bool(self._series[layer].timeline.day_steps(day).size) and not self._lacks(layer)
+        return bool(self.series[layer].timeline.day_steps(day).size) and not self._lacks(layer)
 
     def read_day(self, day: date, layer: str) -> np.ndarray:
-        return self._series[layer].day_mean(day, layer)
+        return self.series[layer].day_mean(day, layer)
 
     def read_years(
         self, years: Sequence[int], wanted: Sequence[MonthLayer]
     ) -> Generator[dict[MonthLayer, np.ndarray], None, None]:
         plans: dict[Series, dict[int, tuple[str, ...]]] = {}
         for month, layer in sorted(wanted):
-            plan = plans.setdefault(self._series[layer], {})
+            plan = plans.setdefault(self.series[layer], {})
             plan[month] = (*plan.get(month, ()), layer)
         streams = {
             series: series.means(
@@ -105,5 +105,5 @@ class LayeredTemperature:
 
     def close(self) -> None:
         """Report the values that were dropped, and let go of the files."""
-        for series in self._series.values():
+        for series in self.series.values():
             series.finish()

@@ -7,7 +7,7 @@ import numpy as np
 from ...feedback import Feedback
 from ...space.grid import Bounds, Grid
 from ...space.layers import Levels, layer_mean
-from .cube import Cube
+from .cube import Cube, Reader
 
 # No sea but the Red Sea is this warm this deep.
 _WARM_C, _ABYSS_M = 15.0, 2000.0
@@ -49,12 +49,13 @@ class VerticalReading:
         return self._levels.count_needed(layer)
 
     def read(
-        self, cube: Cube, steps: slice, level_count: int, rows: slice, columns: slice
+        self, read: Reader, steps: slice, level_count: int, rows: slice, columns: slice
     ) -> np.ndarray:
+        """Levels are the third axis from the end, and come back from the surface down."""
         wanted = self._order[:level_count]
         first = int(wanted.min())
-        block = cube.read(steps, slice(first, int(wanted.max()) + 1), rows, columns)
-        return block if np.all(np.diff(wanted) == 1) else block[:, wanted - first]
+        block = read(steps, slice(first, int(wanted.max()) + 1), rows, columns)
+        return block if np.all(np.diff(wanted) == 1) else block[..., wanted - first, :, :]
 
     def layer(self, values: np.ndarray, layer: str) -> np.ndarray:
         """From (level, y, x) in °C. A file with one level gives that level for either layer."""

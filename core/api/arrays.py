@@ -1,0 +1,179 @@
+"""xarray temperature as the same cubes that files give."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..errors import InputError
+from ..feedback import Feedback
+from ..io.cf.layout import layout_of, plane_of
+from ..io.cf.packing import unpack
+from ..io.cf.variables import Variable, choose_variables
+from ..io.product_tags import empty_bands, is_synthetic
+from ..io.temperature.cube import Cube
+from ..io.temperature.placement import place_on_region
+from ..io.temperature.series import Series
+from ..io.temperature.source import LayeredTemperature, open_series
+from ..space.density import Surface
+from ..space.sea import no_overlap
+from ..space.shapes import Region
+from .geo import projection_of
+
+# Indices along the extra dimensions, by name.
+Member = Mapping[str, int]
+
+
+def _as_dataset(data: Any, name: str) -> xr.Dataset:
+    if isinstance(data, xr.DataArray):
+        return data.to_dataset(name=data.name if isinstance(data.name, str) else name)
+    if not isinstance(data, xr.Dataset):
+        raise InputError(
+            f"{name} must be an xarray Dataset or DataArray. Open a file with xarray.open_dataset()."
+        )
+    return data
+
+
+def _variables(dataset: xr.Dataset) -> dict[str, Variable]:
+    """xarray moves some CF attributes into the encoding as it decodes them."""
+    moved = ("coordinates", "bounds", "grid_mapping", "climatology")
+    return {
+        str(name): Variable(
+            str(name),
+            tuple(map(str, each.dims)),
+            each.shape,
+            {**{key: each.encoding[key] for key in moved if each.encoding.get(key)}, **each.attrs},
+            each.to_numpy,
+        )
+        for name, each in dataset.variables.items()
+    }
+
+
+def _projection(variable: Variable, variables: Mapping[str, Variable]) -> Any:
+    mapping = variables.get(variable.text("grid_mapping") or "spatial_ref")
+    return projection_of(mapping.attributes if mapping else None)
+
+
+def _never_read(*window: slice) -> np.ndarray:
+    raise RuntimeError("A lazy temperature is read through its dask graph.")
+
+
+class Field:
+    """One temperature variable, with its axes in the order (extra…, time, level, y, x)."""
+
+    def __init__(
+        self, dataset: xr.Dataset, variable: Variable, variables: Mapping[str, Variable], name: str
+    ) -> None:
+        layout = layout_of(variable, variables, name)
+        self.extra = dict(layout.extra)
+        self.array = dataset[variable.name]
+        self._axes = [
+            dimension or f"_axis_{index}" for index, dimension in enumerate(layout.dimensions)
+        ]
+        # Where xarray has unpacked the values, a valid range is still in packed numbers.
+        is_unpacked = "scale_factor" in self.array.encoding or "add_offset" in self.array.encoding
+        self.packing = (
+            {}
+            if is_unpacked
+            else {key: np.asarray(value).tolist() for key, value in variable.attributes.items()}
+        )
+        self.cube = Cube(
+            origin=f"{name} ({variable.name})",
+            units=variable.text("units"),
+            times=layout.times,
+            vertical=layout.vertical,
+            plane=layout.plane,
+            projection=None if layout.plane.is_lonlat else _projection(variable, variables),
+            read=_never_read,
+            is_bottom=variable.is_bottom and layout.vertical is None,
+            empty_steps=empty_bands(dataset.attrs),
+            is_synthetic=is_synthetic(dataset.attrs),
+        )
+
+    def window(self, member: Member, *parts: Any) -> Any:
+        """Part of the data, still lazy if it is backed by dask, and not yet unpacked."""
+        wanted = {**member, **dict(zip(self._axes, parts))}
+        part = self.array.variable.isel(wanted, missing_dims="ignore")
+        return part.set_dims(
+            [*(name for name in self.extra if name not in member), *self._axes]
+        ).data
+
+    def member_cube(self, member: Member) -> Cube:
+        def read(*parts: slice) -> np.ndarray:
+            # A copy, because readers convert in place.
+            return unpack(np.array(self.window(member, *parts)), self.packing)
+
+        return replace(self.cube, read=read)
+
+
+class Ensemble:
+    """The upper and deep temperature, which may have dimensions such as member or scenario."""
+
+    def __init__(self, temperature: Any, bottom_temperature: Any, variable: str | None) -> None:
+        dataset = _as_dataset(temperature, "temperature")
+        variables = _variables(dataset)
+        main, bottom = choose_variables(variables, variable, False, "temperature")
+        self.main = Field(dataset, main, variables, "temperature")
+        levels = self.main.cube.vertical
+        has_deep = levels is not None and (levels.levels is None or levels.levels.has_deep)
+        self.bottom = (
+            Field(dataset, bottom, variables, "temperature") if bottom and not has_deep else None
+        )
+        if bottom_temperature is not None:
+            dataset = _as_dataset(bottom_temperature, "bottom_temperature")
+            variables = _variables(dataset)
+            bottom, _ = choose_variables(variables, None, True, "bottom_temperature")
+            self.bottom = Field(dataset, bottom, variables, "bottom_temperature")
+        self.fields = [each for each in (self.main, self.bottom) if each]
+        self.is_lazy = any(each.array.chunks for each in self.fields)
+        self.sizes: dict[str, int] = {}
+        self.coordinates: dict[str, Any] = {}
+        for each in self.fields:
+            for name, size in each.extra.items():
+                labels = each.array[name].variable
+                if self.sizes.setdefault(name, size) != size or not self.coordinates.setdefault(
+                    name, labels
+                ).equals(labels):
+                    raise InputError(
+                        f"temperature and bottom_temperature differ along '{name}'. Align them first."
+                    )
+
+    def members(self) -> list[Member]:
+        return [dict(zip(self.sizes, index)) for index in np.ndindex(*self.sizes.values())]
+
+    def open(self, member: Member | None, region: Region, feedback: Feedback) -> LayeredTemperature:
+        """One member to read or, with None, a description that holds no data and can be pickled."""
+        series: list[Series] = [
+            open_series(
+                [each.cube if member is None else each.member_cube(member)],
+                each.cube.origin,
+                region,
+                feedback,
+            )
+            for each in self.fields
+        ]
+        source = LayeredTemperature(series[0], series[1] if self.bottom else None, feedback)
+        # xarray's file backends may not be thread-safe.
+        source.can_read_ahead = False
+        return source
+
+
+def surface_of(array: Any, name: str, region: Region, feedback: Feedback) -> Surface:
+    """A two-dimensional DataArray that must not be negative."""
+    if not isinstance(array, xr.DataArray) or array.squeeze().ndim != 2:
+        raise InputError(f"{name} must be a DataArray with two dimensions, y and x.")
+    variables = _variables(array.squeeze().to_dataset(name=name))
+    y_dimension, x_dimension, plane = plane_of(variables[name], variables, name)
+    projection = None if plane.is_lonlat else _projection(variables[name], variables)
+    placement = place_on_region(plane, projection, region.shape.bounds, name, feedback)
+    if placement is None:
+        raise no_overlap(name, region)
+    values = array.squeeze().transpose(y_dimension, x_dimension).to_numpy().astype(float)
+    if np.any(values < 0) or np.isinf(values).any():
+        raise InputError(f"{name} has negative or infinite values. Use NaN for missing ones.")
+    window = np.concatenate([values[placement.rows, run] for run in placement.column_runs], axis=1)
+    return Surface(name, placement.grid, placement.place(window))

@@ -1,0 +1,125 @@
+"""Dask graphs over the same steps that the toolbox runs in a loop.
+
+The temperature is reduced to monthly layer means chunk by chunk. Then one task runs each member
+and year, because a year class is shared out over the whole region at once.
+"""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import dask
+import dask.array as da
+import numpy as np
+
+from ..io.cf.packing import unpack
+from ..io.cf.values import Screen
+from ..io.temperature.series import Series
+from ..io.temperature.source import LayeredTemperature
+from ..io.temperature.vertical import VerticalReading
+from ..runs.egg_temperature import EggTemperatures, Season, months_of
+from .arrays import Ensemble, Field, Member
+from .inputs import PythonFeedback
+
+
+def _to_celsius(block: np.ndarray, packing: dict, units: str, origin: str) -> np.ndarray:
+    screen = Screen(units, origin, PythonFeedback())
+    values = screen.to_celsius(unpack(np.array(block), packing))
+    screen.report()
+    return values
+
+
+def _to_layer(block: np.ndarray, vertical: VerticalReading, layer: str) -> np.ndarray:
+    # It remembers what it finds out about the levels, and tasks must not share that.
+    own = copy.copy(vertical)
+    return own.layer(np.moveaxis(block, -3, 0), layer)
+
+
+def _month_mean(field: Field, series: Series, year: int, month: int, layer: str) -> Any:
+    """(extra…, y, x) over the window that is read."""
+    timeline, placement, vertical = series.timeline, series.placement, series.vertical
+    steps = timeline.index[timeline.months[timeline.key(year, month)]]
+
+    def read(*parts: Any) -> Any:
+        return da.asarray(field.window({}, *parts))
+
+    runs = [
+        vertical.read(read, steps, vertical.count_needed(layer), placement.rows, run)
+        for run in placement.column_runs
+    ]
+    raw = da.concatenate(runs, axis=-1)
+    convert = partial(
+        _to_celsius, packing=field.packing, units=field.cube.units, origin=field.cube.origin
+    )
+    dtype = np.result_type(raw.dtype, np.float32)
+    levels = da.nanmean(raw.map_blocks(convert, meta=np.zeros((0,) * raw.ndim, dtype)), axis=-4)
+    levels = levels.rechunk({levels.ndim - 3: -1})
+    reduce = partial(_to_layer, vertical=vertical, layer=layer)
+    meta = np.zeros((0,) * (levels.ndim - 1))
+    means = levels.map_blocks(
+        reduce, drop_axis=levels.ndim - 3, meta=meta, name=f"layer-{layer}-{levels.name}"
+    )
+    return means.rechunk((1,) * len(field.extra) + (-1, -1))
+
+
+def _season_means(
+    temperatures: EggTemperatures,
+    source: LayeredTemperature,
+    year_index: int,
+    wanted: Any,
+    *blocks: np.ndarray,
+) -> dict:
+    seasons = wanted[year_index][1]
+    grids = {
+        (month, layer): source.series[layer].placement.place(block.reshape(block.shape[-2:]))
+        for (month, layer), block in zip(months_of(seasons), blocks)
+    }
+    return temperatures.season_means(grids, seasons)
+
+
+class LazyYears:
+    """Delayed seasonal temperatures, for any member and year."""
+
+    def __init__(
+        self,
+        ensemble: Ensemble,
+        source: LayeredTemperature,
+        temperatures: EggTemperatures,
+        wanted: Sequence[tuple[int, Sequence[Season]]],
+    ) -> None:
+        self._shared = [shared(each) for each in (temperatures, source)]
+        self._wanted = shared(wanted)
+        fields = {id(each.cube): each for each in ensemble.fields}
+        self._blocks: list[list[tuple[Field, np.ndarray]]] = []
+        for year, seasons in wanted:
+            self._blocks.append([])
+            for month, layer in months_of(seasons):
+                series = source.series[layer]
+                field = fields[id(series.cubes[0])]
+                blocks = _month_mean(field, series, year, month, layer).to_delayed(
+                    optimize_graph=False
+                )
+                self._blocks[-1].append((field, blocks))
+
+    def season_means(self, member: Member, year_index: int) -> Any:
+        blocks = [
+            each[(*(member[name] for name in field.extra), 0, 0)]
+            for field, each in self._blocks[year_index]
+        ]
+        return call(_season_means, *self._shared, year_index, self._wanted, *blocks)
+
+
+def shared(value: Any) -> Any:
+    """An object that goes into the graph once, however many tasks use it."""
+    return dask.delayed(value, traverse=False)
+
+
+def call(function: Callable, *arguments: Any) -> Any:
+    return dask.delayed(function)(*arguments)
+
+
+def as_array(value: Any, shape: tuple[int, ...], dtype: Any) -> Any:
+    return da.from_delayed(value, shape, meta=np.zeros((0,) * len(shape), dtype))
