@@ -81,13 +81,10 @@ class LayerStyles:
         details.setPostProcessor(self._post_processors[-1])
 
     def raster_style(self, path: Path, look: Look) -> SavedStyle:
-        from ..core.io.gdal_calls import no_side_files
+        from ..core.io.gdal_calls import corner_of
 
-        # QGIS samples the first bands for a default style, which is replaced at once.
-        with no_side_files():
-            layer = QgsRasterLayer(
-                str(path), look.title, "gdal", QgsRasterLayer.LayerOptions(False)
-            )
+        with corner_of(path) as corner:
+            layer = QgsRasterLayer(corner, look.title, "gdal", QgsRasterLayer.LayerOptions(False))
             periods = look.info.periods if look.info else ()
             band = next((number for number, period in enumerate(periods, 1) if period.complete), 1)
             layer.setRenderer(_pseudocolour(layer, band, look))

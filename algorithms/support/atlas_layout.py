@@ -44,6 +44,7 @@ def export_atlas(
                 {"color": "#e4e1da", "outline_color": "#6b6b6b", "outline_width": "0.1"}
             )
         )
+    project.setCrs(_WGS84)
     project.addMapLayers(layers)
     layout = _load_layout(
         project, Path(template) if template else RESOURCES / "layouts" / "period_atlas.qpt"

@@ -43,13 +43,8 @@ def write_example(path_for: Callable[[str], Path], feedback: Feedback) -> None:
     sea = Sea.on_grid(region, CellLayout(0.25, 0.25).grid_over(region), "The example")
     with gdal_errors("Cannot write the example's temperature"):
         _write_temperature(path_for("synthetic_temperature.nc"), sea, feedback)
-    species = builtin_species()
-    stocks = {
-        row["species"]: example.stock(species[row["species"]], row, phase)
-        for phase, row in enumerate(resource_rows("example_stocks.csv"), 1)
-    }
     tables = {
-        "assessments": tidy_table(stocks),
+        "assessments": example_assessment(example.ASSESSED_YEARS),
         "landings_share": pd.DataFrame({"species": ["saithe", "mackerel"], "share": [0.9, 0.35]}),
         "observations": _observations(sea),
     }
@@ -60,6 +55,16 @@ def write_example(path_for: Callable[[str], Path], feedback: Feedback) -> None:
     for use, name in (("spawning", "spawning"), ("nursery", "nursery"), ("zone", "zones")):
         _write_areas(path_for(f"synthetic_{name}.geojson"), use)
     path_for("synthetic_README.txt").write_text(_README, encoding="utf-8")
+
+
+def example_assessment(years: range) -> pd.DataFrame:
+    rows, species = resource_rows("example_stocks.csv"), builtin_species()
+    return tidy_table(
+        {
+            row["species"]: example.stock(species[row["species"]], row, phase, years)
+            for phase, row in enumerate(rows, 1)
+        }
+    )
 
 
 def _write_temperature(path: Path, sea: Sea, feedback: Feedback) -> None:

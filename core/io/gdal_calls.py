@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -54,14 +55,21 @@ def gdal_options(options: Mapping[str, str]) -> Iterator[None]:
 
 
 @contextmanager
-def no_side_files() -> Iterator[None]:
-    """Keeps GDAL from saving statistics beside a file, and from complaining of them."""
+def corner_of(path: Path) -> Iterator[str]:
+    """One pixel of a raster, with all its bands and its CRS.
+
+    QGIS samples any raster that it opens, which is slow and leaves statistics beside the file.
+    """
+    corner = f"/vsimem/{uuid.uuid4().hex}.vrt"
+    with gdal_errors(f"Cannot read {path.name}"):
+        gdal.Translate(corner, str(path), srcWin=[0, 0, 1, 1])
     gdal.PushErrorHandler("CPLQuietErrorHandler")
     try:
         with gdal_options({"GDAL_PAM_ENABLED": "NO"}):
-            yield
+            yield corner
     finally:
         gdal.PopErrorHandler()
+        gdal.Unlink(corner)
 
 
 def open_dataset(path: str, flags: int, remedy: str, drivers: Sequence[str] = ()) -> Any:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +32,7 @@ GEOTIFF_OPTIONS = [
     "BLOCKYSIZE=128",
     "BIGTIFF=IF_SAFER",
 ]
+_QUEUED_VALUES = 3_000_000
 RASTER_SUFFIXES = (".tif", ".tiff", ".nc")
 
 
@@ -41,6 +44,8 @@ class RasterWriter:
         self.nodata = SIGNED_NODATA if info.quantity.diverging else NODATA
         self._empty_bands: list[int] = []
         self._band = 0
+        self._thread = ThreadPoolExecutor(max_workers=1)
+        self._writing: deque[Future[None]] = deque()
         with self._errors():
             self._file = (_NetcdfMap if path.suffix.lower() == ".nc" else _GeoTiffMap)(self)
 
@@ -52,14 +57,26 @@ class RasterWriter:
         missing = np.isnan(values)
         if missing.all():
             self._empty_bands.append(self._band)
-        with self._errors():
-            self._file.write(
-                self._band,
-                np.where(missing, np.float32(self.nodata), values).astype(np.float32, copy=False),
-            )
+        stored = values.astype(np.float32)
+        np.copyto(stored, self.nodata, where=missing)
+        if isinstance(self._file, _GeoTiffMap):
+            # Compressing takes about as long as working out the next bands, so the two overlap.
+            self._wait(until_left=_QUEUED_VALUES // stored.size)
+            self._writing.append(self._thread.submit(self._write, self._band, stored))
+        else:
+            self._write(self._band, stored)
         self._band += 1
 
+    def _write(self, band: int, values: np.ndarray) -> None:
+        with self._errors():
+            self._file.write(band, values)
+
+    def _wait(self, until_left: int = 0) -> None:
+        while len(self._writing) > until_left:
+            self._writing.popleft().result()
+
     def finish(self, provenance: Provenance) -> None:
+        self._wait()
         quantity = self.info.quantity
         tags = {
             "title": quantity.title + (" (synthetic)" if provenance.feedback.is_synthetic else ""),
@@ -72,6 +89,7 @@ class RasterWriter:
 
     def abandon(self) -> None:
         """Let go of the file, so that it can be deleted."""
+        self._thread.shutdown(cancel_futures=True)
         self._file.close()
 
 

@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import fields
+from difflib import get_close_matches
 from typing import Any
 
 import pandas as pd
@@ -25,14 +26,14 @@ from ..model.species import (
     require_species,
 )
 from .resources import builtin_species, guild_carbon
-from .tables.numbers import NotANumber, parse_number
+from .tables.numbers import NotANumber, is_number, parse_number
 from .tables.sheet import TableSource
 from .tables.table import SPECIES_COLUMNS, Table, check_unique, header_key, read_table
 
 _TYPES = {field.name: str(field.type) for field in fields(Species) if field.name != "diet_pct"}
 _DIET_COLUMNS = [f"diet_q{q + 1}_{prey}" for q in range(QUARTERS) for prey in PREY_GROUPS]
 # Written by 'Fit growth', or by QGIS, and harmless here.
-_IGNORED_COLUMNS = ("", "fid", "id", "r2", "adjusted_r2", "notes", "comment", "based_on")
+_IGNORED_COLUMNS = ("", "fid", "id", "r2", "adjusted_r2", "notes", "comment", "remarks", "based_on")
 _CHOICES = {
     "egg_formula": tuple(EGG_FORMULAS),
     "fecundity_formula": tuple(FECUNDITY_FORMULAS),
@@ -125,7 +126,7 @@ def read_species(source: TableSource | None, feedback: Feedback) -> dict[str, Sp
     if source is None:
         return known
     table = read_table(source, SPECIES_COLUMNS[:1])
-    _check_headers(table)
+    _check_headers(table, feedback)
     names = table.texts(table.require("species"))
     if "" in names:
         raise InputError(f"{table.where(names.index(''))} has no species. Fill it in.")
@@ -152,16 +153,25 @@ def read_species(source: TableSource | None, feedback: Feedback) -> dict[str, Sp
     return known
 
 
-def _check_headers(table: Table) -> None:
-    allowed = set(map(folded, (*_TYPES, *_DIET_COLUMNS, *_IGNORED_COLUMNS)))
-    for header in table.headers:
-        if header_key(header) not in allowed and not re.fullmatch(
-            r"field_?\d+|#.*", header.lower()
+def _check_headers(table: Table, feedback: Feedback) -> None:
+    """A misspelt parameter would otherwise change nothing, and nobody would know."""
+    parameters = {folded(name): name for name in (*_TYPES, *_DIET_COLUMNS)}
+    for column, header in enumerate(table.headers):
+        key, cells = header_key(header), list(filter(None, table.texts(column)))
+        if (
+            key in parameters
+            or key in map(folded, _IGNORED_COLUMNS)
+            or not cells
+            or re.fullmatch(r"field\d+", key)
         ):
+            continue
+        close = [parameters[match] for match in get_close_matches(key, parameters, 1)]
+        if close or all(map(is_number, cells)):
             raise InputError(
                 f"{table.name} has a column '{header}' that is no parameter, and would be ignored. "
-                "Correct its name (run 'Species table' to see them all), or call it 'notes'."
+                f"Correct its name{f' (to {close[0]}?)' if close else ''}, or call it 'notes'."
             )
+        feedback.info(f"{table.name}: the column '{header}' is no parameter, and is not used.")
 
 
 def _given_cells(table: Table) -> list[dict[str, Any]]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -164,8 +165,12 @@ class VectorWriter:
     def finish(self) -> None:
         with self._errors():
             self._layer.CommitTransaction()
-            self.abandon()
+            self._layer = self._dataset = None
 
     def abandon(self) -> None:
-        """Let go of the file."""
-        self._layer = self._dataset = None
+        """Let go of an unfinished file."""
+        with suppress(InputError), self._errors():
+            if self._layer is not None:
+                # Otherwise a GeoPackage would index all its rows before it closed.
+                self._layer.RollbackTransaction()
+            self._layer = self._dataset = None

@@ -22,48 +22,66 @@ FECUNDITY_FORMULAS = {
 }
 
 
-def _log_of_positive(values: np.ndarray) -> np.ndarray:
-    return np.log(np.where(values > 0, values, np.nan))
+def _copy(temperature_c: Any) -> np.ndarray:
+    """An array to work on in place. On a fine grid, temporaries cost more than the maths."""
+    values = np.asarray(temperature_c)
+    return values.astype(np.float32 if values.dtype == np.float32 else float)
+
+
+def _keep_positive(values: np.ndarray) -> np.ndarray:
+    np.copyto(values, np.nan, where=values <= 0)
+    return values
+
+
+def _log_form(species: Species, settings: Settings) -> tuple[float, float, float]:
+    """Every family is intercept + slope · ln(T + shift): as D for log_linear, and else as ln D."""
+    a, b, c = species.egg_a or 0.0, species.egg_b or 0.0, species.egg_c or 0.0
+    if species.egg_formula == "log_linear":
+        return a + c, b, 0.0
+    if species.egg_formula == "exp_power":
+        return a - np.log(c or 1.0), b, 0.0
+    if species.egg_formula == "log10_power":
+        return a * np.log(10), b, c
+    intercept = (
+        np.log(a or settings.pauly_pullin_calibration)
+        + settings.pauly_pullin_intercept * np.log(10)
+        + settings.pauly_pullin_diameter_slope * np.log(species.egg_diameter_mm or np.nan)
+    )
+    return intercept, settings.pauly_pullin_temperature_slope, settings.pauly_pullin_shift_c
 
 
 def development_days(species: Species, temperature_c: Any, settings: Settings) -> np.ndarray:
     """Days from fertilisation to hatching (Table 3). NaN where undefined or not positive."""
-    temperature_c = np.asarray(temperature_c, dtype=float)
+    values = _copy(temperature_c)
     if settings.fixed_egg_days is not None:
-        return temperature_c * 0 + settings.fixed_egg_days
-    a, b, c = species.egg_a or 0.0, species.egg_b or 0.0, species.egg_c or 0.0
-    if species.egg_formula == "log_linear":
-        days = a + b * _log_of_positive(temperature_c) + c
-        return np.where(days > 0, days, np.nan)
-    # The other three are one power law: ln D = intercept + slope · ln(T + shift).
-    if species.egg_formula == "exp_power":
-        intercept, slope, shift_c = a - np.log(c or 1.0), b, 0.0
-    elif species.egg_formula == "log10_power":
-        intercept, slope, shift_c = a * np.log(10), b, c
-    else:
-        intercept = (
-            np.log(a or settings.pauly_pullin_calibration)
-            + settings.pauly_pullin_intercept * np.log(10)
-            + settings.pauly_pullin_diameter_slope * np.log(species.egg_diameter_mm or np.nan)
-        )
-        slope, shift_c = settings.pauly_pullin_temperature_slope, settings.pauly_pullin_shift_c
-    return np.exp(intercept + slope * _log_of_positive(temperature_c + shift_c))
+        return values * 0 + settings.fixed_egg_days
+    intercept, slope, shift_c = map(float, _log_form(species, settings))
+    values += shift_c
+    np.log(_keep_positive(values), out=values)
+    values *= slope
+    values += intercept
+    return (
+        _keep_positive(values)
+        if species.egg_formula == "log_linear"
+        else np.exp(values, out=values)
+    )
 
 
 def egg_mortality_per_day(temperature_c: Any, settings: Settings) -> np.ndarray:
     """Eq. 10, after Pepin (1991): M_egg = exp(−3.520 + 0.178 T)."""
-    temperature_c = np.asarray(temperature_c, dtype=float)
+    values = _copy(temperature_c)
     if settings.fixed_egg_mortality_per_day is not None:
-        return temperature_c * 0 + settings.fixed_egg_mortality_per_day
-    return np.exp(
-        settings.egg_mortality_intercept + settings.egg_mortality_slope_per_c * temperature_c
-    )
+        return values * 0 + settings.fixed_egg_mortality_per_day
+    values *= settings.egg_mortality_slope_per_c
+    values += settings.egg_mortality_intercept
+    return np.exp(values, out=values)
 
 
 def egg_stage_mortality(species: Species, temperature_c: Any, settings: Settings) -> np.ndarray:
     """The eggs' part of Eq. 12: ζ_egg = D · M_egg. Egg survival is exp(−ζ_egg)."""
-    days = development_days(species, temperature_c, settings)
-    return days * egg_mortality_per_day(temperature_c, settings)
+    values = development_days(species, temperature_c, settings)
+    values *= egg_mortality_per_day(temperature_c, settings)
+    return values
 
 
 def eggs_per_female(species: Species, weight_kg: Any, age: Any) -> np.ndarray:

@@ -59,6 +59,10 @@ def _run_checked(year_class: YearClass, temperature_c: float, settings: Settings
     return run_cohort(year_class, temperature_c, settings)
 
 
+def _in_species_order(cohorts: list[Cohort], study: Study) -> list[Cohort]:
+    return sorted(cohorts, key=lambda cohort: study.species.index(cohort.species))
+
+
 def cohorts_at(study: Study, temperature_c: float, feedback: Feedback) -> list[Cohort]:
     """Every year class at one temperature: the model without space."""
     if not POSSIBLE_RANGE_C[0] <= temperature_c <= POSSIBLE_RANGE_C[1]:
@@ -73,7 +77,7 @@ def cohorts_at(study: Study, temperature_c: float, feedback: Feedback) -> list[C
         cohorts += [_run_checked(each, temperature_c, study.settings) for each in year_classes]
     audit.count([each.species for each in study.species], np.array([temperature_c]), np.ones(1))
     audit.report(None, "", feedback)
-    return cohorts
+    return _in_species_order(cohorts, study)
 
 
 class GriddedCohorts:
@@ -129,7 +133,9 @@ class GriddedCohorts:
         audit.report(self.sea, "They keep their eggs, at the mean temperature.", self.feedback)
 
     def cohorts(self) -> list[Cohort]:
-        return [spawning.cohort for year in self.by_year() for spawning in year]
+        return _in_species_order(
+            [each.cohort for year in self.by_year() for each in year], self.study
+        )
 
     def spawn(
         self, year: int, by_season: Mapping[Season, np.ndarray], audit: TemperatureAudit
@@ -157,7 +163,13 @@ class GriddedCohorts:
                 cell_mortalities[formula_key] = eggs.egg_stage_mortality(
                     species, temperature_c, settings
                 )
-            audit.count([species.species], temperature_c, cell_mortalities[formula_key])
+                alike = [each.species for each in self.plan[year]]
+                keys = [
+                    each.species
+                    for each in alike
+                    if (self._seasons[each.species], each.egg_curve) == formula_key
+                ]
+                audit.count(keys, temperature_c, cell_mortalities[formula_key])
             cohort = _run_checked(year_class, means_c[mean_key], settings)
             spawnings.append(Spawning(cohort, shares, temperature_c, cell_mortalities[formula_key]))
         return spawnings

@@ -5,6 +5,7 @@ from __future__ import annotations
 import calendar
 from collections import Counter
 from collections.abc import Generator, Iterable, Mapping, Sequence
+from contextlib import closing
 from datetime import date
 from itertools import groupby
 from typing import NamedTuple
@@ -68,15 +69,11 @@ class EggTemperatures:
         self, wanted: Iterable[tuple[int, Sequence[Season]]]
     ) -> Generator[dict[Season, np.ndarray], None, None]:
         """For each year in turn, the plain mean of each season's monthly means, by sea cell."""
-        years = self._read(wanted)
-        return prefetched(years) if self.source.can_read_ahead else years
-
-    def _read(
-        self, wanted: Iterable[tuple[int, Sequence[Season]]]
-    ) -> Generator[dict[Season, np.ndarray], None, None]:
         for seasons, group in groupby(wanted, key=lambda pair: frozenset(pair[1])):
-            for grids in self.source.read_years([year for year, _ in group], months_of(seasons)):
-                yield self.season_means(grids, seasons)
+            years = self.source.read_years([year for year, _ in group], months_of(seasons))
+            with closing(prefetched(years) if self.source.can_read_ahead else years) as by_year:
+                for grids in by_year:
+                    yield self.season_means(grids, seasons)
 
     def season_means(
         self, grids: Mapping[MonthLayer, np.ndarray], seasons: Iterable[Season]

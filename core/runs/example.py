@@ -38,10 +38,10 @@ def temperature_c(
     return np.stack([upper, shallow**2 * upper + (1 - shallow**2) * stratified])
 
 
-def stock(species: Species, row: Mapping[str, str], phase: float) -> AgeStock:
+def stock(species: Species, row: Mapping[str, str], phase: float, years: range) -> AgeStock:
     """Year classes of varying strength, scaled to the species' typical spawning biomass."""
     ages = range(species.recruit_age, int(row["last_age"]) + 1)
-    year, age = np.meshgrid(ASSESSED_YEARS, ages, indexing="ij")
+    year, age = np.meshgrid(years, ages, indexing="ij")
     adult_z = float(row["adult_mortality_per_year"])
     z = np.where(age < 2, float(row["young_mortality_per_year"]), adult_z) * np.where(
         age == 0, 0.5, 1
@@ -60,9 +60,7 @@ def stock(species: Species, row: Mapping[str, str], phase: float) -> AgeStock:
     ).round(2)
     ssb_kg = (numbers * weight_kg * maturity).sum(axis=1).mean()
     numbers *= 1000 * (species.typical_ssb_t or 0) / ssb_kg
-    return AgeStock(
-        "synthetic", ASSESSED_YEARS, ages, numbers.round(-3), weight_kg.round(5), maturity
-    )
+    return AgeStock("synthetic", years, ages, numbers.round(-3), weight_kg.round(5), maturity)
 
 
 def ellipse(row: Mapping[str, str]) -> Shape:

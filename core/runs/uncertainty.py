@@ -14,6 +14,7 @@ from ..model import diet, eggs, growth, mortality
 from ..model.cohort import GRAMS_PER_TONNE, Cohort, simulate
 from ..model.settings import PowerLaw, Settings
 from ..space.allocation import egg_survival_power, hatchling_weights
+from ..space.density import Shares
 from .cohort_tables import by_species
 from .cohorts import GriddedCohorts, Spawning
 from .consumption import food_quantity
@@ -32,7 +33,8 @@ _BY_SPECIES = ("fecundity", "recruitment")
 MAX_MAP_VALUES, MIN_MAP_DRAWS = 40_000_000, 100
 # One factor's effect is found from this many evenly spread values of it.
 _RANKING_DRAWS = 64
-_DRAWS_AT_ONCE = 250
+# Small enough to stay in the processor's cache.
+_DRAWS_AT_ONCE, _VALUES_AT_ONCE = 100, 50_000
 
 Ranges = Mapping[str, Sequence[float]]
 # Each factor's values, with shape (draws, 1).
@@ -203,25 +205,29 @@ class MonteCarlo:
         food_t: np.ndarray,
         scaling: np.ndarray,
     ) -> None:
-        cohort, shares = spawning.cohort, spawning.eggs
-        step = max(200_000 // len(shares.cells), 1)
+        # Single precision is ample for percentiles, and twice as fast.
+        cohort, cell_c = spawning.cohort, spawning.temperature_c.astype(np.float32)
+        shares = Shares(spawning.eggs.cells.astype(np.float32), spawning.eggs.outside)
+        at_mean = _egg_stage_mortality(cohort, cohort.temperature_c, draws, self.settings).astype(
+            np.float32
+        )
+        draws = {name: draws[name].astype(np.float32) for name in ("egg_mortality", "temperature")}
+        scaling, carbon_by_draw_g = (
+            scaling.astype(np.float32),
+            diet.carbon_g(cohort.species, food_t),
+        )
+        step = max(_VALUES_AT_ONCE // len(cell_c), 1)
         for start in range(0, len(carbon_g), step):
             self.gridded.feedback.check_cancelled()
             rows = slice(start, min(start + step, len(carbon_g)))
-            part = _part(draws, rows)
+            by_cell = _egg_stage_mortality(cohort, cell_c, _part(draws, rows), self.settings)
             weights = hatchling_weights(
-                shares,
-                _egg_stage_mortality(cohort, spawning.temperature_c, part, self.settings),
-                _egg_stage_mortality(cohort, cohort.temperature_c, part, self.settings),
-                egg_survival_power(self.egg_survival, scaling[rows]),
+                shares, by_cell, at_mean[rows], egg_survival_power(self.egg_survival, scaling[rows])
             )
-            carbon_g[rows] += (
-                weights
-                * (
-                    diet.carbon_g(cohort.species, food_t[rows])
-                    / (weights.sum(axis=1) + shares.outside)
-                )[:, None]
-            )
+            weights *= (carbon_by_draw_g[rows] / (weights.sum(axis=1) + shares.outside)).astype(
+                np.float32
+            )[:, None]
+            carbon_g[rows] += weights
 
     def _intervals(self, food_t: Mapping[Cohort, np.ndarray]) -> pd.DataFrame:
         """By species and year, then summed over species ('all') and averaged over years (no year)."""

@@ -14,11 +14,11 @@ from .periods import Period
 
 def weighted_mean(shares: Shares, values: np.ndarray) -> float:
     """The mean over the cells that have a value; NaN if none of those has a share."""
-    weights, has_value = shares.cells, ~np.isnan(values)
-    if not has_value.all():
-        weights, values = weights[has_value], values[has_value]
+    weights, missing = shares.cells, np.isnan(values)
+    if missing.any():
+        weights, values = weights[~missing], values[~missing]
     total = weights.sum()
-    return float((weights * values).sum() / total) if total > 0 else float("nan")
+    return float(np.einsum("i,i", weights, values) / total) if total > 0 else float("nan")
 
 
 def egg_survival_power(mode: str, scaling: Any) -> Any:
@@ -36,7 +36,7 @@ def hatchling_weights(
     weights = mean_egg_mortality - cell_egg_mortality
     weights *= power
     np.copyto(weights, 0, where=np.isnan(weights))
-    np.exp(np.minimum(weights, 300, out=weights), out=weights)
+    np.exp(np.minimum(weights, 60, out=weights), out=weights)
     weights *= eggs.cells
     return weights
 

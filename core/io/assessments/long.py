@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ...errors import InputError
 from ...feedback import Feedback
+from ...model.species import folded
 from ..tables.sheet import read_lines
 from ..tables.table import SPECIES_COLUMNS, YEAR_COLUMNS, Table, header_key
 from . import labels
@@ -181,6 +182,6 @@ def _matrices(
             raise InputError(f"{where}: '{ages[index]}' is not an age. Give whole years, from 0.")
         if years[index] is None and year_column is not None:
             raise InputError(f"{where} has no year. Fill it in on every row.")
-        matrix = by_species.setdefault(name.casefold(), Matrix(table.name, quantity, caption, name))
+        matrix = by_species.setdefault(folded(name), Matrix(table.name, quantity, caption, name))
         matrix.put(years[index], parse_step(steps[index], where), age, values[index], where)
     return list(by_species.values())

@@ -57,10 +57,10 @@ def _years_row(sheet: Sheet) -> int | None:
 
 def read_lowestoft(path: Path, lines: list[str], feedback: Feedback) -> Matrix | None:
     """None if the file is not of this kind."""
-    sheet = _as_sheet(path, lines)
-    row = _years_row(sheet)
-    if row is None:
+    if _years_row(_as_sheet(path, lines[:40])) is None:
         return None
+    sheet = _as_sheet(path, lines)
+    row = _years_row(sheet) or 0
     # SAM titles its files with their whole path, whose folders say nothing of the quantity.
     title = " ".join(lines[: sheet.lines[row - 1] - 1])
     short_title = re.sub(r".*[/\\](?=[\w .-]+\.(?:dat|txt)\b)", "", title)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from ...errors import InputError
 
@@ -15,16 +16,21 @@ _AGE = re.compile(
 )
 
 
+def _whole(cell: str) -> str:
+    """A spreadsheet may format even its labels as 1.963E+03."""
+    is_scientific = re.fullmatch(r"\d(\.\d+)?[eE]\+0\d", cell.strip())
+    return f"{float(cell):g}" if is_scientific else cell.strip()
+
+
+@lru_cache(maxsize=1024)
 def parse_age(cell: str) -> int | None:
     """From '3', 'age 3', '9+', '7-plus' or R's 'X9.'."""
-    match = _AGE.fullmatch(cell.strip().lstrip("+'"))
+    match = _AGE.fullmatch(_whole(cell).lstrip("+'"))
     return int(match[1]) if match and int(match[1]) <= MAX_AGE else None
 
 
 def parse_year(cell: str) -> int | None:
-    match = re.fullmatch(
-        r"[xy']?(\d)[ ,.\u00a0\u202f]?(\d{3})(?:[.,]0+)?\*?", cell.strip(), re.IGNORECASE
-    )
+    match = re.fullmatch(r"[xy']?(\d)[\s,.]?(\d{3})(?:[.,]0+)?\*?", _whole(cell), re.IGNORECASE)
     year = int(match[1] + match[2]) if match else 0
     return year if 1800 <= year <= 2300 else None
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...errors import InputError
 from ...feedback import Feedback, spans
+from ...model.species import folded
 from ...model.stock import SummaryStock
 from ..tables.table import SPECIES_COLUMNS, YEAR_COLUMNS, Table, check_unique, find_column
 from . import labels
@@ -41,12 +42,16 @@ def split_summaries(table: Table) -> list[Summary]:
             "state the age of its recruits. Use summary.out from the same run."
         )
     names = table.texts(table.column("fishstock", "stock_key_label", *SPECIES_COLUMNS))
-    return [Summary(table.subset(n == name for n in names), name) for name in dict.fromkeys(names)]
+    rows: dict[str, list[int]] = {}
+    spellings = {folded(name): name for name in reversed(names)}
+    for row, name in zip(table.rows, names):
+        rows.setdefault(spellings[folded(name)], []).append(row)
+    return [Summary(replace(table, rows=own), name) for name, own in rows.items()]
 
 
 def _latest_advice(table: Table, name: str, feedback: Feedback) -> Table:
     """Of several assessments of one stock, the newest that was used for advice."""
-    purposes = [text.casefold() for text in table.texts(table.column("purpose"))]
+    purposes = [folded(text) for text in table.texts(table.column("purpose"))]
     count = len(table.rows)
     if "advice" in purposes:
         table = table.subset(purpose == "advice" for purpose in purposes)

@@ -13,7 +13,20 @@ from . import labels
 from .matrix import Matrix, parse_age, parse_year
 
 STEP_COLUMNS = ("step", "season", "quarter", "half", "halfyear", "semester")
-_SUMMARY_ROWS = ("total", "sum", "mean", "average", "avg", "geomean", "ssb", "tsb")
+_SUMMARIES = (
+    "total",
+    "sum",
+    "mean",
+    "average",
+    "avg",
+    "geomean",
+    "ssb",
+    "tsb",
+    "fbar",
+    "all",
+    "gm",
+    "am",
+)
 Parser = Callable[[str], Optional[int]]
 
 
@@ -97,22 +110,46 @@ def _title(sheet: Sheet, above: list[int]) -> str:
     return " ".join(lines)
 
 
+def _check_neighbours(sheet: Sheet, block: _Block, first_row: int) -> None:
+    """A damaged label at either end of the header would silently drop an age or a year."""
+    header = sheet.rows[block.header_row]
+    header = ["", *header] if max(block.across) >= len(header) else header
+    for column in (min(block.across) - 1, max(block.across) + 1):
+        text = _cell(header, column)
+        is_known = column in (block.label_column, block.step_column) or folded(text).startswith(
+            _SUMMARIES
+        )
+        if (
+            not is_known
+            and column < len(header)
+            and is_number(_cell(sheet.rows[first_row], column))
+        ):
+            raise InputError(
+                f"{sheet.where(block.header_row)}: a column of numbers is headed '{text}', which is not "
+                f"{'an age' if block.years_down else 'a year'}. Correct it, or call it Total to leave it out."
+            )
+
+
 def _fill(matrix: Matrix, sheet: Sheet, block: _Block, rows: list[int]) -> None:
     down = parse_year if block.years_down else parse_age
     mark = sheet.decimal_mark(_cell(sheet.rows[row], c) for row in rows for c in block.across)
     width = max(len(sheet.rows[block.header_row]), max(block.across) + 1)
-    is_used = matrix.quantity not in (labels.MORTALITY, labels.SURVEY)
-    for row in rows if is_used else []:
+    if matrix.quantity in (labels.MORTALITY, labels.SURVEY):
+        return
+    _check_neighbours(sheet, block, rows[0])
+    for row in rows:
         cells = sheet.rows[row]
         label_text = _cell(cells, block.label_column)
         label = down(label_text)
         if label is None:
             has_values = sum(is_number(_cell(cells, column)) for column in block.across) > 1
-            if has_values and not folded(label_text).startswith(_SUMMARY_ROWS):
+            if has_values and not folded(label_text).startswith(_SUMMARIES):
                 wanted = "a year" if block.years_down else "an age"
                 raise InputError(f"{sheet.where(row)}: '{label_text}' is not {wanted}. Correct it.")
             continue
-        if sheet.separator and any(cells[width:]) or sheet.separator == " " and len(cells) < width:
+        if (sheet.separator and any(cells[width:])) or (
+            sheet.separator == " " and len(cells) < width
+        ):
             raise InputError(
                 f"{sheet.where(row)} has {len(cells)} cells, but the header has {width}. Give one "
                 "value for each column, with NA where there is none."

@@ -195,7 +195,7 @@ def _dated(
     if not values.size:
         raise InputError(f"{origin} has a time axis with no steps. Choose a file that holds data.")
     stamps = _stamps(time, values, origin)
-    if time.text("climatology") or np.all(stamps.year == stamps.year[0]) and stamps.year[0] <= 1:
+    if time.text("climatology") or (np.all(stamps.year == stamps.year[0]) and stamps.year[0] <= 1):
         return Times(stamps._replace(year=stamps.year * NO_YEAR), None, True)
     bounds = variables.get(time.text("bounds"))
     if bounds is not None and bounds.shape[-1:] == (2,):

@@ -84,7 +84,7 @@ def _header_row(sheet: Sheet, is_header: Callable[[list[str]], bool]) -> int:
     """The first row that passes, or else the widest early one, for the message to quote."""
     rows = range(len(sheet.rows))
     widest = max(rows[:50], key=lambda row: sum(map(bool, sheet.rows[row])), default=None)
-    if widest is None:
+    if widest is None or not any(sheet.rows[widest]):
         raise InputError(f"{sheet.name} is empty. Choose the file that holds the observations.")
     return next(
         (row for row in rows if sum(map(bool, sheet.rows[row])) > 1 and is_header(sheet.rows[row])),

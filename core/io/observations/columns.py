@@ -121,6 +121,8 @@ def find_columns(headers: Sequence[str], chosen: Mapping[str, str], origin: str)
         roles.pop("rectangle", None)
     keys = list(map(header_key, headers))
     is_datras = "haulno" in keys or "shootlat" in keys or "shootlatitude" in keys
+    if not is_datras:
+        roles.pop("record_type", None)
     # Beside surface and bottom temperatures, "depth" is that of the seabed.
     if "depth" in roles and "depth" not in chosen and ("bottom" in roles or is_datras):
         roles["seabed"] = roles.pop("depth")

@@ -11,6 +11,7 @@ import pandas as pd
 
 from ...errors import InputError
 from ...feedback import Feedback
+from ...model.species import folded
 from ...runs.gridding import NAMED_CELLS, CellLayout, Observations
 from ...space.layers import LAYER_BOUNDARY_M
 from ..cf.values import CELSIUS, KELVIN, Scale, celsius_scale
@@ -109,7 +110,8 @@ class ObservationReader:
     def _data_rows(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Without comments, repeated headers and other record types, and with stations filled down."""
         if "record_type" in self.roles:
-            frame = frame[frame[self.roles["record_type"]] == "HH"]
+            kinds = frame[self.roles["record_type"]]
+            frame = frame[self._parse.mapped(kinds, lambda cell: folded(cell) == "hh", False)]
         value_column = self.roles.get("temperature", self.roles.get("bottom", 0))
         frame = frame[frame[value_column] != self.rows.headers[value_column]]
         if len(self.rows.headers) in frame:
@@ -155,12 +157,7 @@ class ObservationReader:
 
     def _positions(self, frame: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
         if "rectangle" not in self.roles:
-            lon, lat = self._numbers(frame, "lon"), self._numbers(frame, "lat")
-            if np.any(np.abs(lat) > 1000):
-                raise InputError(
-                    f"The positions in {self.name} are not degrees. Load it as a layer, with its CRS."
-                )
-            return lon, lat
+            return self._numbers(frame, "lon"), self._numbers(frame, "lat")
 
         def centre(cell: str) -> complex:
             box = parse_rectangle(cell)
@@ -205,6 +202,12 @@ class ObservationReader:
         if frame.empty:
             return
         (lon, lat), dates = self._positions(frame), self._dates(frame)
+        off_globe = np.flatnonzero(((np.abs(lat) > 1000) | (np.abs(lon) > 1000)) & ~np.isnan(dates))
+        if off_globe.size:
+            raise InputError(
+                f"{self.name}, {self.rows.sample.row_word} {frame.index[off_globe[0]]}: the position is not in "
+                "degrees. Correct it or, if the file is projected, load it as a layer with its CRS."
+            )
         depth_m, seabed_m = (
             np.abs(self._numbers(frame, "depth")),
             np.abs(self._numbers(frame, "seabed")),

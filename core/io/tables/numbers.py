@@ -25,6 +25,7 @@ MISSING_WORDS = frozenset(
         "\\n",
     ]
 )
+_PLAIN = re.compile(r"[0-9]{1,99}(\.[0-9]+)?")
 _NUMBER = re.compile(r"([+-]?)([\d.,]*\d[\d.,]*)((?:[eEdD][+-]?\d+)?)(%?)")
 _SPACED_GROUPS = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
 _OTHER_MARK = {".": ",", ",": "."}
@@ -60,8 +61,10 @@ def _own_decimal_mark(digits: str, exponent: str) -> str | None:
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
     """Every decimal mark that some cell proves."""
-    marks = set()
+    marks: set[str] = set()
     for cell in set(cells):
+        if "." in marks and _PLAIN.fullmatch(cell):
+            continue
         parts = _parts(cell) if "." in cell or "," in cell else None
         mark = _own_decimal_mark(parts[1], parts[2]) if parts else None
         if mark and is_number(cell):
@@ -78,6 +81,8 @@ def is_number(cell: str) -> bool:
 
 def parse_number(cell: str, decimal_mark: str | None) -> float:
     """NaN for a missing value. `decimal_mark` settles cells such as 1,234; None refuses them."""
+    if decimal_mark == "." and _PLAIN.fullmatch(cell):
+        return float(cell)
     if is_missing(cell):
         return math.nan
     parts = _parts(cell)

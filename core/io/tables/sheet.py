@@ -18,7 +18,24 @@ from . import numbers, text
 MAX_TABLE_BYTES = 100_000_000
 # Formats that OGR reads for us. Anything else is taken as text.
 OGR_SUFFIXES = frozenset(
-    ".xlsx .xlsm .xls .ods .gpkg .sqlite .shp .dbf .geojson .json .fgb .gdb .gml .kml .tab .zip".split()
+    [
+        ".xlsx",
+        ".xlsm",
+        ".xls",
+        ".ods",
+        ".gpkg",
+        ".sqlite",
+        ".shp",
+        ".dbf",
+        ".geojson",
+        ".json",
+        ".fgb",
+        ".gdb",
+        ".gml",
+        ".kml",
+        ".tab",
+        ".zip",
+    ]
 )
 
 

@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 from ...errors import InputError
 from ...model.species import folded
@@ -138,6 +139,12 @@ def find_table(sheet: Sheet, is_header: Callable[[list[str]], bool]) -> Table | 
 
 def _table(sheet: Sheet, headers: list[str], below: list[int], title: str) -> Table:
     rows = [row for row in below if sheet.rows[row] != headers]
+    if len(rows) > 1 and _is_units_row(*(sheet.rows[row] for row in rows[:2])):
+        units = sheet.rows[rows.pop(0)]
+        headers = [
+            f"{name} ({unit.strip('()[]')})" if unit else name
+            for name, unit in zip_longest(headers, units, fillvalue="")
+        ]
     if sum(map(bool, headers)) > 2:
         rows = [row for row in rows if not _is_note(sheet.rows[row])]
     cells = [sheet.rows[row] for row in rows]
@@ -154,6 +161,14 @@ def _table(sheet: Sheet, headers: list[str], below: list[int], title: str) -> Ta
                 f"{len(headers)}. A number or name there probably holds the separator: quote it."
             )
     return Table(sheet, headers, rows, title)
+
+
+def _is_units_row(row: list[str], below: list[str]) -> bool:
+    """Words that stand only above numbers."""
+    filled = [(cell, under) for cell, under in zip(row, below) if not is_missing(cell)]
+    return bool(filled) and all(
+        not is_number(cell) and (is_number(under) or is_missing(under)) for cell, under in filled
+    )
 
 
 def _is_note(row: list[str]) -> bool:

@@ -32,6 +32,13 @@ def month_by_name(text: str) -> int | None:
 def parse_date(text: str) -> Date | None:
     """From 1990-01-15, X1990.01.15, sst_199001, 1990_1 or 'Jan 1990', anywhere in a text."""
     text = text.lower()
+    # Names come first: in "12 May 2007 09:30" the year is followed by what could be a month.
+    name, year_alone = re.search(_MONTH_NAME, text), re.search(_YEAR + r"(?![-_./]?\d)", text)
+    if name and year_alone:
+        beside = re.search(r"(?<![\d:])(\d\d?)\W?$", text[: name.start()]) or re.match(
+            r"\W?(\d\d?)(?![\d:])", text[name.end() :]
+        )
+        return int(year_alone[1]), _MONTHS.index(name[1]) + 1, int(beside[1]) if beside else None
     numeric = re.search(
         _YEAR
         + r"(?:[-_./ m](\d\d?)(?:[-_./ ](\d\d?))?|(\d\d)(\d\d)?)(?:[t_ .](\d\d)[:.]?\d\d)?(?!\d)",
@@ -41,14 +48,6 @@ def parse_date(text: str) -> Date | None:
         year, month, day = numeric[1], numeric[2] or numeric[4], numeric[3] or numeric[5]
         if 1 <= int(month) <= 12 and 1 <= int(day or 1) <= 31:
             return int(year), int(month), int(day) + int(numeric[6] or 0) / 24 if day else None
-    name, year_alone = re.search(_MONTH_NAME, text), re.search(_YEAR + r"(?!\d)", text)
-    if name and year_alone:
-        day_first = re.search(r"(?<!\d)(\d\d?)\W?$", text[: name.start()])
-        return (
-            int(year_alone[1]),
-            _MONTHS.index(name[1]) + 1,
-            int(day_first[1]) if day_first else None,
-        )
     return None
 
 

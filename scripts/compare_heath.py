@@ -1,0 +1,196 @@
+"""Prints our figures beside those of Heath (2007), from the real data.
+
+Usage: .venv/bin/python scripts/compare_heath.py [DATA_FOLDER]     (default: ../shared/data)
+"""
+
+from __future__ import annotations
+
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import qgis_session
+from comparing import print_table, published, run_for_table
+
+PAPER = published("heath_2007").set_index("name")
+SPECIES = list(PAPER.index[:10])
+YEARS = {"FIRST_YEAR": 1983, "LAST_YEAR": 2000}
+
+
+def growth(assessment: Path) -> None:
+    fits = run_for_table("fitgrowth", ASSESSMENT=assessment).set_index("species")
+    rows = [
+        [
+            key,
+            f"{fit.linf_cm:.1f}",
+            PAPER.linf_cm[key],
+            f"{fit.k_per_year:.3f}",
+            PAPER.k_per_year[key],
+            f"{fit.adjusted_r2:.3f}",
+            PAPER.r2[key],
+        ]
+        for key, fit in fits.iterrows()
+    ]
+    print_table(
+        "Growth (Table 4)",
+        ["Species", "L∞ (cm)", "Paper", "k (per year)", "Paper", "Corrected r²", "Paper"],
+        rows,
+    )
+
+
+def shares(inputs: dict[str, Any]) -> None:
+    ours = run_for_table("cohort", "OUTPUT_SHARES", **inputs, **YEARS).set_index("name")
+    rows, within = [], {"prerecruit": 0, "first_year": 0}
+    for name, paper in PAPER.iterrows():
+        row = [name]
+        for stage in within:
+            share, theirs, sd = (
+                ours[f"{stage}_share"][name],
+                paper[f"{stage}_share"],
+                paper[f"{stage}_share_sd"],
+            )
+            is_close = bool(sd) and abs(share - float(theirs)) <= float(sd)
+            within[stage] += is_close
+            row += [
+                f"{share:.3f}" + (" (miss)" if sd and not is_close else ""),
+                f"{theirs} ± {sd}" if sd else theirs,
+            ]
+        rows.append(row)
+    print_table(
+        "Shares of all food, 1983-2000 (Tables 5 and 6)",
+        ["Species or guild", "Prerecruits", "Table 5", "First year", "Table 6"],
+        rows,
+    )
+    print(
+        f"\nWithin one s.d.: {within['prerecruit']} of 10 in Table 5, and {within['first_year']} of 10 in Table 6."
+    )
+
+
+def eggs(inputs: dict[str, Any]) -> None:
+    table = run_for_table("cohort", **inputs, LAST_YEAR=1999)
+    by_species = table[table.year >= 1973].groupby("species", sort=False)
+    rows = [
+        [
+            key,
+            f"{each.egg_days.mean():.1f}",
+            f"{each.egg_days.min():.1f}-{each.egg_days.max():.1f}",
+            PAPER.egg_days[key],
+            f"{each.egg_mortality.min():.2f}-{each.egg_mortality.max():.2f}",
+            PAPER.egg_mortality[key],
+        ]
+        for key, each in by_species
+    ]
+    print_table(
+        "Eggs, 1973-1999",
+        ["Species", "Mean days", "Range", "Paper's mean", "Mortality (per day)", "Paper"],
+        rows,
+    )
+    mean_range = (by_species.egg_days.max() - by_species.egg_days.min()).mean()
+    print(
+        f"\nThe range of egg time averages {mean_range:.1f} days over the species; the paper gives 7."
+    )
+
+
+def totals(inputs: dict[str, Any]) -> None:
+    def total(**changes: Any) -> float:
+        return (
+            run_for_table("cohort", **inputs, **YEARS, **changes)
+            .groupby("year")
+            .prerecruit_gc_m2.sum()
+            .mean()
+        )
+
+    base = total()
+    variants = {
+        "Eggs fixed at 10 days and 0.225 per day (paper: 14-15% lower)": total(
+            FIXED_EGG_DAYS=10, FIXED_EGG_MORTALITY=0.225
+        ),
+        "Mortality law of Peterson and Wroblewski": total(MORTALITY_LAW="peterson_wroblewski"),
+        "2 °C warmer": total(TEMPERATURE_OFFSET=2),
+    }
+    rows = [[name, f"{value:.3f}", f"{value / base - 1:+.1%}"] for name, value in variants.items()]
+    print_table(
+        "Ten-species total, 1983-2000, before any landings share",
+        ["Run", "gC/m² a year", "Change"],
+        [["Default", f"{base:.3f}", ""], *rows],
+    )
+
+
+def summary_method(inputs: dict[str, Any], data: Path, scratch: Path) -> None:
+    """The full assessment, cut down to SSB and recruits; and the separate ICES summary table."""
+    full = pd.read_csv(inputs["ASSESSMENT"])
+    ssb_t = (
+        (full.numbers_thousands * full.weight_kg * full.maturity)
+        .groupby([full.species, full.year])
+        .sum()
+    )
+
+    def food(recruit_ages: pd.Series | None, assessment: Path = scratch) -> pd.DataFrame:
+        if recruit_ages is not None:
+            recruits = full[full.age == full.species.map(recruit_ages)].set_index(
+                ["species", "year"]
+            )
+            columns = {
+                "ssb_t": ssb_t,
+                "recruits_thousands": recruits.numbers_thousands,
+                "recruit_age": recruits.age,
+            }
+            pd.DataFrame(columns).dropna().to_csv(assessment)
+        table = run_for_table(
+            "cohort", **{**inputs, "ASSESSMENT": assessment}, FIRST_YEAR=1984, LAST_YEAR=2000
+        )
+        return table.pivot(index="year", columns="species", values="prerecruit_gc_m2")
+
+    youngest = full.groupby("species").age.min()
+    base, same = food(None, inputs["ASSESSMENT"]), food(youngest)
+    ices = food(None, data / "assessments/native/sag_csv_2019/SAG_summary.csv")
+    for table in (base, same, ices):
+        table["all"] = table.sum(axis=1)
+    rows = [
+        [
+            key,
+            f"{same[key].mean() / base[key].mean():.2f}",
+            f"{(same[key] / base[key]).min():.2f}-{(same[key] / base[key]).max():.2f}",
+            f"{ices[key].mean() / base[key].mean():.2f}",
+        ]
+        for key in (*SPECIES, "all")
+    ]
+    print_table(
+        "Summary method over the full method, 1984-2000",
+        ["Species", "Same data", "Range of years", "ICES 2019 summaries"],
+        rows,
+    )
+    late = food(youngest.where(youngest.index != "saithe", 3)).saithe
+    print(
+        f"\nSaithe anchored at age 3 in place of age 1, on the same data: {late.mean() / base.saithe.mean():.2f}."
+    )
+
+
+def main(data: Path) -> None:
+    qgis_session.start_qgis()
+    qgis_session.load_plugin()
+    inputs = {
+        "TEMPERATURE": data / "ocean/grids/cobe2_sst_monthly_1950-2009.nc",
+        "BOTTOM_TEMPERATURE": data / "ocean/grids/woa_subset_temp_3d_monthly_climatology.nc",
+        "ASSESSMENT": data / "assessments/north_sea_assessments.csv",
+    }
+    print(
+        "Upper layer: COBE-SST2. Deep layer: the World Ocean Atlas monthly climatology, 30 m to the seabed."
+    )
+    growth(inputs["ASSESSMENT"])
+    shares(inputs)
+    eggs(inputs)
+    totals(inputs)
+    with tempfile.TemporaryDirectory() as folder:
+        summary_method(inputs, data, Path(folder) / "summary.csv")
+    qgis_session.finish()
+
+
+if __name__ == "__main__":
+    main(
+        Path(sys.argv[1]).absolute()
+        if len(sys.argv) > 1
+        else qgis_session.ROOT.parent / "shared" / "data"
+    )
