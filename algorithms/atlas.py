@@ -21,8 +21,9 @@ class Atlas(Algorithm):
     ID, TITLE, GROUP = "atlas", "PDF atlas", "Reporting"
     HELP = (
         "Prints a layer of cells or zones as a PDF with a page per period.",
-        "It fills in the plugin's print layout, resources/layouts/period_atlas.qpt, and keeps the layer's own style, so "
-        "all pages share one colour scale. To change the page, edit a copy of that layout and give it here.",
+        "It fills in the plugin's print layout, resources/layouts/period_atlas.qpt, and keeps "
+        "the layer's own style, so all pages share one colour scale. To change the page, edit a "
+        "copy of that layout and give it here.",
     )
 
     def flags(self) -> object:

@@ -16,11 +16,12 @@ class CohortModel(Algorithm):
     ID, TITLE, GROUP = "cohort", "Cohort model", "Eggs and food"
     HELP = (
         "Runs the cohort model of Heath (2007) for each species and year class, and gives tables.",
-        "Eggs come from the spawning stock. Mortality is scaled so that the cohort has the assessed number of "
-        "recruits on the day they are counted, and food follows from growth. Give a temperature grid, which is "
-        "averaged over the spawning area, or one temperature.",
-        "Columns ending in _t are tonnes of wet food, and those ending in _gc_m2 are grams of carbon per m² of "
-        "the region. With a summary assessment, the post-recruit columns and shares stay empty.",
+        "Eggs come from the spawning stock. Mortality is scaled so that the cohort has the "
+        "assessed number of recruits on the day they are counted, and food follows from growth. "
+        "Give a temperature grid, which is averaged over the spawning area, or one temperature.",
+        "Columns ending in _t are tonnes of wet food, and those ending in _gc_m2 are grams of "
+        "carbon per m² of the region. With a summary assessment, the post-recruit columns and "
+        "shares stay empty.",
     )
 
     def define(self) -> list[p.Parameter]:
@@ -35,7 +36,8 @@ class CohortModel(Algorithm):
             p.table_output(
                 "OUTPUT_SHARES",
                 "Shares of all food",
-                "Prerecruit and first-year shares by species and guild, as in the paper's Tables 5 and 6.",
+                "Prerecruit and first-year shares by species and guild, as in the paper's Tables "
+                "5 and 6.",
             ),
             p.table_output(
                 "OUTPUT_DIET",

@@ -14,12 +14,14 @@ if TYPE_CHECKING:
 class Compare(Algorithm):
     ID, TITLE, GROUP = "compare", "Compare runs or periods", "Reporting"
     HELP = (
-        "Maps the difference and percent change between two runs or two periods, and the trend in each cell.",
-        "Two rasters are compared band by band, as the other minus the baseline. With periods named, their means are "
-        "compared, in one raster or across two. One raster alone gives its later half minus its earlier half. Grids and "
-        "units must match.",
-        "For a warming scenario, run a tool again with a temperature offset. Recruits stay fixed by the assessment, so "
-        "warming moves egg times and where food is eaten, and hardly the total.",
+        "Maps the difference and percent change between two runs or two periods, and the trend "
+        "in each cell.",
+        "Two rasters are compared band by band, as the other minus the baseline. With periods "
+        "named, their means are compared, in one raster or across two. One raster alone gives "
+        "its later half minus its earlier half. Grids and units must match.",
+        "For a warming scenario, run a tool again with a temperature offset. Recruits stay fixed "
+        "by the assessment, so warming moves egg times and where food is eaten, and hardly the "
+        "total.",
     )
 
     def define(self) -> list[p.Parameter]:
@@ -47,7 +49,8 @@ class Compare(Algorithm):
             p.raster_output(
                 "OUTPUT_TREND",
                 "Trend of the baseline",
-                "The least-squares slope per year, over complete periods, with the seasonal cycle removed.",
+                "The least-squares slope per year, over complete periods, with the seasonal "
+                "cycle removed.",
             ),
         ]
 

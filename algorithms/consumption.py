@@ -17,12 +17,15 @@ class Consumption(Algorithm):
     ID, TITLE, GROUP = "consumption", "Prerecruit food consumption", "Eggs and food"
     HELP = (
         "Maps the food eaten by fish larvae and juveniles before they enter the stock assessment.",
-        "Each year class is run once with the cohort model of Heath (2007), from its eggs to its assessed "
-        "recruits. Its food is then shared among cells by sea area, spawning grounds and egg survival.",
-        "There is no drift: fish feed where they hatched, unless nursery grounds are given. Without spawning "
-        "grounds the map shows only the effect of temperature on eggs, and not where the fish really are.",
-        "Recruits stay fixed by the assessment, so warming moves egg times and where food is eaten, and "
-        "hardly the total. With no years given, the run covers those that all chosen species share.",
+        "Each year class is run once with the cohort model of Heath (2007), from its eggs to its "
+        "assessed recruits. Its food is then shared among cells by sea area, spawning grounds "
+        "and egg survival.",
+        "There is no drift: fish feed where they hatched, unless nursery grounds are given. "
+        "Without spawning grounds the map shows only the effect of temperature on eggs, and not "
+        "where the fish really are.",
+        "Recruits stay fixed by the assessment, so warming moves egg times and where food is "
+        "eaten, and hardly the total. With no years given, the run covers those that all chosen "
+        "species share.",
     )
 
     def define(self) -> list[p.Parameter]:
@@ -32,13 +35,15 @@ class Consumption(Algorithm):
             p.choice(
                 "PERIOD",
                 "Period",
-                "year_class: all that one year's spawning eats. year and month: what is eaten within each, by all the year classes run.",
+                "year_class: all that one year's spawning eats. year and month: what is eaten "
+                "within each, by all the year classes run.",
                 choices.CONSUMPTION_PERIODS,
             ),
             p.choice(
                 "UNITS",
                 "Units",
-                "Per period. gc_m2: grams of carbon per m² of sea. wet_g_m2: wet grams per m². tonnes: wet tonnes per cell.",
+                "Per period. gc_m2: grams of carbon per m² of sea. wet_g_m2: wet grams per m². "
+                "tonnes: wet tonnes per cell.",
                 choices.FOOD_UNITS,
             ),
             p.choice(
@@ -52,7 +57,8 @@ class Consumption(Algorithm):
                 p.raster(
                     "LARVAL_SURVIVAL",
                     "Larval survival",
-                    "A raster from 'Larval survival map'. It shifts larvae among cells over the days that it covers, and they stay so. Totals do not change.",
+                    "A raster from 'Larval survival map'. It shifts larvae among cells over the "
+                    "days that it covers, and they stay so. Totals do not change.",
                 ),
                 p.integer(
                     "LARVAL_SURVIVAL_DAYS",
@@ -69,7 +75,8 @@ class Consumption(Algorithm):
             p.table_output(
                 "OUTPUT_CELLS",
                 "Cells",
-                "A polygon per cell and period, with a column per species, for the Temporal Controller.",
+                "A polygon per cell and period, with a column per species, for the Temporal "
+                "Controller.",
                 p.POLYGONS,
                 by_default=True,
             ),

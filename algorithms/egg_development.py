@@ -27,10 +27,11 @@ class EggDevelopment(Algorithm):
     ID, TITLE, GROUP = "eggdevelopment", "Egg development time", "Eggs and food"
     HELP = (
         "Maps the days from spawning to hatching for one species, with egg mortality and survival.",
-        "The formulas are those of Heath (2007), Table 3 and Eq. 10. By season, each year has one band, at "
-        "the mean temperature of the species' spawning months. By month, every month has one.",
-        "With a spawning date, development is instead summed day by day through the changing temperature, "
-        "which gives a hatch date for each cell. Eggs do not drift.",
+        "The formulas are those of Heath (2007), Table 3 and Eq. 10. By season, each year has "
+        "one band, at the mean temperature of the species' spawning months. By month, every "
+        "month has one.",
+        "With a spawning date, development is instead summed day by day through the changing "
+        "temperature, which gives a hatch date for each cell. Eggs do not drift.",
     )
 
     def define(self) -> list[p.Parameter]:
@@ -55,7 +56,8 @@ class EggDevelopment(Algorithm):
             p.text(
                 "SPAWNING_DATE",
                 "Spawning date (MM-DD or YYYY-MM-DD)",
-                "Follows eggs spawned on that day, in every year or in one. The period is then not used.",
+                "Follows eggs spawned on that day, in every year or in one. The period is then "
+                "not used.",
             ),
             *shared.region(),
             *shared.egg_choices(),
@@ -71,7 +73,8 @@ class EggDevelopment(Algorithm):
             p.raster_output(
                 "OUTPUT_HATCH_DAY",
                 "Hatch date (with a spawning date)",
-                "The day of the spawning year: 1 is 1 January, and 366 or more may be in the next year.",
+                "The day of the spawning year: 1 is 1 January, and 366 or more may be in the "
+                "next year.",
             ),
             p.raster_output(
                 "OUTPUT_HATCHED",

@@ -17,9 +17,10 @@ class ExampleData(Algorithm):
     ID, TITLE, GROUP = "exampledata", "Example data (synthetic)", "Inputs"
     HELP = (
         "Writes a synthetic North Sea on which to try every tool.",
-        "It has monthly temperature in two layers at 0.25° for 2000-2019, assessments of ten species, "
-        "spawning and nursery grounds, landings shares, zones and point observations. All of it is made "
-        "from formulas, so never use it in a report. Results from it are labelled synthetic.",
+        "It has monthly temperature in two layers at 0.25° for 2000-2019, assessments of ten "
+        "species, spawning and nursery grounds, landings shares, zones and point observations. "
+        "All of it is made from formulas, so never use it in a report. Results from it are "
+        "labelled synthetic.",
     )
 
     def define(self) -> list[p.Parameter]:

@@ -15,9 +15,11 @@ if TYPE_CHECKING:
 class FitGrowth(Algorithm):
     ID, TITLE, GROUP = "fitgrowth", "Fit growth", "Inputs"
     HELP = (
-        "Fits von Bertalanffy growth to an assessment's weights at age, as in Table 4 of Heath (2007).",
-        "Weights are turned into lengths and averaged over the years. L∞ and k are then found by least squares with "
-        "the simplex method. The result is a species table: pass it as SPECIES_TABLE to run with your own fit.",
+        "Fits von Bertalanffy growth to an assessment's weights at age, as in Table 4 of Heath "
+        "(2007).",
+        "Weights are turned into lengths and averaged over the years. L∞ and k are then found by "
+        "least squares with the simplex method. The result is a species table: pass it as "
+        "SPECIES_TABLE to run with your own fit.",
     )
 
     def define(self) -> list[p.Parameter]:
@@ -26,7 +28,8 @@ class FitGrowth(Algorithm):
             p.table_output(
                 "OUTPUT",
                 "Fitted species table",
-                "The species' parameters with linf_cm and k_per_year refitted, and r2 and adjusted_r2.",
+                "The species' parameters with linf_cm and k_per_year refitted, and r2 and "
+                "adjusted_r2.",
             ),
         ]
 
@@ -35,7 +38,7 @@ class FitGrowth(Algorithm):
         from ..core.runs.growth_fit import fitted_species
         from .support.shared_inputs import SharedInputs
 
-        inputs, fits = SharedInputs(job), []
+        inputs, fits = SharedInputs(job), list[tuple]()
         stocks = inputs.stocks()
         for key, stock in stocks.items():
             job.feedback.progress(len(fits) / len(stocks))

@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 
 _OTHERS = {
     "MESOZOOPLANKTON_BY_POSTRECRUITS": "Mesozooplankton eaten by post-recruits",
-    "MESOZOOPLANKTON_BY_CARNIVOROUS_ZOOPLANKTON": "Mesozooplankton eaten by carnivorous zooplankton",
+    "MESOZOOPLANKTON_BY_CARNIVOROUS_ZOOPLANKTON": (
+        "Mesozooplankton eaten by carnivorous zooplankton"
+    ),
 }
 
 
@@ -23,11 +25,11 @@ class FoodWebBudget(Algorithm):
     ID, TITLE, GROUP = "foodwebbudget", "Food-web budget", "Eggs and food"
     HELP = (
         "Scales the assessed species up to whole feeding guilds, as in Table 8 of Heath (2007).",
-        "You give each guild's post-recruit food, unassessed species included, in gC per m² and year. Its prerecruit "
-        "food is that × r / (1 − r), where r is the prerecruit share of its assessed species. The sum is split among "
-        "prey as for the assessed species.",
-        "With the mesozooplankton eaten by post-recruits and by carnivorous zooplankton, the table also has the "
-        "ecosystem's total. Give one figure for all years, or a table by year.",
+        "You give each guild's post-recruit food, unassessed species included, in gC per m² and "
+        "year. Its prerecruit food is that × r / (1 − r), where r is the prerecruit share of its "
+        "assessed species. The sum is split among prey as for the assessed species.",
+        "With the mesozooplankton eaten by post-recruits and by carnivorous zooplankton, the "
+        "table also has the ecosystem's total. Give one figure for all years, or a table by year.",
     )
 
     def define(self) -> list[p.Parameter]:
@@ -47,7 +49,8 @@ class FoodWebBudget(Algorithm):
             p.features(
                 "GUILD_FOOD",
                 "Post-recruit food by year",
-                "A table of guild, year (or from_year and to_year) and postrecruit_gc_m2. The two mesozooplankton figures may be rows too, named as their parameters.",
+                "A table of guild, year (or from_year and to_year) and postrecruit_gc_m2. The "
+                "two mesozooplankton figures may be rows too, named as their parameters.",
             ),
             *(
                 p.number(name, label, unit, None, (0, 10_000), 3)
@@ -73,7 +76,7 @@ class FoodWebBudget(Algorithm):
             item: job.optional_number(item.upper())
             for item in (*guild_carbon(), *map(str.lower, _OTHERS))
         }
-        values = {
+        values: dict[tuple[str, int | None], float] = {
             **{(item, None): value for item, value in figures.items() if value is not None},
             **given.values,
         }

@@ -22,7 +22,10 @@ _FIELDS = {
     "longitude": "In degrees east. A layer's own geometry is used if this is empty.",
     "latitude": "In degrees north.",
     "rectangle": "An ICES rectangle such as 41E8, in place of a position.",
-    "station": "Samples with the same value on one day are one station. Empty means cruise, station and position.",
+    "station": (
+        "Samples with the same value on one day are one station. Empty means cruise, station and "
+        "position."
+    ),
 }
 _ROLES = {"longitude": "lon", "latitude": "lat"}
 _RASTERS = {
@@ -37,12 +40,13 @@ class GridObservations(Algorithm):
     ID, TITLE, GROUP = "gridobservations", "Grid temperature observations", "Inputs"
     HELP = (
         "Turns point observations into monthly temperature grids, by the method of Heath (2007).",
-        "It reads ICES CTD and bottle exports (honouring quality flags), DATRAS haul records, and any table or "
-        "layer with a position, a date and a temperature. Cell polygons and tables by ICES rectangle work too: "
-        "choose the cells 'as_input' for those. The usual column names are recognised.",
-        "Samples are averaged by station, and then by cell, month and layer (0-30 m, and below). An empty bin "
-        "takes its calendar month's long-term mean plus an anomaly interpolated in time. The two temperature "
-        "outputs feed the other tools directly.",
+        "It reads ICES CTD and bottle exports (honouring quality flags), DATRAS haul records, "
+        "and any table or layer with a position, a date and a temperature. Cell polygons and "
+        "tables by ICES rectangle work too: choose the cells 'as_input' for those. The usual "
+        "column names are recognised.",
+        "Samples are averaged by station, and then by cell, month and layer (0-30 m, and below). "
+        "An empty bin takes its calendar month's long-term mean plus an anomaly interpolated in "
+        "time. The two temperature outputs feed the other tools directly.",
     )
 
     def define(self) -> list[p.Parameter]:
@@ -57,7 +61,8 @@ class GridObservations(Algorithm):
             p.choice(
                 "CELLS",
                 "Cells",
-                "paper: 1° of latitude by 2° of longitude. custom: the size below. as_input: the input's own cells.",
+                "paper: 1° of latitude by 2° of longitude. custom: the size below. as_input: the "
+                "input's own cells.",
                 ["paper", "ices_rectangles", "custom", "as_input"],
             ),
             p.number("CELL_WIDTH", "Cell width (degrees)", size_help, None, (0.001, 90)),
@@ -104,7 +109,8 @@ class GridObservations(Algorithm):
             p.table_output(
                 "OUTPUT_CELLS",
                 "Cells",
-                "A polygon per cell and month, with each layer's temperature, count and filled flag.",
+                "A polygon per cell and month, with each layer's temperature, count and filled "
+                "flag.",
                 p.POLYGONS,
             ),
         ]

@@ -16,11 +16,12 @@ class ImportAssessment(Algorithm):
     ID, TITLE, GROUP = "importassessment", "Import assessment", "Inputs"
     HELP = (
         "Turns a stock assessment's own files into the table that the other tools read.",
-        "It reads Lowestoft (VPA) files and their index, ICES TAF and SAM tables, FLR data frames, SMS "
-        "summary.out, xlsx and ods workbooks, and the ICES Stock Assessment Graphs table. Where one file holds "
-        "numbers, weights and maturity, give only that.",
-        "Tables whose years or plus groups differ are reconciled, and the log says how. Units that are not stated "
-        "are checked against the species. To collect several species, give the last result as the existing table.",
+        "It reads Lowestoft (VPA) files and their index, ICES TAF and SAM tables, FLR data "
+        "frames, SMS summary.out, xlsx and ods workbooks, and the ICES Stock Assessment Graphs "
+        "table. Where one file holds numbers, weights and maturity, give only that.",
+        "Tables whose years or plus groups differ are reconciled, and the log says how. Units "
+        "that are not stated are checked against the species. To collect several species, give "
+        "the last result as the existing table.",
     )
 
     def define(self) -> list[p.Parameter]:
@@ -31,23 +32,27 @@ class ImportAssessment(Algorithm):
             p.features(
                 "INPUT",
                 "Stock numbers, or a file with everything",
-                "Estimated stock numbers at age (not catch numbers), or an index, workbook or table that holds them.",
+                "Estimated stock numbers at age (not catch numbers), or an index, workbook or "
+                "table that holds them.",
                 optional=False,
             ),
             p.features(
                 "WEIGHTS",
                 "Weights at age",
-                "Mean weights in the stock, where they are a separate file. A Lowestoft index serves too.",
+                "Mean weights in the stock, where they are a separate file. A Lowestoft index "
+                "serves too.",
             ),
             p.features(
                 "MATURITY",
                 "Maturity at age",
-                "Proportions mature, where they are a separate file. Without them, the paper's fixed ogive is used if there is one.",
+                "Proportions mature, where they are a separate file. Without them, the paper's "
+                "fixed ogive is used if there is one.",
             ),
             p.text(
                 "SPECIES",
                 "Species",
-                "A key, name, FAO code or ICES stock code. It names the species of a file that does not, or picks some from a file with several.",
+                "A key, name, FAO code or ICES stock code. It names the species of a file that "
+                "does not, or picks some from a file with several.",
             ),
             p.choice(
                 "NUMBERS_UNIT",

@@ -35,10 +35,12 @@ class PredationExperiment(Algorithm):
     )
     HELP = (
         "Runs the individual-based predation model of Cowan, Houde and Rose (1996).",
-        "Each larva has its own length and growth rate, and each predator its own size. Encounters follow Gerritsen and "
-        "Strickler, and capture depends on the larva's length. Choose one of the paper's experiments, or give your own mix.",
-        "The threshold is the length at which larvae are most vulnerable. Its day is the first on which the survivors' "
-        "mean length reaches it, and the mortality before it counts deaths up to and including that day.",
+        "Each larva has its own length and growth rate, and each predator its own size. "
+        "Encounters follow Gerritsen and Strickler, and capture depends on the larva's length. "
+        "Choose one of the paper's experiments, or give your own mix.",
+        "The threshold is the length at which larvae are most vulnerable. Its day is the first "
+        "on which the survivors' mean length reaches it, and the mortality before it counts "
+        "deaths up to and including that day.",
         larval.CAUTION,
     )
 
@@ -46,12 +48,16 @@ class PredationExperiment(Algorithm):
         paper = larval_defaults()
         for name, label in _NUMBERS.items():
             self.addOutput(QgsProcessingOutputNumber(name, label))
-        limit_help = "Empty means the range fitted to the paper: 0.05-0.55 (slow), 0.1-0.9 (fast), 0-1 (variable)."
+        limit_help = (
+            "Empty means the range fitted to the paper: 0.05-0.55 (slow), 0.1-0.9 (fast), 0-1 "
+            "(variable)."
+        )
         return [
             p.choice(
                 "PREDATOR",
                 "Predators",
-                "The paper's experiments, with its numbers: 600 ctenophores, 50 medusae or 10 fish; its mix; and those of its Figure 9.",
+                "The paper's experiments, with its numbers: 600 ctenophores, 50 medusae or 10 "
+                "fish; its mix; and those of its Figure 9.",
                 list(scenarios()),
             ),
             p.integer(
@@ -64,7 +70,8 @@ class PredationExperiment(Algorithm):
             p.features(
                 "PREDATOR_TABLE",
                 "Or your own mix",
-                "A row per group: predator and count and, to change sizes or add a group, kind, mean_mm, sd_mm, min_mm and max_mm.",
+                "A row per group: predator and count and, to change sizes or add a group, kind, "
+                "mean_mm, sd_mm, min_mm and max_mm.",
             ),
             *larval.growth_and_days(),
             *p.advanced(
@@ -99,7 +106,8 @@ class PredationExperiment(Algorithm):
             p.table_output(
                 "OUTPUT",
                 "Daily results",
-                "Numbers, lengths and growth rates of survivors and of the dead, and kills by predator, as means of the runs.",
+                "Numbers, lengths and growth rates of survivors and of the dead, and kills by "
+                "predator, as means of the runs.",
             ),
             p.table_output(
                 "OUTPUT_SUMMARY",
@@ -131,7 +139,8 @@ class PredationExperiment(Algorithm):
         mix = scenarios()[job.choice("PREDATOR")] if table is None else read_predator_mix(table)
         if count is not None and len(mix) > 1:
             raise InputError(
-                "PREDATOR_COUNT is for one kind of predator. For a mix, put the counts in PREDATOR_TABLE."
+                "PREDATOR_COUNT is for one kind of predator. For a mix, put the counts in "
+                "PREDATOR_TABLE."
             )
         larvae = larval.larvae_factory(job)(job.number("GROWTH_MEAN"))
         limits = {

@@ -17,11 +17,13 @@ if TYPE_CHECKING:
 class PredationMap(Algorithm):
     ID, TITLE, GROUP = "predationmap", "Larval survival map", "Mortality and predation"
     HELP = (
-        "Maps the share of larvae expected to survive predation, from predator densities and larval growth.",
-        "It is the mean outcome of the model of Cowan, Houde and Rose (1996), computed directly and not by simulation. "
-        "Give each predator's density per m³, as a number or a raster. The paper's densities are 3 ctenophores, 0.25 "
-        "medusae or 0.05 fish per m³.",
-        "The map is on the grid of the first raster given. 'Prerecruit food consumption' takes it as its larval survival.",
+        "Maps the share of larvae expected to survive predation, from predator densities and "
+        "larval growth.",
+        "It is the mean outcome of the model of Cowan, Houde and Rose (1996), computed directly "
+        "and not by simulation. Give each predator's density per m³, as a number or a raster. "
+        "The paper's densities are 3 ctenophores, 0.25 medusae or 0.05 fish per m³.",
+        "The map is on the grid of the first raster given. 'Prerecruit food consumption' takes "
+        "it as its larval survival.",
         larval.CAUTION,
     )
 

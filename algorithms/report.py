@@ -16,9 +16,10 @@ class Report(Algorithm):
     ID, TITLE, GROUP = "report", "Report", "Reporting"
     HELP = (
         "Runs the whole analysis and writes it as one HTML file, to circulate or print.",
-        "The report has maps of food and egg time, a monthly panel, the counterparts of Figures 2-6 and Tables 4-6 of "
-        "Heath (2007), and zone tables. It ends with the inputs, parameters, assumptions, every warning, and the "
-        "citations. It needs no other file and no network.",
+        "The report has maps of food and egg time, a monthly panel, the counterparts of Figures "
+        "2-6 and Tables 4-6 of Heath (2007), and zone tables. It ends with the inputs, "
+        "parameters, assumptions, every warning, and the citations. It needs no other file and "
+        "no network.",
     )
 
     def define(self) -> list[p.Parameter]:

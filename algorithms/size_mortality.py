@@ -30,10 +30,11 @@ class SizeMortality(Algorithm):
     ID, TITLE, GROUP = "sizemortality", "Size-dependent mortality", "Mortality and predation"
     HELP = (
         "Derives natural mortality from body size, after Peterson and Wroblewski (1984).",
-        "Growth efficiency is K1 = p / (α/k + 1), c solves K1 × c = q^(c − 1), and mortality is c × k × w^−x for a dry "
-        "weight of w grams. The defaults are the paper's, and give 1.926 per year at 1 g (it prints 1.92).",
-        "The law is a central tendency for a whole pelagic ecosystem, and not an estimate for one species. The curve "
-        "and plot also show Houde's law, the cohort model's default.",
+        "Growth efficiency is K1 = p / (α/k + 1), c solves K1 × c = q^(c − 1), and mortality is "
+        "c × k × w^−x for a dry weight of w grams. The defaults are the paper's, and give 1.926 "
+        "per year at 1 g (it prints 1.92).",
+        "The law is a central tendency for a whole pelagic ecosystem, and not an estimate for "
+        "one species. The curve and plot also show Houde's law, the cohort model's default.",
     )
 
     def define(self) -> list[p.Parameter]:
@@ -95,7 +96,8 @@ class SizeMortality(Algorithm):
             p.table_output(
                 "OUTPUT_SENSITIVITY",
                 "Sensitivity",
-                "The change in mortality when each parameter changes by 5 and 25%, as in the paper's Table 1.",
+                "The change in mortality when each parameter changes by 5 and 25%, as in the "
+                "paper's Table 1.",
                 by_default=True,
             ),
             p.file_output("OUTPUT_PLOT", "Plot", "Both laws on log-log axes.", p.PLOT_FILES),

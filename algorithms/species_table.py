@@ -15,13 +15,14 @@ if TYPE_CHECKING:
 class SpeciesTable(Algorithm):
     ID, TITLE, GROUP = "speciestable", "Species table", "Inputs"
     HELP = (
-        "Writes the built-in species parameters and diets as a table to edit and pass back as SPECIES_TABLE.",
-        "Save it as xlsx, ods or CSV. Change any cell, and delete the rows and columns that you do not need: an "
-        "empty cell keeps the built-in value. To add a species, add a row. Naming a similar species under based_on "
-        "fills its empty cells.",
-        "egg_formula is one of: exp_power, e^a × T^b / c; log10_power, 10^a × (T + c)^b; log_linear, a + b ln T + c; "
-        "and pauly_pullin, which needs only egg_diameter_mm. fecundity_formula is per_kg, a × kg, or power, "
-        "a × (grams / c)^b.",
+        "Writes the built-in species parameters and diets as a table to edit and pass back as "
+        "SPECIES_TABLE.",
+        "Save it as xlsx, ods or CSV. Change any cell, and delete the rows and columns that you "
+        "do not need: an empty cell keeps the built-in value. To add a species, add a row. "
+        "Naming a similar species under based_on fills its empty cells.",
+        "egg_formula is one of: exp_power, e^a × T^b / c; log10_power, 10^a × (T + c)^b; "
+        "log_linear, a + b ln T + c; and pauly_pullin, which needs only egg_diameter_mm. "
+        "fecundity_formula is per_kg, a × kg, or power, a × (grams / c)^b.",
     )
 
     def define(self) -> list[p.Parameter]:

@@ -19,10 +19,12 @@ class Uncertainty(Algorithm):
     ID, TITLE, GROUP = "uncertainty", "Uncertainty", "Reporting"
     HELP = (
         "Gives intervals for prerecruit food by seeded Monte Carlo, and ranks what matters most.",
-        "Each draw changes growth efficiency, fecundity, egg mortality, the mortality exponent, temperature and "
-        "recruitment, within the ranges below. Factors are drawn evenly in their logarithm. Most default ranges are "
-        "assumed, so set your own: the intervals are no better than they are.",
-        "The intervals leave out the choice of mortality law, which is a main uncertainty. Run both laws to see it.",
+        "Each draw changes growth efficiency, fecundity, egg mortality, the mortality exponent, "
+        "temperature and recruitment, within the ranges below. Factors are drawn evenly in their "
+        "logarithm. Most default ranges are assumed, so set your own: the intervals are no "
+        "better than they are.",
+        "The intervals leave out the choice of mortality law, which is a main uncertainty. Run "
+        "both laws to see it.",
     )
 
     def define(self) -> list[p.Parameter]:
@@ -30,7 +32,8 @@ class Uncertainty(Algorithm):
             p.helped(
                 QgsProcessingParameterRange(
                     f"{row['factor'].upper()}_RANGE",
-                    f"{row['factor'].replace('_', ' ').capitalize()} ({'°C added' if row['factor'] == 'temperature' else 'factor'})",
+                    f"{row['factor'].replace('_', ' ').capitalize()} "
+                    f"({'°C added' if row['factor'] == 'temperature' else 'factor'})",
                     QgsProcessingParameterNumber.Type.Double,
                     f"{row['low']},{row['high']}",
                 ),
@@ -63,12 +66,14 @@ class Uncertainty(Algorithm):
             p.table_output(
                 "OUTPUT",
                 "Intervals",
-                "By species and year class. The species 'all' is their sum, and an empty year the mean of the years.",
+                "By species and year class. The species 'all' is their sum, and an empty year "
+                "the mean of the years.",
             ),
             p.raster_output(
                 "OUTPUT_MAP",
                 "Percentile maps",
-                "The low end, median and high end of the mean year class's food, in gC per m², where it hatches.",
+                "The low end, median and high end of the mean year class's food, in gC per m², "
+                "where it hatches.",
                 by_default=True,
             ),
             p.table_output(

@@ -16,10 +16,10 @@ class ZonalSummary(Algorithm):
     ID, TITLE, GROUP = "zonalsummary", "Summary by zone", "Reporting"
     HELP = (
         "Summarises a raster from this plugin by zone and period.",
-        "The value is a total where the raster holds tonnes or counts, and otherwise a mean weighted by sea area. For "
-        "food per m², the column 'total' also gives the zone's tonnes.",
-        "Each cell is split by its exact sea area in each zone, so a zone smaller than a cell gets its share, and zones "
-        "that tile the region add up to the map's total.",
+        "The value is a total where the raster holds tonnes or counts, and otherwise a mean "
+        "weighted by sea area. For food per m², the column 'total' also gives the zone's tonnes.",
+        "Each cell is split by its exact sea area in each zone, so a zone smaller than a cell "
+        "gets its share, and zones that tile the region add up to the map's total.",
     )
 
     def define(self) -> list[p.Parameter]:
@@ -34,7 +34,8 @@ class ZonalSummary(Algorithm):
             p.table_output(
                 "OUTPUT",
                 "Zones by period",
-                "A feature per zone and period. area_km2 is the sea that has a value, and sea_km2 all the zone's sea in the region.",
+                "A feature per zone and period. area_km2 is the sea that has a value, and "
+                "sea_km2 all the zone's sea in the region.",
                 p.POLYGONS,
             ),
         ]

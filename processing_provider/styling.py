@@ -106,9 +106,12 @@ class LayerStyles:
 
     def animate(self, layer: Any) -> None:
         time = layer.temporalProperties()
-        time.setMode(versions.start_and_end_mode())
+        time.setMode(versions.expression_mode())
         time.setStartField("start")
         time.setEndField("end")
+        # QGIS 3.22 compares a date field with the slider as text, and shows the next period too.
+        time.setStartExpression('to_datetime("start")')
+        time.setEndExpression('to_datetime("end")')
         time.setIsActive(True)
 
 

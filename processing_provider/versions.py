@@ -24,7 +24,9 @@ def set_band_times(layer: Any, ranges: Sequence[QgsDateTimeRange]) -> bool:
     return True
 
 
-def start_and_end_mode() -> Any:
+def expression_mode() -> Any:
     if hasattr(Qgis, "VectorTemporalMode"):
-        return Qgis.VectorTemporalMode.FeatureDateTimeStartAndEndFromFields
-    return QgsVectorLayerTemporalProperties.TemporalMode.ModeFeatureDateTimeStartAndEndFromFields
+        return Qgis.VectorTemporalMode.FeatureDateTimeStartAndEndFromExpressions
+    return (
+        QgsVectorLayerTemporalProperties.TemporalMode.ModeFeatureDateTimeStartAndEndFromExpressions
+    )

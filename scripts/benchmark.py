@@ -19,15 +19,11 @@ from statistics import median
 from typing import Any
 
 import numpy as np
-import qgis_session
+from benchmarks import data, yardsticks
 from osgeo import gdal
 
-qgis_session.load_package()
-
-from benchmarks import data, yardsticks  # noqa: E402
-
-from prerecruit.core.io.predator_tables import LarvaeFactory, scenarios  # noqa: E402
-from prerecruit.core.model.predation import Experiment, run_experiment  # noqa: E402
+from prerecruit.core.io.predator_tables import LarvaeFactory, scenarios
+from prerecruit.core.model.predation import Experiment, run_experiment
 
 SHAPE, TENFOLD_SHAPE, DAILY_SHAPE = (815, 430), (2577, 1360), (408, 215)
 REPEATS = 3

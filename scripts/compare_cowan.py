@@ -42,7 +42,8 @@ def main() -> None:
     headers = ["Predator", "Growth (s.d.)", *(heading for heading, _ in COLUMNS.values())]
     print_table(f"Table 3: ours ({RUNS} runs, seed 1) / the paper's", headers, rows)
     print(
-        f"\nSurvivals within 5 points of the paper: {sum(round(gap) <= 5 for gap in gaps)} of {len(gaps)} (the largest such gap is {max(gap for gap in gaps if round(gap) <= 5):.1f})."
+        f"\nSurvivals within 5 points of the paper: {sum(round(gap) <= 5 for gap in gaps)} of "
+        f"{len(gaps)} (the largest such gap is {max(gap for gap in gaps if round(gap) <= 5):.1f})."
     )
     qgis_session.finish()
 

@@ -16,7 +16,7 @@ from comparing import print_table, published, run_for_table
 
 PAPER = published("heath_2007").set_index("name")
 SPECIES = list(PAPER.index[:10])
-YEARS = {"FIRST_YEAR": 1983, "LAST_YEAR": 2000}
+YEARS: dict[str, Any] = {"FIRST_YEAR": 1983, "LAST_YEAR": 2000}
 
 
 def growth(assessment: Path) -> None:
@@ -64,7 +64,8 @@ def shares(inputs: dict[str, Any]) -> None:
         rows,
     )
     print(
-        f"\nWithin one s.d.: {within['prerecruit']} of 10 in Table 5, and {within['first_year']} of 10 in Table 6."
+        f"\nWithin one s.d.: {within['prerecruit']} of 10 in Table 5, and {within['first_year']} "
+        "of 10 in Table 6."
     )
 
 
@@ -89,7 +90,8 @@ def eggs(inputs: dict[str, Any]) -> None:
     )
     mean_range = (by_species.egg_days.max() - by_species.egg_days.min()).mean()
     print(
-        f"\nThe range of egg time averages {mean_range:.1f} days over the species; the paper gives 7."
+        f"\nThe range of egg time averages {mean_range:.1f} days over the species; the paper "
+        "gives 7."
     )
 
 
@@ -164,7 +166,8 @@ def summary_method(inputs: dict[str, Any], data: Path, scratch: Path) -> None:
     )
     late = food(youngest.where(youngest.index != "saithe", 3)).saithe
     print(
-        f"\nSaithe anchored at age 3 in place of age 1, on the same data: {late.mean() / base.saithe.mean():.2f}."
+        "\nSaithe anchored at age 3 in place of age 1, on the same data: "
+        f"{late.mean() / base.saithe.mean():.2f}."
     )
 
 
@@ -177,7 +180,8 @@ def main(data: Path) -> None:
         "ASSESSMENT": data / "assessments/north_sea_assessments.csv",
     }
     print(
-        "Upper layer: COBE-SST2. Deep layer: the World Ocean Atlas monthly climatology, 30 m to the seabed."
+        "Upper layer: COBE-SST2. Deep layer: the World Ocean Atlas monthly climatology, 30 m to "
+        "the seabed."
     )
     growth(inputs["ASSESSMENT"])
     shares(inputs)

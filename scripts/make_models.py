@@ -92,7 +92,8 @@ class Model:
 def observations_to_zones() -> None:
     model = Model(
         "Observations to zones",
-        "Grids temperature observations, maps prerecruit food on that grid, and sums it by zone. Each year class is one period.",
+        "Grids temperature observations, maps prerecruit food on that grid, and sums it by zone. "
+        "Each year class is one period.",
     )
     observations = model.inputs("gridobservations", "INPUT")
     stocks = model.inputs(
@@ -125,15 +126,18 @@ def observations_to_zones() -> None:
 def baseline_against_warming() -> None:
     model = Model(
         "Baseline against warming",
-        "Maps how a warmer sea changes prerecruit food and one species' egg time. Recruits stay fixed by the assessment, "
-        "so warming moves egg times and where food is eaten, and hardly the total.",
+        "Maps how a warmer sea changes prerecruit food and one species' egg time. Recruits stay "
+        "fixed by the assessment, so warming moves egg times and where food is eaten, and hardly "
+        "the total.",
     )
     sea = model.inputs(
         "consumption", "TEMPERATURE", "BOTTOM_TEMPERATURE", "FIRST_YEAR", "LAST_YEAR"
     )
     stocks = model.inputs("consumption", "ASSESSMENT", "SPAWNING", "LANDINGS_SHARE")
     offset = model.inputs("consumption", "TEMPERATURE_OFFSET", TEMPERATURE_OFFSET=2.0)
-    species = model.inputs("eggdevelopment", "SPECIES", SPECIES="cod")
+    # In scripts, a model passes on an omitted input as empty, and not as its default.
+    offset["TEMPERATURE_OFFSET"] = Source.fromExpression("coalesce(@TEMPERATURE_OFFSET, 2)")
+    species = model.inputs("eggdevelopment", "SPECIES")
     model.model.parameterDefinition("SPECIES").setDescription("Species for the egg map")
     for row, (name, algorithm, own, outputs) in enumerate(
         (
@@ -162,7 +166,8 @@ def baseline_against_warming() -> None:
 def annual_report() -> None:
     model = Model(
         "Annual report",
-        "Writes the HTML report, with the food map and zone table behind it. Each year class is one period.",
+        "Writes the HTML report, with the food map and zone table behind it. Each year class is "
+        "one period.",
     )
     run = model.inputs(
         "report",

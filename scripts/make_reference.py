@@ -44,7 +44,10 @@ def _row(parameter: Any) -> str:
         if isinstance(default, float)
         else str(default).lower()
     )
-    return f"| `{parameter.name()}`{'?' if is_optional else ''} | {kind} | {default} | {parameter.description()}. {parameter.help()} |"
+    return (
+        f"| `{parameter.name()}`{'?' if is_optional else ''} | {kind} | {default} | "
+        f"{parameter.description()}. {parameter.help()} |"
+    )
 
 
 def reference(provider: Any) -> str:

@@ -55,7 +55,9 @@ def main(world_map: str) -> None:
         )
     collection = {
         "type": "FeatureCollection",
-        "source": "Limits: UK Statutory Instrument 1989/2096. Coast: Natural Earth (public domain).",
+        "source": (
+            "Limits: UK Statutory Instrument 1989/2096. Coast: Natural Earth (public domain)."
+        ),
         "features": features,
     }
     TARGET.write_text(json.dumps(collection, separators=(",", ":")) + "\n")

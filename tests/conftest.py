@@ -1,22 +1,13 @@
 """Loads the checkout as the package `prerecruit`, whatever its folder is called."""
 
-import importlib.util
 import os
-import sys
-from pathlib import Path
+import subprocess
 
 import pytest
+import qgis_session
 from hypothesis import HealthCheck, settings
 
-ROOT = Path(__file__).resolve().parents[1]
-SHARED = ROOT.parent / "shared"
-
-_spec = importlib.util.spec_from_file_location(
-    "prerecruit", ROOT / "__init__.py", submodule_search_locations=[str(ROOT)]
-)
-sys.modules["prerecruit"] = importlib.util.module_from_spec(_spec)
-_spec.loader.exec_module(sys.modules["prerecruit"])
-
+qgis_session.load_package()
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 settings.register_profile(
@@ -33,6 +24,81 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def shared():
     """The folder of real data and expected values, which is not part of the repository."""
-    if not (SHARED / "data").is_dir():
+    folder = qgis_session.ROOT.parent / "shared"
+    if not (folder / "data").is_dir():
         pytest.skip("the reference data is not in ../shared")
-    return SHARED
+    return folder
+
+
+@pytest.fixture(scope="session")
+def real(shared):
+    """The real surface temperature and assessments, as parameters."""
+    return {
+        "TEMPERATURE": shared / "data/ocean/grids/cobe2_sst_monthly_1950-2009.nc",
+        "ASSESSMENT": shared / "data/assessments/north_sea_assessments.csv",
+    }
+
+
+@pytest.fixture(scope="session")
+def provider(qgis_app, qgis_processing):
+    return qgis_session.load_plugin()
+
+
+@pytest.fixture
+def run(provider, tmp_path):
+    from support.running import Runner
+
+    return Runner(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def example(provider, tmp_path_factory):
+    """The synthetic example's files, by their short names."""
+    folder = tmp_path_factory.mktemp("example")
+    qgis_session.run("exampledata", OUTPUT=folder)
+    return {path.stem.removeprefix("synthetic_"): path for path in folder.iterdir()}
+
+
+@pytest.fixture(scope="session")
+def small(example):
+    """Parameters for a quick run: two species and three year classes."""
+    return {
+        "TEMPERATURE": example["temperature"],
+        "ASSESSMENT": example["assessments"],
+        "SPECIES": ["herring", "cod"],
+        "FIRST_YEAR": 2003,
+        "LAST_YEAR": 2005,
+    }
+
+
+@pytest.fixture(scope="session")
+def installed(tmp_path_factory):
+    """Runs the plugin's zip through qgis_process, in an empty profile, as on a locked-down QGIS."""
+    home = tmp_path_factory.mktemp("home")
+    for library in ("xarray", "netCDF4", "geopandas"):
+        (home / f"{library}.py").write_text("raise ImportError('not in this QGIS')")
+
+    def run(algorithm, parameters, check=True):
+        values = (
+            f"{name}={','.join(value) if isinstance(value, list) else value}"
+            for name, value in parameters.items()
+        )
+        command = [
+            qgis_session.ROOT / "scripts/qgis_process.sh",
+            home,
+            "run",
+            f"prerecruit:{algorithm}",
+            "--",
+            *values,
+        ]
+        done = subprocess.run(
+            command,
+            cwd=home,
+            env={**os.environ, "PYTHONPATH": str(home)},
+            capture_output=True,
+            text=True,
+        )
+        assert done.returncode == 0 or not check, done.stdout + done.stderr
+        return done
+
+    return run

@@ -89,8 +89,8 @@ def own_copy(given: Any) -> QgsVectorLayer:
     )
     if not {"period", "start", "end"} <= set(fields) or not layer.featureCount():
         raise InputError(
-            f"{layer.name()} is not a layer of polygons with period, start and end columns. Use the cells of a "
-            "mapping tool, or the result of 'Summary by zone'."
+            f"{layer.name()} is not a layer of polygons with period, start and end columns. Use "
+            "the cells of a mapping tool, or the result of 'Summary by zone'."
         )
     return layer
 
@@ -101,7 +101,8 @@ def _load_layout(project: QgsProject, template: Path) -> QgsPrintLayout:
     _, is_loaded = layout.loadFromTemplate(document, QgsReadWriteContext())
     if not is_loaded or layout.itemById("map") is None:
         raise InputError(
-            f"{template.name} is not a layout template with a map whose item id is 'map'. Correct it."
+            f"{template.name} is not a layout template with a map whose item id is 'map'. Correct "
+            "it."
         )
     return layout
 

@@ -1,4 +1,4 @@
-"""The base class: parameters with help, clear errors, and outputs that appear whole or not at all."""
+"""The base class: help, clear errors, and outputs that appear whole or not at all."""
 
 from __future__ import annotations
 
@@ -89,16 +89,20 @@ class Algorithm(QgsProcessingAlgorithm):
             if library not in _LIBRARIES:
                 raise
             message = (
-                f"This tool needs the Python package {library}, which this QGIS lacks. On Windows, ask "
-                f"for python3-{library} to be added with the OSGeo4W setup; on Linux, install "
-                f"python3-{library}; on macOS, use the QGIS installer from qgis.org."
+                f"This tool needs the Python package {library}, which this QGIS lacks. On "
+                f"Windows, ask for python3-{library} to be added with the OSGeo4W setup; on "
+                f"Linux, install python3-{library}; on macOS, use the QGIS installer from "
+                "qgis.org."
             )
         except MemoryError:
             message = (
                 "There is not enough memory for this run. Use a coarser grid, or fewer outputs."
             )
         except OSError as error:
-            message = f"Cannot use {error.filename or 'the disk'}: {error.strerror}. Check the path and its free space."
+            message = (
+                f"Cannot use {error.filename or 'the disk'}: {error.strerror}. Check the path and "
+                "its free space."
+            )
         raise QgsProcessingException(message)
 
     def _run_job(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:

@@ -98,5 +98,6 @@ class Job(ParameterValues):
                 path, source.partition("layername=")[2].partition("|")[0]
             ):
                 raise InputError(
-                    f"{output} would overwrite {path.name}, which is the input {name}. Choose another name."
+                    f"{output} would overwrite {path.name}, which is the input {name}. Choose "
+                    "another name."
                 )

@@ -10,8 +10,9 @@ from . import parameters as p
 from .values import ParameterValues
 
 CAUTION = (
-    "The parameters come from Chesapeake Bay mesocosms, with goby larvae of 2-10 mm, and not from the North "
-    "Sea. The paper omits the ctenophore's diameter and the limits on growth rate; both were fitted to its Table 3."
+    "The parameters come from Chesapeake Bay mesocosms, with goby larvae of 2-10 mm, and not "
+    "from the North Sea. The paper omits the ctenophore's diameter and the limits on growth "
+    "rate; both were fitted to its Table 3."
 )
 
 

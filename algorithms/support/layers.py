@@ -100,7 +100,8 @@ class LayerInputs:
             return (given, "") if given else None
         if not isinstance(given, QgsRasterLayer) or given.providerType() != "gdal":
             raise InputError(
-                f"{name}: the layer '{given.name()}' is not a raster file. Save it as GeoTIFF or NetCDF."
+                f"{name}: the layer '{given.name()}' is not a raster file. Save it as GeoTIFF or "
+                "NetCDF."
             )
         is_assigned = (
             given.crs().isValid()

@@ -77,7 +77,7 @@ class LayerOutput(_Coloured):
             values = frame[self._look.column].to_numpy(dtype=float)
             self._see(values)
             self._total += np.nansum(values)
-            self._count += np.count_nonzero(~np.isnan(values))
+            self._count += int(np.sum(~np.isnan(values)))
         if self._look.provenance.feedback.is_synthetic:
             frame = frame.assign(
                 source=frame["source"] + "; synthetic data"
@@ -106,7 +106,8 @@ class Outputs:
                 twin := self.overwriting(destination.path, destination.layer_name)
             ):
                 raise InputError(
-                    f"{twin} and {definition.name()} are both {destination.path.name}. Give each its own name."
+                    f"{twin} and {definition.name()} are both {destination.path.name}. Give each "
+                    "its own name."
                 )
             self._destinations[definition.name()] = destination
 
@@ -248,6 +249,8 @@ class Outputs:
         self._presenter.style_on_load(context.layerToLoadOnCompletionDetails(identifier), style)
 
     def clean_up(self) -> None:
-        for output in (*self._maps.values(), *self._layers.values()):
-            output.writer.abandon()
+        for raster in self._maps.values():
+            raster.writer.abandon()
+        for layer in self._layers.values():
+            layer.writer.abandon()
         self._staging.clean_up()

@@ -139,7 +139,7 @@ class SharedInputs:
         )
 
     def cohorts(self) -> tuple[list[Cohort], float]:
-        """Each species' own years, on the grid or at one temperature; and the region's area in m²."""
+        """Each species' own years, on the grid or at one temperature; and the region's m²."""
         temperature_c = self.job.optional_number("TEMPERATURE_VALUE")
         if temperature_c is None:
             gridded = self.gridded_cohorts(common_years=False)

@@ -18,15 +18,16 @@ def temperature(optional: bool = False) -> list[Parameter]:
         p.raster(
             "TEMPERATURE",
             "Sea temperature",
-            "A NetCDF file or multi-band GeoTIFF with a time axis, monthly or finer, in °C or kelvin. "
-            "Depth levels give both layers, 0-30 m and below. In scripts, also a folder or a pattern.",
+            "A NetCDF file or multi-band GeoTIFF with a time axis, monthly or finer, in °C or "
+            "kelvin. Depth levels give both layers, 0-30 m and below. In scripts, also a folder "
+            "or a pattern.",
             optional,
         ),
         p.raster(
             "BOTTOM_TEMPERATURE",
             "Bottom temperature",
-            "The deep layer, where it is a separate file. Herring and sandeel eggs lie on the seabed; "
-            "without a deep layer they use the surface, with a warning.",
+            "The deep layer, where it is a separate file. Herring and sandeel eggs lie on the "
+            "seabed; without a deep layer they use the surface, with a warning.",
         ),
         *p.advanced(
             p.text(
@@ -42,7 +43,8 @@ def temperature(optional: bool = False) -> list[Parameter]:
             p.text(
                 "TEMPERATURE_PATTERN",
                 "Other files of the series (pattern)",
-                "For a series split over many files: a pattern such as sst_*.nc, in the chosen file's folder.",
+                "For a series split over many files: a pattern such as sst_*.nc, in the chosen "
+                "file's folder.",
             ),
             p.text(
                 "BOTTOM_PATTERN",
@@ -57,8 +59,9 @@ def temperature(optional: bool = False) -> list[Parameter]:
             p.number(
                 "TEMPERATURE_OFFSET",
                 "Temperature offset (°C)",
-                "Added to every temperature, for warming scenarios. Recruits stay fixed by the assessment, "
-                "so warming moves egg times and where food is eaten, and hardly the total.",
+                "Added to every temperature, for warming scenarios. Recruits stay fixed by the "
+                "assessment, so warming moves egg times and where food is eaten, and hardly the "
+                "total.",
                 0.0,
                 (-15, 15),
                 decimals=2,
@@ -80,8 +83,9 @@ def assessment(years_are: str = "year class") -> list[Parameter]:
         p.features(
             "ASSESSMENT",
             "Stock assessment",
-            "A table of species, year, age, numbers_thousands, weight_kg and maturity. Also a Lowestoft "
-            "index, an SMS summary.out, an FLR table, a workbook, or the ICES Stock Assessment Graphs table.",
+            "A table of species, year, age, numbers_thousands, weight_kg and maturity. Also a "
+            "Lowestoft index, an SMS summary.out, an FLR table, a workbook, or the ICES Stock "
+            "Assessment Graphs table.",
             optional=False,
         ),
         p.helped(
@@ -103,7 +107,8 @@ def species_table() -> Parameter:
     return p.features(
         "SPECIES_TABLE",
         "Species table",
-        "Your rows, which change or add to the built-in parameters. 'Species table' writes one to edit.",
+        "Your rows, which change or add to the built-in parameters. 'Species table' writes one "
+        "to edit.",
     )
 
 
@@ -125,7 +130,8 @@ def region() -> list[Parameter]:
         p.features(
             "REGION",
             "Region",
-            "Polygons of the sea that the stocks live in, without land. Empty means ICES Subarea 4.",
+            "Polygons of the sea that the stocks live in, without land. Empty means ICES Subarea "
+            "4.",
             p.POLYGONS,
         )
     )
@@ -133,8 +139,8 @@ def region() -> list[Parameter]:
 
 def _grounds(name: str, label: str, meaning: str) -> list[Parameter]:
     forms = (
-        "Relative density, as polygons, a raster, or a table by ICES rectangle. A 'species' column, "
-        "or bands named after species, gives each its own."
+        "Relative density, as polygons, a raster, or a table by ICES rectangle. A 'species' "
+        "column, or bands named after species, gives each its own."
     )
     return [
         p.helped(QgsProcessingParameterMapLayer(name, label, optional=True), f"{forms} {meaning}"),
@@ -142,7 +148,8 @@ def _grounds(name: str, label: str, meaning: str) -> list[Parameter]:
             p.text(
                 f"{name}_FIELD",
                 f"{label}: density field",
-                "Empty means a field called density or, in a rectangle table, its only column of values.",
+                "Empty means a field called density or, in a rectangle table, its only column of "
+                "values.",
             )
         ),
     ]
@@ -159,7 +166,8 @@ def nursery() -> list[Parameter]:
         *_grounds(
             "NURSERY",
             "Nursery grounds",
-            "Fish move there steadily from hatching to the settling age. Without it, they stay where they hatch.",
+            "Fish move there steadily from hatching to the settling age. Without it, they stay "
+            "where they hatch.",
         ),
         *p.advanced(
             p.integer(
@@ -177,8 +185,9 @@ def egg_survival() -> Parameter:
     return p.choice(
         "EGG_SURVIVAL",
         "Egg survival among cells",
-        "published: cells differ by the field egg mortality rates. scaled: by those rates times the "
-        "cohort's mortality scaling, which gives a much stronger contrast. uniform: not at all.",
+        "published: cells differ by the field egg mortality rates. scaled: by those rates times "
+        "the cohort's mortality scaling, which gives a much stronger contrast. uniform: not at "
+        "all.",
         choices.EGG_SURVIVAL_MODES,
     )
 
@@ -244,15 +253,16 @@ def cohort_choices() -> list[Parameter]:
         p.features(
             "LANDINGS_SHARE",
             "Landings share",
-            "For stocks assessed beyond the region (saithe, mackerel): species, an optional year, and "
-            "either share or both region_landings and total_landings. Without it the share is 1.",
+            "For stocks assessed beyond the region (saithe, mackerel): species, an optional "
+            "year, and either share or both region_landings and total_landings. Without it the "
+            "share is 1.",
         ),
         *p.advanced(
             p.choice(
                 "MORTALITY_LAW",
                 "Larval mortality law",
-                "houde is the paper's. peterson_wroblewski raises the ten-species total about 1.4-fold: "
-                "the choice is a main uncertainty.",
+                "houde is the paper's. peterson_wroblewski raises the ten-species total about "
+                "1.4-fold: the choice is a main uncertainty.",
                 choices.MORTALITY_LAWS,
             )
         ),
@@ -262,13 +272,15 @@ def cohort_choices() -> list[Parameter]:
             p.switch(
                 "WINTER_RING_GROWTH_LAG",
                 "Herring growth from the weight two years on",
-                "Herring are aged in winter rings, so a year class is age 1 two years after spawning. Off takes the next year's weight.",
+                "Herring are aged in winter rings, so a year class is age 1 two years after "
+                "spawning. Off takes the next year's weight.",
                 True,
             ),
             p.switch(
                 "SPLIT_PLUS_GROUP",
                 "Follow only the fish entering the plus group",
-                "For post-recruit food. Off takes the whole plus group as survivors of the age below.",
+                "For post-recruit food. Off takes the whole plus group as survivors of the age "
+                "below.",
                 True,
             ),
             p.switch(
@@ -328,7 +340,8 @@ def zones() -> list[Parameter]:
         p.choice(
             "ZONE_SET",
             "Built-in zones",
-            "Used where no zones are given: divisions 4.a-c (or the map's own region), or ICES rectangles.",
+            "Used where no zones are given: divisions 4.a-c (or the map's own region), or ICES "
+            "rectangles.",
             ["divisions", "ices_rectangles"],
         ),
     ]

@@ -76,8 +76,9 @@ class ParameterValues:
         is_whole = definition.dataType() == type(definition).Type.Integer
         if not definition.minimum() <= value <= definition.maximum() or (is_whole and value % 1):
             raise InputError(
-                f"{name} is '{self.text(name)}', but must be a {'whole ' if is_whole else ''}number "
-                f"from {definition.minimum():.12g} to {definition.maximum():.12g}."
+                f"{name} is '{self.text(name)}', but must be a "
+                f"{'whole ' if is_whole else ''}number from {definition.minimum():.12g} to "
+                f"{definition.maximum():.12g}."
             )
         return value
 
@@ -114,7 +115,7 @@ class ParameterValues:
         words = [
             word.strip() for item in items for word in re.split("[,;]", str(item)) if word.strip()
         ]
-        options = getattr(self.algorithm.parameterDefinition(name), "options", list)()
+        options: list[str] = getattr(self.algorithm.parameterDefinition(name), "options", list)()
         return [options[int(w)] if w.isdigit() and int(w) < len(options) else w for w in words]
 
     def choice(self, name: str) -> str:

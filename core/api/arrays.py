@@ -33,7 +33,8 @@ def _as_dataset(data: Any, name: str) -> xr.Dataset:
         return data.to_dataset(name=data.name if isinstance(data.name, str) else name)
     if not isinstance(data, xr.Dataset):
         raise InputError(
-            f"{name} must be an xarray Dataset or DataArray. Open a file with xarray.open_dataset()."
+            f"{name} must be an xarray Dataset or DataArray. Open a file with "
+            "xarray.open_dataset()."
         )
     return data
 
@@ -139,7 +140,8 @@ class Ensemble:
                     name, labels
                 ).equals(labels):
                     raise InputError(
-                        f"temperature and bottom_temperature differ along '{name}'. Align them first."
+                        f"temperature and bottom_temperature differ along '{name}'. Align them "
+                        "first."
                     )
 
     def members(self) -> list[Member]:

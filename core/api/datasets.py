@@ -96,7 +96,8 @@ def sea_of(dataset: xr.Dataset) -> Sea:
     """The cells of a result, which may since have been cut down in space."""
     if not isinstance(dataset, xr.Dataset) or not product_tags.tag(dataset.attrs, "format"):
         raise InputError(
-            "This is not a Dataset from prerecruit, or it has lost its attributes. Use keep_attrs=True."
+            "This is not a Dataset from prerecruit, or it has lost its attributes. Use "
+            "keep_attrs=True."
         )
     projection = projection_of(dataset["crs"].attrs)
     y, x = (

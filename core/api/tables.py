@@ -33,7 +33,7 @@ def _maps(dataset: xr.Dataset, sea: Sea) -> list[str]:
 
 
 def _slices(maps: xr.Dataset, sea: Sea) -> Iterator[tuple[dict[str, Any], Period, xr.Dataset]]:
-    """Each member's labels, and each of its periods with that period's maps. One member is held at a time."""
+    """The labels, period and maps of each member and period. One member is held at a time."""
     if "time" not in maps.coords:
         raise InputError("The Dataset has no time. Make the table first, and then average it.")
     maps = maps if "time" in maps.dims else maps.expand_dims("time")
@@ -91,7 +91,8 @@ def zonal_summary(
 ) -> gpd.GeoDataFrame:
     """A feature per zone and period, as the toolbox's `zonalsummary`.
 
-    `zones` is a GeoDataFrame, "divisions" or "ices_rectangles". `variable` defaults to the first map.
+    `zones` is a GeoDataFrame, "divisions" or "ices_rectangles". `variable` names the map, if
+    it is not the first.
     """
     sea, overlay = sea_of(dataset), ShapelyOverlay()
     names = [name for name in _maps(dataset, sea) if "species" not in dataset[name].dims]

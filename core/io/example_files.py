@@ -23,7 +23,8 @@ from .resources import builtin_species, resource_rows
 from .subarea import subarea_4
 
 SYNTHETIC = "synthetic example"
-_README = """Prerecruit example data. ALL OF IT IS SYNTHETIC: it is made from formulas, to look like the
+_README = """\
+Prerecruit example data. ALL OF IT IS SYNTHETIC: it is made from formulas, to look like the
 North Sea. Use it to learn the tools, and never in a report.
 
 synthetic_temperature.nc          TEMPERATURE: monthly, 0.25 degree, 0-30 m and below, 2000-2019

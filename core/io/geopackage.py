@@ -15,8 +15,17 @@ from .gdal_calls import gdal_errors, open_dataset
 _REMEDY = "Close it in other programs, or choose another file."
 # The table in which QGIS looks for a layer's default style.
 _STYLE_TEXT_FIELDS = (
-    "f_table_catalog", "f_table_schema", "f_table_name", "f_geometry_column", "styleName", "styleQML", "styleSLD", "description", "owner", "ui",
-)  # fmt: skip
+    "f_table_catalog",
+    "f_table_schema",
+    "f_table_name",
+    "f_geometry_column",
+    "styleName",
+    "styleQML",
+    "styleSLD",
+    "description",
+    "owner",
+    "ui",
+)
 
 
 def _open(path: Path, flags: int) -> Any:

@@ -28,8 +28,27 @@ _DENSITY_COLUMNS = (
     "value",
 )
 _NOT_DENSITY = frozenset(
-    map(header_key, (*YEAR_COLUMNS, *RECTANGLE_COLUMNS, "", "quarter", "month", "id", "fid", "x", "x.1", "y", "lon", "long", "longitude", "lat", "latitude"))
-)  # fmt: skip
+    map(
+        header_key,
+        (
+            *YEAR_COLUMNS,
+            *RECTANGLE_COLUMNS,
+            "",
+            "quarter",
+            "month",
+            "id",
+            "fid",
+            "x",
+            "x.1",
+            "y",
+            "lon",
+            "long",
+            "longitude",
+            "lat",
+            "latitude",
+        ),
+    )
+)
 
 
 class GroundsReader:
@@ -119,7 +138,8 @@ class GroundsReader:
         if len(numeric) > 1:
             raise InputError(
                 f"{table.name} has several columns that could be the density: "
-                f"{', '.join(table.headers[c] for c in numeric)}. Name one in {self.parameter}_FIELD."
+                f"{', '.join(table.headers[c] for c in numeric)}. Name one in "
+                f"{self.parameter}_FIELD."
             )
         return numeric[0] if numeric else None
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from osgeo import gdal
 
+from ..errors import InputError
 from .cf.packing import unpack
 from .cf.variables import Variable
 from .gdal_calls import gdal_errors, open_dataset
@@ -18,12 +19,17 @@ _REMEDY = "Check that the file is whole: download or export it again."
 _SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 
 
+def _signature(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(4)
+
+
 def is_netcdf(path: Path) -> bool:
-    try:
-        with path.open("rb") as file:
-            return file.read(4) in _SIGNATURES
-    except OSError:
-        return False
+    return _signature(path) in _SIGNATURES
+
+
+def _is_numeric(array: Any) -> bool:
+    return array.GetDataType().GetClass() == gdal.GEDTC_NUMERIC
 
 
 def _attributes(owner: Any) -> dict[str, Any]:
@@ -45,6 +51,18 @@ class NetcdfFile:
             root = self._root()
             self.attributes = _attributes(root)
             self.variables = {name: self._describe(name) for name in root.GetMDArrayNames() or []}
+            self._check_length()
+
+    def _check_length(self) -> None:
+        """The library reads the missing end of a classic file as zeros, without complaint."""
+        arrays = map(self._array, self.variables)
+        needed = sum(
+            each.GetTotalElementsCount() * each.GetDataType().GetSize()
+            for each in arrays
+            if _is_numeric(each)
+        )
+        if _signature(self.path).startswith(b"CDF") and self.path.stat().st_size < needed:
+            raise InputError(f"{self.path.name} is cut short. {_REMEDY}")
 
     def _errors(self) -> Any:
         return gdal_errors(f"Cannot read {self.path.name}", _REMEDY)
@@ -86,7 +104,7 @@ class NetcdfFile:
 
     def _load(self, name: str) -> np.ndarray:
         variable = self.variables[name]
-        if 0 in variable.shape or self._array(name).GetDataType().GetClass() != gdal.GEDTC_NUMERIC:
+        if 0 in variable.shape or not _is_numeric(self._array(name)):
             return np.zeros(0)
         with self._errors():
             values = np.asarray(self._array(name).ReadAsArray())

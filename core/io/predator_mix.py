@@ -33,7 +33,8 @@ def read_predator_mix(source: TableSource) -> dict[Predator, int]:
         if not kind:
             raise InputError(
                 f"{where}: '{kind_names[index] or name}' is no known predator. Use one of "
-                f"{', '.join(builtin_predators())}, or a kind column with {', '.join(predator_kinds())}."
+                f"{', '.join(builtin_predators())}, or a kind column with "
+                f"{', '.join(predator_kinds())}."
             )
         if not (count.is_integer() and count <= MAX_PREDATORS):
             raise InputError(f"{where}: the count must be a whole number up to {MAX_PREDATORS:,}.")
@@ -44,7 +45,7 @@ def read_predator_mix(source: TableSource) -> dict[Predator, int]:
 
 
 def _size(given: list[float], preset: Predator | None, where: str) -> Truncated:
-    mean, sd, low, high = given
+    mean, sd = given[:2]
     if math.isnan(mean) and preset:
         own = preset.size_mm
         defaults = [own.mean, own.sd, own.low, own.high]

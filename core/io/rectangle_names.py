@@ -11,8 +11,16 @@ from .tables.numbers import is_number, parse_number
 from .tables.table import find_column
 
 RECTANGLE_COLUMNS = (
-    "ices_rectangle", "rectangle", "stat_rec", "ices_rect", "ices_name", "rect", "statistical_rectangle", "square", "subarea",
-)  # fmt: skip
+    "ices_rectangle",
+    "rectangle",
+    "stat_rec",
+    "ices_rect",
+    "ices_name",
+    "rect",
+    "statistical_rectangle",
+    "square",
+    "subarea",
+)
 
 
 def parse_rectangle(cell: str) -> Bounds | None:

@@ -35,8 +35,9 @@ def read_landings(
     for index, share in enumerate(shares):
         if not 0 <= share <= 1:
             raise InputError(
-                f"{table.where(index)}: the landings share is {'missing' if math.isnan(share) else f'{share:g}'}. "
-                "Give a proportion from 0 to 1, or the region's landings and the stock's total."
+                f"{table.where(index)}: the landings share is "
+                f"{'missing' if math.isnan(share) else f'{share:g}'}. Give a proportion from 0 to "
+                "1, or the region's landings and the stock's total."
             )
     if is_synthetic(table):
         feedback.note_synthetic(table.name)

@@ -121,7 +121,7 @@ def species_frame(species: Iterable[Species]) -> pd.DataFrame:
 
 
 def read_species(source: TableSource | None, feedback: Feedback) -> dict[str, Species]:
-    """The built-in species, with the table's changes and additions. An empty cell changes nothing."""
+    """The built-in species, with the table's changes. An empty cell changes nothing."""
     known = dict(builtin_species())
     if source is None:
         return known

@@ -73,8 +73,8 @@ class Staging:
                 os.replace(target, source)
             if isinstance(error, OSError):
                 raise InputError(
-                    f"Cannot replace {Path(error.filename or '').name} ({error.strerror}). If it is "
-                    "open in QGIS or another program, close it, or choose another name."
+                    f"Cannot replace {Path(error.filename or '').name} ({error.strerror}). If it "
+                    "is open in QGIS or another program, close it, or choose another name."
                 ) from None
             raise
 

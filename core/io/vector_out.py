@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import struct
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
@@ -139,7 +139,7 @@ class VectorWriter:
                 self._append_rows(frame.iloc[rows], geometries[rows])
 
     def _append_rows(self, frame: pd.DataFrame, geometries: Sequence[bytes]) -> None:
-        convert = {
+        convert: dict[int, Callable[[Any], Any]] = {
             ogr.OFTReal: float,
             ogr.OFTInteger: int,
             ogr.OFTDate: str,

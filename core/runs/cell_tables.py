@@ -48,8 +48,8 @@ class CellTable:
         if features > MANY_FEATURES:
             feedback.warn(
                 f"OUTPUT_CELLS will have {features:,} features ({len(sea.cells):,} cells by "
-                f"{period_count:,} periods), about {features * 300 / 1e9:.1f} GB, and will take far "
-                "longer than the raster. Cancel and skip that output if you do not need it."
+                f"{period_count:,} periods), about {features * 300 / 1e9:.1f} GB, and will take "
+                "far longer than the raster. Cancel and skip that output if you do not need it."
             )
         self._rectangles = rectangle_names(
             *(sea.gather(axis) for axis in sea.grid.centres_lonlat())

@@ -116,7 +116,8 @@ class Comparison:
         half = len(bands) // (2 * per_year) * per_year
         if not half:
             raise InputError(
-                f"{self.baseline.name} has too few periods to compare. Give a second raster as OTHER."
+                f"{self.baseline.name} has too few periods to compare. Give a second raster as "
+                "OTHER."
             )
         return bands[:half], bands[-half:]
 
@@ -128,10 +129,12 @@ class Comparison:
         ]
         if months[0] != months[1]:
             self.feedback.warn(
-                "The two periods cover different months of the year, so the seasons add to the difference."
+                "The two periods cover different months of the year, so the seasons add to the "
+                "difference."
             )
         self.feedback.info(
-            f"The mean of {after.label} in {self.other.name}, minus that of {before.label} in {self.baseline.name}."
+            f"The mean of {after.label} in {self.other.name}, minus that of {before.label} in "
+            f"{self.baseline.name}."
         )
         self._pairs = [(first, second)]
         self._layout = replace(

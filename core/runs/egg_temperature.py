@@ -113,8 +113,8 @@ class TemperatureAudit:
         beyond = np.count_nonzero(temperature_c < low_c) + np.count_nonzero(temperature_c > high_c)
         undefined = np.count_nonzero(np.isnan(result)) - np.count_nonzero(missing)
         for key in keys:
-            self._extrapolated[key] += beyond
-            self._undefined[key] += undefined
+            self._extrapolated[key] += int(beyond)
+            self._undefined[key] += int(undefined)
 
     def report(self, sea: Sea | None, consequence: str, feedback: Feedback) -> None:
         def listed(counts: Counter[str]) -> str:

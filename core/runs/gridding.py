@@ -63,8 +63,9 @@ class CellLayout:
         shape = int(high - low), int(right - left)
         if shape[0] * shape[1] > MAX_BINS / 12:
             raise InputError(
-                f"Cells of {self.width:g}° by {self.height:g}° would number {shape[0] * shape[1]:,} "
-                f"over the region, and the limit is {MAX_BINS // 12:,}. Choose larger cells."
+                f"Cells of {self.width:g}° by {self.height:g}° would number "
+                f"{shape[0] * shape[1]:,} over the region, and the limit is {MAX_BINS // 12:,}. "
+                "Choose larger cells."
             )
         grid = Grid.regular(
             self.lon + left * self.width,
@@ -150,7 +151,8 @@ def grid_observations(
     unsampled = set(span) - set(years.tolist())
     if unsampled and fill:
         feedback.warn(
-            f"{origin} has no observation at all in {spans(unsampled)}: those years are wholly filled."
+            f"{origin} has no observation at all in {spans(unsampled)}: those years are wholly "
+            "filled."
         )
     layers = {layer: _layer(*sampled[layer], span, cell_count, fill) for layer in LAYERS}
     _share_shallow_cells(layers, seabed_m, origin, feedback)
@@ -189,7 +191,8 @@ def _share_shallow_cells(
             upper.count[:, shallow],
         )
         feedback.info(
-            f"{shallow.sum()} cell(s) with no station deeper than 30 m use the upper layer for both."
+            f"{shallow.sum()} cell(s) with no station deeper than 30 m use the upper layer for "
+            "both."
         )
 
 
@@ -202,8 +205,8 @@ def _report_rows(tally: Counter[str], origin: str, region: Region, feedback: Fee
         )
     if tally["outside"] == tally["read"]:
         raise InputError(
-            f"All {tally['read']:,} observations of {origin} lie outside the region, {region.name}. "
-            "Check its longitude and latitude, or give the right REGION."
+            f"All {tally['read']:,} observations of {origin} lie outside the region, "
+            f"{region.name}. Check its longitude and latitude, or give the right REGION."
         )
     if tally["impossible"] > tally["used"]:
         raise InputError(
@@ -212,10 +215,12 @@ def _report_rows(tally: Counter[str], origin: str, region: Region, feedback: Fee
         )
     if tally["impossible"]:
         feedback.warn(
-            f"{origin}: {tally['impossible']:,} impossible temperature(s), outside {low_c:g} to {high_c:g} °C, are left out."
+            f"{origin}: {tally['impossible']:,} impossible temperature(s), outside {low_c:g} to "
+            f"{high_c:g} °C, are left out."
         )
     feedback.info(
-        f"{origin}: {tally['used']:,} temperatures used; {tally['outside']:,} lie in cells outside the region."
+        f"{origin}: {tally['used']:,} temperatures used; {tally['outside']:,} lie in cells "
+        "outside the region."
     )
 
 
@@ -227,6 +232,7 @@ def _report_bins(layers: dict[str, Filled], feedback: Feedback) -> None:
             sampled = np.count_nonzero(count)
             say = feedback.warn if empty else feedback.info
             say(
-                f"{_LAYER_TITLES[layer]}: {sampled:,} bins sampled, {count.size - sampled - empty:,} "
-                f"filled, {empty:,} empty. A month that a cell never sampled cannot be filled."
+                f"{_LAYER_TITLES[layer]}: {sampled:,} bins sampled, "
+                f"{count.size - sampled - empty:,} filled, {empty:,} empty. A month that a cell "
+                "never sampled cannot be filled."
             )

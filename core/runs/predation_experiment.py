@@ -30,7 +30,7 @@ class ExperimentResult:
     threshold_mm: float
 
     def daily(self) -> pd.DataFrame:
-        """Numbers are means over the runs. Lengths and growth rates are means over all their larvae."""
+        """Numbers are means of the runs, and lengths and growth rates of all their larvae."""
         tally, count = self.pooled, len(self.runs)
         columns = {
             "day": np.arange(1, self.experiment.days + 1),
@@ -90,7 +90,8 @@ def replicate(
     growth = experiment.larvae.growth_mm_d
     if not growth.low <= growth.mean <= growth.high:
         raise InputError(
-            f"GROWTH_MEAN ({growth.mean:g}) must lie between GROWTH_MIN and GROWTH_MAX ({growth.low:g} and {growth.high:g})."
+            f"GROWTH_MEAN ({growth.mean:g}) must lie between GROWTH_MIN and GROWTH_MAX "
+            f"({growth.low:g} and {growth.high:g})."
         )
     if experiment.larva_count * experiment.days * run_count > MAX_LARVA_DAYS:
         raise InputError(
@@ -98,7 +99,8 @@ def replicate(
         )
     mix = ", ".join(f"{count:,} {each.name}" for each, count in experiment.predators.items())
     feedback.info(
-        f"{mix} in {experiment.volume_m3:g} m³. Growth rates lie within {growth.low:g}-{growth.high:g} mm/d."
+        f"{mix} in {experiment.volume_m3:g} m³. Growth rates lie within "
+        f"{growth.low:g}-{growth.high:g} mm/d."
     )
     threshold_mm = threshold_length_mm(experiment)
     pooled, rows = Tally.empty(experiment), []

@@ -88,6 +88,7 @@ def predation_on(survival: Surface, days: int, sea: Sea, feedback: Feedback) -> 
             f"{missing:,} cell(s) have no value in {survival.origin}, and take the mean survival."
         )
     feedback.info(
-        f"{survival.origin} shifts larvae among cells over their first {days} days. Totals do not change."
+        f"{survival.origin} shifts larvae among cells over their first {days} days. Totals do not "
+        "change."
     )
     return Predation(by_cell, days)

@@ -45,7 +45,8 @@ def check_ranges(ranges: Ranges) -> None:
     for name, (low, high) in ranges.items():
         if not low <= high or (low <= 0 and name != "temperature"):
             raise InputError(
-                f"The range of {name}, {low:g} to {high:g}, must not fall, and a factor must be above 0."
+                f"The range of {name}, {low:g} to {high:g}, must not fall, and a factor must be "
+                "above 0."
             )
 
 
@@ -178,8 +179,8 @@ class MonteCarlo:
         count = min(self.count, MAX_MAP_VALUES // cell_count)
         if count < min(self.count, MIN_MAP_DRAWS):
             raise InputError(
-                f"Percentile maps are limited to {MAX_MAP_VALUES // MIN_MAP_DRAWS:,} sea cells, and "
-                f"this grid has {cell_count:,}. Skip OUTPUT_MAP, or use a coarser grid."
+                f"Percentile maps are limited to {MAX_MAP_VALUES // MIN_MAP_DRAWS:,} sea cells, "
+                f"and this grid has {cell_count:,}. Skip OUTPUT_MAP, or use a coarser grid."
             )
         if count < self.count:
             self.gridded.feedback.warn(
@@ -230,7 +231,7 @@ class MonteCarlo:
             carbon_g[rows] += weights
 
     def _intervals(self, food_t: Mapping[Cohort, np.ndarray]) -> pd.DataFrame:
-        """By species and year, then summed over species ('all') and averaged over years (no year)."""
+        """By species and year; summed over species ('all'); and averaged over years (no year)."""
         groups: dict[tuple[str, int | None], list[Cohort]] = {}
         cohorts = by_species(list(food_t))
         for all_species, all_years in ((False, False), (True, False), (False, True), (True, True)):

@@ -56,11 +56,13 @@ class ZonalSums:
         missed = [name for name, part in zip(self._names, positions) if not part.size]
         if len(missed) == len(zones):
             raise InputError(
-                f"No zone overlaps the mapped part of {sea.region.name}. Check the zones and their CRS."
+                f"No zone overlaps the mapped part of {sea.region.name}. Check the zones and "
+                "their CRS."
             )
         if missed:
             feedback.warn(
-                f"{len(missed)} zone(s) hold no mapped sea, and get no value: {', '.join(missed[:10])}."
+                f"{len(missed)} zone(s) hold no mapped sea, and get no value: "
+                f"{', '.join(missed[:10])}."
             )
         self._owner, self._position, self._area_m2 = map(
             np.concatenate, (owners, positions, areas_m2)

@@ -20,7 +20,7 @@ class StationMeans:
         self._parts.append(_folded(keys, bins, values, np.ones(len(keys), dtype=np.float32)))
 
     def bin_means(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The bins that were sampled, the mean of their stations' means, and how many those were."""
+        """The sampled bins, the mean of each one's station means, and its station count."""
         if not self._parts:
             return np.zeros(0, dtype=int), np.zeros(0), np.zeros(0, dtype=int)
         columns = [np.concatenate(column) for column in zip(*self._parts)]

@@ -14,8 +14,8 @@ from .sea import Sea, remainder
 from .shapes import Shape
 
 # A raster that is not on the map's axes is cut into at most this many pieces.
-_MAX_PIECES = 4_000_000
-_PIECES_PER_CELL_SIDE = 8
+_MAX_PIECES = 1_000_000
+_PIECES_PER_CELL_SIDE = 16
 
 
 class Shares(NamedTuple):
@@ -108,7 +108,7 @@ def _pieces(source: Grid, target: Grid) -> Grid:
     x, y = target.x_edges[target.shape[1] // 2 :][:2], target.y_edges[target.shape[0] // 2 :][:2]
     x, y = source.from_lonlat(*target.to_lonlat(*np.meshgrid(x, y)))
     relative_size = max(source.cell_size[0] / np.ptp(x), source.cell_size[1] / np.ptp(y))
-    wanted = max(_PIECES_PER_CELL_SIDE * relative_size, 4)
+    wanted = _PIECES_PER_CELL_SIDE * relative_size
     cuts = max(int(min(np.ceil(wanted), np.sqrt(_MAX_PIECES / source.size))), 1)
 
     def cut(edges: np.ndarray) -> np.ndarray:

@@ -1,1 +1,5 @@
 """The parts of scripts/benchmark.py."""
+
+import qgis_session
+
+qgis_session.load_package()

@@ -42,9 +42,9 @@ def weight_factor_kg(
     if not fitting or unit not in (None, *fitting):
         hint = f"They look like {'grams' if fitting == ['g'] else 'kg'}: " if fitting else ""
         raise InputError(
-            f"{weights.origin}: the oldest {species.species} weigh {heaviest:g} {unit or '(no unit)'}, "
-            f"but a full-grown one weighs about {full_kg:.3g} kg. {hint}correct the unit in the "
-            "header (weight_kg or weight_g), or check the species."
+            f"{weights.origin}: the oldest {species.species} weigh {heaviest:g} "
+            f"{unit or '(no unit)'}, but a full-grown one weighs about {full_kg:.3g} kg. "
+            f"{hint}correct the unit in the header (weight_kg or weight_g), or check the species."
         )
     if unit is None:
         say = feedback.info if fitting[0] == "kg" else feedback.warn
@@ -176,9 +176,9 @@ def check_summary(stock: SummaryStock, species: Species) -> None:
     typical_t = species.typical_ssb_t or median_t
     if not 1 / _POSSIBLE_SSB_RATIO <= median_t / typical_t <= _POSSIBLE_SSB_RATIO:
         raise InputError(
-            f"{stock.origin}: the spawning biomass of {species.species} reads as {median_t:,.6g} t, "
-            f"against a typical {typical_t:,.0f} t. State the unit in the header (ssb_t, ssb_kt), "
-            "or, if the stock really is that size, set typical_ssb_t in a SPECIES_TABLE."
+            f"{stock.origin}: the spawning biomass of {species.species} reads as {median_t:,.6g} "
+            f"t, against a typical {typical_t:,.0f} t. State the unit in the header (ssb_t, "
+            "ssb_kt), or, if the stock really is that size, set typical_ssb_t in a SPECIES_TABLE."
         )
     age_years = species.weight_age_months(stock.recruit_age) / 12
     length_cm = growth.length_cm(

@@ -79,7 +79,8 @@ class _Reader:
                 "Give the assessment's estimated stock numbers at age.",
             )
         groups: dict[str, list[Matrix | Summary]] = {}
-        for part in (*numbers, *summaries):
+        parts: list[Matrix | Summary] = [*numbers, *summaries]
+        for part in parts:
             if part.species:
                 key = self._key(
                     part.species, by_code=isinstance(part, Matrix) or len(summaries) == 1
@@ -169,7 +170,8 @@ class _Reader:
             if not is_sum:
                 return self._age_stock(matrices, species)
             self.feedback.info(
-                f"{key} is the sum of {', '.join(m.species for m in matrices)}, over their common years."
+                f"{key} is the sum of {', '.join(m.species for m in matrices)}, over their common "
+                "years."
             )
             return sum_stocks([self._age_stock([matrix], species) for matrix in matrices], key)
         if len(parts) > 1 and (matrices or not is_sum):
@@ -237,7 +239,8 @@ class _Reader:
             raise self._lacks(
                 contents,
                 f"weights{f' of {numbers.species}' if numbers.species else ''}",
-                "Add a weight_kg column, or run 'Import assessment' with the weights at age as WEIGHTS.",
+                "Add a weight_kg column, or run 'Import assessment' with the weights at age as "
+                "WEIGHTS.",
             )
         if weights.quantity == labels.CATCH_WEIGHTS:
             self.feedback.warn(

@@ -125,8 +125,9 @@ def _check_neighbours(sheet: Sheet, block: _Block, first_row: int) -> None:
             and is_number(_cell(sheet.rows[first_row], column))
         ):
             raise InputError(
-                f"{sheet.where(block.header_row)}: a column of numbers is headed '{text}', which is not "
-                f"{'an age' if block.years_down else 'a year'}. Correct it, or call it Total to leave it out."
+                f"{sheet.where(block.header_row)}: a column of numbers is headed '{text}', which "
+                f"is not {'an age' if block.years_down else 'a year'}. Correct it, or call it "
+                "Total to leave it out."
             )
 
 

@@ -1,1 +1,1 @@
-"""The CF conventions, on plain attributes and arrays. NetCDF files and xarray objects share this."""
+"""The CF conventions, on plain attributes and arrays, for both NetCDF files and xarray."""

@@ -126,7 +126,8 @@ def plane_of(
         )
 
     if axes := pair("lon", "lat", 1):
-        return axes[1].dimensions[0], axes[0].dimensions[0], Plane(*map(_axis_values, axes), True)
+        lon, lat = map(_axis_values, axes)
+        return axes[1].dimensions[0], axes[0].dimensions[0], Plane(lon, lat, True)
     projected, curved = pair("x", "y", 1), pair("lon", "lat", 2)
     metres = metres_per_unit(projected[0].text("units")) if projected else None
     has_crs = bool(metres and variable.text("grid_mapping") in variables)

@@ -20,7 +20,8 @@ _DAYS_PER_UNIT = (
     (r"weeks?", 7.0),
 )
 _SINCE = re.compile(
-    r"\s*(?:calendar[ _])?([a-z]+) (?:since|after|from) +(-?\d{1,4})(?:[-/](\d\d?)(?:[-/](\d\d?))?)?"
+    r"\s*(?:calendar[ _])?([a-z]+) (?:since|after|from) +"
+    r"(-?\d{1,4})(?:[-/](\d\d?)(?:[-/](\d\d?))?)?"
     r"(?:[t _]+(\d\d?)(?::(\d\d?))?)?.*"
 )
 _COMMON_YEAR = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
@@ -114,7 +115,7 @@ def _bad_units(origin: str, units: str) -> InputError:
 def _in_fixed_years(year: int, month: int, days: np.ndarray, lengths: tuple[int, ...]) -> Stamps:
     starts = np.cumsum((0, *lengths))
     years_on, day_of_year = np.divmod(starts[month - 1] + days, starts[-1])
-    index = np.searchsorted(starts, day_of_year, side="right") - 1
+    index = np.asarray(np.searchsorted(starts, day_of_year, side="right")) - 1
     day = 1 + day_of_year - starts[index]
     return Stamps(year + years_on.astype(int), index + 1, day, np.array(lengths)[index])
 

@@ -92,7 +92,7 @@ class Screen:
 
     def _drop_land_zeros(self, values: np.ndarray) -> None:
         is_zero = values == 0
-        zeros = np.count_nonzero(is_zero)
+        zeros = int(np.count_nonzero(is_zero))
         if zeros and zeros > 5 * (np.count_nonzero(np.abs(values) < _NEAR_ZERO_C) - zeros):
             # A few zeros among other cold water are real; so is a field that is 0 throughout.
             rest = values[~is_zero & ~np.isnan(values)]
@@ -115,8 +115,8 @@ class Screen:
         if wrong.size > np.count_nonzero(possible) and not is_fill:
             hint = f" They look like {looks_like[0].name}." if looks_like else ""
             raise InputError(
-                f"{self.origin} is in {scale.name}, but most of its values (around {typical:g}) are "
-                f"impossible sea temperatures.{hint} Correct its units or its scaling."
+                f"{self.origin} is in {scale.name}, but most of its values (around {typical:g}) "
+                f"are impossible sea temperatures.{hint} Correct its units or its scaling."
             )
         values[impossible] = np.nan
         self._impossible += wrong.size
@@ -126,8 +126,8 @@ class Screen:
         if self._impossible:
             self.feedback.warn(
                 f"{self.origin}: {self._impossible:,} impossible temperature(s), such as "
-                f"{self._example:g}, lie outside {POSSIBLE_RANGE_C[0]:g} to {POSSIBLE_RANGE_C[1]:g} "
-                "°C and are treated as missing."
+                f"{self._example:g}, lie outside {POSSIBLE_RANGE_C[0]:g} to "
+                f"{POSSIBLE_RANGE_C[1]:g} °C and are treated as missing."
             )
         if self._zeros:
             self.feedback.warn(

@@ -168,7 +168,10 @@ def axis_kind(variable: Variable) -> str | None:
 def kind_by_name(name: str) -> str | None:
     patterns = {
         "time": r"\w*time\w*|t|date|months?",
-        "depth": r"\w*depth\w*|z|z_\w+|z?lev(el)?s?\d*|zax\w*|layer|s_rho|sig(ma|lay)|k|pres\w*|elevation",
+        "depth": (
+            r"\w*depth\w*|z|z_\w+|z?lev(el)?s?\d*|zax\w*|layer|s_rho|sig(ma|lay)|k|pres\w*|"
+            r"elevation"
+        ),
         "x": r"x|xc|easting",
         "y": r"y|yc|northing",
     }

@@ -33,8 +33,9 @@ class CellParser:
                 values.append(empty if is_missing(cell) else parse(cell))
             except ValueError as problem:
                 raise InputError(
-                    f"{self.sample.name}, {self.sample.row_word} {column.index[np.argmax(codes == code)]}, "
-                    f"column '{self.headers[column.name]}': '{cell}' {problem}. Correct that cell."
+                    f"{self.sample.name}, {self.sample.row_word} "
+                    f"{column.index[np.argmax(codes == code)]}, column "
+                    f"'{self.headers[column.name]}': '{cell}' {problem}. Correct that cell."
                 ) from None
         return np.array([*values, empty])[codes]
 
@@ -103,7 +104,8 @@ class CellParser:
             first, second = int(match[1]), int(match[3])
             if self._day_first is None and first != second:
                 raise ValueError(
-                    "could be day/month or month/day, and no date shows which. Write dates as YYYY-MM-DD"
+                    "could be day/month or month/day, and no date shows which. Write dates as "
+                    "YYYY-MM-DD"
                 )
             day, month = (first, second) if self._day_first else (second, first)
             cell = f"{match[4]}-{month}-{day}"

@@ -116,14 +116,14 @@ def _text_stream(path: Path, is_header: Callable[[list[str]], bool]) -> RowStrea
         headers.insert(0, "")
 
     def frames(columns: Sequence[int]) -> Iterator[tuple[pd.DataFrame, float]]:
-        with path.open(encoding=encoding, errors="replace") as file:
+        with path.open("rb") as raw, io.TextIOWrapper(raw, encoding, "replace") as file:
             first_line = header_line + 1
             for _ in range(header_line):
                 file.readline()
             while lines := list(islice(file, CHUNK_ROWS)):
                 frame = _parse(lines, sample, len(headers), columns, first_line)
                 first_line += len(lines)
-                yield frame, file.buffer.tell() / size
+                yield frame, raw.tell() / size
 
     return RowStream(sample, headers, frames)
 

@@ -8,35 +8,24 @@ from dataclasses import dataclass
 
 from ...errors import InputError
 from ..rectangle_names import RECTANGLE_COLUMNS
+from ..resources import resource_rows
 from ..tables.table import YEAR_COLUMNS, find_column, header_key
 from .chunks import GEOMETRY_COLUMNS
 
-_NAMES = {
-    "temperature": ("temperature", "temp", "temperature_c", "temp_c", "sea_water_temperature", "water_temperature", "sur_temp", "surface_temperature", "sst", "temppr01", "tempst01", "thetao", "t"),
-    "bottom": ("bot_temp", "bottom_temperature", "bottom_temperature_c", "bottom_temp", "bottom_t", "sbt"),
-    "lon": (GEOMETRY_COLUMNS[0], "longitude", "shoot_long", "shoot_longitude", "lon", "long", "lng", "decimal_longitude", "x"),
-    "lat": (GEOMETRY_COLUMNS[1], "latitude", "shoot_lat", "shoot_latitude", "lat", "decimal_latitude", "y"),
+_LISTED = {
+    row["role"]: row["names"].split("; ") for row in resource_rows("observation_columns.csv")
+}
+_STATION_NAMES = _LISTED.pop("station")
+_NAMES: dict[str, Sequence[str]] = {
+    **_LISTED,
+    # A layer's own geometry comes before any columns.
+    "lon": [GEOMETRY_COLUMNS[0], *_LISTED["lon"]],
+    "lat": [GEOMETRY_COLUMNS[1], *_LISTED["lat"]],
     "width": GEOMETRY_COLUMNS[2:3],
     "height": GEOMETRY_COLUMNS[3:],
     "rectangle": RECTANGLE_COLUMNS,
-    "date": ("yyyy-mm-ddThh:mm", "yyyy-mm-ddThh:mm:ss.sss", "yyyy-mm-ddThh:mm:ss.sssZ", "yyyy-mm-ddThh:mm:ss", "yyyy-mm-dd", "mon/day/yr", "date", "date_time", "timestamp", "time_iso8601", "event_date", "start", "time"),
     "year": YEAR_COLUMNS,
-    "month": ("month", "mon"),
-    "day": ("day",),
-    "depth": ("depth", "depth_m", "sample_depth", "deph", "adepzz01", "pres", "pressure", "prespr01", "pressure or depth"),
-    "seabed": ("bot. depth", "bottom_depth", "bottom_depth_m", "water_depth"),
-    "record_type": ("record_type", "record_header"),
-}  # fmt: skip
-_STATION_NAMES = (
-    "cruise",
-    "station",
-    "ship",
-    "platform",
-    "st_no",
-    "haul_no",
-    "station_name",
-    "haul_number",
-)
+}
 # Flags that mean good, or not yet judged. All others are left out.
 GOOD_FLAGS = {"ODV": ("", "0", "1"), "SEADATANET": ("", "0", "1", "2", "5", "8")}
 _SCHEMES = {

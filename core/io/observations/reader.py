@@ -16,7 +16,6 @@ from ...runs.gridding import NAMED_CELLS, CellLayout, Observations
 from ...space.layers import LAYER_BOUNDARY_M
 from ..cf.values import CELSIUS, KELVIN, Scale, celsius_scale
 from ..rectangle_names import parse_rectangle
-from ..tables.sheet import cell_text
 from .cells import CellParser
 from .chunks import RowStream, open_rows
 from .columns import GOOD_FLAGS, find_columns, looks_like_header
@@ -89,11 +88,13 @@ class ObservationReader:
                 found = self._numbers(rows, role)
                 values.update(np.unique(found[~np.isnan(found)].round(6)).tolist())
         self._previous_row = None
-        sizes = [
+        width, height = [
             self._spacing(seen[axis], seen.get(size, set()))
             for axis, size in (("lon", "width"), ("lat", "height"))
         ]
-        return CellLayout(*sizes, min(seen["lon"]) - sizes[0] / 2, min(seen["lat"]) - sizes[1] / 2)
+        return CellLayout(
+            width, height, min(seen["lon"]) - width / 2, min(seen["lat"]) - height / 2
+        )
 
     def _spacing(self, centres: set[float], sizes: set[float]) -> float:
         # Cells cut by a coast are smaller, so the largest is a whole one.
@@ -108,7 +109,7 @@ class ObservationReader:
         return round(float(np.ptp(values) / steps.round()[-1]), 9)
 
     def _data_rows(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """Without comments, repeated headers and other record types, and with stations filled down."""
+        """Without repeated headers and other record types, and with stations filled down."""
         if "record_type" in self.roles:
             kinds = frame[self.roles["record_type"]]
             frame = frame[self._parse.mapped(kinds, lambda cell: folded(cell) == "hh", False)]
@@ -205,17 +206,15 @@ class ObservationReader:
         off_globe = np.flatnonzero(((np.abs(lat) > 1000) | (np.abs(lon) > 1000)) & ~np.isnan(dates))
         if off_globe.size:
             raise InputError(
-                f"{self.name}, {self.rows.sample.row_word} {frame.index[off_globe[0]]}: the position is not in "
-                "degrees. Correct it or, if the file is projected, load it as a layer with its CRS."
+                f"{self.name}, {self.rows.sample.row_word} {frame.index[off_globe[0]]}: the "
+                "position is not in degrees. Correct it or, if the file is projected, load it as "
+                "a layer with its CRS."
             )
         depth_m, seabed_m = (
             np.abs(self._numbers(frame, "depth")),
             np.abs(self._numbers(frame, "seabed")),
         )
-        names = {
-            c: self._parse.mapped(frame[c], lambda cell: hash(cell_text(cell)), 0)
-            for c in self.columns.station
-        }
+        names = {str(c): self._parse.mapped(frame[c], hash, 0) for c in self.columns.station}
         place = {} if self._has_own_stations else {"lon": lon, "lat": lat}
         station = pd.util.hash_pandas_object(
             pd.DataFrame({**names, **place, "date": dates}), index=False

@@ -20,12 +20,17 @@ from .map_plots import MapPlots
 from .page import Page, figures
 
 _ASSUMPTIONS = (
-    "Each year class is run once, at the egg-weighted mean temperature. Mortality is scaled so that the cohort has "
-    "the assessed recruits on the day they are counted, so the results are no better than the assessments.",
-    "Recruits stay fixed by the assessment. Temperature moves egg times and where food is eaten, and hardly the total.",
-    "Food follows from growth, at a fixed efficiency. Carbon is wet weight times the factor of the eater's guild.",
-    "There is no drift. Fish feed where they hatched, or move steadily to their nursery grounds where those are given.",
-    "The choice of larval mortality law is a main uncertainty. Only the assessed species in this report are counted.",
+    "Each year class is run once, at the egg-weighted mean temperature. Mortality is scaled so "
+    "that the cohort has the assessed recruits on the day they are counted, so the results are "
+    "no better than the assessments.",
+    "Recruits stay fixed by the assessment. Temperature moves egg times and where food is eaten, "
+    "and hardly the total.",
+    "Food follows from growth, at a fixed efficiency. Carbon is wet weight times the factor of "
+    "the eater's guild.",
+    "There is no drift. Fish feed where they hatched, or move steadily to their nursery grounds "
+    "where those are given.",
+    "The choice of larval mortality law is a main uncertainty. Only the assessed species in this "
+    "report are counted.",
 )
 # More zones than this would hide the map, and make the table by year unreadable.
 _FEW_ZONES = 8
@@ -73,7 +78,8 @@ class _Report:
     def summary(self) -> None:
         page, sea, totals = self.page, self.data.sea, self.totals
         page.paragraph(
-            f"{sea.region.name}, year classes {self.years}. Made on {date.today()} with Prerecruit {plugin_version()}.",
+            f"{sea.region.name}, year classes {self.years}. Made on {date.today()} with "
+            f"Prerecruit {plugin_version()}.",
             "subtitle",
         )
         if self.log.is_synthetic:
@@ -85,14 +91,17 @@ class _Report:
         annual = totals.groupby("year")[["prerecruit_gc_m2", "prerecruit_t"]].sum()
         carbon = annual["prerecruit_gc_m2"]
         page.paragraph(
-            f"The larvae and juveniles of {len(self.names)} species ate a mean of {figures(carbon.mean())} gC/m² per year "
-            f"class before entering the assessments, or {figures(annual['prerecruit_t'].mean())} tonnes wet weight, over "
-            f"{sea.region_m2 / 1e6:,.0f} km² of sea. The least was {figures(carbon.min())} gC/m² ({carbon.idxmin()}), and the "
-            f"most {figures(carbon.max())} ({carbon.idxmax()}). The method is that of Heath (2007)."
+            f"The larvae and juveniles of {len(self.names)} species ate a mean of "
+            f"{figures(carbon.mean())} gC/m² per year class before entering the assessments, or "
+            f"{figures(annual['prerecruit_t'].mean())} tonnes wet weight, over "
+            f"{sea.region_m2 / 1e6:,.0f} km² of sea. The least was {figures(carbon.min())} gC/m² "
+            f"({carbon.idxmin()}), and the most {figures(carbon.max())} ({carbon.idxmax()}). The "
+            "method is that of Heath (2007)."
         )
         if self.log.warnings:
             page.paragraph(
-                f"This run gave {len(self.log.warnings)} warning(s). Read them, near the end, before quoting a figure.",
+                f"This run gave {len(self.log.warnings)} warning(s). Read them, near the end, "
+                "before quoting a figure.",
                 "notice",
             )
         means = totals.groupby("species", sort=False).mean(numeric_only=True)
@@ -143,8 +152,8 @@ class _Report:
                 else ", ".join(self.names[key] for key in data.uniform_species)
             )
             self.page.paragraph(
-                f"Spawning was taken as uniform for {which}. For those, the maps show how temperature alone shifts egg "
-                "survival, and not where the fish really are."
+                f"Spawning was taken as uniform for {which}. For those, the maps show how "
+                "temperature alone shifts egg survival, and not where the fish really are."
             )
         outlines = data.zone_sums.shapes if len(data.zone_sums.shapes) <= _FEW_ZONES else []
         self._figure(
@@ -160,7 +169,8 @@ class _Report:
         months = list(zip(calendar.month_name[1:], data.food_by_month))
         self._figure(
             self.plots.panel(months, "gC/m² per month", one_scale=True),
-            "The mean year class's food by calendar month, on one scale. The twelve maps add up to Figure 1.",
+            "The mean year class's food by calendar month, on one scale. The twelve maps add up "
+            "to Figure 1.",
         )
 
     def eggs(self) -> None:
@@ -168,12 +178,13 @@ class _Report:
         maps = [(self.names[key], values) for key, values in self.data.egg_days.items()]
         self._figure(
             self.plots.panel(maps, "days", one_scale=False),
-            f"Egg development time in the spawning season, mean of {self.years}, whether or not the species spawns there. "
-            "Each map has its own scale. White sea has no temperature.",
+            f"Egg development time in the spawning season, mean of {self.years}, whether or not "
+            "the species spawns there. Each map has its own scale. White sea has no temperature.",
         )
         self._figure(
             cohort_plots.temperature_and_egg_time(self.totals, self.data.species),
-            "Egg-weighted temperature, and egg development time over the years (as Heath 2007, Figure 2).",
+            "Egg-weighted temperature, and egg development time over the years (as Heath 2007, "
+            "Figure 2).",
         )
 
     def cohorts(self) -> None:
@@ -184,8 +195,9 @@ class _Report:
             for key, fit in data.growth_fits.items()
         }
         self.page.table(
-            "Growth parameters, with weight = a × length^b in g and cm (as Heath 2007, Table 4). The run uses the left-hand "
-            "L∞ and k. The fit to all years of this assessment is for comparison.",
+            "Growth parameters, with weight = a × length^b in g and cm (as Heath 2007, Table 4). "
+            "The run uses the left-hand L∞ and k. The fit to all years of this assessment is for "
+            "comparison.",
             [
                 "Species",
                 "a",
@@ -236,7 +248,8 @@ class _Report:
         shares, guilds = share_table(self.totals), guild_years(self.totals)
         if not shares["years"].any():
             self.page.paragraph(
-                "Shares need post-recruit food, and so an assessment with ages in consecutive years."
+                "Shares need post-recruit food, and so an assessment with ages in consecutive "
+                "years."
             )
             return
         for stage, words, number in (
@@ -244,8 +257,8 @@ class _Report:
             ("first_year", "fish in their first year", 6),
         ):
             self.page.table(
-                f"The share of a population's food that is eaten by {words} (as Heath 2007, Table {number}). A guild's share is "
-                "the ratio of its sums.",
+                f"The share of a population's food that is eaten by {words} (as Heath 2007, Table "
+                f"{number}). A guild's share is the ratio of its sums.",
                 ["Species or guild", "Share", "s.d.", "Years"],
                 [
                     [
@@ -264,7 +277,8 @@ class _Report:
         if len(guilds):
             self._figure(
                 cohort_plots.guild_series(guilds),
-                "Each guild's annual food, and the prerecruits' share of it (as Heath 2007, Figure 6).",
+                "Each guild's annual food, and the prerecruits' share of it (as Heath 2007, "
+                "Figure 6).",
             )
 
     def zones(self) -> None:
@@ -277,7 +291,8 @@ class _Report:
             / 1e6
         )
         self.page.table(
-            f"Prerecruit food by zone, mean of {self.years}. Cells are split by their sea area in each zone.",
+            f"Prerecruit food by zone, mean of {self.years}. Cells are split by their sea area in "
+            "each zone.",
             ["Zone", "Mapped sea (km²)", "gC/m²", "Tonnes of carbon", "% of the region"],
             [
                 [name, f"{area:,.0f}", value, total, 100 * total / (region_t or np.nan)]

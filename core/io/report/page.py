@@ -69,13 +69,17 @@ class Page:
             )
 
         body = [cells("td", row) for row in rows]
-        self._parts.append(
-            f'<table class="{"short" if len(body) <= _SHORT_ROWS else "long"}"><caption><b>Table {self._table_count}.</b> '
-            f"{escape(caption)}</caption><thead>{cells('th', headers)}</thead><tbody>{''.join(body)}</tbody></table>"
-        )
+        self._parts += [
+            f'<table class="{"short" if len(body) <= _SHORT_ROWS else "long"}">',
+            f"<caption><b>Table {self._table_count}.</b> {escape(caption)}</caption>",
+            f"<thead>{cells('th', headers)}</thead><tbody>{''.join(body)}</tbody></table>",
+        ]
 
     def html(self) -> str:
         style = (RESOURCES / "report.css").read_text(encoding="utf-8")
-        head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{escape(self._title)}</title>'
-        body = "\n".join(self._parts)
-        return f'<!DOCTYPE html>\n<html lang="en"><head>{head}<style>\n{style}</style></head>\n<body>\n{body}\n</body></html>\n'
+        head = [
+            '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
+            '<meta name="viewport" content="width=device-width">',
+            f"<title>{escape(self._title)}</title>\n<style>\n{style}</style></head><body>",
+        ]
+        return "\n".join([*head, *self._parts, "</body></html>\n"])

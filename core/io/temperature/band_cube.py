@@ -70,14 +70,14 @@ def _times(file: BandFile, start_month: str, has_levels: bool, feedback: Feedbac
         return times
     if has_levels:
         raise InputError(
-            f"{file.name} has no time axis: its {count} bands are depths, not months. Use a monthly "
-            "series or a monthly climatology."
+            f"{file.name} has no time axis: its {count} bands are depths, not months. Use a "
+            "monthly series or a monthly climatology."
         )
     if start_month:
         start = parse_date(start_month)
         if start is None:
             raise InputError(f"START_MONTH '{start_month}' is not a month. Write it as YYYY-MM.")
-        months = start[0] * 12 + start[1] - 1 + np.arange(count)
+        months = [start[0] * 12 + start[1] - 1 + band for band in range(count)]
         feedback.info(f"The bands of {file.name} are taken as months from {start_month}.")
         return times_of_dates([(month // 12, month % 12 + 1, None) for month in months])
     in_name = parse_date(file.name)

@@ -59,7 +59,10 @@ def _year_last_dates(names: Sequence[str], origin: str) -> list[Date] | None:
     parts = [(int(match[3]), int(match[1]), int(match[2] or 0)) for match in found if match]
     if len(parts) < len(names):
         return None
-    readings = [[(y, a, b or None) for y, a, b in parts], [(y, b, a) for y, a, b in parts]]
+    readings: list[list[Date]] = [
+        [(y, a, b or None) for y, a, b in parts],
+        [(y, b, a) for y, a, b in parts],
+    ]
     possible = [r for r in readings if all(1 <= month <= 12 for _, month, _ in r)]
     # Twelve steps a year are months, not the first twelve days of January.
     possible = [r for r in possible if len({month for _, month, _ in r}) > 1] or possible

@@ -70,7 +70,8 @@ class Series:
         self.placement = self.placement.onto(grid)
 
     def day_mean(self, day: date, layer: str) -> np.ndarray:
-        return list(self.means([Mean(self.timeline.day_steps(day), (layer,))]))[0][layer]
+        (by_layer,) = self.means([Mean(self.timeline.day_steps(day), (layer,))])
+        return by_layer[layer]
 
     def means(self, requests: Sequence[Mean]) -> Generator[dict[str, np.ndarray], None, None]:
         """Each request's layers in turn, on the output grid."""

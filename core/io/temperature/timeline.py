@@ -63,8 +63,9 @@ class Timeline:
             step = repeats[0]
             files = dict.fromkeys(origins[self.file[each]] for each in (step, step + 1))
             raise InputError(
-                f"{stamps.year[step]}-{stamps.month[step]:02d} is held twice, in {' and '.join(files)}. "
-                "Give each time step once; bands of one date at several depths need their depths."
+                f"{stamps.year[step]}-{stamps.month[step]:02d} is held twice, in "
+                f"{' and '.join(files)}. Give each time step once; bands of one date at several "
+                "depths need their depths."
             )
         if max(stated, default=0) > _MONTHLY_DAYS[1]:
             raise InputError(
@@ -118,13 +119,13 @@ class Timeline:
         return NO_YEAR if self.is_climatology else year, month
 
     def explain_gap(self, year: int, month: int) -> str:
+        if not self.months and not self.is_climatology:
+            year, month = next(iter(self._shortfalls))
         wanted = f"{calendar.month_name[month]} {year}"
         if shortfall := self._shortfalls.get(self.key(year, month)):
             return f"{self.name} {shortfall} {wanted}"
         first, last = (f"{self.stamps.year[i]}-{self.stamps.month[i]:02d}" for i in (0, -1))
         held = f"months {spans(self.stamps.month)}" if self.is_climatology else f"{first} to {last}"
-        if not self.months and self._shortfalls:
-            held += ", with no whole month"
         return f"{self.name} ({held}) is missing the month {wanted}"
 
     def day_steps(self, day: date) -> np.ndarray:

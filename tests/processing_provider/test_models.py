@@ -1,0 +1,137 @@
+"""The shipped graphical models and batch file, in Processing and through qgis_process."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from prerecruit.core.io.resources import RESOURCES
+from support.running import Raster, read_table
+
+BATCH = RESOURCES / "batch" / "consumption_ten_species.json"
+
+
+@pytest.fixture(params=["processing", "qgis_process"])
+def run_model(request, run, provider, tmp_path):
+    def run_model(name, inputs, outputs):
+        """Outputs are named as in the model. QGIS versions build their ids differently."""
+        ids = {
+            each.description(): each.name()
+            for each in provider.algorithm(name).destinationParameterDefinitions()
+        }
+        assert sorted(ids) == sorted(outputs)
+        paths = {label: tmp_path / file_name for label, file_name in outputs.items()}
+        parameters = {**inputs, **{ids[label]: path for label, path in paths.items()}}
+        (run if request.param == "processing" else request.getfixturevalue("installed"))(
+            name, parameters
+        )
+        return paths
+
+    return run_model
+
+
+@pytest.fixture
+def years(small):
+    return {name: small[name] for name in ("ASSESSMENT", "FIRST_YEAR", "LAST_YEAR")}
+
+
+def test_observations_to_zones(run_model, run, years, example):
+    paths = run_model(
+        "observations_to_zones",
+        {**years, "INPUT": example["observations"]},
+        {"Food": "food.tif", "Food by zone": "zones.gpkg"},
+    )
+    grids = run("gridobservations", INPUT=example["observations"], OUTPUT_BOTTOM=True)
+    by_hand = run(
+        "consumption", years, TEMPERATURE=grids["OUTPUT"], BOTTOM_TEMPERATURE=grids["OUTPUT_BOTTOM"]
+    )
+    np.testing.assert_array_equal(Raster(paths["Food"]).values, by_hand.raster().values)
+    assert read_table(paths["Food by zone"]).zone.tolist() == ["4.a", "4.b", "4.c"] * 3
+
+
+def test_baseline_against_warming(run_model, years, example):
+    outputs = {
+        "Food difference": "food.tif",
+        "Food percent change": "percent.tif",
+        "Egg time difference": "eggs.tif",
+    }
+    paths = run_model(
+        "baseline_against_warming", {**years, "TEMPERATURE": example["temperature"]}, outputs
+    )
+    assert -6 < np.nanmean(Raster(paths["Egg time difference"]).values) < -1
+    assert 0 < np.nanmax(np.abs(Raster(paths["Food percent change"]).values)) < 50
+
+
+def test_annual_report(run_model, years, example):
+    inputs = {
+        **years,
+        "TEMPERATURE": example["temperature"],
+        "ZONES": example["zones"],
+        "TITLE": "Ours",
+    }
+    paths = run_model(
+        "annual_report",
+        inputs,
+        {
+            "Report": "report.html",
+            "Food": "food.tif",
+            "Totals": "totals.csv",
+            "Food by zone": "zones.csv",
+        },
+    )
+    mean_gc_m2 = read_table(paths["Totals"]).prerecruit_gc_m2.sum() / 3
+    assert f"a mean of {mean_gc_m2:#.3g} gC" in paths["Report"].read_text(encoding="utf-8")
+    assert "Example wind farm" in read_table(paths["Food by zone"]).zone.tolist()
+
+
+def test_the_batch_file_through_the_batch_dialog(
+    run, provider, small, tmp_path, monkeypatch, qgis_iface
+):
+    from processing.gui import BatchPanel
+    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+
+    dialog = BatchAlgorithmDialog(
+        provider.algorithm("consumption").create(), qgis_iface.mainWindow()
+    )
+    panel = dialog.mainWidget()
+    monkeypatch.setattr(
+        BatchPanel.QFileDialog, "getOpenFileName", lambda *_, **__: (str(BATCH), "")
+    )
+    # Newer QGIS asks before it opens a batch file of this older kind.
+    monkeypatch.setattr(
+        BatchPanel.QMessageBox,
+        "exec",
+        lambda box: BatchPanel.QMessageBox.StandardButton.Yes,
+        raising=False,
+    )
+    panel.load()
+    species = [
+        wrapper.parameterValue()
+        for row in panel.wrappers
+        for wrapper in row
+        if wrapper and wrapper.parameterDefinition().name() == "SPECIES"
+    ]
+    assert len(species) == 10
+    total = sum(run("consumption", small, SPECIES=each).raster().values for each in species)
+    np.testing.assert_allclose(
+        total, run("consumption", small, SPECIES=None).raster().values, rtol=1e-6
+    )
+
+
+def test_the_batch_file_is_current_and_runs_through_qgis_process(
+    provider, installed, small, tmp_path
+):
+    from ast import literal_eval
+
+    rows = json.loads(BATCH.read_text())
+    names = {each.name() for each in provider.algorithm("consumption").parameterDefinitions()}
+    assert all({*row["PARAMETERS"], *row["OUTPUTS"]} == names for row in rows)
+    given = {
+        name: value
+        for name, text in rows[3]["PARAMETERS"].items()
+        if (value := literal_eval(text)) is not None
+    }
+    target = tmp_path / Path(rows[3]["OUTPUTS"]["OUTPUT"])
+    installed("consumption", {**small, **given, "OUTPUT": target})
+    assert Raster(target).tags["species"] == "cod"

@@ -1,0 +1,134 @@
+"""What users see once outputs are loaded."""
+
+import gc
+
+import pytest
+from qgis.core import (
+    Qgis,
+    QgsDateTimeRange,
+    QgsMapRendererSequentialJob,
+    QgsMapSettings,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProject,
+    QgsRasterLayer,
+    QgsRectangle,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QDate, QDateTime, QSize, Qt, QTime
+
+
+def colour_at(layer, year, lon=3.1, lat=56.1):
+    settings = QgsMapSettings()
+    settings.setLayers([layer])
+    settings.setDestinationCrs(layer.crs())
+    settings.setExtent(QgsRectangle(lon - 0.01, lat - 0.01, lon + 0.01, lat + 0.01))
+    settings.setOutputSize(QSize(9, 9))
+    settings.setIsTemporal(True)
+    start, end = (
+        QDateTime(QDate(each, 1, 1), QTime(0, 0), Qt.TimeSpec.UTC) for each in (year, year + 1)
+    )
+    settings.setTemporalRange(QgsDateTimeRange(start, end, True, False))
+    job = QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    return job.renderedImage().pixelColor(4, 4).name()
+
+
+@pytest.fixture
+def loaded(provider, small, tmp_path, qgis_new_project):
+    """Three outputs of one run, loaded as the dialog loads them."""
+    import processing
+    from processing.gui.Postprocessing import handleAlgorithmResults
+    from qgis.core import QgsProcessingOutputLayerDefinition
+
+    context, project = QgsProcessingContext(), QgsProject.instance()
+    context.setProject(project)
+    outputs = {
+        "OUTPUT": str(tmp_path / "food.tif"),
+        "OUTPUT_CELLS": "TEMPORARY_OUTPUT",
+        "OUTPUT_TOTALS": str(tmp_path / "totals.gpkg"),
+    }
+    parameters = {
+        **{
+            name: str(value) if name in ("TEMPERATURE", "ASSESSMENT") else value
+            for name, value in small.items()
+        },
+        **{
+            name: QgsProcessingOutputLayerDefinition(value, project)
+            for name, value in outputs.items()
+        },
+    }
+    processing.run("prerecruit:consumption", parameters, context=context, is_child_algorithm=True)
+    gc.collect()
+    handleAlgorithmResults(provider.algorithm("consumption"), context, QgsProcessingFeedback())
+    return {layer.name(): layer for layer in project.mapLayers().values()}
+
+
+def test_outputs_load_named_and_styled(loaded):
+    assert sorted(loaded) == [
+        "Prerecruit consumption by cell, gC/m² (synthetic)",
+        "Prerecruit consumption totals (synthetic)",
+        "Prerecruit consumption, gC/m² (synthetic)",
+    ]
+    cells, _, raster = (loaded[name] for name in sorted(loaded))
+    assert all("gC/m²" in each.label() for each in cells.renderer().ranges())
+    assert (
+        raster.renderer()
+        .shader()
+        .rasterShaderFunction()
+        .legendSettings()
+        .maximumLabel()
+        .endswith("gC/m²")
+    )
+    for layer in loaded.values():
+        assert "Spawning is taken as uniform" in layer.metadata().abstract()
+        assert "TEMPERATURE = synthetic_temperature.nc" in layer.metadata().history()
+
+
+def test_cells_show_exactly_the_period_on_the_slider(loaded):
+    cells = next(layer for name, layer in loaded.items() if "by cell" in name)
+    point = QgsRectangle(3.1, 56.1, 3.11, 56.11)
+    classes = [
+        (each.upperValue(), each.symbol().color().name()) for each in cells.renderer().ranges()
+    ]
+    expected = {
+        int(feature["period"]): next(colour for top, colour in classes if feature["total"] <= top)
+        for feature in cells.getFeatures(point)
+    }
+    assert len(set(expected.values())) > 1
+    assert {year: colour_at(cells, year) for year in (2003, 2004, 2005)} == expected
+    assert colour_at(cells, 2002) == colour_at(cells, 2006) == "#ffffff"
+
+
+def test_a_file_opened_later_has_its_style_and_one_scale(run, small, tmp_path):
+    result = run("consumption", small, OUTPUT_CELLS=tmp_path / "cells.gpkg")
+    raster, cells = QgsRasterLayer(result["OUTPUT"]), QgsVectorLayer(result["OUTPUT_CELLS"])
+    # As the application does when a file is added.
+    for layer in (raster, cells):
+        layer.loadDefaultStyle()
+    raster.loadDefaultMetadata()
+    values, renderer = result.raster().values, raster.renderer()
+    finite = values[values == values]
+    assert (
+        renderer.classificationMin() <= finite.min() < finite.max() <= renderer.classificationMax()
+    )
+    assert renderer.shader().rasterShaderFunction().colorRampItemList()[0].color.name() == "#440154"
+    assert cells.temporalProperties().isActive()
+    assert [layer.metadata().title()[:22] for layer in (raster, cells)] == [
+        "Prerecruit consumption"
+    ] * 2
+    colours = {colour_at(raster, year) for year in (2003, 2004, 2005)}
+    # Before 3.38 a raster stays on one band.
+    assert len(colours) == (3 if Qgis.QGIS_VERSION_INT >= 33800 else 1)
+    assert "#ffffff" not in colours
+
+
+def test_a_difference_is_drawn_around_zero(run, small):
+    base, warm = (
+        run("consumption", small, TEMPERATURE_OFFSET=offset)["OUTPUT"] for offset in (0, 2)
+    )
+    layer = QgsRasterLayer(run("compare", BASELINE=base, OTHER=warm)["OUTPUT"])
+    assert layer.renderer().classificationMin() == -layer.renderer().classificationMax() < 0
+    _, *rgb, _ = layer.renderer().shader().shade(0.0)
+    assert min(rgb) > 240

@@ -1,0 +1,49 @@
+"""Inputs that need no file."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from prerecruit.core.feedback import Feedback
+from prerecruit.core.io.resources import builtin_species, default_settings, resource_rows
+from prerecruit.core.runs import example
+from prerecruit.core.runs.cohorts import GriddedCohorts, Grounds
+from prerecruit.core.runs.egg_temperature import EggTemperatures
+from prerecruit.core.runs.study import Study
+from prerecruit.core.runs.years import YearRange
+
+SPECIES, SETTINGS = builtin_species(), default_settings()
+STOCKS = {
+    row["species"]: example.stock(SPECIES[row["species"]], row, 1.0, example.ASSESSED_YEARS)
+    for row in resource_rows("example_stocks.csv")
+}
+
+
+def study(keys, first=2003, last=2004, stocks=STOCKS, **settings):
+    return Study(
+        [SPECIES[key] for key in keys],
+        stocks,
+        replace(SETTINGS, **settings),
+        YearRange(first, last),
+    )
+
+
+class SteadyTemperature:
+    """The same field in every month and layer."""
+
+    name, years, has_deep_layer, can_read_ahead = "steady", None, True, True
+
+    def __init__(self, grid, values):
+        self.grid, self._values = grid, np.broadcast_to(values, grid.shape)
+
+    def has_month(self, year, month, layer):
+        return True
+
+    def read_years(self, years, wanted):
+        return (dict.fromkeys(wanted, self._values) for _ in years)
+
+
+def gridded(study, region, grid, values, spawning=None):
+    feedback = Feedback()
+    temperatures = EggTemperatures(SteadyTemperature(grid, values), region, 0, feedback)
+    return GriddedCohorts(study, temperatures, spawning or Grounds(), feedback)

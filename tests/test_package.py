@@ -1,0 +1,136 @@
+"""The repository's rules, and the zip as users install it."""
+
+import ast
+import configparser
+import re
+import zipfile
+
+import build_zip
+import numpy as np
+import pytest
+from qgis_session import ROOT
+
+from support.running import Raster, read_table
+
+# Each layer may import those before it.
+LAYERS = [
+    "core",
+    "core.model",
+    "core.space",
+    "core.runs",
+    "core.io",
+    "core.api",
+    "algorithms",
+    "processing_provider",
+]
+LIBRARIES = {
+    "qgis": ("algorithms", "processing_provider"),
+    "osgeo": ("core.io",),
+    **dict.fromkeys(("xarray", "geopandas", "shapely", "pyproj", "dask"), ("core.api",)),
+    **dict.fromkeys(
+        ("netCDF4", "h5py", "openpyxl", "multiprocessing", "pickle", "PyQt5", "PyQt6"), ()
+    ),
+}
+
+
+def layer_of(module):
+    return next(layer for layer in reversed(LAYERS) if f"{module}.".startswith(f"{layer}."))
+
+
+def imports():
+    """Each source module, and each module that it imports, with ours named from the root."""
+    for folder in ("core", "algorithms", "processing_provider"):
+        for path in (ROOT / folder).rglob("*.py"):
+            parts = path.relative_to(ROOT).with_suffix("").parts
+            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+                if isinstance(node, ast.Import):
+                    yield from ((".".join(parts), alias.name, False) for alias in node.names)
+                elif isinstance(node, ast.ImportFrom):
+                    package = [*parts[: -node.level or 0], *filter(None, [node.module])]
+                    yield from (
+                        (".".join(parts), ".".join([*package, alias.name]), node.level > 0)
+                        for alias in node.names
+                    )
+
+
+def test_imports_point_downward_only():
+    found = list(imports())
+    assert len(found) > 500
+    for module, imported, is_ours in found:
+        if is_ours:
+            # choices.py gathers the model's own names.
+            assert (
+                LAYERS.index(layer_of(imported)) <= LAYERS.index(layer_of(module))
+                or module == "core.choices"
+            ), (module, imported)
+        else:
+            assert layer_of(module) in LIBRARIES.get(imported.partition(".")[0], LAYERS), (
+                module,
+                imported,
+            )
+            assert "pyplot" not in imported
+
+
+def test_the_zip(tmp_path):
+    build_zip.build(tmp_path / "plugin.zip")
+    archive, metadata = zipfile.ZipFile(tmp_path / "plugin.zip"), configparser.ConfigParser()
+    names = archive.namelist()
+    assert {name.partition("/")[0] for name in names} == {"prerecruit"}
+    assert "prerecruit/LICENSE" in names
+    assert not [name for name in names if re.search("tests/|scripts/|pycache", name)]
+    assert (tmp_path / "plugin.zip").stat().st_size < 25e6
+    metadata.read_string(archive.read("prerecruit/metadata.txt").decode())
+    general = dict(metadata["general"])
+    assert f"prerecruit/{general['icon']}" in names
+    assert f'version = "{general["version"]}"' in (ROOT / "pyproject.toml").read_text()
+
+
+def test_links_in_the_docs_lead_somewhere():
+    links = [
+        (page, link)
+        for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md"))
+        for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8"))
+    ]
+    assert len(links) > 10
+    assert [link for page, link in links if not (page.parent / link).exists()] == []
+
+
+def test_monthly_maps_of_the_real_data(installed, real, tmp_path):
+    outputs = {"OUTPUT": tmp_path / "food.tif", "OUTPUT_TOTALS": tmp_path / "totals.csv"}
+    installed(
+        "consumption",
+        {
+            **real,
+            "FIRST_YEAR": 1983,
+            "LAST_YEAR": 2000,
+            "PERIOD": "month",
+            "UNITS": "tonnes",
+            **outputs,
+        },
+    )
+    raster, totals = Raster(outputs["OUTPUT"]), read_table(outputs["OUTPUT_TOTALS"])
+    assert (len(raster.names), len(totals)) == (222, 180)
+    assert raster.sums.sum() == pytest.approx(totals.prerecruit_t.sum(), rel=1e-6)
+    assert totals.prerecruit_gc_m2.sum() / 18 == pytest.approx(2, rel=0.1)
+
+
+def test_ahoi_as_netcdf_and_geotiff_give_equal_results(installed, shared, real, tmp_path):
+    for kind in ("nc", "tif"):
+        path = shared / f"data/ocean/grids/ahoi_temp_0-10m_monthly_1990-2014.{kind}"
+        installed(
+            "consumption",
+            {**real, "TEMPERATURE": path, "PERIOD": "month", "OUTPUT": tmp_path / f"{kind}.tif"},
+        )
+    netcdf, geotiff = Raster(tmp_path / "nc.tif"), Raster(tmp_path / "tif.tif")
+    assert netcdf.transform == pytest.approx(geotiff.transform)
+    np.testing.assert_allclose(netcdf.values, geotiff.values, rtol=1e-6)
+
+
+def test_an_error_through_qgis_process_is_one_clear_message(installed, small, tmp_path):
+    done = installed(
+        "consumption", {**small, "FIRST_YEAR": 1990, "OUTPUT": tmp_path / "food.tif"}, check=False
+    )
+    assert done.returncode != 0
+    assert "The inputs allow 2000-2019" in done.stderr
+    assert "Traceback" not in done.stderr
+    assert not list(tmp_path.iterdir())
