@@ -23,10 +23,12 @@ mkdir -p "$chroot_dir/src/checkout" "$chroot_dir/src/shared"
 unshare --mount bash -euc '
     root=$1 chroot_dir=$2
     shift 2
+    trusted=/etc/host-certificates.crt
     mount -t proc proc "$chroot_dir/proc"
     mount --rbind /dev "$chroot_dir/dev"
     mount --bind -o ro "$root" "$chroot_dir/src/checkout"
     [ ! -d "$root/../shared" ] || mount --bind -o ro "$root/../shared" "$chroot_dir/src/shared"
     exec chroot "$chroot_dir" env -u TMPDIR PATH=/usr/sbin:/usr/bin HOME=/root LANG=C.UTF-8 LC_ALL=C.UTF-8 \
-        PIP_CERT=/etc/host-certificates.crt PRERECRUIT_VENV=/opt/venv /src/checkout/scripts/test.sh "$@"
+        PIP_CERT=$trusted REQUESTS_CA_BUNDLE=$trusted CURL_CA_BUNDLE=$trusted SSL_CERT_FILE=$trusted \
+        PRERECRUIT_VENV=/opt/venv /src/checkout/scripts/test.sh "$@"
 ' bash "$root" "$chroot_dir" "$@"

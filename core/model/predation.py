@@ -67,8 +67,8 @@ def daily_fates(hazards: np.ndarray, generator: np.random.Generator) -> np.ndarr
     which group was responsible.
     """
     cumulative = np.cumsum(hazards, axis=0)
-    dying: np.ndarray = -np.expm1(-cumulative[-1])
-    chance = generator.random(hazards.shape[1])
+    dying = -np.expm1(-cumulative[-1])
+    chance = generator.random(dying.shape)
     dead = np.flatnonzero(chance < dying)
     fates = np.full(hazards.shape[1], -1)
     point = chance[dead] / dying[dead] * cumulative[-1, dead]

@@ -99,7 +99,7 @@ def test_a_projected_grid(assessment):
         "y": np.arange(3.05e6, 4.5e6, 5e4),
         "x": np.arange(3.35e6, 4.4e6, 5e4),
     }
-    sea = xr.DataArray(7.0, axes, name="sst", attrs={"units": "degC"}).assign_coords(
+    sea = xr.DataArray(7.0, axes, list(axes), name="sst", attrs={"units": "degC"}).assign_coords(
         spatial_ref=((), 0, pyproj.CRS(3035).to_cf())
     )
     result = prerecruit.consumption(sea, assessment, species="cod")
