@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Callable
 from typing import Any
 
 import qgis_session
@@ -204,35 +205,34 @@ def annual_report() -> None:
     model.save("annual_report")
 
 
-def batch_file() -> None:
-    """The batch dialog reads each parameter as a Python literal, and skips empty outputs."""
+def batch_files() -> None:
+    """One for QGIS 3.40 and later, and one for earlier versions, which read Python literals."""
     algorithm = QgsApplication.processingRegistry().algorithmById("prerecruit:consumption")
     defaults = {
         each.name(): each.defaultValue()
         for each in algorithm.parameterDefinitions()
         if not each.isDestination()
     }
-    rows = [
-        {
-            "PARAMETERS": {
-                name: repr(value) for name, value in {**defaults, "SPECIES": [key]}.items()
-            },
-            "OUTPUTS": {
-                "OUTPUT": f"consumption_{key}.tif",
-                "OUTPUT_CELLS": "",
-                "OUTPUT_TOTALS": "",
-            },
-        }
-        for key in algorithm.parameterDefinition("SPECIES").options()
-    ]
-    text = "[\n" + ",\n".join(map(json.dumps, rows)) + "\n]\n"
-    (RESOURCES / "batch" / "consumption_ten_species.json").write_text(text)
+
+    def rows(written: Callable[[Any], Any]) -> str:
+        lines = []
+        for key in algorithm.parameterDefinition("SPECIES").options():
+            values = {name: written(each) for name, each in {**defaults, "SPECIES": [key]}.items()}
+            outputs = {"OUTPUT": f"consumption_{key}.tif", "OUTPUT_CELLS": "", "OUTPUT_TOTALS": ""}
+            lines.append(json.dumps({"PARAMETERS": values, "OUTPUTS": outputs}))
+        return "[\n" + ",\n".join(lines) + "\n]"
+
+    path = RESOURCES / "batch" / "consumption_ten_species"
+    path.with_suffix(".json").write_text(rows(repr) + "\n")
+    path.with_suffix(".batch").write_text(
+        f'{{"format": "batch_3.40", "rows": {rows(lambda value: value)}}}\n'
+    )
 
 
 def main() -> None:
     qgis_session.start_qgis()
     qgis_session.load_plugin()
-    for make in (observations_to_zones, baseline_against_warming, annual_report, batch_file):
+    for make in (observations_to_zones, baseline_against_warming, annual_report, batch_files):
         make()
     qgis_session.finish()
 

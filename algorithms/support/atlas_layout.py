@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    Qgis,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsExpressionContextUtils,
@@ -139,6 +140,7 @@ def _print(atlas: Any, target: Path, feedback: Feedback) -> None:
 
     relay.progressChanged.connect(on_progress)
     settings = QgsLayoutExporter.PdfExportSettings()
+    settings.textRenderFormat = Qgis.TextRenderFormat.AlwaysText
     result, error = QgsLayoutExporter.exportToPdf(atlas, str(target), settings, relay)
     feedback.check_cancelled()
     if result != QgsLayoutExporter.ExportResult.Success:

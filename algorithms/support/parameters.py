@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from qgis.core import (
+    Qgis,
     QgsProcessing,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
@@ -69,6 +70,19 @@ def choice(name: str, label: str, help_text: str, options: Sequence[str]) -> Par
     parameter = QgsProcessingParameterEnum(
         name, label, list(options), defaultValue=options[0], usesStaticStrings=True
     )
+    return helped(parameter, help_text)
+
+
+def choices(name: str, label: str, help_text: str, options: Sequence[str]) -> Parameter:
+    """Any number of the options."""
+    parameter = QgsProcessingParameterEnum(
+        name, label, list(options), allowMultiple=True, optional=True, usesStaticStrings=True
+    )
+    # QGIS 4 is due to drop widget wrappers of this kind. By name, so that no GUI code loads yet.
+    if Qgis.versionInt() < 40000:
+        parameter.setMetadata(
+            {"widget_wrapper": {"class": f"{__package__}.choices_widget.ChoicesWrapper"}}
+        )
     return helped(parameter, help_text)
 
 

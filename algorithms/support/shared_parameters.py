@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingParameterEnum, QgsProcessingParameterMapLayer
+from qgis.core import QgsProcessingParameterMapLayer
 
 from ...core import choices
 from ...core.io.resources import builtin_species, default_settings
@@ -71,14 +71,6 @@ def temperature(optional: bool = False) -> list[Parameter]:
 
 
 def assessment(years_are: str = "year class") -> list[Parameter]:
-    species = QgsProcessingParameterEnum(
-        "SPECIES",
-        "Species (none chosen: all)",
-        list(builtin_species()),
-        allowMultiple=True,
-        optional=True,
-        usesStaticStrings=True,
-    )
     return [
         p.features(
             "ASSESSMENT",
@@ -88,9 +80,11 @@ def assessment(years_are: str = "year class") -> list[Parameter]:
             "Assessment Graphs table.",
             optional=False,
         ),
-        p.helped(
-            species,
+        p.choices(
+            "SPECIES",
+            "Species (none chosen: all)",
             "The species to run. Empty means all that the assessment holds, your own included.",
+            list(builtin_species()),
         ),
         *own_species("Your own species to run as well, by key, separated by commas."),
         *years(years_are),

@@ -24,6 +24,14 @@ def _is_empty(value: Any) -> bool:
     return is_null(value) or (isinstance(value, str) and not value.strip())
 
 
+def listed_names(value: Any, options: list[str]) -> list[str]:
+    """From a list or a text with commas. Numbers stand for an enum's options."""
+    if isinstance(value, (list, tuple)):
+        return [name for item in value for name in listed_names(item, options)]
+    words = [] if is_null(value) else [word.strip() for word in re.split("[,;]", str(value))]
+    return [options[int(w)] if w.isdigit() and int(w) < len(options) else w for w in words if w]
+
+
 class ParameterValues:
     def __init__(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> None:
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
@@ -109,14 +117,8 @@ class ParameterValues:
         return limits
 
     def names(self, name: str) -> list[str]:
-        """From a list or a text with commas. Numbers stand for an enum's options."""
-        value = self.raw(name)
-        items = value if isinstance(value, (list, tuple)) else [] if value is None else [value]
-        words = [
-            word.strip() for item in items for word in re.split("[,;]", str(item)) if word.strip()
-        ]
         options: list[str] = getattr(self.algorithm.parameterDefinition(name), "options", list)()
-        return [options[int(w)] if w.isdigit() and int(w) < len(options) else w for w in words]
+        return listed_names(self.raw(name), options)
 
     def choice(self, name: str) -> str:
         options, words = self.algorithm.parameterDefinition(name).options(), self.names(name)

@@ -122,6 +122,9 @@ class VectorWriter:
             )
         if self._driver == "ESRI Shapefile" and any(len(name) > 10 for name in frame):
             self.feedback.warn(f"{self.path.name}: a shapefile cuts column names to 10 letters.")
+        if self._driver == "GPKG":
+            # This creates the table now, so that a rollback leaves one that GDAL can close.
+            self._layer.ResetReading()
         self._layer.StartTransaction()
 
     def append(self, frame: pd.DataFrame, geometries: Sequence[bytes] = ()) -> None:

@@ -95,16 +95,8 @@ def test_the_batch_file_through_the_batch_dialog(
         provider.algorithm("consumption").create(), qgis_iface.mainWindow()
     )
     panel = dialog.mainWidget()
-    monkeypatch.setattr(
-        BatchPanel.QFileDialog, "getOpenFileName", lambda *_, **__: (str(BATCH), "")
-    )
-    # Newer QGIS asks before it opens a batch file of this older kind.
-    monkeypatch.setattr(
-        BatchPanel.QMessageBox,
-        "exec",
-        lambda box: BatchPanel.QMessageBox.StandardButton.Yes,
-        raising=False,
-    )
+    path = BATCH.with_suffix(".batch") if hasattr(panel, "CURRENT_FORMAT") else BATCH
+    monkeypatch.setattr(BatchPanel.QFileDialog, "getOpenFileName", lambda *_, **__: (str(path), ""))
     panel.load()
     species = [
         wrapper.parameterValue()
