@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     QgsColorRampLegendNodeSettings,
     QgsColorRampShader,
-    QgsDateTimeRange,
     QgsFillSymbol,
     QgsGradientColorRamp,
     QgsGradientStop,
@@ -23,13 +21,12 @@ from qgis.core import (
     QgsSingleBandPseudoColorRenderer,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..core.io.resources import plugin_version, ramp_colours
 from ..core.scales import class_breaks, colour_limits
-from . import versions
+from . import time_slider, versions
 
 if TYPE_CHECKING:
     from ..algorithms.support.presenter import Look, Style
@@ -37,6 +34,7 @@ if TYPE_CHECKING:
 
 class SavedStyle:
     def __init__(self, layer: Any, look: Look) -> None:
+        self.periods = look.info.periods if look.info else ()
         self._metadata = _metadata(layer, look)
         layer.setMetadata(self._metadata)
         style, metadata = QDomDocument(), QDomDocument()
@@ -68,6 +66,8 @@ class _StyleOnLoad(QgsProcessingLayerPostProcessorInterface):
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         self._style.apply(layer)
+        if layer.temporalProperties().isActive():
+            time_slider.fit_to(self._style.periods)
         layer.triggerRepaint()
 
 
@@ -90,7 +90,7 @@ class LayerStyles:
             layer.setRenderer(_pseudocolour(layer, band, look))
             if periods:
                 versions.set_band_times(
-                    layer, [_time_range(each.start, each.end) for each in periods]
+                    layer, [time_slider.time_range(each.start, each.end) for each in periods], band
                 )
             style = SavedStyle(layer, look)
             del layer
@@ -113,14 +113,6 @@ class LayerStyles:
         time.setStartExpression('to_datetime("start")')
         time.setEndExpression('to_datetime("end")')
         time.setIsActive(True)
-
-
-def _time_range(start: date, end: date) -> QgsDateTimeRange:
-    moments = (
-        QDateTime(QDate(day.year, day.month, day.day), QTime(0, 0), Qt.TimeSpec.UTC)
-        for day in (start, end)
-    )
-    return QgsDateTimeRange(*moments, True, False)
 
 
 def _is_diverging(look: Look) -> bool:
@@ -198,7 +190,7 @@ def _metadata(layer: Any, look: Look) -> QgsLayerMetadata:
     if look.info and look.info.periods:
         extent = QgsLayerMetadata.Extent()
         extent.setTemporalExtents(
-            [_time_range(look.info.periods[0].start, look.info.periods[-1].end)]
+            [time_slider.time_range(look.info.periods[0].start, look.info.periods[-1].end)]
         )
         metadata.setExtent(extent)
     return metadata

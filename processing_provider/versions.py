@@ -13,15 +13,21 @@ from qgis.core import (
 )
 
 
-def set_band_times(layer: Any, ranges: Sequence[QgsDateTimeRange]) -> bool:
-    """Makes a raster follow the Temporal Controller. False before QGIS 3.38, which cannot."""
-    if not hasattr(QgsRasterLayerTemporalProperties, "setFixedRangePerBand"):
-        return False
+def set_band_times(layer: Any, ranges: Sequence[QgsDateTimeRange], band: int) -> None:
+    """Makes a raster follow the Temporal Controller.
+
+    Before QGIS 3.38 it cannot change band. It then shows only during the period of `band`, so that
+    it never stands in for another date or covers the cells that do move.
+    """
     properties = layer.temporalProperties()
-    properties.setMode(Qgis.RasterTemporalMode.FixedRangePerBand)
-    properties.setFixedRangePerBand(dict(enumerate(ranges, 1)))
+    if hasattr(QgsRasterLayerTemporalProperties, "setFixedRangePerBand"):
+        properties.setMode(Qgis.RasterTemporalMode.FixedRangePerBand)
+        properties.setFixedRangePerBand(dict(enumerate(ranges, 1)))
+    else:
+        # A saved range always includes its end.
+        shown = ranges[band - 1]
+        properties.setFixedTemporalRange(QgsDateTimeRange(shown.begin(), shown.end().addSecs(-1)))
     properties.setIsActive(True)
-    return True
 
 
 def expression_mode() -> Any:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 if TYPE_CHECKING:
     from ...core.io.product_tags import Provenance
     from ...core.runs.maps import MapInfo
+    from ...core.space.periods import Period
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Style(Protocol):
     """A layer's colours, time settings and metadata."""
 
     qml: str
+    periods: tuple[Period, ...]
 
     def write_beside(self, path: Path) -> None:
         """As the .qml and .qmd files that QGIS looks for."""

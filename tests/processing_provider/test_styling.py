@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProject,
     QgsRasterLayer,
     QgsRectangle,
+    QgsTemporalNavigationObject,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, QSize, Qt, QTime
@@ -63,6 +64,24 @@ def loaded(provider, small, tmp_path, qgis_new_project):
     gc.collect()
     handleAlgorithmResults(provider.algorithm("consumption"), context, QgsProcessingFeedback())
     return {layer.name(): layer for layer in project.mapLayers().values()}
+
+
+@pytest.mark.parametrize("is_in_use", [False, True])
+def test_the_time_slider_is_fitted_to_the_periods_unless_in_use(request, qgis_iface, is_in_use):
+    controller = QgsTemporalNavigationObject()
+    if is_in_use:
+        controller.setNavigationMode(QgsTemporalNavigationObject.NavigationMode.Animated)
+    qgis_iface.mapCanvas().setTemporalController(controller)
+    try:
+        request.getfixturevalue("loaded")
+    finally:
+        qgis_iface.mapCanvas().setTemporalController(None)
+    second = controller.dateTimeRangeForFrameNumber(1)
+    is_fitted = (second.begin().date(), second.end().date()) == (
+        QDate(2004, 1, 1),
+        QDate(2005, 1, 1),
+    )
+    assert is_fitted != is_in_use
 
 
 def test_outputs_load_named_and_styled(loaded):
@@ -118,10 +137,12 @@ def test_a_file_opened_later_has_its_style_and_one_scale(run, small, tmp_path):
     assert [layer.metadata().title()[:22] for layer in (raster, cells)] == [
         "Prerecruit consumption"
     ] * 2
-    colours = {colour_at(raster, year) for year in (2003, 2004, 2005)}
-    # Before 3.38 a raster stays on one band.
-    assert len(colours) == (3 if Qgis.QGIS_VERSION_INT >= 33800 else 1)
-    assert "#ffffff" not in colours
+    colours = [colour_at(raster, year) for year in (2003, 2004, 2005)]
+    if Qgis.QGIS_VERSION_INT >= 33800:
+        assert len(set(colours) - {"#ffffff"}) == 3
+    else:
+        # It cannot change band, and must not show 2003 as another year.
+        assert [each == "#ffffff" for each in colours] == [False, True, True]
 
 
 def test_a_difference_is_drawn_around_zero(run, small):

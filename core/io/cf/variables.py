@@ -104,7 +104,7 @@ def choose_variables(
         ]
         if not pool:
             raise InputError(
-                f"{origin} has no variable '{asked}'. Set {parameter} to one of: "
+                f"{origin} has no grid called '{asked}'. Set {parameter} to one of: "
                 f"{', '.join(each.name for each in candidates or grids)}."
             )
     elif candidates:
