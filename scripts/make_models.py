@@ -66,7 +66,13 @@ class Model:
         child.setDescription(name.replace("_", " ").capitalize())
         x, y = 430 + 420 * at[0], 70 + 170 * at[1]
         child.setPosition(QPointF(x, y))
-        for parameter, value in values.items():
+        # The designer marks a step as invalid unless it states even the defaults.
+        defaults = {
+            each.name(): each.defaultValue()
+            for each in child.algorithm().parameterDefinitions()
+            if not each.isDestination() and not each.flags() & type(each).Flag.FlagOptional
+        }
+        for parameter, value in {**defaults, **values}.items():
             source = (
                 Source.fromChildOutput(*value)
                 if isinstance(value, tuple)

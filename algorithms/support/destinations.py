@@ -63,7 +63,9 @@ def find_destination(values: ParameterValues, name: str) -> Destination | None:
             if path.suffix.lower() == ".gpkg" and path.is_file() and path.stat().st_size:
                 geopackage.layer_names(path)
         return Destination(path, layer_name, project, chosen_name)
-    path = Path(definition.generateTemporaryDestination() if text == _TEMPORARY else text)
+    path = Path(
+        definition.generateTemporaryDestination() if text == _TEMPORARY else text
+    ).absolute()
     if kind != "folderDestination":
         suffixes = (
             RASTER_SUFFIXES
@@ -86,7 +88,7 @@ def _table_destination(text: str) -> tuple[Path | None, str]:
         return None, ""
     else:
         path_text, _, layer_name = text.partition("|layername=")
-    path = Path(path_text)
+    path = Path(path_text).absolute()
     path = path if path.suffix else path.with_suffix(".gpkg")
     if layer_name and path.suffix.lower() != ".gpkg":
         raise InputError(

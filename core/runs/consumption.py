@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable, Mapping
+from collections.abc import Generator, Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
@@ -64,9 +64,10 @@ def _last_feeding_day(species: Species, year: int) -> date:
     return species.hatch_date(year) + timedelta(days=species.prerecruit_days - 1)
 
 
-def food_quantity(units: str, prey: str) -> Quantity:
+def food_quantity(units: str, prey: str, species: Sequence[Species]) -> Quantity:
+    title = f"{species[0].name} prerecruit" if len(species) == 1 else "Prerecruit"
     of_prey = "" if prey == "all" else f" of {prey.replace('_', ' ')}"
-    return Quantity(f"consumption_{units}", f"Prerecruit consumption{of_prey}", *_UNITS[units])
+    return Quantity(f"consumption_{units}", f"{title} consumption{of_prey}", *_UNITS[units])
 
 
 class ConsumptionRun:
@@ -85,7 +86,7 @@ class ConsumptionRun:
                 f"No NURSERY grounds for {', '.join(unsettled)}: they stay where they hatch."
             )
         self.info = MapInfo(
-            food_quantity(options.units, options.prey),
+            food_quantity(options.units, options.prey, self.species),
             tuple(self._periods()),
             {
                 "period": options.period,

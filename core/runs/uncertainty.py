@@ -192,7 +192,7 @@ class MonteCarlo:
         labels = tuple(f"Percentile {percentile:g}" for percentile in self.percentiles)
         species = ", ".join(each.species for each in self.gridded.study.species)
         return MapInfo(
-            food_quantity("gc_m2", "all"),
+            food_quantity("gc_m2", "all", self.gridded.study.species),
             (),
             {"period": "mean year class", "species": species},
             labels,

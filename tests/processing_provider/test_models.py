@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from qgis.core import QgsProcessingModelAlgorithm
 
 from prerecruit.core.io.resources import RESOURCES
 from support.running import Raster, read_table
@@ -127,3 +128,14 @@ def test_the_batch_file_is_current_and_runs_through_qgis_process(
     target = tmp_path / Path(rows[3]["OUTPUTS"]["OUTPUT"])
     installed("consumption", {**small, **given, "OUTPUT": target})
     assert Raster(target).tags["species"] == "cod"
+    # Ten layers load at once, so each must say whose it is.
+    assert "Cod prerecruit consumption" in target.with_suffix(".qmd").read_text()
+
+
+@pytest.mark.parametrize(
+    "path", sorted(RESOURCES.glob("models/*.model3")), ids=lambda path: path.stem
+)
+def test_the_designer_finds_no_fault_in_a_model(provider, path):
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(str(path))
+    assert model.validate() == (True, [])
