@@ -80,8 +80,6 @@ def own_copy(given: Any) -> QgsVectorLayer:
     """A loaded layer with its present style, or a file with its saved one."""
     if isinstance(given, str):
         layer = QgsVectorLayer(given, split_source(given)[0].stem, "ogr")
-        if not layer.metadata().title():
-            layer.loadDefaultMetadata()
     else:
         layer = given.clone()
         layer.setMetadata(given.metadata())
@@ -93,7 +91,22 @@ def own_copy(given: Any) -> QgsVectorLayer:
             f"{layer.name()} is not a layer of polygons with period, start and end columns. Use "
             "the cells of a mapping tool, or the result of 'Summary by zone'."
         )
+    # Processing opens a file without what was saved with it.
+    if not layer.metadata().title():
+        layer.loadDefaultMetadata()
+    if _is_one_colour(layer):
+        layer.loadDefaultStyle()
+    if _is_one_colour(layer):
+        raise InputError(
+            f"{layer.name()} has one colour for all values, so every page would look the same. "
+            "Load it and give it a graduated style, or write it again as a GeoPackage."
+        )
     return layer
+
+
+def _is_one_colour(layer: QgsVectorLayer) -> bool:
+    renderer = layer.renderer()
+    return renderer.type() == "singleSymbol" and not renderer.symbol().hasDataDefinedProperties()
 
 
 def _load_layout(project: QgsProject, template: Path) -> QgsPrintLayout:

@@ -75,6 +75,10 @@ class Algorithm(QgsProcessingAlgorithm):
             return False, str(error)
         return True, ""
 
+    def validateInputCrs(self, parameters: dict[str, Any], context: Any) -> bool:
+        """Each input is reprojected, so QGIS need not open them all to warn that they differ."""
+        return True
+
     def processAlgorithm(
         self, parameters: dict[str, Any], context: Any, feedback: Any
     ) -> dict[str, Any]:

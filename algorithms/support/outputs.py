@@ -33,6 +33,11 @@ from .presenter import Look, Presenter, Style
 from .values import ParameterValues
 
 
+def _labelled(title: str, provenance: Provenance) -> str:
+    is_due = provenance.feedback.is_synthetic and not title.endswith("(synthetic)")
+    return f"{title} (synthetic)" if is_due else title
+
+
 class _Coloured:
     """Keeps the range of all that is written, for one colour scale."""
 
@@ -44,8 +49,7 @@ class _Coloured:
         self._high = np.fmax(self._high, np.fmax.reduce(values, axis=None))
 
     def look(self) -> Look:
-        synthetic = " (synthetic)" if self._look.provenance.feedback.is_synthetic else ""
-        look = replace(self._look, title=self._look.title + synthetic)
+        look = replace(self._look, title=_labelled(self._look.title, self._look.provenance))
         return (
             look
             if np.isnan(self._low)
@@ -239,7 +243,7 @@ class Outputs:
         destination, context = self._destinations[name], self._values.context
         hints = QgsProcessingUtils.LayerHint
         details = QgsProcessingContext.LayerDetails(
-            destination.chosen_name or title,
+            _labelled(destination.chosen_name or title, self._provenance),
             destination.project,
             name,
             hints.Raster if name in self._maps else hints.Vector,

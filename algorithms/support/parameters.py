@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,6 +16,7 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterFileDestination,
+    QgsProcessingParameterMapLayer,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
@@ -38,8 +40,30 @@ def advanced(*parameters: Parameter) -> list[Parameter]:
     return list(parameters)
 
 
+def _leaving_paths_unopened(kind: Any) -> Any:
+    """QGIS opens a raster only to check or log its path, which writes statistics beside it."""
+
+    class PathParameter(kind):
+        def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
+            return super().checkValueIsAcceptable(value, None)
+
+        def valueAsPythonString(self, value: Any, context: Any) -> str:
+            is_path = isinstance(value, str) and os.path.isfile(value)
+            return repr(value) if is_path else super().valueAsPythonString(value, context)
+
+    return PathParameter
+
+
+_Raster = _leaving_paths_unopened(QgsProcessingParameterRasterLayer)
+_AnyLayer = _leaving_paths_unopened(QgsProcessingParameterMapLayer)
+
+
 def raster(name: str, label: str, help_text: str, optional: bool = True) -> Parameter:
-    return helped(QgsProcessingParameterRasterLayer(name, label, optional=optional), help_text)
+    return helped(_Raster(name, label, optional=optional), help_text)
+
+
+def any_layer(name: str, label: str, help_text: str) -> Parameter:
+    return helped(_AnyLayer(name, label, optional=True), help_text)
 
 
 def features(

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingParameterMapLayer
-
 from ...core import choices
 from ...core.io.resources import builtin_species, default_settings
 from ...core.model.settings import HOUDE_WEIGHT_UNITS
@@ -137,7 +135,7 @@ def _grounds(name: str, label: str, meaning: str) -> list[Parameter]:
         "column, or bands named after species, gives each its own."
     )
     return [
-        p.helped(QgsProcessingParameterMapLayer(name, label, optional=True), f"{forms} {meaning}"),
+        p.any_layer(name, label, f"{forms} {meaning}"),
         *p.advanced(
             p.text(
                 f"{name}_FIELD",

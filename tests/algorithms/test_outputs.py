@@ -42,6 +42,13 @@ def test_an_unreadable_optional_input_is_an_error(run, small, tmp_path, name, fi
     assert file_name in run.refusal("consumption", small, **{name: tmp_path / file_name})
 
 
+def test_qgis_process_writes_nothing_beside_a_raster(installed, example, tmp_path):
+    (tmp_path / "in").mkdir()
+    source = shutil.copy(example["temperature"], tmp_path / "in")
+    installed("eggdevelopment", {"TEMPERATURE": source, "OUTPUT": tmp_path / "eggs.tif"})
+    assert [path.name for path in (tmp_path / "in").iterdir()] == [example["temperature"].name]
+
+
 def test_odd_paths_read_only_inputs_and_running_again(run, small, example, tmp_path):
     inputs, outputs = tmp_path / "Målinger [été] 2003", tmp_path / "résultat's ø"
     shutil.copytree(example["temperature"].parent, inputs)

@@ -251,3 +251,18 @@ def test_the_atlas_has_a_page_per_period(run, small, tmp_path, destination):
     ]
     assert np.argsort(brightness).tolist() == np.argsort(food.raster().sums).tolist()
     assert np.diff(np.sort(brightness)).min() > 0.02
+
+
+def test_the_atlas_takes_the_saved_style_of_a_file_that_processing_opened(run, small, tmp_path):
+    path = run("consumption", small, OUTPUT_CELLS=tmp_path / "cells.gpkg")["OUTPUT_CELLS"]
+    bare = QgsVectorLayer(path, "cells", "ogr", QgsVectorLayer.LayerOptions(False))
+    pdf = run("atlas", INPUT=bare)["OUTPUT"]
+    assert re.search(
+        r"\d to [\d.]+ gC/m²", subprocess.check_output(["pdftotext", pdf, "-"], text=True)
+    )
+
+
+def test_the_atlas_refuses_a_layer_with_no_style(run, small, tmp_path):
+    path = run("consumption", small, OUTPUT_CELLS=tmp_path / "cells.geojson")["OUTPUT_CELLS"]
+    (tmp_path / "cells.qml").unlink()
+    assert "has one colour for all values" in run.refusal("atlas", INPUT=path)

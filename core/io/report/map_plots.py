@@ -92,7 +92,8 @@ class MapPlots:
                     orientation="horizontal",
                     ticks=MaxNLocator(2),
                     pad=0.02,
-                    aspect=14,
+                    aspect=12,
+                    shrink=0.8,
                 )
         for unused in axes[len(maps) :]:
             unused.set_visible(False)
