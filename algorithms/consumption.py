@@ -122,4 +122,5 @@ class Consumption(Algorithm):
                 if raster:
                     raster.write(sea.scatter(each.total))
                 cells.append(period, food_columns(each.total, each.by_species))
-        job.outputs.table("OUTPUT_TOTALS", "Prerecruit consumption totals", run.totals())
+        if job.outputs.wanted("OUTPUT_TOTALS"):
+            job.outputs.table("OUTPUT_TOTALS", "Prerecruit consumption totals", run.totals())

@@ -26,7 +26,7 @@ from prerecruit.core.io.predator_tables import LarvaeFactory, scenarios
 from prerecruit.core.model.predation import Experiment, run_experiment
 
 SHAPE, TENFOLD_SHAPE, DAILY_SHAPE = (815, 430), (2577, 1360), (408, 215)
-REPEATS = 3
+REPEATS = 5
 # What was measured, its value, the target, and whether the value meets it.
 Row = tuple[str, str, str, bool]
 

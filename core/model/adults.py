@@ -20,7 +20,7 @@ def assessed_food_t(species: Species, stock: AgeStock, year: int, settings: Sett
         return float("nan")
     same_plus_group = plus_age == next_plus_age
     last_growing_age = plus_age if settings.plus_group_grows and same_plus_group else plus_age - 1
-    total_kg = 0.0
+    rows = []
     for age in range(species.postrecruit_from_age, last_growing_age + 1):
         next_age = min(age + 1, plus_age)
         start = stock.at(stock.numbers, year, age)
@@ -33,15 +33,16 @@ def assessed_food_t(species: Species, stock: AgeStock, year: int, settings: Sett
         gain_kg = stock.at(stock.weight_kg, year + 1, next_age) - stock.at(
             stock.weight_kg, year, age
         )
-        mature = stock.at(stock.maturity, year, age)
-        food_per_growth = (
-            mature * settings.mature_food_per_growth
-            + (1 - mature) * settings.immature_food_per_growth
-        )
-        total_kg += food_eaten(
-            food_per_growth, mean_numbers(start, np.log(start / end)), np.maximum(gain_kg, 0)
-        )
-    return float(total_kg) / 1000
+        rows.append((start, end, gain_kg, stock.at(stock.maturity, year, age)))
+    starts, ends, gains_kg, maturity = np.reshape(rows, (-1, 4)).T
+    food_per_growth = (
+        maturity * settings.mature_food_per_growth
+        + (1 - maturity) * settings.immature_food_per_growth
+    )
+    food_kg = food_eaten(
+        food_per_growth, mean_numbers(starts, np.log(starts / ends)), np.maximum(gains_kg, 0)
+    )
+    return float(food_kg.sum()) / 1000
 
 
 def postrecruit_t(cohort: Cohort, settings: Settings) -> float:

@@ -77,10 +77,15 @@ def egg_mortality_per_day(temperature_c: Any, settings: Settings) -> np.ndarray:
     return np.exp(values, out=values)
 
 
-def egg_stage_mortality(species: Species, temperature_c: Any, settings: Settings) -> np.ndarray:
-    """The eggs' part of Eq. 12: ζ_egg = D · M_egg. Egg survival is exp(−ζ_egg)."""
+def egg_stage_mortality(
+    species: Species, temperature_c: Any, settings: Settings, per_day: np.ndarray | None = None
+) -> np.ndarray:
+    """The eggs' part of Eq. 12: ζ_egg = D · M_egg. Egg survival is exp(−ζ_egg).
+
+    `per_day` is M_egg, where another species has worked it out already.
+    """
     values = development_days(species, temperature_c, settings)
-    values *= egg_mortality_per_day(temperature_c, settings)
+    values *= egg_mortality_per_day(temperature_c, settings) if per_day is None else per_day
     return values
 
 

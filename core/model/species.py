@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 
 from ..errors import InputError
 
@@ -116,6 +117,7 @@ class Species:
         return weigh_month - self.hatch_month - (self.hatch_day - 1) * 3 / QUARTER_DAYS
 
 
+@lru_cache(maxsize=4096)
 def folded(name: str) -> str:
     """A name without its case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())

@@ -143,6 +143,10 @@ class GriddedCohorts:
         settings = self.study.settings
         means_c: dict[tuple, float] = {}
         cell_mortalities: dict[tuple, np.ndarray] = {}
+        per_day = {
+            season: eggs.egg_mortality_per_day(temperature_c, settings)
+            for season, temperature_c in by_season.items()
+        }
         spawnings = []
         for year_class in self.plan[year]:
             self.feedback.check_cancelled()
@@ -161,7 +165,7 @@ class GriddedCohorts:
                 )
             if formula_key not in cell_mortalities:
                 cell_mortalities[formula_key] = eggs.egg_stage_mortality(
-                    species, temperature_c, settings
+                    species, temperature_c, settings, per_day[season]
                 )
                 alike = [each.species for each in self.plan[year]]
                 keys = [

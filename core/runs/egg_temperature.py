@@ -92,7 +92,8 @@ class EggTemperatures:
         for vector in vectors[1:]:
             total += vector
         total /= len(vectors)
-        total += self.offset_c
+        if self.offset_c:
+            total += self.offset_c
         return total
 
 

@@ -11,6 +11,8 @@ import numpy as np
 from .density import Shares
 from .periods import Period
 
+_LARGEST_EXPONENT = 60
+
 
 def weighted_mean(shares: Shares, values: np.ndarray) -> float:
     """The mean over the cells that have a value; NaN if none of those has a share."""
@@ -35,8 +37,11 @@ def hatchling_weights(
     """
     weights = mean_egg_mortality - cell_egg_mortality
     weights *= power
-    np.copyto(weights, 0, where=np.isnan(weights))
-    np.exp(np.minimum(weights, 60, out=weights), out=weights)
+    # One look for NaN or overflow costs less than the two passes that mend them.
+    if not weights.max() <= _LARGEST_EXPONENT:
+        np.copyto(weights, 0, where=np.isnan(weights))
+        np.minimum(weights, _LARGEST_EXPONENT, out=weights)
+    np.exp(weights, out=weights)
     weights *= eggs.cells
     return weights
 

@@ -182,6 +182,9 @@ def _matrices(
             raise InputError(f"{where}: '{ages[index]}' is not an age. Give whole years, from 0.")
         if years[index] is None and year_column is not None:
             raise InputError(f"{where} has no year. Fill it in on every row.")
-        matrix = by_species.setdefault(folded(name), Matrix(table.name, quantity, caption, name))
-        matrix.put(years[index], parse_step(steps[index], where), age, values[index], where)
+        if (key := folded(name)) not in by_species:
+            by_species[key] = Matrix(table.name, quantity, caption, name)
+        by_species[key].put(
+            years[index], parse_step(steps[index], where), age, values[index], where
+        )
     return list(by_species.values())

@@ -24,7 +24,8 @@ def _column(headers: list[str], aliases: tuple[str, ...]) -> int | None:
 
 
 def is_summary_header(row: list[str]) -> bool:
-    return None not in (find_column(row, YEAR_COLUMNS), _column(row, _SSB), _column(row, _RECRUITS))
+    has_year = find_column(row, YEAR_COLUMNS) is not None
+    return has_year and None not in (_column(row, _SSB), _column(row, _RECRUITS))
 
 
 @dataclass(frozen=True, eq=False)

@@ -92,7 +92,8 @@ class Table:
         """'' for a missing value, and for every row if there is no such column."""
         cells = (self.sheet.rows[row] for row in self.rows)
         texts = [row[column] if column is not None and column < len(row) else "" for row in cells]
-        return ["" if is_missing(cell) else _unguarded(cell) for cell in texts]
+        cleaned = {cell: "" if is_missing(cell) else _unguarded(cell) for cell in set(texts)}
+        return [cleaned[cell] for cell in texts]
 
     def numbers(self, column: int | None) -> list[float]:
         """NaN for a missing value."""
