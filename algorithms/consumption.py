@@ -8,6 +8,7 @@ from ..core import choices
 from .support import parameters as p
 from .support import shared_parameters as shared
 from .support.base import Algorithm
+from .support.model_parameters import cohort_choices
 
 if TYPE_CHECKING:
     from .support.job import Job
@@ -68,7 +69,7 @@ class Consumption(Algorithm):
                     (1, 455),
                 ),
             ),
-            *shared.cohort_choices(),
+            *cohort_choices(),
             p.raster_output(
                 "OUTPUT", "Consumption", "Summed over species, with a band per period."
             ),

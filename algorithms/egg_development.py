@@ -9,6 +9,7 @@ from ..core.io.resources import builtin_species
 from .support import parameters as p
 from .support import shared_parameters as shared
 from .support.base import Algorithm
+from .support.model_parameters import egg_choices
 
 if TYPE_CHECKING:
     from .support.job import Job
@@ -60,7 +61,7 @@ class EggDevelopment(Algorithm):
                 "not used.",
             ),
             *shared.region(),
-            *shared.egg_choices(),
+            *egg_choices(),
             p.raster_output("OUTPUT", "Egg development time", "Days, with a band per period."),
             p.raster_output(
                 "OUTPUT_MORTALITY", "Egg mortality", "The instantaneous rate, per day."

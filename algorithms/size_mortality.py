@@ -8,8 +8,8 @@ from qgis.core import QgsProcessingOutputNumber
 
 from ..core.io.resources import default_spectrum
 from .support import parameters as p
-from .support import shared_parameters as shared
 from .support.base import Algorithm
+from .support.model_parameters import weight_choices
 
 if TYPE_CHECKING:
     from .support.job import Job
@@ -91,7 +91,7 @@ class SizeMortality(Algorithm):
                     6,
                 ),
             ),
-            *shared.weight_choices(),
+            *weight_choices(),
             p.table_output("OUTPUT", "Mortality curve", "Mortality by weight, under both laws."),
             p.table_output(
                 "OUTPUT_SENSITIVITY",

@@ -95,6 +95,19 @@ def eggs(inputs: dict[str, Any]) -> None:
     )
 
 
+def daily_food(inputs: dict[str, Any]) -> None:
+    table = run_for_table("cohort", "OUTPUT_DAILY", **inputs, **YEARS)
+    mean_t = table.pivot_table("food_t", "day", "species")
+    peaks = {key: mean_t[key].idxmax() for key in SPECIES}
+    early = ", ".join(f"{key} (day {day})" for key, day in peaks.items() if day < mean_t.index[-1])
+    print(
+        "\n### The course of daily food, mean of 1983-2000\n\n"
+        f"Herring's is lowest on day {mean_t.herring.idxmin()}; the paper gives day 10.\n"
+        f"It peaks within 15 months for {early}.\n"
+        "The paper names Norway pout, sandeel, whiting and plaice."
+    )
+
+
 def totals(inputs: dict[str, Any]) -> None:
     def total(**changes: Any) -> float:
         return (
@@ -186,6 +199,7 @@ def main(data: Path) -> None:
     growth(inputs["ASSESSMENT"])
     shares(inputs)
     eggs(inputs)
+    daily_food(inputs)
     totals(inputs)
     with tempfile.TemporaryDirectory() as folder:
         summary_method(inputs, data, Path(folder) / "summary.csv")

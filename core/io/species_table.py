@@ -3,11 +3,7 @@
 from __future__ import annotations
 
 import calendar
-import math
-import re
 from collections.abc import Iterable, Mapping
-from dataclasses import fields
-from difflib import get_close_matches
 from typing import Any
 
 import pandas as pd
@@ -18,27 +14,16 @@ from ..model.eggs import EGG_FORMULAS, FECUNDITY_FORMULAS
 from ..model.species import (
     PREY_GROUPS,
     QUARTERS,
-    SIMULATED_DAYS,
     Species,
     find_species,
-    folded,
     new_key,
     require_species,
 )
 from .resources import builtin_species, guild_carbon
-from .tables.numbers import NotANumber, is_number, parse_number
+from .species_cells import DIET_COLUMNS, TYPES, check_headers, given_cells
 from .tables.sheet import TableSource
-from .tables.table import SPECIES_COLUMNS, Table, check_unique, header_key, read_table
+from .tables.table import SPECIES_COLUMNS, check_unique, read_table
 
-_TYPES = {field.name: str(field.type) for field in fields(Species) if field.name != "diet_pct"}
-_DIET_COLUMNS = [f"diet_q{q + 1}_{prey}" for q in range(QUARTERS) for prey in PREY_GROUPS]
-# Written by 'Fit growth', or by QGIS, and harmless here.
-_IGNORED_COLUMNS = ("", "fid", "id", "r2", "adjusted_r2", "notes", "comment", "remarks", "based_on")
-_CHOICES = {
-    "egg_formula": tuple(EGG_FORMULAS),
-    "fecundity_formula": tuple(FECUNDITY_FORMULAS),
-    "egg_layer": ("upper", "deep"),
-}
 _COEFFICIENTS = {
     "egg_formula": ("egg_a", "egg_b", "egg_c"),
     "fecundity_formula": (
@@ -49,32 +34,9 @@ _COEFFICIENTS = {
         "young_until_age",
     ),
 }
-# Far wider than any fish needs, but narrow enough to catch most slips of unit.
-_RANGES = {
-    "carbon_per_wet_weight": (0.01, 0.6),
-    "egg_diameter_mm": (0.2, 20),
-    "spawning_first_month": (1, 12),
-    "spawning_last_month": (1, 12),
-    "fecundity_a": (1e-9, 1e9),
-    "fecundity_b": (0.1, 5),
-    "fecundity_c": (1e-6, 1e6),
-    "young_fecundity_a": (1e-9, 1e9),
-    "weight_a": (1e-5, 1),
-    "weight_b": (2, 4),
-    "hatch_length_cm": (0.05, 2.4),
-    "linf_cm": (1, 2000),
-    "k_per_year": (0.001, 10),
-    "hatch_month": (1, 12),
-    "hatch_day": (1, 31),
-    "recruit_age": (0, 10),
-    "count_day": (1, 4000),
-    "prerecruit_days": (1, SIMULATED_DAYS),
-    "postrecruit_from_age": (0, 10),
-    "typical_ssb_t": (1e-6, 1e9),
-}
 # What a new species need not state.
 _NEW_SPECIES: dict[str, Any] = {
-    **{name: None for name, kind in _TYPES.items() if kind.endswith("None")},
+    **{name: None for name, kind in TYPES.items() if kind.endswith("None")},
     **dict.fromkeys(("latin_name", "fao_code", "source"), ""),
     **dict.fromkeys(("other_names", "sub_stocks", "maturity_at_age"), ()),
     "fecundity_formula": "per_kg",
@@ -92,20 +54,16 @@ _IDENTITY = (
     "typical_ssb_t",
     "wider_stock",
 )
-_YES_NO = {
-    **dict.fromkeys(("yes", "y", "true", "t", "1"), True),
-    **dict.fromkeys(("no", "n", "false", "f", "0"), False),
-}
 
 
 def _values(species: Species) -> dict[str, Any]:
     diet = (share for quarter in species.diet_pct for share in quarter)
-    return {**{name: getattr(species, name) for name in _TYPES}, **dict(zip(_DIET_COLUMNS, diet))}
+    return {**{name: getattr(species, name) for name in TYPES}, **dict(zip(DIET_COLUMNS, diet))}
 
 
 def species_frame(species: Iterable[Species]) -> pd.DataFrame:
     frame = pd.DataFrame([_values(each) for each in species])
-    for name, kind in _TYPES.items():
+    for name, kind in TYPES.items():
         if kind == "bool":
             frame[name] = frame[name].map({True: "yes", False: "no"})
         elif kind == "tuple[str, ...]":
@@ -126,7 +84,7 @@ def read_species(source: TableSource | None, feedback: Feedback) -> dict[str, Sp
     if source is None:
         return known
     table = read_table(source, SPECIES_COLUMNS[:1])
-    _check_headers(table, feedback)
+    check_headers(table, feedback)
     names = table.texts(table.require("species"))
     if "" in names:
         raise InputError(f"{table.where(names.index(''))} has no species. Fill it in.")
@@ -134,7 +92,7 @@ def read_species(source: TableSource | None, feedback: Feedback) -> dict[str, Sp
         found.species if (found := find_species(name, known)) else new_key(name) for name in names
     ]
     check_unique(table, keys, "species")
-    given = _given_cells(table)
+    given = given_cells(table)
     parents = table.texts(table.column("based_on"))
     for index, key in enumerate(keys):
         where, before = table.where(index), known.get(key)
@@ -151,89 +109,6 @@ def read_species(source: TableSource | None, feedback: Feedback) -> dict[str, Sp
             listed = ", ".join(f"{name} = {values[name]}" for name in changed)
             feedback.info(f"{table.name} changes {key}: {listed}.")
     return known
-
-
-def _check_headers(table: Table, feedback: Feedback) -> None:
-    """A misspelt parameter would otherwise change nothing, and nobody would know."""
-    parameters = {folded(name): name for name in (*_TYPES, *_DIET_COLUMNS)}
-    for column, header in enumerate(table.headers):
-        key, cells = header_key(header), list(filter(None, table.texts(column)))
-        if (
-            key in parameters
-            or key in map(folded, _IGNORED_COLUMNS)
-            or not cells
-            or re.fullmatch(r"field\d+", key)
-        ):
-            continue
-        close = [parameters[match] for match in get_close_matches(key, parameters, 1)]
-        if close or all(map(is_number, cells)):
-            raise InputError(
-                f"{table.name} has a column '{header}' that is no parameter, and would be ignored. "
-                f"Correct its name{f' (to {close[0]}?)' if close else ''}, or call it 'notes'."
-            )
-        feedback.info(f"{table.name}: the column '{header}' is no parameter, and is not used.")
-
-
-def _given_cells(table: Table) -> list[dict[str, Any]]:
-    rows: list[dict[str, Any]] = [{} for _ in table.rows]
-    for name in (*_TYPES, *_DIET_COLUMNS):
-        column, kind = table.column(name), _TYPES.get(name, "float")
-        is_number = kind.startswith(("int", "float"))
-        numbers = table.numbers(column) if is_number else []
-        for index, cell in enumerate(table.texts(column)):
-            if cell:
-                where = f"{table.where(index)}, column '{name}'"
-                rows[index][name] = (
-                    _number(numbers[index], name, kind, where)
-                    if is_number
-                    else _text(cell, name, kind, where)
-                )
-    return rows
-
-
-def _number(value: float, name: str, kind: str, where: str) -> float:
-    low, high = _RANGES.get(name, (0, 100) if name in _DIET_COLUMNS else (-math.inf, math.inf))
-    is_whole = kind.startswith("int")
-    if not low <= value <= high or (is_whole and not value.is_integer()):
-        wanted = "a whole number" if is_whole else "a value"
-        raise InputError(
-            f"{where}: {value:g} is not possible. Give {wanted} from {low:g} to {high:g}."
-        )
-    return int(value) if is_whole else value
-
-
-def _text(cell: str, name: str, kind: str, where: str) -> Any:
-    if kind == "tuple[str, ...]":
-        return tuple(filter(None, map(str.strip, cell.split(";"))))
-    if name == "maturity_at_age":
-        return _ogive(cell, where)
-    if name == "guild":
-        return next(
-            (
-                guild
-                for guild in guild_carbon()
-                if folded(cell) in (folded(guild), folded(guild) + "s")
-            ),
-            cell,
-        )
-    choices = _YES_NO if kind == "bool" else {folded(each): each for each in _CHOICES.get(name, ())}
-    if choices and folded(cell) not in choices:
-        listed = "yes, no" if kind == "bool" else ", ".join(_CHOICES[name])
-        raise InputError(f"{where}: '{cell}' is not one of {listed}. Formulas are chosen by name.")
-    return choices[folded(cell)] if choices else cell
-
-
-def _ogive(cell: str, where: str) -> tuple[float | None, ...]:
-    try:
-        words = re.split(r"[;,]?\s+|;", cell.strip())
-        ogive = tuple(None if word.lower() == "v" else parse_number(word, ".") for word in words)
-        if all(share is None or 0 <= share <= 1 for share in ogive):
-            return ogive
-    except NotANumber:
-        pass
-    raise InputError(
-        f"{where}: '{cell}' is not an ogive. Give proportions from age 0, as in 0 0.5 1."
-    )
 
 
 def _starting_values(name: str, before: Species | None, parent: Species | None) -> dict[str, Any]:
@@ -269,7 +144,7 @@ def _with_changes(start: Mapping[str, Any], given: Mapping[str, Any], where: str
 
 
 def _species(values: dict[str, Any], where: str) -> Species:
-    needed = [name for name, kind in _TYPES.items() if not kind.endswith("None")]
+    needed = [name for name, kind in TYPES.items() if not kind.endswith("None")]
     needed += EGG_FORMULAS.get(values.get("egg_formula", ""), ())
     needed += FECUNDITY_FORMULAS[values["fecundity_formula"]]
     missing = [name for name in dict.fromkeys(needed) if values.get(name) is None]
@@ -278,7 +153,7 @@ def _species(values: dict[str, Any], where: str) -> Species:
             f"{where}: {values['species']} lacks {', '.join(missing)}. Fill them in, or name a "
             "similar species in a based_on column."
         )
-    shares = [values.get(column, 0.0) for column in _DIET_COLUMNS]
+    shares = [values.get(column, 0.0) for column in DIET_COLUMNS]
     diet = tuple(tuple(shares[q * len(PREY_GROUPS) :][: len(PREY_GROUPS)]) for q in range(QUARTERS))
     for quarter, row in enumerate(diet, 1):
         if not (90 <= sum(row) <= 110 or 0.9 <= sum(row) <= 1.1):
@@ -295,4 +170,4 @@ def _species(values: dict[str, Any], where: str) -> Species:
         raise InputError(
             f"{where}: month {values['hatch_month']} has no day {values['hatch_day']}."
         )
-    return Species(**{name: values[name] for name in _TYPES}, diet_pct=diet)
+    return Species(**{name: values[name] for name in TYPES}, diet_pct=diet)

@@ -79,14 +79,6 @@ class Grid:
         width = (self.x_edges[-1] - self.x_edges[0]) / columns
         return float(width), float((self.y_edges[0] - self.y_edges[-1]) / rows)
 
-    @property
-    def is_regular(self) -> bool:
-        """Whether the cells are all of one size, as a GeoTIFF needs."""
-        even = Grid.regular(
-            self.x_edges[0], self.y_edges[0], *self.cell_size, self.shape, self.projection
-        )
-        return self.matches(even)
-
     def matches(self, other: Grid) -> bool:
         """Whether the two grids have the same cells."""
         if self.shape != other.shape or (self.projection is None) != (other.projection is None):

@@ -149,6 +149,21 @@ def plane_of(
     )
 
 
+def _bounds(axis: Variable, variables: Mapping[str, Variable]) -> np.ndarray | None:
+    """The two ends of each step or level, as rows."""
+    bounds = variables.get(axis.text("bounds"))
+    if bounds is None or not set(axis.dimensions) <= set(bounds.dimensions):
+        return None
+    # Joining files along a dimension repeats the bounds along it, in front of their own ends.
+    own = [bounds.dimensions.index(name) for name in axis.dimensions]
+    ends = [index for index, size in enumerate(bounds.shape) if size == 2 and index not in own]
+    if not ends:
+        return None
+    kept = [*own, ends[-1]]
+    values = np.moveaxis(bounds.load(), kept, range(-len(kept), 0))
+    return values[(0,) * (values.ndim - len(kept))].reshape(-1, 2)
+
+
 def _stamps(time: Variable, values: np.ndarray, origin: str) -> Stamps:
     if values.dtype.kind == "M":
         return Stamps.of_datetimes(values)
@@ -198,9 +213,8 @@ def _dated(
     stamps = _stamps(time, values, origin)
     if time.text("climatology") or (np.all(stamps.year == stamps.year[0]) and stamps.year[0] <= 1):
         return Times(stamps._replace(year=stamps.year * NO_YEAR), None, True)
-    bounds = variables.get(time.text("bounds"))
-    if bounds is not None and bounds.shape[-1:] == (2,):
-        start, end = bounds.load().reshape(-1, 2).T
+    if (bounds := _bounds(time, variables)) is not None:
+        start, end = bounds.T
         months = _stamps(time, end, origin).in_months - _stamps(time, start, origin).in_months
         # A mean may be stamped at the end of its period, which is the next month's first moment.
         if np.all(months > 0):
@@ -232,8 +246,8 @@ def _vertical(depth: Variable, variables: Mapping[str, Variable], origin: str) -
         if len(values) == 1:
             return None
         raise _not_depths(origin, depth.name, f"is in '{units}'" if units else "only counts levels")
-    bounds = variables.get(depth.text("bounds"))
-    bounds_m = np.abs(bounds.load()).reshape(-1, 2) * metres if bounds else None
+    bounds = _bounds(depth, variables)
+    bounds_m = None if bounds is None else np.abs(bounds) * metres
     return vertical_of_depths(size * metres, bounds_m, origin, depth.name)
 
 

@@ -8,12 +8,12 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from html.parser import HTMLParser
 from pathlib import Path
 from typing import Any, Union
 
 from ...errors import InputError
 from . import numbers, text
+from .html_rows import HtmlRows
 
 MAX_TABLE_BYTES = 100_000_000
 # Formats that OGR reads for us. Anything else is taken as text.
@@ -146,7 +146,7 @@ def load_sheets(source: TableSource) -> list[Sheet]:
 
 def text_sheet(path: Path, lines: list[str]) -> Sheet:
     if re.search(r"<table\b", "".join(lines[:200]), re.IGNORECASE):
-        parser = _HtmlRows()
+        parser = HtmlRows()
         parser.feed("\n".join(lines))
         return Sheet(path.name, parser.rows, parser.lines, path.stem)
     try:
@@ -162,27 +162,3 @@ def text_sheet(path: Path, lines: list[str]) -> Sheet:
 
 def _as_one_cell(line: str) -> str:
     return '"' + line.replace('"', "") + '"'
-
-
-class _HtmlRows(HTMLParser):
-    def __init__(self) -> None:
-        super().__init__()
-        self.rows: list[list[str]] = []
-        self.lines: list[int] = []
-        self._in_cell = False
-
-    def handle_starttag(self, tag: str, attrs: Any) -> None:
-        if tag == "tr":
-            self.rows.append([])
-            self.lines.append(self.getpos()[0])
-        elif tag in ("td", "th") and self.rows:
-            self.rows[-1].append("")
-            self._in_cell = True
-
-    def handle_endtag(self, tag: str) -> None:
-        if tag in ("td", "th", "tr"):
-            self._in_cell = False
-
-    def handle_data(self, data: str) -> None:
-        if self._in_cell and self.rows[-1]:
-            self.rows[-1][-1] = f"{self.rows[-1][-1]} {data.strip()}".strip()

@@ -45,6 +45,20 @@ def test_any_layout_gives_the_same_and_the_input_is_left_alone(temperature, asse
     xr.testing.assert_identical(odd, before)
 
 
+def test_members_joined_from_files_with_bounds(temperature, assessment):
+    starts = temperature.time.to_index().to_period("M")
+    one = temperature.to_dataset().assign(
+        time_bnds=(("time", "nv"), np.column_stack([(starts + n).to_timestamp() for n in (0, 1)]))
+    )
+    one["time"] = one.time.assign_attrs(bounds="time_bnds")
+    members = xr.concat([one, one], "member", data_vars="all")
+    assert "member" in members.time_bnds.dims
+    np.testing.assert_allclose(
+        prerecruit.consumption(members, assessment).consumption[1],
+        prerecruit.consumption(temperature, assessment).consumption,
+    )
+
+
 def test_extra_dimensions_broadcast(temperature, assessment):
     offsets = xr.DataArray([[0, 1], [2, 3]], {"scenario": ["low", "high"], "member": [1, 2]})
     surface = (temperature.isel(depth=0, drop=True) + offsets).assign_attrs(units="degC")

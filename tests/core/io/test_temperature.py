@@ -166,7 +166,7 @@ def test_uneven_cells_keep_their_own_values(nc):
     lat = np.array([51.5, 52.5, 53.5, 55.5, 58.5, 61.5])
     opened = Opened(nc(lat=lat))
     grid, values = opened.source.grid, opened.month()
-    assert grid.is_regular
+    assert np.ptp(np.diff(grid.x_edges)) + np.ptp(np.diff(grid.y_edges)) < 1e-9
     assert np.take(values, grid.locate(np.full(6, 2.5), lat)) == pytest.approx(
         field([2.5], lat)[14, :, 0]
     )
