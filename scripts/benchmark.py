@@ -2,7 +2,7 @@
 
 Usage: .venv/bin/python scripts/benchmark.py [FOLDER [PART...]]
 
-It takes about ten minutes and 3 GB of disk, on Linux. A folder keeps the synthetic inputs for the
+It takes about six minutes and 3 GB of disk, on Linux. A folder keeps the synthetic inputs for the
 next run. The parts are: maps, loop, scaling, daily, observations, predation.
 """
 

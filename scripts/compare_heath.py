@@ -103,7 +103,7 @@ def daily_food(inputs: dict[str, Any]) -> None:
     print(
         "\n### The course of daily food, mean of 1983-2000\n\n"
         f"Herring's is lowest on day {mean_t.herring.idxmin()}; the paper gives day 10.\n"
-        f"It peaks within 15 months for {early}.\n"
+        f"It is highest before day 455 for {early}.\n"
         "The paper names Norway pout, sandeel, whiting and plaice."
     )
 
