@@ -1,5 +1,6 @@
 """Loads the checkout as the package `prerecruit`, whatever its folder is called."""
 
+import gc
 import os
 import subprocess
 
@@ -41,7 +42,9 @@ def real(shared):
 
 @pytest.fixture(scope="session")
 def provider(qgis_app, qgis_processing):
-    return qgis_session.load_plugin()
+    yield qgis_session.load_plugin()
+    # Plotting leaves cycles that hold a run's context. Its layers must close before GDAL does.
+    gc.collect()
 
 
 @pytest.fixture

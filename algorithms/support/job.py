@@ -43,13 +43,15 @@ class Job(ParameterValues):
         super().__init__(algorithm, parameters, context)
         self.check()
         self.feedback = _ProcessingFeedback(feedback)
-        self.layers = LayerInputs(self, self.feedback)
+        # Not self: a cycle would keep QGIS's context, and the files it has open, past the run.
+        values = ParameterValues(algorithm, parameters, context)
+        self.layers = LayerInputs(values, self.feedback)
         self.provenance = Provenance(
             f"prerecruit:{algorithm.name()}", self._described_parameters(), self.feedback
         )
         # Inputs to close before the outputs are sealed, so that their last warnings go in too.
         self.open_inputs = ExitStack()
-        self.outputs = Outputs(self, algorithm.presenter, self.provenance)
+        self.outputs = Outputs(values, algorithm.presenter, self.provenance)
         self._check_inputs_are_safe()
 
     def __enter__(self) -> Job:

@@ -1,12 +1,14 @@
 """What every algorithm promises about its inputs, its outputs and being cancelled."""
 
+import gc
 import os
 import shutil
 import sys
+import weakref
 
 import numpy as np
 import pytest
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsProcessingContext, QgsVectorLayer
 
 from prerecruit.core.io import geopackage
 from support.running import Log, read_table
@@ -47,6 +49,24 @@ def test_qgis_process_writes_nothing_beside_a_raster(installed, example, tmp_pat
     source = shutil.copy(example["temperature"], tmp_path / "in")
     installed("eggdevelopment", {"TEMPERATURE": source, "OUTPUT": tmp_path / "eggs.tif"})
     assert [path.name for path in (tmp_path / "in").iterdir()] == [example["temperature"].name]
+
+
+@pytest.mark.parametrize("algorithm", ["consumption", "cohort", "eggdevelopment"])
+def test_a_run_lets_go_of_its_context(provider, small, algorithm):
+    import processing
+
+    context = QgsProcessingContext()
+    is_alive = weakref.ref(context)
+    given = {**{name: str(value) for name, value in small.items()}, "SPECIES": "cod"}
+    gc.disable()
+    try:
+        processing.run(
+            f"prerecruit:{algorithm}", {**given, "OUTPUT": "TEMPORARY_OUTPUT"}, context=context
+        )
+        del context
+        assert is_alive() is None
+    finally:
+        gc.enable()
 
 
 def test_odd_paths_read_only_inputs_and_running_again(run, small, example, tmp_path):
