@@ -22,6 +22,7 @@ from ..algorithms.predation_map import PredationMap
 from ..algorithms.report import Report
 from ..algorithms.size_mortality import SizeMortality
 from ..algorithms.species_table import SpeciesTable
+from ..algorithms.support.values import check_parameters
 from ..algorithms.uncertainty import Uncertainty
 from ..algorithms.zonal_summary import ZonalSummary
 from ..core.io.resources import RESOURCES, plugin_version
@@ -48,6 +49,13 @@ class _ShippedModel(QgsProcessingModelAlgorithm):
 
     def createInstance(self) -> Any:
         return _ShippedModel(self._file_stem)
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
+        """As in the algorithms. QGIS would call a NetCDF file with two variables 'not found'."""
+        return check_parameters(self, parameters, context)
+
+    def validateInputCrs(self, parameters: dict[str, Any], context: Any) -> bool:
+        return True
 
 
 class PrerecruitProvider(QgsProcessingProvider):

@@ -12,7 +12,7 @@ from qgis.PyQt.QtGui import QIcon
 from ...core.errors import Cancelled, InputError
 from ...core.io.resources import RESOURCES
 from .parameters import Parameter
-from .values import ParameterValues
+from .values import check_parameters
 
 if TYPE_CHECKING:
     from .job import Job
@@ -69,11 +69,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
         """QGIS's own check loads each path as a layer. That refuses good files, such as a NetCDF
         with two variables, and writes statistics beside the others. The readers check instead."""
-        try:
-            ParameterValues(self, parameters, context).check()
-        except InputError as error:
-            return False, str(error)
-        return True, ""
+        return check_parameters(self, parameters, context)
 
     def validateInputCrs(self, parameters: dict[str, Any], context: Any) -> bool:
         """Each input is reprojected, so QGIS need not open them all to warn that they differ."""

@@ -129,6 +129,15 @@ class ParameterValues:
         return words[0].lower()
 
 
+def check_parameters(algorithm: Any, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
+    """Whether the plain values will do and, if not, why. It opens no file."""
+    try:
+        ParameterValues(algorithm, parameters, context).check()
+    except InputError as error:
+        return False, str(error)
+    return True, ""
+
+
 def _as_number(value: Any) -> float:
     try:
         return float(value)

@@ -8,6 +8,7 @@ import pytest
 from qgis.core import QgsProcessingModelAlgorithm
 
 from prerecruit.core.io.resources import RESOURCES
+from support.files import field, write_temperature
 from support.running import Raster, read_table
 
 BATCH = RESOURCES / "batch" / "consumption_ten_species.json"
@@ -62,6 +63,23 @@ def test_baseline_against_warming(run_model, years, example):
     )
     assert -6 < np.nanmean(Raster(paths["Egg time difference"]).values) < -1
     assert 0 < np.nanmax(np.abs(Raster(paths["Food percent change"]).values)) < 50
+
+
+def test_a_model_takes_a_file_with_two_variables(run_model, years, tmp_path):
+    path = write_temperature(
+        tmp_path / "two.nc", bottomT=("time lat lon", field() - 3, {"units": "degC"})
+    )
+    paths = run_model(
+        "baseline_against_warming",
+        {**years, "LAST_YEAR": 2004, "TEMPERATURE": path},
+        {
+            "Food difference": "a.tif",
+            "Food percent change": "b.tif",
+            "Egg time difference": "c.tif",
+        },
+    )
+    # Herring's season on the seabed is near 6.2 °C here, and 9.2 °C at the surface.
+    assert np.nanmean(Raster(paths["Egg time difference"]).values) < -8
 
 
 def test_annual_report(run_model, years, example):
