@@ -43,8 +43,24 @@ def real(shared):
 @pytest.fixture(scope="session")
 def provider(qgis_app, qgis_processing):
     yield qgis_session.load_plugin()
-    # Plotting leaves cycles that hold a run's context. Its layers must close before GDAL does.
+    _close_layers()
+
+
+def _close_layers():
+    """A layer that closes after GDAL has shut down crashes the interpreter as it exits.
+
+    Tracebacks keep the frames, and so the layers, of tests that make a run fail.
+    """
+    from qgis.core import QgsMapLayer, QgsProcessingContext
+    from qgis.PyQt import sip
+
     gc.collect()
+    for each in gc.get_objects():
+        is_open = issubclass(type(each), (QgsMapLayer, QgsProcessingContext)) and not sip.isdeleted(
+            each
+        )
+        if is_open and sip.ispyowned(each):
+            sip.delete(each)
 
 
 @pytest.fixture
