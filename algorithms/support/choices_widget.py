@@ -38,18 +38,24 @@ class ChoicesWrapper(WidgetWrapper):
         widget.addItem(f"From the model: {label}")
 
     def setValue(self, value: Any) -> None:
-        widget, names, source = self.widget, [], None
-        if isinstance(value, QgsProcessingModelChildParameterSource):
-            source = value
-            if source not in self._sources.values():
-                self._add_source(widget, source)
-        else:
-            names = listed_names(value, self.parameterDefinition().options())
-            # A script may name a species of the user's own, which must not be dropped.
-            widget.addItems([name for name in names if widget.findText(name) < 0])
+        widget, names, sources = self.widget, [], []
+        for item in value if isinstance(value, list) else [value]:
+            if not isinstance(item, QgsProcessingModelChildParameterSource):
+                names.append(item)
+            elif item == QgsProcessingModelChildParameterSource.fromStaticValue(item.staticValue()):
+                names.append(item.staticValue())
+            else:
+                sources.append(item)
+                if item not in self._sources.values():
+                    self._add_source(widget, item)
+        names = listed_names(names, self.parameterDefinition().options())
+        # A script may name a species of the user's own, which must not be dropped.
+        widget.addItems([name for name in names if widget.findText(name) < 0])
         for row in range(widget.count()):
-            is_chosen = widget.itemText(row) in names or (
-                source is not None and row in self._sources and self._sources[row] == source
+            is_chosen = (
+                self._sources[row] in sources
+                if row in self._sources
+                else widget.itemText(row) in names
             )
             state = Qt.CheckState.Checked if is_chosen else Qt.CheckState.Unchecked
             widget.setItemCheckState(row, state)

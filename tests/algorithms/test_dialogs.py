@@ -38,20 +38,24 @@ def test_species_from_the_history_are_shown_as_they_were(wrapper, stored, shown)
 
 
 @pytest.mark.parametrize(
-    "source",
+    "sources",
     [
-        QgsProcessingModelChildParameterSource.fromStaticValue(["cod", "sole"]),
-        QgsProcessingModelChildParameterSource.fromModelParameter("TITLE"),
-        QgsProcessingModelChildParameterSource.fromExpression("'c' || 'od'"),
+        [QgsProcessingModelChildParameterSource.fromStaticValue(["cod", "sole"])],
+        [QgsProcessingModelChildParameterSource.fromModelParameter("TITLE")],
+        [QgsProcessingModelChildParameterSource.fromExpression("'c' || 'od'")],
+        [
+            QgsProcessingModelChildParameterSource.fromModelParameter("TITLE"),
+            QgsProcessingModelChildParameterSource.fromStaticValue("cod"),
+        ],
     ],
-    ids=["names", "model input", "expression"],
+    ids=["names", "model input", "expression", "model input and a name"],
 )
-def test_the_model_designer_keeps_where_the_species_come_from(provider, qgis_iface, source):
+def test_the_model_designer_keeps_where_the_species_come_from(provider, qgis_iface, sources):
     from processing.modeler.ModelerParametersDialog import ModelerParametersDialog
 
     model = QgsProcessingModelAlgorithm()
     assert model.fromFile(str(RESOURCES / "models" / "annual_report.model3"))
-    model.childAlgorithm("consumption").addParameterSources("SPECIES", [source])
+    model.childAlgorithm("consumption").addParameterSources("SPECIES", sources)
     algorithm = QgsApplication.processingRegistry().createAlgorithmById("prerecruit:consumption")
     dialog = ModelerParametersDialog(algorithm, model, "consumption")
-    assert dialog.createAlgorithm().parameterSources()["SPECIES"] == [source]
+    assert dialog.createAlgorithm().parameterSources()["SPECIES"] == sources
