@@ -84,7 +84,7 @@ class PredationMap(Algorithm):
         def field(number_name: str, raster_name: str) -> Field | None:
             raster = job.layers.raster(raster_name)
             return (
-                read_single_surface(*raster, region, job.feedback)
+                read_single_surface(*raster, region, job.feedback, is_drawn=True)
                 if raster
                 else job.optional_number(number_name)
             )

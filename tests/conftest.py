@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 import qgis_session
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 qgis_session.load_package()
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -17,6 +17,8 @@ settings.register_profile(
     database=None,
     deadline=None,
     max_examples=30,
+    # Shrinking a failed run of the model takes minutes.
+    phases=[Phase.explicit, Phase.generate],
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")

@@ -171,7 +171,9 @@ def surface_of(array: Any, name: str, region: Region, feedback: Feedback) -> Sur
     variables = _variables(array.squeeze().to_dataset(name=name))
     y_dimension, x_dimension, plane = plane_of(variables[name], variables, name)
     projection = None if plane.is_lonlat else _projection(variables[name], variables)
-    placement = place_on_region(plane, projection, region.shape.bounds, name, feedback)
+    placement = place_on_region(
+        plane, projection, region.shape.bounds, name, feedback, must_be_even=False
+    )
     if placement is None:
         raise no_overlap(name, region)
     values = array.squeeze().transpose(y_dimension, x_dimension).to_numpy().astype(float)

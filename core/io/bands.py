@@ -72,7 +72,7 @@ class BandFile:
             return Plane(
                 west + width * column + x_skew * row, north + y_skew * column + height * row, False
             )
-        return Plane(west + width * column, north + height * row, False)
+        return Plane(west + width * column, north + height * row, False, (abs(width), abs(height)))
 
     def read(self, bands: Sequence[int], rows: slice, columns: slice) -> np.ndarray:
         """(band, y, x) as floats with NaN for no value. Bands count from 0."""

@@ -12,14 +12,16 @@ from ..feedback import Feedback
 from ..model.species import Species, find_species
 from ..runs.cohorts import Grounds
 from ..space.density import Surface
+from ..space.grid import Projection
 from ..space.sea import no_overlap
 from ..space.shapes import Region
 from .bands import BandFile
+from .cf.layout import Plane
 from .grounds import species_keys
 from .product_tags import is_synthetic, read_info, tag
-from .projection import plane_in_crs
+from .projection import RotatedCells, plane_in_crs
 from .temperature.files import GRID_SUFFIXES, split_subdataset
-from .temperature.placement import place_on_region
+from .temperature.placement import Placement, place_on_region
 
 
 def is_raster_file(source: str) -> bool:
@@ -39,14 +41,27 @@ def open_raster(source: str) -> BandFile:
     return BandFile(source, path.name)
 
 
-def read_surface(
-    file: BandFile, band: int, assigned_crs: str, region: Region, feedback: Feedback
-) -> Surface:
-    """One band, which must not be negative. Bands count from 0."""
-    plane, projection = plane_in_crs(file.plane(), assigned_crs or file.wkt)
+def _placement(
+    file: BandFile, assigned_crs: str, region: Region, feedback: Feedback, is_drawn: bool
+) -> Placement:
+    """Only a raster whose grid becomes a map's is resampled to be upright."""
+    wkt = assigned_crs or file.wkt
+    plane = file.plane()
+    projection: Projection | None
+    if plane.x.ndim == 2 and not is_drawn:
+        rows, columns = file.shape
+        plane = Plane(np.arange(columns) + 0.5, -np.arange(rows) - 0.5, False, (1, 1))
+        projection = RotatedCells(file.transform, wkt)
+    else:
+        plane, projection = plane_in_crs(plane, wkt)
     placement = place_on_region(plane, projection, region.shape.bounds, file.name, feedback)
     if placement is None:
         raise no_overlap(file.name, region)
+    return placement
+
+
+def _read_band(file: BandFile, band: int, placement: Placement, feedback: Feedback) -> Surface:
+    """One band, which must not be negative. Bands count from 0."""
     runs = [file.read([band], placement.rows, run)[0] for run in placement.column_runs]
     file.close()
     values = placement.place(np.concatenate(runs, axis=1))
@@ -61,12 +76,12 @@ def read_surface(
 
 
 def read_single_surface(
-    source: str, assigned_crs: str, region: Region, feedback: Feedback
+    source: str, assigned_crs: str, region: Region, feedback: Feedback, is_drawn: bool = False
 ) -> Surface:
     file = open_raster(source)
     if len(file.band_names) > 1:
         raise InputError(f"{file.name} has {len(file.band_names)} bands. Give a raster with one.")
-    return read_surface(file, 0, assigned_crs, region, feedback)
+    return _read_band(file, 0, _placement(file, assigned_crs, region, feedback, is_drawn), feedback)
 
 
 def read_survival(
@@ -97,9 +112,10 @@ def raster_grounds(
             "them, or give one band."
         )
     keys = species_keys(names, file.name, known, feedback)
+    placement = _placement(file, assigned_crs, region, feedback, is_drawn=False)
     return Grounds(
         {
-            key: read_surface(file, names.index(name), assigned_crs, region, feedback)
+            key: _read_band(file, names.index(name), placement, feedback)
             for name, key in keys.items()
         }
     )

@@ -15,7 +15,7 @@ from ..model.cohort import Cohort, YearClass, run_cohort
 from ..model.settings import Settings
 from ..model.species import Species
 from ..space.allocation import weighted_mean
-from ..space.density import Density, Shares, density_shares
+from ..space.density import Density, DensitySharing, Shares
 from ..space.sea import Sea
 from ..space.temperature import POSSIBLE_RANGE_C
 from .egg_temperature import EggTemperatures, Season, TemperatureAudit
@@ -34,7 +34,8 @@ class Grounds:
     def shares(self, species: list[Species], sea: Sea) -> dict[str, Shares]:
         """Each species' split among cells. Species with the same grounds get the same object."""
         distinct = {self.of(each) for each in species}
-        by_density = {density: density_shares(density, sea) for density in distinct}
+        sharing = DensitySharing(sea)
+        by_density = {density: sharing.shares(density) for density in distinct}
         return {each.species: by_density[self.of(each)] for each in species}
 
 

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Union
 
 import numpy as np
 
 from ..errors import InputError
-from .coverage import area_m2, covered_cells
+from .coverage import STEP_DEG, area_m2, covered_cells, covered_shares
 from .grid import Grid
+from .regridding import Regridder
 from .sea import Sea, remainder
 from .shapes import Shape
 
-# A raster that is not on the map's axes is cut into at most this many pieces.
-_MAX_PIECES = 1_000_000
-_PIECES_PER_CELL_SIDE = 16
+# In a projection, outlines are followed this closely where two must agree even in a sliver.
+_FINE_STEP_DEG = STEP_DEG / 16
 
 
 class Shares(NamedTuple):
@@ -51,73 +52,57 @@ class Surface:
 Density = Union[Patches, Surface]
 
 
-def density_shares(density: Density | None, sea: Sea) -> Shares:
-    """Shares in proportion to sea area times density, or to sea area alone."""
-    if density is None:
-        return Shares.of(sea.area_m2, sea.outside_m2)
-    if isinstance(density, Patches):
-        weights, total = _patch_weights(density, sea)
-    else:
-        weights, total = _surface_weights(density, sea)
-    if not total > 0:
-        raise InputError(
-            f"{density.origin} has no density above zero inside {sea.region.name}. "
-            "Check its values and its CRS."
-        )
-    return Shares.of(weights, remainder(total, float(weights.sum()), sea.grid))
+class DensitySharing:
+    """Turns densities into shares of one sea. Surfaces on one grid share its overlaps."""
 
+    def __init__(self, sea: Sea) -> None:
+        self.sea = sea
+        self._regridders: dict[Grid, Regridder] = {}
 
-def _patch_weights(patches: Patches, sea: Sea) -> tuple[np.ndarray, float]:
-    weights, total = np.zeros(len(sea.cells)), 0.0
-    for shape, density in zip(patches.shapes, patches.densities):
-        cells, areas_m2 = covered_cells(shape, sea.grid)
-        position, is_sea = sea.positions(cells)
-        weights[position[is_sea]] += density * areas_m2[is_sea]
-        total += density * area_m2(shape)
-    return weights, total
+    def shares(self, density: Density | None) -> Shares:
+        """In proportion to sea area times density, or to sea area alone."""
+        sea = self.sea
+        if density is None:
+            return Shares.of(sea.area_m2, sea.outside_m2)
+        if isinstance(density, Patches):
+            weights, outside = self._patch_weights(density)
+        else:
+            if density.grid not in self._regridders:
+                self._regridders[density.grid] = Regridder(density.grid, sea)
+            means, mean_outside = self._regridders[density.grid].densities(density.values)
+            weights = means * sea.area_m2
+            outside = mean_outside * sea.outside_m2
+        if not weights.sum() + outside > 0:
+            raise InputError(
+                f"{density.origin} has no density above zero inside {sea.region.name}. "
+                "Check its values and its CRS."
+            )
+        return Shares.of(weights, outside)
 
+    def _patch_weights(self, patches: Patches) -> tuple[np.ndarray, float]:
+        sea = self.sea
+        weights = np.zeros(len(sea.cells))
+        total = 0.0
+        for shape, density in zip(patches.shapes, patches.densities):
+            cells, shares = covered_cells(shape, sea.grid, self._measure)
+            position, is_sea = sea.positions(cells)
+            weights[position[is_sea]] += density * shares[is_sea]
+            total += density * area_m2(shape)
+        weights *= sea.area_m2 / self._sea_shares
+        return weights, remainder(total, float(weights.sum()), sea.grid) if sea.outside_m2 else 0.0
 
-def _surface_weights(surface: Surface, sea: Sea) -> tuple[np.ndarray, float]:
-    pieces = _pieces(surface.grid, sea.grid)
-    flat, areas_m2 = covered_cells(sea.region.shape, pieces)
-    row, column = np.divmod(flat, pieces.shape[1])
-    lon, lat = pieces.to_lonlat(pieces.x_centres[column], pieces.y_centres[row])
-    amounts = areas_m2 * np.nan_to_num(np.take(surface.values, surface.grid.locate(lon, lat)))
-    cells = sea.grid.locate(lon, lat)
-    position, is_sea = sea.positions(cells)
-    # A coastal piece whose centre falls in a land cell is left out; only those off the grid count
-    # as unmapped.
-    weights = np.bincount(position[is_sea], amounts[is_sea], len(sea.cells))
-    return weights, float(weights.sum() + amounts[cells < 0].sum())
+    def _measure(self, shape: Shape, grid: Grid) -> np.ndarray:
+        return covered_shares(shape, grid, _FINE_STEP_DEG if grid.projection else STEP_DEG)
+
+    @cached_property
+    def _sea_shares(self) -> np.ndarray:
+        """Each cell's share of sea, measured as the patches are, so that their errors cancel."""
+        shares = self.sea.gather(self._measure(self.sea.region.shape, self.sea.grid))
+        return np.where(shares > 0, shares, np.inf)
 
 
 def cell_means(surface: Surface, sea: Sea) -> np.ndarray:
     """A surface's mean over the sea in each cell; NaN where it has no value."""
     if surface.grid.matches(sea.grid):
         return sea.gather(surface.values).astype(float)
-    amounts, _ = _surface_weights(surface, sea)
-    areas_m2, _ = _surface_weights(replace(surface, values=~np.isnan(surface.values)), sea)
-    return amounts / np.where(areas_m2 > 0, areas_m2, np.nan)
-
-
-def _pieces(source: Grid, target: Grid) -> Grid:
-    """The source grid, cut so that each piece lies (very nearly) within one target cell."""
-    if source.projection is None and target.projection is None:
-        x_edges = _with_lines(source.x_edges, target.x_edges)
-        return Grid(x_edges, _with_lines(source.y_edges[::-1], target.y_edges)[::-1])
-    x, y = target.x_edges[target.shape[1] // 2 :][:2], target.y_edges[target.shape[0] // 2 :][:2]
-    x, y = source.from_lonlat(*target.to_lonlat(*np.meshgrid(x, y)))
-    relative_size = max(source.cell_size[0] / np.ptp(x), source.cell_size[1] / np.ptp(y))
-    wanted = _PIECES_PER_CELL_SIDE * relative_size
-    cuts = max(int(min(np.ceil(wanted), np.sqrt(_MAX_PIECES / source.size))), 1)
-
-    def cut(edges: np.ndarray) -> np.ndarray:
-        steps = np.arange((len(edges) - 1) * cuts + 1) / cuts
-        return np.interp(steps, np.arange(len(edges)), edges)
-
-    return Grid(cut(source.x_edges), cut(source.y_edges), source.projection)
-
-
-def _with_lines(edges: np.ndarray, lines: np.ndarray) -> np.ndarray:
-    inside = lines[(lines > edges[0]) & (lines < edges[-1])]
-    return np.unique(np.concatenate([edges, inside]).round(9))
+    return Regridder(surface.grid, sea).means(surface.values)

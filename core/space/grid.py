@@ -9,6 +9,8 @@ import numpy as np
 
 # Axes stored as float32 put an edge this far (as a share of a cell) from where it was meant.
 EDGE_TOLERANCE = 1e-3
+# Along a meridian, on average.
+METRES_PER_DEGREE = 111_195.0
 
 
 class Bounds(NamedTuple):
@@ -95,6 +97,24 @@ class Grid:
             )
         )
 
+    def has_axes_of(self, other: Grid) -> bool:
+        """Whether a point has the same coordinates on both grids."""
+        if self.projection is None or other.projection is None:
+            return self.projection is other.projection
+        x, y = np.meshgrid(other.x_edges[[0, -1]], other.y_edges[[0, -1]])
+        moved = self.from_lonlat(*other.to_lonlat(x, y))
+        return np.allclose(moved, (x, y), rtol=0, atol=1e-5 * min(other.cell_size))
+
+    def metres_per_unit(self) -> tuple[float, float]:
+        """Roughly, along x and along y, in the middle of the grid."""
+        width, height = self.cell_size
+        x = self.x_edges.mean() + np.array([0, width / 100, 0])
+        y = self.y_edges.mean() + np.array([0, 0, height / 100])
+        lon, lat = self.to_lonlat(x, y)
+        steps_deg = np.hypot((lon[1:] - lon[0]) * np.cos(np.radians(lat[0])), lat[1:] - lat[0])
+        along_x, along_y = 100 * METRES_PER_DEGREE * steps_deg / (width, height)
+        return float(along_x), float(along_y)
+
     def to_lonlat(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return (x, y) if self.projection is None else self.projection.to_lonlat(x, y)
 
@@ -108,23 +128,30 @@ class Grid:
 
     def locate(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
         """Flat index of the cell at each point, or -1. A cell owns its west and south edges."""
-        x, y = self.from_lonlat(lon, lat)
+        return self.cells_at(*self.from_lonlat(lon, lat))
+
+    def cells_at(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """As `locate`, for points in the grid's own coordinates."""
         rows, columns = self.shape
         column = np.searchsorted(self.x_edges, x, side="right") - 1
         row = rows - np.searchsorted(self.y_edges[::-1], y, side="right")
         inside = (column >= 0) & (column < columns) & (row >= 0) & (row < rows)
         return np.where(inside, row * columns + column, -1)
 
-    def window(self, bounds: Bounds) -> tuple[slice, slice] | None:
-        """The rows and columns that reach into the box, or None if there are none."""
+    def points_within(self, bounds: Bounds) -> tuple[np.ndarray, np.ndarray]:
+        """Points spread over a box, edges included, in the grid's coordinates."""
         lon, lat = np.meshgrid(
             np.linspace(bounds.west, bounds.east, 101), np.linspace(bounds.south, bounds.north, 101)
         )
         x, y = self.from_lonlat(lon, lat)
         placed = np.isfinite(x) & np.isfinite(y)
-        if not placed.any():
+        return x[placed], y[placed]
+
+    def window(self, bounds: Bounds) -> tuple[slice, slice] | None:
+        """The rows and columns that reach into the box, or None if there are none."""
+        x, y = self.points_within(bounds)
+        if not x.size:
             return None
-        x, y = x[placed], y[placed]
         slack = 1e-6 * min(self.cell_size)
         columns = np.flatnonzero(
             (self.x_edges[1:] > x.min() + slack) & (self.x_edges[:-1] < x.max() - slack)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from .coverage import area_m2, covered_cells
+from .coverage import area_m2, covered_cells, is_only_grazed
 from .grid import Grid
 from .shapes import Region
 
@@ -29,10 +29,11 @@ class Sea:
     @classmethod
     def on_grid(cls, region: Region, grid: Grid, grid_name: str) -> Sea:
         cells, areas_m2 = covered_cells(region.shape, grid)
-        if not cells.size:
+        kept = ~is_only_grazed(region.shape, grid, cells, areas_m2)
+        if not kept.any():
             raise no_overlap(grid_name, region)
         outside_m2 = remainder(area_m2(region.shape), float(areas_m2.sum()), grid)
-        return cls(region, grid, cells, areas_m2, outside_m2)
+        return cls(region, grid, cells[kept], areas_m2[kept], outside_m2)
 
     @property
     def region_m2(self) -> float:
@@ -55,8 +56,8 @@ class Sea:
 
 
 def remainder(total: float, on_grid: float, grid: Grid) -> float:
-    """What is left off the grid. Less than the error of the cell areas counts as nothing."""
-    tolerance = 1e-8 if grid.projection is None else 1e-4
+    """What is left off the grid. Less than the rounding of its edges counts as nothing."""
+    tolerance = 1e-6 if grid.projection is None else 1e-4
     return total - on_grid if total - on_grid > tolerance * total else 0.0
 
 

@@ -49,6 +49,8 @@ class Plane:
     x: np.ndarray
     y: np.ndarray
     is_lonlat: bool
+    # Width and height, where the file states them. An axis of one cell has no spacing to go by.
+    cell_size: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True, eq=False)

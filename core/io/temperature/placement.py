@@ -44,15 +44,20 @@ class Placement:
     def onto(self, grid: Grid) -> Placement:
         """The same file on another grid: each cell takes the value at its centre."""
         own = np.arange(np.prod(self.read_shape), dtype=float).reshape(self.read_shape)
-        sources = np.append(np.nan_to_num(self.place(own), nan=-1), -1).astype(int)
+        sources = np.append(np.nan_to_num(self.place(own), nan=-1), -1).astype(np.int64)
         index = sources[self.grid.locate(*grid.centres_lonlat())]
         return Placement(grid, self.rows, self.column_runs, index)
 
 
 def place_on_region(
-    plane: Plane, projection: Projection | None, bounds: Bounds, origin: str, feedback: Feedback
+    plane: Plane,
+    projection: Projection | None,
+    bounds: Bounds,
+    origin: str,
+    feedback: Feedback,
+    must_be_even: bool = True,
 ) -> Placement | None:
-    """None if the file lies outside the box."""
+    """None if the file lies outside the box. A grid that is to be drawn must be even."""
     if plane.x.ndim == 2:
         return _regrid_curvilinear(plane, bounds, origin, feedback)
     is_geographic = projection is None
@@ -61,19 +66,19 @@ def place_on_region(
             f"{origin} has no CRS, and its coordinates are not degrees. Load it as a layer and set "
             "its CRS, or use 'Assign projection'."
         )
-    x_edges, x_order = _edges(
-        plane.x, origin, (bounds.west + bounds.east) / 2 if is_geographic else None
-    )
-    y_edges, y_order = _edges(plane.y, origin, None)
+    width, height = plane.cell_size or (None, None)
+    near_lon = (bounds.west + bounds.east) / 2 if is_geographic else None
+    x_edges, x_order = _edges(plane.x, width, origin, near_lon)
+    y_edges, y_order = _edges(plane.y, height, origin, None)
     whole = Grid(x_edges, y_edges[::-1], projection)
     window = whole.window(bounds)
     if window is None:
         return None
     cropped = whole.crop(*window)
-    y_edges, rows, y_even = _evened(-cropped.y_edges, y_order[::-1][window[0]])
-    x_edges, columns, x_even = _evened(cropped.x_edges, x_order[window[1]])
+    y_edges, rows, y_even = _evened(-cropped.y_edges, y_order[::-1][window[0]], must_be_even)
+    x_edges, columns, x_even = _evened(cropped.x_edges, x_order[window[1]], must_be_even)
     grid = _within_limit(Grid(x_edges, -y_edges, projection), origin)
-    if not (x_even and y_even):
+    if must_be_even and not (x_even and y_even):
         feedback.info(
             f"{origin} has unevenly spaced cells. They are drawn on an even grid of "
             f"{grid.cell_size[0]:.4g} by {grid.cell_size[1]:.4g}, each keeping its value."
@@ -98,7 +103,7 @@ def _within_limit(grid: Grid, origin: str) -> Grid:
 
 
 def _edges(
-    centres: np.ndarray, origin: str, near_lon: float | None
+    centres: np.ndarray, size: float | None, origin: str, near_lon: float | None
 ) -> tuple[np.ndarray, np.ndarray]:
     """Ascending cell edges, and the file's index of each cell."""
     if not np.isfinite(centres).all():
@@ -106,6 +111,8 @@ def _edges(
     if near_lon is not None:
         centres = ((centres - near_lon + 180) % 360 - 180 + near_lon).round(9)
     values, order = np.unique(centres, return_index=True)
+    if len(values) == 1 and size:
+        return values + np.array([-size, size]) / 2, order
     if len(values) < 2:
         raise InputError(
             f"{origin} is only one cell wide, so its cell size is unknown. Use a larger extract, "
@@ -125,12 +132,16 @@ def _edges(
     ), order
 
 
-def _evened(edges: np.ndarray, index: np.ndarray) -> tuple[np.ndarray, np.ndarray, bool]:
+def _evened(
+    edges: np.ndarray, index: np.ndarray, must_be_even: bool
+) -> tuple[np.ndarray, np.ndarray, bool]:
     """Even edges over the same span, the file's index for each cell, and whether they were even."""
     edges = edges.round(9)
     even = np.linspace(edges[0], edges[-1], len(edges))
     if np.abs(even - edges).max() <= _EVEN_TOLERANCE * (even[1] - even[0]):
         return even, index, True
+    if not must_be_even:
+        return edges, index, False
     count = min(int(np.ceil(np.ptp(edges) / np.diff(edges).min() - 1e-6)), 10 * len(index))
     even = np.linspace(edges[0], edges[-1], count + 1)
     return even, index[np.searchsorted(edges, (even[:-1] + even[1:]) / 2) - 1], False

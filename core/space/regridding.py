@@ -1,0 +1,234 @@
+"""Moves a density from its own grid onto a map's sea cells, by their areas of overlap.
+
+The region is cut into small pieces, each within one cell of the map. A cell takes the mean of its
+pieces. A mean lies between the values that it is made of, so not even a sliver of sea can get a
+spike or a hole.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .coverage import cell_areas_m2, covered_cells, covered_shares, cut_at_grid_lines, ragged_ranges
+from .grid import Grid
+from .sea import Sea
+
+# Over _PIECE_M, a straight edge in one CRS stays within _CURVE_M of straight in any other.
+_PIECE_M = 5000.0
+_CURVE_M = 3.0
+# Pieces on the coast are cut up to this much finer, as far as the budget of cells allows.
+_COAST_CUTS = 8
+_COAST_CELL_BUDGET = 4_000_000
+_OVERLAPS_AT_ONCE = 1_000_000
+
+
+class _Pieces(NamedTuple):
+    """Parts of the region. Each is the sea within a rectangle on the map's axes."""
+
+    # (piece, 4): the rectangle's west, south, east and north.
+    boxes: np.ndarray
+    sea_m2: np.ndarray
+    # Of the rectangle's area.
+    sea_share: np.ndarray
+
+
+class _Overlaps(NamedTuple):
+    """For each piece and source cell that meet, the share of the piece's rectangle in that cell."""
+
+    piece: np.ndarray
+    source_cell: np.ndarray
+    share: np.ndarray
+
+
+class Regridder:
+    """The overlaps are found once, and serve any number of fields on the source grid."""
+
+    def __init__(self, source: Grid, sea: Sea) -> None:
+        target = _reaching_over_region(sea)
+        if source.has_axes_of(target):
+            pieces, self._overlaps = _on_shared_axes(source, target, sea)
+        else:
+            pieces = _small_pieces(target, sea)
+            self._overlaps = _overlaps(pieces, target, source)
+        self._sea_m2 = pieces.sea_m2
+        self._sea_share = pieces.sea_share
+        self._owner_count = len(sea.cells) + 1
+        west, south, east, north = pieces.boxes.T
+        cells = sea.grid.cells_at((west + east) / 2, (south + north) / 2)
+        position, is_sea = sea.positions(cells)
+        # The last owner is the sea off the grid. Rounding's slivers have one beyond that.
+        self._owner = np.where(is_sea, position, len(sea.cells) + (cells >= 0))
+
+    def densities(self, values: np.ndarray) -> tuple[np.ndarray, float]:
+        """The mean in each sea cell, and in the sea off the grid. No value counts as 0."""
+        amounts, _ = self._sums(values)
+        areas_m2 = self._by_owner(self._sea_m2)
+        means = amounts / np.where(areas_m2 > 0, areas_m2, 1)
+        return means[:-1], float(means[-1])
+
+    def means(self, values: np.ndarray) -> np.ndarray:
+        """The mean over the part of each sea cell that has a value; NaN if none has."""
+        amounts, valued_m2 = self._sums(values)
+        return (amounts / np.where(valued_m2 > 0, valued_m2, np.nan))[:-1]
+
+    def _sums(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """By owner: value times area, and the area that has a value."""
+        piece, source_cell, share = self._overlaps
+        found = np.take(values, source_cell).astype(float)
+        valued_share = np.bincount(piece, share * ~np.isnan(found), len(self._sea_m2))
+        totals = np.bincount(piece, share * np.nan_to_num(found), len(self._sea_m2))
+        means = totals / np.where(valued_share > 0, valued_share, 1)
+        # Where a piece is part land and has values in part, the values are those of its sea.
+        valued_m2 = self._sea_m2 * np.minimum(valued_share / self._sea_share, 1)
+        return self._by_owner(means * valued_m2), self._by_owner(valued_m2)
+
+    def _by_owner(self, amounts: np.ndarray) -> np.ndarray:
+        return np.bincount(self._owner, amounts, self._owner_count)[: self._owner_count]
+
+
+def _reaching_over_region(sea: Sea) -> Grid:
+    """The map's grid, with a wide cell added on each side where the region goes beyond it."""
+    grid = sea.grid
+    if not sea.outside_m2:
+        return grid
+    x, y = grid.points_within(sea.region.shape.bounds)
+
+    def widened(edges: np.ndarray, points: np.ndarray) -> np.ndarray:
+        ends = [min(points.min(), edges.min()), max(points.max(), edges.max())]
+        return np.unique(np.append(edges, ends))
+
+    return Grid(widened(grid.x_edges, x), widened(grid.y_edges, y)[::-1], grid.projection)
+
+
+def _boxes(grid: Grid, cells: np.ndarray) -> np.ndarray:
+    row, column = np.divmod(cells, grid.shape[1])
+    return np.column_stack(
+        [grid.x_edges[column], grid.y_edges[row + 1], grid.x_edges[column + 1], grid.y_edges[row]]
+    )
+
+
+def _on_shared_axes(source: Grid, target: Grid, sea: Sea) -> tuple[_Pieces, _Overlaps]:
+    """The lines of both grids together cut pieces that each lie in one cell of either."""
+
+    def joined(edges: np.ndarray, lines: np.ndarray) -> np.ndarray:
+        inside = lines[(lines > edges.min()) & (lines < edges.max())]
+        return np.unique(np.append(edges, inside).round(9))
+
+    grid = Grid(
+        joined(target.x_edges, source.x_edges),
+        joined(target.y_edges, source.y_edges)[::-1],
+        target.projection,
+    )
+    cells, sea_m2 = covered_cells(sea.region.shape, grid)
+    boxes = _boxes(grid, cells)
+    source_cells = source.cells_at(boxes[:, ::2].mean(axis=1), boxes[:, 1::2].mean(axis=1))
+    on_source = np.flatnonzero(source_cells >= 0)
+    overlaps = _Overlaps(on_source, source_cells[on_source], np.ones(len(on_source)))
+    return _Pieces(boxes, sea_m2, np.ones(len(cells))), overlaps
+
+
+def _cut_finer(grid: Grid, column_cuts: np.ndarray, row_cuts: np.ndarray) -> Grid:
+    def cut(edges: np.ndarray, cuts: np.ndarray) -> np.ndarray:
+        cell, position = ragged_ranges(cuts)
+        return np.append(edges[cell] + np.diff(edges)[cell] * position / cuts[cell], edges[-1])
+
+    return Grid(cut(grid.x_edges, column_cuts), cut(grid.y_edges, row_cuts), grid.projection)
+
+
+def _small_pieces(target: Grid, sea: Sea) -> _Pieces:
+    """Whole tiles of open sea, and finer pieces of the tiles that hold some land."""
+    width_m, height_m = sea.grid.metres_per_unit()
+    tiles = _cut_finer(
+        target,
+        np.ceil(np.diff(target.x_edges) * width_m / _PIECE_M).astype(np.int64),
+        np.ceil(-np.diff(target.y_edges) * height_m / _PIECE_M).astype(np.int64),
+    )
+    cells, sea_m2 = covered_cells(sea.region.shape, tiles)
+    tile_m2 = cell_areas_m2(tiles).ravel()
+    is_open = sea_m2 > (1 - 1e-6) * tile_m2[cells]
+    is_coastal = np.zeros(tiles.size, dtype=bool)
+    is_coastal[cells[~is_open]] = True
+
+    rows, columns = tiles.shape
+    cuts = int(np.clip(np.sqrt(_COAST_CELL_BUDGET / tiles.size), 1, _COAST_CUTS))
+    fine = _cut_finer(tiles, np.full(columns, cuts), np.full(rows, cuts))
+    # As shares, so that the fine grid's millions of corners need no transform.
+    fine_cells, shares = covered_cells(sea.region.shape, fine, covered_shares)
+    row, column = np.divmod(fine_cells, fine.shape[1])
+    tile = row // cuts * columns + column // cuts
+    kept = is_coastal[tile]
+    return _Pieces(
+        np.concatenate([_boxes(tiles, cells[is_open]), _boxes(fine, fine_cells[kept])]),
+        np.concatenate([sea_m2[is_open], shares[kept] * tile_m2[tile[kept]] / cuts**2]),
+        np.concatenate([np.ones(is_open.sum()), shares[kept]]),
+    )
+
+
+def _overlaps(pieces: _Pieces, target: Grid, source: Grid) -> _Overlaps:
+    west, south, east, north = pieces.boxes.T
+    corners = np.column_stack([west, east, east, west]) + 1j * np.column_stack(
+        [south, south, north, north]
+    )
+    # Neighbours share their corners, and a transform costs more than a sort.
+    distinct, index = np.unique(corners.ravel(), return_inverse=True)
+    x, y = source.from_lonlat(*target.to_lonlat(distinct.real, distinct.imag))
+    slack_x, slack_y = np.divide(_CURVE_M, source.metres_per_unit())
+    points = np.column_stack(
+        [_in_cells(x, source.x_edges, slack_x), _in_cells(-y, -source.y_edges, slack_y)]
+    )
+    quadrilaterals = points[index].reshape(-1, 4, 2)
+    rows, columns = source.shape
+    reaches_source = (
+        np.isfinite(quadrilaterals).all(axis=(1, 2))
+        & (quadrilaterals.max(axis=1) > 0).all(axis=1)
+        & (quadrilaterals.min(axis=1) < (columns, rows)).all(axis=1)
+    )
+    wanted = np.flatnonzero(reaches_source)
+    work = np.prod(np.ptp(quadrilaterals[wanted], axis=1) + 2, axis=1).sum()
+    parts = []
+    for batch in np.array_split(wanted, int(work // _OVERLAPS_AT_ONCE) + 1):
+        owner, row, column, share = _cells_under(quadrilaterals[batch])
+        kept = (share > 1e-10) & (row >= 0) & (row < rows) & (column >= 0) & (column < columns)
+        parts.append((batch[owner[kept]], row[kept] * columns + column[kept], share[kept]))
+    return _Overlaps(*map(np.concatenate, zip(*parts)))
+
+
+def _in_cells(values: np.ndarray, edges: np.ndarray, slack: float) -> np.ndarray:
+    """Positions along ascending edges, counted in cells. The end cells' sizes carry on.
+
+    The slack lets a source that ends just where the region does cover all of it.
+    """
+    edges = np.concatenate([[edges[0] - slack], edges[1:-1], [edges[-1] + slack]])
+    cell = np.clip(np.searchsorted(edges, values) - 1, 0, len(edges) - 2)
+    return cell + (values - edges[cell]) / np.diff(edges)[cell]
+
+
+def _cells_under(quadrilaterals: np.ndarray) -> tuple[np.ndarray, ...]:
+    """For each unit cell in each one's bounding box: its owner, row, column and share of it.
+
+    This is Green's theorem as in `coverage`, with the boxes laid end to end in one array.
+    """
+    origin = np.floor(quadrilaterals.min(axis=1))
+    corners = quadrilaterals - origin[:, None]
+    widths, heights = (corners.max(axis=1).astype(np.int64) + 1).T
+    sizes = widths * heights
+    lines = np.arange(max(widths.max(initial=0), heights.max(initial=0)) + 1.0)
+    starts, ends, edge = cut_at_grid_lines(
+        corners.reshape(-1, 2), np.roll(corners, -1, axis=1).reshape(-1, 2), lines, lines
+    )
+    quadrilateral = edge // 4
+    middles = (starts + ends) / 2
+    column = np.minimum(middles[:, 0].astype(np.int64), widths[quadrilateral] - 1)
+    row = np.minimum(middles[:, 1].astype(np.int64), heights[quadrilateral] - 1)
+    slot = (np.cumsum(sizes) - sizes)[quadrilateral] + row * widths[quadrilateral] + column
+    rise = ends[:, 1] - starts[:, 1]
+    slivers = np.bincount(slot, rise * (middles[:, 0] - column), sizes.sum())
+    # The rises in a row sum to 0, so what lies east of a cell is minus what lies up to it.
+    areas = slivers - np.cumsum(np.bincount(slot, rise, sizes.sum()))
+    owner, position = ragged_ranges(sizes)
+    row, column = np.divmod(position, widths[owner])
+    first_column, first_row = origin.astype(np.int64)[owner].T
+    shares = areas / np.bincount(owner, areas, len(sizes))[owner]
+    return owner, first_row + row, first_column + column, shares
