@@ -1,0 +1,228 @@
+"""What a variable's values mean. Every title, unit and legend is derived here."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from ..model.species import Species
+from .measures import Measure
+
+# More species than this are counted in a title, and not named.
+_MOST_NAMED = 3
+# What an amount that accrues is eaten within: in words, and for UDUNITS.
+_PER_PERIOD = {
+    "year_class": (" per year class", ""),
+    "mean year class": (" per year class", ""),
+    "year": (" per year", " yr-1"),
+    "month": (" per month", " month-1"),
+}
+_STATISTIC_NAMES = {"difference": "difference", "change": "percent change", "trend": "trend"}
+
+
+def _capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+@dataclass(frozen=True)
+class Subject:
+    """Whom and what a result is about. Tables have one too."""
+
+    # Their names, as people write them.
+    species: tuple[str, ...] = ()
+    prey: str = "all"
+    offset_c: float = 0.0
+    # The days that a survival covers.
+    days: int | None = None
+    # Of a temperature, as in "0-30 m".
+    depths: str = ""
+
+    @classmethod
+    def of(cls, species: Iterable[Species], offset_c: float, prey: str = "all") -> Subject:
+        return cls(tuple(one.name for one in species), prey, offset_c)
+
+    @property
+    def scenario(self) -> str:
+        return f"{self.offset_c:+g} °C" if self.offset_c else ""
+
+    def phrase(self, noun: str, most_named: int = _MOST_NAMED) -> str:
+        """As in 'Cod and Sole prerecruit consumption of fish', without the scenario."""
+        words = noun
+        if 0 < len(self.species) <= most_named:
+            *others, last = self.species
+            words = f"{', '.join(others)} and {last} {noun}" if others else f"{last} {noun}"
+        if self.prey != "all":
+            words += f" of {self.prey.replace('_', ' ')}"
+        if len(self.species) > most_named:
+            words += f", {len(self.species)} species"
+        if self.days:
+            words += f" over {self.days} days"
+        if self.depths:
+            words += f", {self.depths}"
+        return _capitalised(words)
+
+
+def with_scenario(title: str, scenario: str) -> str:
+    return f"{title} ({scenario})" if scenario else title
+
+
+@dataclass(frozen=True)
+class Quantity:
+    measure: Measure
+    subject: Subject = Subject()
+    # What a band stands for: year_class, year, month, season, spawning_date or "mean year class".
+    period: str = ""
+    # Each cell holds a percentile of its own draws.
+    is_percentile: bool = False
+    # What has been done to the measure since, in order: difference, change (in percent) or trend.
+    statistics: tuple[str, ...] = ()
+    # The run that it is set against, where that is about something else.
+    baseline: Quantity | None = None
+    # Each value is that of a zone, and not of a cell.
+    is_by_zone: bool = False
+
+    def then(self, statistic: str, baseline: Quantity | None = None) -> Quantity:
+        """The result of a statistic on this quantity."""
+        return replace(
+            self,
+            statistics=(*self.statistics, statistic),
+            baseline=self.baseline if baseline in (None, self) else baseline,
+        )
+
+    @property
+    def key(self) -> str:
+        return "_".join((self.measure.key, *self.statistics))
+
+    @property
+    def summing(self) -> str:
+        return "mean" if "change" in self.statistics else self.measure.summing
+
+    @property
+    def is_signed(self) -> bool:
+        """Drawn on a ramp that is centred on zero."""
+        return bool(self.statistics)
+
+    @property
+    def has_true_zero(self) -> bool:
+        return self.measure.has_true_zero and not self.statistics
+
+    @property
+    def standard_name(self) -> str:
+        return "" if self.statistics else self.measure.standard_name
+
+    @property
+    def scenario(self) -> str:
+        ours = self.subject.scenario
+        theirs = self.baseline.scenario if self.baseline else ours
+        if ours == theirs:
+            return ours
+        return f"{ours or 'no offset'} against {theirs or 'no offset'}"
+
+    def _phrase(self) -> str:
+        noun = self.measure.noun
+        if self.baseline is None:
+            return self.subject.phrase(noun)
+        subjects = self.subject, self.baseline.subject
+        # Two sets of species that a count would not tell apart are named in full.
+        counts = {len(subject.species) for subject in subjects}
+        is_alike = len(counts) == 1 and set(subjects[0].species) != set(subjects[1].species)
+        most_named = max(counts) if is_alike else _MOST_NAMED
+        return " against ".join(
+            dict.fromkeys(subject.phrase(noun, most_named) for subject in subjects)
+        )
+
+    @property
+    def plain_title(self) -> str:
+        """Without the scenario."""
+        percentiles = ["percentiles"] if self.is_percentile else []
+        statistics = [_STATISTIC_NAMES[statistic] for statistic in self.statistics]
+        return ", ".join([self._phrase(), *percentiles, *statistics])
+
+    @property
+    def title(self) -> str:
+        return with_scenario(self.plain_title, self.scenario)
+
+    def caption(self, grouping: str = "") -> str:
+        """The title and unit, as a layer's name. `grouping` is as in 'by cell'."""
+        title = f"{self.plain_title} {grouping}".strip()
+        return with_scenario(f"{title}, {self.unit}", self.scenario)
+
+    @property
+    def cf_units(self) -> str:
+        units = self.measure.cf_units
+        per_period = self._per_period[1]
+        for statistic in self.statistics:
+            if statistic == "change":
+                units = "percent"
+                per_period = ""
+            elif statistic == "trend":
+                units += f"{per_period} yr-1"
+                per_period = ""
+        return units
+
+    @property
+    def _per_period(self) -> tuple[str, str]:
+        return _PER_PERIOD.get(self.period, ("", "")) if self.measure.accrues else ("", "")
+
+    def _after_statistics(self, unit: str) -> str:
+        has_true_zero = self.measure.has_true_zero
+        for statistic in self.statistics:
+            if statistic == "change":
+                unit = "%" if has_true_zero else f"% of the value in {unit}"
+            elif unit == "%":
+                unit = "percentage points"
+            if statistic == "trend":
+                unit = f"({unit}) per year" if "per " in unit else f"{unit} per year"
+            has_true_zero = False
+        return unit
+
+    @property
+    def unit(self) -> str:
+        """For people, as in a legend."""
+        if self.is_by_zone:
+            return self._zone_unit(self._per_period[0])
+        return self._after_statistics(self.measure.unit + self._per_period[0])
+
+    def _zone_unit(self, per_period: str) -> str:
+        unit = self._after_statistics((self.measure.zone_unit or self.measure.unit) + per_period)
+        combined = "sum" if self.summing == "total" else "mean"
+        return f"{unit} ({combined} of {self._cell_statistic})" if self._cell_statistic else unit
+
+    @property
+    def _row_period(self) -> str:
+        """A table's row states its own period, unless it is a statistic of several."""
+        return self._per_period[0] if self.statistics else ""
+
+    @property
+    def zone_unit(self) -> str:
+        return self._zone_unit(self._row_period)
+
+    @property
+    def total_unit(self) -> str:
+        """Empty where a zone has no total."""
+        if self.summing == "mean":
+            return ""
+        unit = self._after_statistics(self.measure.total_unit + self._row_period)
+        return f"{unit} (sum of {self._cell_statistic})" if self._cell_statistic else unit
+
+    @property
+    def _cell_statistic(self) -> str:
+        """A statistic of cells which, summed or averaged, is not that of the zone."""
+        if "change" in self.statistics:
+            return "the cells' percent changes"
+        return "the cells' percentiles" if self.is_percentile else ""
+
+    @property
+    def zone_caveat(self) -> str:
+        if "change" in self.statistics:
+            return (
+                "Each zone gets the mean of its cells' percent changes. That is not the zone's own "
+                "change, and may even have the other sign, as cells with little count as much as "
+                "cells with much. For the zone's own, summarise the two runs by zone."
+            )
+        if self.is_percentile:
+            return (
+                "Each zone gets the sum or mean of its cells' percentiles. That is not the zone's "
+                "own percentile: its true interval may be narrower."
+            )
+        return ""
