@@ -53,18 +53,14 @@ class CohortModel(Algorithm):
         inputs, outputs = SharedInputs(job), job.outputs
         cohorts, region_m2 = inputs.cohorts()
         table = cohort_tables.cohort_table(cohorts, region_m2, inputs.settings)
-        outputs.table("OUTPUT", "Cohorts", table)
+        subject = inputs.subject
+        outputs.table("OUTPUT", "cohorts", table, subject)
         if outputs.wanted("OUTPUT_SHARES"):
-            outputs.table(
-                "OUTPUT_SHARES", "Prerecruit shares of all food", cohort_tables.share_table(table)
-            )
+            shares = cohort_tables.share_table(table)
+            outputs.table("OUTPUT_SHARES", "prerecruit shares of all food", shares, subject)
         if outputs.wanted("OUTPUT_DIET"):
-            outputs.table(
-                "OUTPUT_DIET",
-                "Food by quarter and prey",
-                cohort_tables.diet_table(cohorts, region_m2),
-            )
+            diet = cohort_tables.diet_table(cohorts, region_m2)
+            outputs.table("OUTPUT_DIET", "food by quarter and prey", diet, subject)
         if outputs.wanted("OUTPUT_DAILY"):
-            outputs.table(
-                "OUTPUT_DAILY", "Cohorts by day", cohort_tables.daily_table(cohorts, region_m2)
-            )
+            daily = cohort_tables.daily_table(cohorts, region_m2)
+            outputs.table("OUTPUT_DAILY", "cohorts by day", daily, subject)

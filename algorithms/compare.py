@@ -5,10 +5,13 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from .support import parameters as p
+from .support import shared_parameters as shared
 from .support.base import Algorithm
 
 if TYPE_CHECKING:
     from .support.job import Job
+
+_STATISTICS = {"OUTPUT": "difference", "OUTPUT_PERCENT": "change", "OUTPUT_TREND": "trend"}
 
 
 class Compare(Algorithm):
@@ -19,6 +22,8 @@ class Compare(Algorithm):
         "Two rasters are compared band by band, as the other minus the baseline. With periods "
         "named, their means are compared, in one raster or across two. One raster alone gives "
         "its later half minus its earlier half. Grids and units must match.",
+        "In monthly maps, every calendar month weighs the same on both sides, and one that a side "
+        "lacks is left out of both. So the seasons never pass for change.",
         "For a warming scenario, run a tool again with a temperature offset. Recruits stay fixed "
         "by the assessment, so warming moves egg times and where food is eaten, and hardly the "
         "total.",
@@ -37,6 +42,7 @@ class Compare(Algorithm):
             ),
             p.text("BASELINE_PERIOD", "Baseline period", period_help),
             p.text("OTHER_PERIOD", "Other period", period_help),
+            *shared.stored_variable(),
             p.raster_output(
                 "OUTPUT", "Difference", "The other minus the baseline, in their units."
             ),
@@ -49,8 +55,8 @@ class Compare(Algorithm):
             p.raster_output(
                 "OUTPUT_TREND",
                 "Trend of the baseline",
-                "The least-squares slope per year, over complete periods, with the seasonal "
-                "cycle removed.",
+                "The least-squares slope per year, over complete periods. For monthly maps it is "
+                "the mean of each calendar month's slope.",
             ),
         ]
 
@@ -59,18 +65,16 @@ class Compare(Algorithm):
         from .support.shared_inputs import SharedInputs
 
         inputs = SharedInputs(job)
-        baseline = inputs.product("BASELINE")
-        other = inputs.product("OTHER") if job.layers.given("OTHER") is not None else None
+        baseline = inputs.stored_map("BASELINE")
+        other = inputs.stored_map("OTHER") if job.layers.given("OTHER") is not None else None
         comparison = Comparison(
             baseline, other, job.text("BASELINE_PERIOD"), job.text("OTHER_PERIOD"), job.feedback
         )
         difference, percent, trend = (
-            job.outputs.raster(name, baseline.grid, info, baseline.region)
-            for name, info in (
-                ("OUTPUT", comparison.difference_info),
-                ("OUTPUT_PERCENT", comparison.percent_info),
-                ("OUTPUT_TREND", comparison.trend_info),
-            )
+            job.outputs.raster(name, baseline.grid, comparison.info(statistic), baseline.region)
+            if job.outputs.wanted(name)
+            else None
+            for name, statistic in _STATISTICS.items()
         )
         if trend:
             trend.write(comparison.trend())

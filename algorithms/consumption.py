@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..core import choices
+from ..core.runs import options
 from .support import parameters as p
 from .support import shared_parameters as shared
 from .support.base import Algorithm
@@ -38,17 +38,17 @@ class Consumption(Algorithm):
                 "Period",
                 "year_class: all that one year's spawning eats. year and month: what is eaten "
                 "within each, by all the year classes run.",
-                choices.CONSUMPTION_PERIODS,
+                options.CONSUMPTION_PERIODS,
             ),
             p.choice(
                 "UNITS",
                 "Units",
                 "Per period. gc_m2: grams of carbon per m² of sea. wet_g_m2: wet grams per m². "
                 "tonnes: wet tonnes per cell.",
-                choices.FOOD_UNITS,
+                options.FOOD_UNITS,
             ),
             p.choice(
-                "PREY", "Prey", "All food, or one prey group of the paper's Table 7.", choices.PREY
+                "PREY", "Prey", "All food, or one prey group of the paper's Table 7.", options.PREY
             ),
             shared.egg_survival(),
             *shared.region(),
@@ -61,12 +61,12 @@ class Consumption(Algorithm):
                     "A raster from 'Larval survival map'. It shifts larvae among cells over the "
                     "days that it covers, and they stay so. Totals do not change.",
                 ),
-                p.integer(
+                p.shared_number(
                     "LARVAL_SURVIVAL_DAYS",
                     "Days that it covers",
                     "Needed only for a survival raster that this plugin did not make.",
                     None,
-                    (1, 455),
+                    decimals=0,
                 ),
             ),
             *cohort_choices(),
@@ -92,30 +92,13 @@ class Consumption(Algorithm):
     def execute(self, job: Job) -> None:
         from contextlib import closing
 
-        from ..core.io.surfaces import read_survival
         from ..core.runs.cell_tables import food_columns
-        from ..core.runs.consumption import ConsumptionOptions, ConsumptionRun
-        from ..core.runs.predation_map import predation_on
         from .support.cell_layer import CellLayer
         from .support.shared_inputs import SharedInputs
 
         inputs = SharedInputs(job)
-        gridded = inputs.gridded_cohorts()
-        sea, predation = gridded.sea, None
-        if survival := job.layers.raster("LARVAL_SURVIVAL"):
-            days = job.optional_integer("LARVAL_SURVIVAL_DAYS")
-            predation = predation_on(
-                *read_survival(*survival, days, sea.region, job.feedback), sea, job.feedback
-            )
-        options = ConsumptionOptions(
-            period=job.choice("PERIOD"),
-            units=job.choice("UNITS"),
-            prey=job.choice("PREY"),
-            egg_survival=job.choice("EGG_SURVIVAL"),
-            nursery=inputs.grounds("NURSERY"),
-            predation=predation,
-        )
-        run = ConsumptionRun(gridded, options)
+        run = inputs.consumption_run(inputs.temperature())
+        sea = run.sea
         raster = job.outputs.raster("OUTPUT", sea.grid, run.info, sea.region)
         cells = CellLayer(job, sea, run.info, "total")
         with closing(run.maps(split_species=cells.is_wanted)) as maps:
@@ -124,4 +107,6 @@ class Consumption(Algorithm):
                     raster.write(sea.scatter(each.total))
                 cells.append(period, food_columns(each.total, each.by_species))
         if job.outputs.wanted("OUTPUT_TOTALS"):
-            job.outputs.table("OUTPUT_TOTALS", "Prerecruit consumption totals", run.totals())
+            job.outputs.table(
+                "OUTPUT_TOTALS", "prerecruit consumption totals", run.totals(), inputs.subject
+            )

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..core import choices
 from ..core.io.resources import builtin_species
+from ..core.runs import options
 from .support import parameters as p
 from .support import shared_parameters as shared
 from .support.base import Algorithm
@@ -51,7 +51,7 @@ class EggDevelopment(Algorithm):
                 "PERIOD",
                 "Period",
                 "season: a band per year, for the spawning months. month: a band per month.",
-                choices.EGG_PERIODS,
+                options.EGG_PERIODS,
             ),
             *shared.years("year"),
             p.text(
@@ -95,26 +95,12 @@ class EggDevelopment(Algorithm):
         from contextlib import closing
 
         from ..core.errors import InputError
-        from ..core.model.species import require_species
         from ..core.runs.cell_tables import egg_columns
-        from ..core.runs.egg_maps import EggRun
-        from ..core.runs.hatching import HatchingRun
         from .support.cell_layer import CellLayer
         from .support.shared_inputs import SharedInputs
 
-        inputs, spawning_date = SharedInputs(job), job.text("SPAWNING_DATE")
-        names = job.names("OTHER_SPECIES") or job.names("SPECIES")
-        if len(names) != 1:
-            raise InputError("This tool maps one species at a time. Run it as a batch for several.")
-        species = require_species(names[0], "SPECIES", inputs.known_species)
-        run = (HatchingRun if spawning_date else EggRun)(
-            species,
-            inputs.temperatures,
-            spawning_date or job.choice("PERIOD"),
-            inputs.years,
-            inputs.settings,
-            job.feedback,
-        )
+        inputs = SharedInputs(job)
+        run = inputs.egg_run(inputs.temperature())
         sea, rasters = run.sea, {}
         for name, key in _RASTERS.items():
             if job.outputs.wanted(name) and key not in run.quantities:

@@ -39,7 +39,7 @@ class FitGrowth(Algorithm):
         from .support.shared_inputs import SharedInputs
 
         inputs, fits = SharedInputs(job), list[tuple]()
-        stocks = inputs.stocks()
+        stocks = inputs.stocks
         for key, stock in stocks.items():
             job.feedback.progress(len(fits) / len(stocks))
             fits.append(

@@ -88,4 +88,4 @@ class FoodWebBudget(Algorithm):
             job.choice("PERIOD"),
             job.feedback,
         )
-        job.outputs.table("OUTPUT", "Food-web budget", budget)
+        job.outputs.table("OUTPUT", "food-web budget", budget, inputs.subject)

@@ -72,7 +72,7 @@ class PredationMap(Algorithm):
 
     def execute(self, job: Job) -> None:
         from ..core.errors import InputError
-        from ..core.io.surfaces import read_single_surface
+        from ..core.io.surfaces import read_raster
         from ..core.runs.gridding import CellLayout
         from ..core.runs.predation_map import Field, survival_info, survival_map
         from ..core.space.density import Surface
@@ -84,7 +84,7 @@ class PredationMap(Algorithm):
         def field(number_name: str, raster_name: str) -> Field | None:
             raster = job.layers.raster(raster_name)
             return (
-                read_single_surface(*raster, region, job.feedback, is_drawn=True)
+                read_raster(*raster, region, job.feedback, is_drawn=True).only_surface(job.feedback)
                 if raster
                 else job.optional_number(number_name)
             )

@@ -41,11 +41,11 @@ class Report(Algorithm):
         from .support.shared_inputs import SharedInputs, world_map
 
         inputs = SharedInputs(job)
-        gridded = inputs.gridded_cohorts()
+        gridded = inputs.gridded_cohorts(inputs.temperature())
         data = gather_report(
             gridded,
-            inputs.grounds("NURSERY"),
-            job.choice("EGG_SURVIVAL"),
+            inputs.nursery,
+            inputs.egg_survival,
             inputs.zones(inputs.region),
             OgrOverlay(),
         )

@@ -19,10 +19,12 @@ class Uncertainty(Algorithm):
     ID, TITLE, GROUP = "uncertainty", "Uncertainty", "Reporting"
     HELP = (
         "Gives intervals for prerecruit food by seeded Monte Carlo, and ranks what matters most.",
-        "Each draw changes growth efficiency, fecundity, egg mortality, the mortality exponent, "
-        "temperature and recruitment, within the ranges below. Factors are drawn evenly in their "
-        "logarithm. Most default ranges are assumed, so set your own: the intervals are no "
-        "better than they are.",
+        "Each draw changes the food eaten per unit of growth, fecundity, egg mortality, the "
+        "mortality exponent, temperature and recruitment, within the ranges below. Factors are "
+        "drawn evenly in their logarithm. Most default ranges are assumed, so set your own: the "
+        "intervals are no better than they are.",
+        "A draw's errors are shared by all years. So the mean of many years is no more certain "
+        "than one year, and the intervals say nothing about a change between years.",
         "The intervals leave out the choice of mortality law, which is a main uncertainty. Run "
         "both laws to see it.",
     )
@@ -32,7 +34,7 @@ class Uncertainty(Algorithm):
             p.helped(
                 QgsProcessingParameterRange(
                     f"{row['factor'].upper()}_RANGE",
-                    f"{row['factor'].replace('_', ' ').capitalize()} "
+                    f"{row['label']} "
                     f"({'°C added' if row['factor'] == 'temperature' else 'factor'})",
                     QgsProcessingParameterNumber.Type.Double,
                     f"{row['low']},{row['high']}",
@@ -89,18 +91,23 @@ class Uncertainty(Algorithm):
         from .support.shared_inputs import SharedInputs
 
         ranges = {name: job.limits(f"{name.upper()}_RANGE") for name in FACTORS}
-        gridded = SharedInputs(job).gridded_cohorts()
+        inputs = SharedInputs(job)
+        gridded = inputs.gridded_cohorts(inputs.temperature())
         draws = MonteCarlo(
             gridded,
             ranges,
             job.integer("DRAWS"),
             job.integer("SEED"),
             job.number("INTERVAL"),
-            job.choice("EGG_SURVIVAL"),
+            inputs.egg_survival,
         )
         result, sea = draws.run(with_maps=job.outputs.wanted("OUTPUT_MAP")), gridded.sea
-        job.outputs.table("OUTPUT", "Prerecruit consumption intervals", result.intervals)
-        job.outputs.table("OUTPUT_RANKING", "Sources of uncertainty", result.ranking)
+        job.outputs.table(
+            "OUTPUT", "prerecruit consumption intervals", result.intervals, inputs.subject
+        )
+        labels = {row["factor"]: row["label"] for row in resource_rows("uncertainty.csv")}
+        ranking = result.ranking.assign(label=result.ranking["factor"].map(labels))
+        job.outputs.table("OUTPUT_RANKING", "sources of uncertainty", ranking, inputs.subject)
         if raster := job.outputs.raster("OUTPUT_MAP", sea.grid, result.map_info, sea.region):
             for values in result.maps:
                 raster.write(sea.scatter(values))

@@ -20,6 +20,8 @@ class ZonalSummary(Algorithm):
         "weighted by sea area. For food per m², the column 'total' also gives the zone's tonnes.",
         "Each cell is split by its exact sea area in each zone, so a zone smaller than a cell "
         "gets its share, and zones that tile the region add up to the map's total.",
+        "A zone's mean of percent changes or of percentiles is not the zone's own change or "
+        "percentile. The units say so, and the run warns.",
     )
 
     def define(self) -> list[p.Parameter]:
@@ -31,6 +33,7 @@ class ZonalSummary(Algorithm):
                 optional=False,
             ),
             *shared.zones(),
+            *shared.stored_variable(),
             p.table_output(
                 "OUTPUT",
                 "Zones by period",
@@ -45,28 +48,21 @@ class ZonalSummary(Algorithm):
 
         from ..core.io.geometry import OgrOverlay, to_ogr
         from ..core.io.projection import WGS84
-        from ..core.runs.cell_tables import period_columns
-        from ..core.runs.zonal import ZonalSums, zonal_label
+        from ..core.runs.cell_tables import band_columns
+        from ..core.runs.zonal import ZonalSums
         from ..core.space.sea import Sea
         from .support.shared_inputs import SharedInputs
 
         inputs = SharedInputs(job)
-        product = inputs.product("INPUT")
-        info, sea = product.info, Sea.on_grid(product.region, product.grid, product.name)
+        stored = inputs.stored_map("INPUT")
+        info = stored.info
+        sea = Sea.on_grid(stored.region, stored.grid, stored.name)
         sums = ZonalSums(inputs.zones(sea.region), sea, OgrOverlay(), job.feedback)
         outlines = [bytes(to_ogr(shape).ExportToWkb()) for shape in sums.shapes]
-        quantity = replace(info.quantity, label=zonal_label(info.quantity))
-        layer = job.outputs.layer(
-            "OUTPUT",
-            f"{quantity.title} by zone, {quantity.label}",
-            WGS84,
-            replace(info, quantity=quantity),
-            "value",
-        )
-        for band, name in enumerate(info.band_names):
+        by_zone = replace(info, quantity=replace(info.quantity, is_by_zone=True))
+        layer = job.outputs.polygons("OUTPUT", WGS84, by_zone, "by zone", "value")
+        for band in range(len(info.band_names)):
             job.feedback.progress(band / len(info.band_names))
-            when = period_columns(info.periods[band]) if info.periods else {"period": name}
+            values = sea.gather(stored.band(band))
             if layer:
-                layer.append(
-                    sums.frame(sea.gather(product.band(band)), info.quantity, when), outlines
-                )
+                layer.append(sums.frame(values, info.quantity, band_columns(info, band)), outlines)

@@ -21,21 +21,26 @@ from qgis.core import (
     QgsSingleBandPseudoColorRenderer,
     QgsVectorLayer,
 )
+from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtXml import QDomDocument
 
-from ..core.io.resources import plugin_version, ramp_colours
+from ..core.io.resources import ramp_colours
 from ..core.scales import class_breaks, colour_limits
 from . import time_slider, versions
+from .refreshing import Refresher
 
 if TYPE_CHECKING:
     from ..algorithms.support.presenter import Look, Style
 
 
 class SavedStyle:
-    def __init__(self, layer: Any, look: Look) -> None:
+    def __init__(self, layer: Any, look: Look, file_name: str) -> None:
+        self.title = look.title
         self.periods = look.info.periods if look.info else ()
         self._metadata = _metadata(layer, look)
+        # It tells a later run whose style this is, where datasets share a name.
+        self._metadata.setIdentifier(file_name)
         layer.setMetadata(self._metadata)
         style, metadata = QDomDocument(), QDomDocument()
         layer.exportNamedStyle(style)
@@ -75,6 +80,7 @@ class LayerStyles:
     def __init__(self) -> None:
         # Python must hold each output's post-processor, or QGIS finds it gone.
         self._post_processors: list[_StyleOnLoad] = []
+        self._refresher = Refresher()
 
     def style_on_load(self, details: Any, style: Style) -> None:
         self._post_processors.append(_StyleOnLoad(style))
@@ -92,8 +98,8 @@ class LayerStyles:
                 versions.set_band_times(
                     layer, [time_slider.time_range(each.start, each.end) for each in periods], band
                 )
-            style = SavedStyle(layer, look)
-            del layer
+            style = SavedStyle(layer, look, path.name)
+            sip.delete(layer)
         return style
 
     def vector_style(self, path: Path, look: Look) -> SavedStyle:
@@ -102,7 +108,12 @@ class LayerStyles:
             layer.setRenderer(_graduated(look))
         if look.info and look.info.periods:
             self.animate(layer)
-        return SavedStyle(layer, look)
+        style = SavedStyle(layer, look, path.name)
+        sip.delete(layer)
+        return style
+
+    def refresh_loaded(self, project: Any, path: Path, layer_name: str, style: Style) -> None:
+        self._refresher.ask(project, path, layer_name, style)
 
     def animate(self, layer: Any) -> None:
         time = layer.temporalProperties()
@@ -116,11 +127,11 @@ class LayerStyles:
 
 
 def _is_diverging(look: Look) -> bool:
-    return bool(look.info and look.info.quantity.diverging)
+    return bool(look.info and look.info.quantity.is_signed)
 
 
 def _units(look: Look) -> str:
-    return look.info.quantity.label if look.info else ""
+    return look.info.quantity.unit if look.info else ""
 
 
 def _ramp(look: Look) -> QgsGradientColorRamp:
@@ -183,9 +194,13 @@ def _metadata(layer: Any, look: Look) -> QgsLayerMetadata:
     metadata.setAbstract(
         "\n".join([f"{look.title}.", *log.notes, *(f"Warning: {each}" for each in log.warnings)])
     )
-    made_by = f"Made by Prerecruit {plugin_version()}, {provenance.algorithm}"
+    if look.scenario:
+        metadata.addKeywords("prerecruit:scenario", [look.scenario])
     metadata.setHistory(
-        [made_by, *(f"{name} = {value}" for name, value in provenance.parameters.items())]
+        [
+            provenance.made_by,
+            *(f"{name} = {value}" for name, value in provenance.parameters.items()),
+        ]
     )
     if look.info and look.info.periods:
         extent = QgsLayerMetadata.Extent()

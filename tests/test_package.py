@@ -26,7 +26,7 @@ LAYERS = [
 LIBRARIES = {
     "qgis": ("algorithms", "processing_provider"),
     "osgeo": ("core.io",),
-    **dict.fromkeys(("xarray", "geopandas", "shapely", "pyproj", "dask"), ("core.api",)),
+    **dict.fromkeys(("xarray", "geopandas", "shapely", "pyproj", "pyogrio", "dask"), ("core.api",)),
     **dict.fromkeys(
         ("netCDF4", "h5py", "openpyxl", "multiprocessing", "pickle", "PyQt5", "PyQt6"), ()
     ),
@@ -58,11 +58,10 @@ def test_imports_point_downward_only():
     assert len(found) > 500
     for module, imported, is_ours in found:
         if is_ours:
-            # choices.py gathers the model's own names.
-            assert (
-                LAYERS.index(layer_of(imported)) <= LAYERS.index(layer_of(module))
-                or module == "core.choices"
-            ), (module, imported)
+            assert LAYERS.index(layer_of(imported)) <= LAYERS.index(layer_of(module)), (
+                module,
+                imported,
+            )
         else:
             assert layer_of(module) in LIBRARIES.get(imported.partition(".")[0], LAYERS), (
                 module,
@@ -134,3 +133,13 @@ def test_an_error_through_qgis_process_is_one_clear_message(installed, small, tm
     assert "The inputs allow 2000-2019" in done.stderr
     assert "Traceback" not in done.stderr
     assert not list(tmp_path.iterdir())
+
+
+def test_no_integer_type_depends_on_the_platform():
+    """numpy's plain int has 32 bits on Windows before numpy 2."""
+    found = [
+        path.name
+        for path in (ROOT / "core").rglob("*.py")
+        if re.search(r"astype\(int\)|dtype=int\b", path.read_text(encoding="utf-8"))
+    ]
+    assert found == []

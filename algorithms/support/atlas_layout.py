@@ -19,12 +19,15 @@ from qgis.core import (
     QgsReadWriteContext,
     QgsVectorLayer,
 )
+from qgis.PyQt import sip
 from qgis.PyQt.QtXml import QDomDocument
 
 from ...core.errors import InputError
 from ...core.feedback import Feedback
 from ...core.io.resources import RESOURCES
 from ...core.io.tables.sheet import split_source
+from ...core.runs.quantities import with_scenario
+from .layers import close_layer
 from .shared_inputs import world_map
 
 _WGS84 = QgsCoordinateReferenceSystem("EPSG:4326")
@@ -33,8 +36,23 @@ _WGS84 = QgsCoordinateReferenceSystem("EPSG:4326")
 def export_atlas(
     layer: QgsVectorLayer, template: str, title: str, target: Path, feedback: Feedback
 ) -> None:
-    """Works in a project of its own, so the user's is not touched."""
+    """Works in a project of its own, so the user's is not touched. It closes the layer."""
     project = QgsProject()
+    project.addMapLayer(layer)
+    layout = QgsPrintLayout(project)
+    try:
+        _fill(layout, layer, template, title)
+        _print(layout.atlas(), target, feedback)
+    finally:
+        # Left to Python, they would keep their files open until some later time.
+        sip.delete(layout)
+        for opened in project.mapLayers().values():
+            close_layer(project.takeMapLayer(opened))
+        sip.delete(project)
+
+
+def _fill(layout: QgsPrintLayout, layer: QgsVectorLayer, template: str, title: str) -> None:
+    project = layout.project()
     land = QgsVectorLayer(
         f"{world_map()}|layername=countries", "Land", "ogr", QgsVectorLayer.LayerOptions(False)
     )
@@ -46,14 +64,14 @@ def export_atlas(
             )
         )
     project.setCrs(_WGS84)
-    project.addMapLayers(layers)
-    layout = _load_layout(
-        project, Path(template) if template else RESOURCES / "layouts" / "period_atlas.qpt"
+    project.addMapLayer(land)
+    _load_template(
+        layout, Path(template) if template else RESOURCES / "layouts" / "period_atlas.qpt"
     )
     # A variable is only ever text, whereas a label's own text would be run as an expression.
-    QgsExpressionContextUtils.setLayoutVariable(
-        layout, "prerecruit_title", title or layer.metadata().title() or layer.name()
-    )
+    scenario = ", ".join(layer.metadata().keywords("prerecruit:scenario"))
+    heading = with_scenario(title, scenario) if title else layer.metadata().title() or layer.name()
+    QgsExpressionContextUtils.setLayoutVariable(layout, "prerecruit_title", heading)
     history = layer.metadata().history()
     is_synthetic = "synthetic" in layer.metadata().title()
     QgsExpressionContextUtils.setLayoutVariable(
@@ -73,7 +91,6 @@ def export_atlas(
     atlas.setEnabled(True)
     atlas.setFilterFeatures(True)
     atlas.setFilterExpression(f"$id IN ({', '.join(map(str, _one_feature_per_period(layer)))})")
-    _print(atlas, target, feedback)
 
 
 def own_copy(given: Any) -> QgsVectorLayer:
@@ -83,6 +100,15 @@ def own_copy(given: Any) -> QgsVectorLayer:
     else:
         layer = given.clone()
         layer.setMetadata(given.metadata())
+    try:
+        _check_and_style(layer)
+    except InputError:
+        close_layer(layer)
+        raise
+    return layer
+
+
+def _check_and_style(layer: Any) -> None:
     fields = (
         layer.fields().names() if isinstance(layer, QgsVectorLayer) and layer.isSpatial() else []
     )
@@ -101,7 +127,6 @@ def own_copy(given: Any) -> QgsVectorLayer:
             f"{layer.name()} has one colour for all values, so every page would look the same. "
             "Load it and give it a graduated style, or write it again as a GeoPackage."
         )
-    return layer
 
 
 def _is_one_colour(layer: QgsVectorLayer) -> bool:
@@ -109,8 +134,8 @@ def _is_one_colour(layer: QgsVectorLayer) -> bool:
     return renderer.type() == "singleSymbol" and not renderer.symbol().hasDataDefinedProperties()
 
 
-def _load_layout(project: QgsProject, template: Path) -> QgsPrintLayout:
-    document, layout = QDomDocument(), QgsPrintLayout(project)
+def _load_template(layout: QgsPrintLayout, template: Path) -> None:
+    document = QDomDocument()
     document.setContent(template.read_text(encoding="utf-8", errors="replace"))
     _, is_loaded = layout.loadFromTemplate(document, QgsReadWriteContext())
     if not is_loaded or layout.itemById("map") is None:
@@ -118,7 +143,6 @@ def _load_layout(project: QgsProject, template: Path) -> QgsPrintLayout:
             f"{template.name} is not a layout template with a map whose item id is 'map'. Correct "
             "it."
         )
-    return layout
 
 
 def _frame(

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...core.io.projection import WGS84
 from ...core.io.vector_out import cell_polygons
-from ...core.runs.cell_tables import CellTable
+from ...core.runs.cell_tables import CellTable, period_columns
 from ...core.runs.maps import MapInfo
 from ...core.space.periods import Period
 from ...core.space.sea import Sea
@@ -18,9 +18,8 @@ class CellLayer:
     """Does nothing if the output is skipped."""
 
     def __init__(self, job: Job, sea: Sea, info: MapInfo, column: str) -> None:
-        title = f"{info.quantity.title} by cell, {info.quantity.label}"
         crs_wkt = sea.grid.projection.wkt if sea.grid.projection else WGS84
-        self._output = job.outputs.layer("OUTPUT_CELLS", title, crs_wkt, info, column)
+        self._output = job.outputs.polygons("OUTPUT_CELLS", crs_wkt, info, "by cell", column)
         self.is_wanted = self._output is not None
         if self.is_wanted:
             self._table = CellTable(sea, len(info.periods), job.feedback)
@@ -28,4 +27,4 @@ class CellLayer:
 
     def append(self, period: Period, values: Mapping[str, Any]) -> None:
         if self._output:
-            self._output.append(self._table.frame(period, values), self._polygons)
+            self._output.append(self._table.frame(period_columns(period), values), self._polygons)

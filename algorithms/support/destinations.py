@@ -12,6 +12,7 @@ from qgis.core import QgsDataSourceUri, QgsProcessingOutputLayerDefinition
 from ...core.errors import InputError
 from ...core.io import geopackage
 from ...core.io.raster_out import RASTER_SUFFIXES
+from ...core.io.side_files import is_same_file
 from ...core.io.vector_out import check_vector_format
 from .parameters import TABLE
 from .values import ParameterValues
@@ -33,9 +34,7 @@ class Destination:
         return self.path is not None and self.path.suffix.lower() == ".gpkg"
 
     def is_same(self, path: Path, layer_name: str) -> bool:
-        if self.path is None or os.path.normcase(self.path.resolve()) != os.path.normcase(
-            path.resolve()
-        ):
+        if self.path is None or not is_same_file(self.path, path):
             return False
         if not self.is_geopackage:
             return True

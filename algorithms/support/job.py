@@ -6,7 +6,6 @@ import threading
 from contextlib import ExitStack
 from typing import Any
 
-from ...core.errors import InputError
 from ...core.feedback import Feedback
 from ...core.io.product_tags import Provenance
 from .layers import LayerInputs
@@ -53,6 +52,11 @@ class Job(ParameterValues):
         self.open_inputs = ExitStack()
         self.outputs = Outputs(values, algorithm.presenter, self.provenance)
         self._check_inputs_are_safe()
+        try:
+            self.outputs.check_writable()
+        except BaseException:
+            self.outputs.clean_up()
+            raise
 
     def __enter__(self) -> Job:
         return self
@@ -96,10 +100,4 @@ class Job(ParameterValues):
                 continue
             given = self.layers.given(name)
             source = given if isinstance(given, str) else given.source()
-            if output := self.outputs.overwriting(
-                path, source.partition("layername=")[2].partition("|")[0]
-            ):
-                raise InputError(
-                    f"{output} would overwrite {path.name}, which is the input {name}. Choose "
-                    "another name."
-                )
+            self.outputs.protect(path, name, source.partition("layername=")[2].partition("|")[0])

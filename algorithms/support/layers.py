@@ -17,6 +17,7 @@ from qgis.core import (
     QgsRasterLayer,
     QgsVectorLayer,
 )
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt
 
 from ...core.errors import InputError
@@ -36,6 +37,13 @@ def plain(value: Any) -> Any:
     if is_null(value):
         return None
     return value.toString(Qt.DateFormat.ISODate) if isinstance(value, (QDate, QDateTime)) else value
+
+
+def close_layer(layer: Any) -> None:
+    """Lets go of its file now. QGIS would keep it open in a pool, and Windows keep it locked."""
+    if layer.dataProvider():
+        layer.dataProvider().reloadData()
+    sip.delete(layer)
 
 
 class LayerInputs:

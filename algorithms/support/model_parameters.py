@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ...core import choices
 from ...core.io.resources import default_settings
 from ...core.model.settings import HOUDE_WEIGHT_UNITS
+from ...core.runs import options
 from . import parameters as p
 from .parameters import Parameter
 
@@ -12,35 +12,31 @@ from .parameters import Parameter
 def egg_choices() -> list[Parameter]:
     settings = default_settings()
     return p.advanced(
-        p.number(
+        p.shared_number(
             "FIXED_EGG_DAYS",
             "Fixed egg time (days)",
             "Replaces the egg formulas. The paper's sensitivity test uses 10.",
             None,
-            (0.01, 365),
             2,
         ),
-        p.number(
+        p.shared_number(
             "FIXED_EGG_MORTALITY",
             "Fixed egg mortality (per day)",
             "Replaces Eq. 10. The paper's sensitivity test uses 0.225.",
             None,
-            (0, 10),
         ),
-        p.number(
+        p.shared_number(
             "WARN_BELOW",
             "Warn below (°C)",
             "Colder values are counted as extrapolating the egg formulas.",
             settings.extrapolates_below_c,
-            (-5, 40),
             1,
         ),
-        p.number(
+        p.shared_number(
             "WARN_ABOVE",
             "Warn above (°C)",
             "Warmer values are counted as extrapolating the egg formulas.",
             settings.extrapolates_above_c,
-            (-5, 40),
             1,
         ),
     )
@@ -54,12 +50,11 @@ def weight_choices() -> list[Parameter]:
             "The paper gives none. Micrograms of dry weight come closest to its Tables 5 and 6.",
             list(HOUDE_WEIGHT_UNITS),
         ),
-        p.number(
+        p.shared_number(
             "DRY_WET_RATIO",
             "Dry over wet weight",
             "Used by both mortality laws.",
             default_settings().dry_per_wet_weight,
-            (0.01, 1),
             3,
         ),
     )
@@ -80,7 +75,7 @@ def cohort_choices() -> list[Parameter]:
                 "Larval mortality law",
                 "houde is the paper's. peterson_wroblewski raises the ten-species total about "
                 "1.4-fold: the choice is a main uncertainty.",
-                choices.MORTALITY_LAWS,
+                options.MORTALITY_LAWS,
             )
         ),
         *weight_choices(),

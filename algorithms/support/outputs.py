@@ -4,38 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from qgis.core import (
-    QgsFeature,
-    QgsFeatureSink,
-    QgsFields,
-    QgsProcessingContext,
-    QgsProcessingUtils,
-    QgsVectorLayer,
-)
+from qgis.core import QgsProcessingContext, QgsProcessingUtils
 
 from ...core.errors import InputError
-from ...core.io import geopackage
+from ...core.io import geopackage, side_files
 from ...core.io.product_tags import Provenance
 from ...core.io.raster_out import RasterWriter
-from ...core.io.staging import Staging
+from ...core.io.staging import Staging, check_not_read_only
 from ...core.io.vector_out import VectorWriter
 from ...core.runs.maps import MapInfo
+from ...core.runs.quantities import Subject, with_scenario
 from ...core.space.grid import Grid
 from ...core.space.shapes import Region
 from .destinations import Destination, find_destination
 from .presenter import Look, Presenter, Style
+from .sinks import copy_to_sink
 from .values import ParameterValues
-
-
-def _labelled(title: str, provenance: Provenance) -> str:
-    is_due = provenance.feedback.is_synthetic and not title.endswith("(synthetic)")
-    return f"{title} (synthetic)" if is_due else title
 
 
 class _Coloured:
@@ -49,7 +38,7 @@ class _Coloured:
         self._high = np.fmax(self._high, np.fmax.reduce(values, axis=None))
 
     def look(self) -> Look:
-        look = replace(self._look, title=_labelled(self._look.title, self._look.provenance))
+        look = replace(self._look, title=self._look.provenance.marked(self._look.title))
         return (
             look
             if np.isnan(self._low)
@@ -74,7 +63,8 @@ class LayerOutput(_Coloured):
         self._total, self._count = 0.0, 0
 
     def look(self) -> Look:
-        return replace(super().look(), mean=self._total / max(self._count, 1))
+        column = self.writer.stored_names.get(self._look.column, "")
+        return replace(super().look(), mean=self._total / max(self._count, 1), column=column)
 
     def append(self, frame: pd.DataFrame, geometries: Sequence[bytes] = ()) -> None:
         if self._look.column:
@@ -101,6 +91,8 @@ class Outputs:
         self._layers: dict[str, LayerOutput] = {}
         self._new_geopackages: set[Path] = set()
         self._merged: set[str] = set()
+        # The outputs whose styles lie beside them.
+        self._styled: list[Path] = []
         self._destinations: dict[str, Destination] = {}
         for definition in values.algorithm.destinationParameterDefinitions():
             destination = find_destination(values, definition.name())
@@ -122,6 +114,31 @@ class Outputs:
             None,
         )
 
+    def protect(self, path: Path, input_name: str, layer_name: str = "") -> None:
+        if output := self.overwriting(path, layer_name):
+            raise InputError(
+                f"{output} would overwrite {path.name}, which is the input {input_name}. Choose "
+                "another name."
+            )
+
+    @property
+    def _paths(self) -> list[Path]:
+        return [place.path for place in self._destinations.values() if place.path]
+
+    def check_writable(self) -> None:
+        for name, destination in self._destinations.items():
+            path = destination.path
+            if path is None:
+                continue
+            if self._values.algorithm.parameterDefinition(name).type() == "folderDestination":
+                self._staging.scratch(path / "file")
+            elif destination.is_geopackage and path.is_file() and path.stat().st_size:
+                self._staging.scratch(path)
+                check_not_read_only(path)
+                geopackage.check_unlocked(path)
+            else:
+                self._staging.check_writable(path, self._paths)
+
     def wanted(self, name: str) -> bool:
         return name in self._destinations
 
@@ -136,18 +153,26 @@ class Outputs:
 
     def raster(self, name: str, grid: Grid, info: MapInfo, region: Region) -> MapOutput | None:
         if self.wanted(name):
-            look = Look(f"{info.quantity.title}, {info.quantity.label}", self._provenance, info)
+            quantity = info.quantity
+            look = Look(quantity.caption(), self._provenance, info, scenario=quantity.scenario)
             self._maps[name] = MapOutput(RasterWriter(self.file(name), grid, info, region), look)
         return self._maps.get(name)
 
-    def layer(
-        self,
-        name: str,
-        title: str,
-        crs_wkt: str = "",
-        info: MapInfo | None = None,
-        column: str = "",
+    def polygons(
+        self, name: str, crs_wkt: str, info: MapInfo, grouping: str, column: str
     ) -> LayerOutput | None:
+        """`grouping` is as in 'by cell', and `column` is the one to colour by."""
+        quantity = info.quantity
+        look = Look(
+            quantity.caption(grouping),
+            self._provenance,
+            info,
+            column=column,
+            scenario=quantity.scenario,
+        )
+        return self._layer(name, look, crs_wkt)
+
+    def _layer(self, name: str, look: Look, crs_wkt: str = "") -> LayerOutput | None:
         if not self.wanted(name):
             return None
         destination, path = self._destinations[name], self.path(name)
@@ -161,40 +186,52 @@ class Outputs:
         writer = VectorWriter(
             staged, destination.layer_name or "layer", crs_wkt, self._provenance.feedback
         )
-        self._layers[name] = LayerOutput(writer, Look(title, self._provenance, info, column=column))
+        self._layers[name] = LayerOutput(writer, look)
         return self._layers[name]
 
-    def table(self, name: str, title: str, frame: pd.DataFrame) -> None:
-        if layer := self.layer(name, title):
+    def table(
+        self, name: str, noun: str, frame: pd.DataFrame, subject: Subject | None = None
+    ) -> None:
+        subject = subject or Subject()
+        title = with_scenario(subject.phrase(noun), subject.scenario)
+        if layer := self._layer(name, Look(title, self._provenance, scenario=subject.scenario)):
             layer.append(frame)
 
     def commit(self) -> dict[str, Any]:
-        styles = {name: self._seal_map(each) for name, each in self._maps.items()}
-        styles.update({name: self._seal_layer(name, each) for name, each in self._layers.items()})
-        self._provenance.feedback.check_cancelled()
-        results = {name: str(each.path) for name, each in self._destinations.items() if each.path}
-        for name in self._layers:
+        feedback = self._provenance.feedback
+        styles = {name: self._seal_map(name, output) for name, output in self._maps.items()}
+        styles.update({name: self._seal_layer(name, layer) for name, layer in self._layers.items()})
+        feedback.check_cancelled()
+        results = {
+            name: str(place.path) for name, place in self._destinations.items() if place.path
+        }
+        for name, layer in self._layers.items():
             if self._destinations[name].path is None:
-                results[name] = self._copy_to_sink(name, styles[name])
+                results[name] = copy_to_sink(
+                    layer.writer.path, name, styles[name], self._values, feedback
+                )
         self._staging.commit()
         for name, output in {**self._maps, **self._layers}.items():
             destination = self._destinations[name]
-            if destination.is_geopackage and geopackage.layer_names(self.path(name)) != [
-                self.path(name).stem
-            ]:
-                results[name] += f"|layername={destination.layer_name}"
+            layer_name = destination.layer_name if destination.is_geopackage else ""
+            if destination.path:
+                project = self._values.context.project()
+                self._presenter.refresh_loaded(project, destination.path, layer_name, styles[name])
+            if layer_name and geopackage.layer_names(self.path(name)) != [self.path(name).stem]:
+                results[name] += f"|layername={layer_name}"
             if destination.project:
-                self._load(name, results[name], output.look().title, styles[name])
+                self._load(name, results[name], output.look(), styles[name])
         return results
 
-    def _seal_map(self, output: MapOutput) -> Style:
+    def _seal_map(self, name: str, output: MapOutput) -> Style:
         output.writer.finish(self._provenance)
         style = self._presenter.raster_style(output.writer.path, output.look())
-        style.write_beside(output.writer.path)
+        self._write_style_beside(output.writer.path, self.path(name), style)
         return style
 
     def _seal_layer(self, name: str, output: LayerOutput) -> Style:
-        writer, target = output.writer, self._destinations[name].path
+        writer = output.writer
+        target = self._destinations[name].path
         writer.finish()
         style = self._presenter.vector_style(writer.path, output.look())
 
@@ -203,50 +240,53 @@ class Outputs:
             style.write_metadata_into(path, writer.layer_name)
 
         if target and name in self._merged:
-            self._staging.finally_do(
-                partial(geopackage.merge_layer, writer.path, target, writer.layer_name)
-            )
-            self._staging.finally_do(partial(save_in, target))
+            merge = geopackage.LayerMerge(writer.path, target, writer.layer_name, save_in)
+            self._staging.add_change(merge)
         elif self._destinations[name].is_geopackage:
             save_in(writer.path)
-        elif target and writer.crs_wkt and not self._has_raster_twin(target):
-            style.write_beside(writer.path)
+        elif target and writer.has_geometry:
+            self._write_style_beside(writer.path, target, style)
+            self._yield_prj(writer.path, target)
         return style
 
-    def _has_raster_twin(self, path: Path) -> bool:
-        """food.tif and food.shp would share food.qml, and the raster has the better claim."""
-        return any(self.path(name).with_suffix("") == path.with_suffix("") for name in self._maps)
+    def _write_style_beside(self, staged: Path, target: Path, style: Style) -> None:
+        if rival := side_files.style_rival(target, self._styled):
+            self._provenance.feedback.warn(
+                f"{target.name} gets no saved style, because {rival.name} has the same name and "
+                f"would take it. If opened later, it may show the legend of {rival.name}. Give it "
+                "a name of its own."
+            )
+        else:
+            style.write_beside(staged)
+            self._styled.append(target)
 
-    def _copy_to_sink(self, name: str, style: Style) -> str:
-        values = self._values
-        staged = QgsVectorLayer(str(self._layers[name].writer.path), name, "ogr")
-        fields = QgsFields()
-        # The first is the GeoPackage's own key.
-        for field in list(staged.fields())[1:]:
-            fields.append(field)
-        sink, identifier = values.algorithm.parameterAsSink(
-            values.parameters, name, values.context, fields, staged.wkbType(), staged.crs()
-        )
-        for feature in staged.getFeatures():
-            self._provenance.feedback.check_cancelled()
-            copy = QgsFeature(fields)
-            copy.setGeometry(feature.geometry())
-            copy.setAttributes(feature.attributes()[1:])
-            if not sink.addFeature(copy, QgsFeatureSink.Flag.FastInsert):
-                raise InputError(f"Cannot write {name}: {sink.lastError()}")
-        # A temporary layer has no file to keep its style in, for scripts and a model's next step.
-        if layer := values.context.temporaryLayerStore().mapLayer(identifier):
-            style.apply(layer)
-        return identifier
+    def _yield_prj(self, staged: Path, target: Path) -> None:
+        ours = staged.with_suffix(".prj")
+        theirs = target.with_suffix(".prj")
+        rival = side_files.prj_rival(target, self._paths)
+        if not (rival and ours.is_file()):
+            return
+        if not (theirs.is_file() and theirs.read_bytes() == ours.read_bytes()):
+            if target.suffix.lower() == ".shp":
+                raise InputError(
+                    f"{target.name} would replace {theirs.name}, which belongs to {rival.name}. "
+                    "Choose another name."
+                )
+            self._provenance.feedback.warn(
+                f"{target.name} gets no saved CRS, because {theirs.name} belongs to {rival.name}. "
+                "If opened later, it may be drawn in the wrong place. Give it a name of its own."
+            )
+        ours.unlink()
 
-    def _load(self, name: str, identifier: str, title: str, style: Style) -> None:
-        destination, context = self._destinations[name], self._values.context
+    def _load(self, name: str, identifier: str, look: Look, style: Style) -> None:
+        destination = self._destinations[name]
+        context = self._values.context
         hints = QgsProcessingUtils.LayerHint
+        title = look.title
+        if destination.chosen_name:
+            title = self._provenance.marked(with_scenario(destination.chosen_name, look.scenario))
         details = QgsProcessingContext.LayerDetails(
-            _labelled(destination.chosen_name or title, self._provenance),
-            destination.project,
-            name,
-            hints.Raster if name in self._maps else hints.Vector,
+            title, destination.project, name, hints.Raster if name in self._maps else hints.Vector
         )
         details.forceName = True
         context.addLayerToLoadOnCompletion(identifier, details)

@@ -23,6 +23,8 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
+from ...core.runs.options import LIMITS
+
 Parameter = Any
 TABLE = QgsProcessing.SourceType.TypeVector
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
@@ -134,6 +136,16 @@ def integer(
     return number(
         name, label, help_text, None if default is None else int(default), limits, decimals=0
     )
+
+
+def shared_number(
+    name: str, label: str, help_text: str, default: float | None, decimals: int = 4
+) -> Parameter:
+    """A number that the Python API takes too, so that its limits are core's."""
+    low, high, _ = LIMITS[name]
+    if default is not None and not decimals:
+        default = int(default)
+    return number(name, label, help_text, default, (low, high), decimals)
 
 
 def _skipping(name: str, by_default: bool) -> dict[str, bool]:

@@ -25,11 +25,14 @@ class Look:
     mean: float = 0.5
     # The column to colour by.
     column: str = ""
+    # As in "+2 °C". It is added to any name that a user gives the layer.
+    scenario: str = ""
 
 
 class Style(Protocol):
     """A layer's colours, time settings and metadata."""
 
+    title: str
     qml: str
     periods: tuple[Period, ...]
 
@@ -48,6 +51,9 @@ class Presenter(Protocol):
 
     def style_on_load(self, details: Any, style: Style) -> None:
         """Have the layer that Processing is about to load take this style."""
+
+    def refresh_loaded(self, project: Any, path: Path, layer_name: str, style: Style) -> None:
+        """Have any layer that was loaded from a file that is now replaced show the new one."""
 
     def animate(self, layer: Any) -> None:
         """Have a vector layer follow its start and end columns."""

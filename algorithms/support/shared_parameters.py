@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from ...core import choices
 from ...core.io.resources import builtin_species, default_settings
+from ...core.runs import options
 from . import parameters as p
 from .model_parameters import cohort_choices
 from .parameters import Parameter
-
-YEAR_LIMITS = (1, 2300)
 
 
 def temperature(optional: bool = False) -> list[Parameter]:
@@ -54,14 +52,13 @@ def temperature(optional: bool = False) -> list[Parameter]:
                 "Month of the first band (YYYY-MM)",
                 "For a raster whose bands are consecutive months but carry no dates.",
             ),
-            p.number(
+            p.shared_number(
                 "TEMPERATURE_OFFSET",
                 "Temperature offset (°C)",
                 "Added to every temperature, for warming scenarios. Recruits stay fixed by the "
                 "assessment, so warming moves egg times and where food is eaten, and hardly the "
                 "total.",
                 0.0,
-                (-15, 15),
                 decimals=2,
             ),
         ),
@@ -106,12 +103,12 @@ def species_table() -> Parameter:
 
 def years(what: str) -> list[Parameter]:
     return [
-        p.integer(
+        p.shared_number(
             f"{end.upper()}_YEAR",
             f"{end} {what}",
             "Empty means as far as the inputs allow.",
             None,
-            YEAR_LIMITS,
+            decimals=0,
         )
         for end in ("First", "Last")
     ]
@@ -162,12 +159,12 @@ def nursery() -> list[Parameter]:
             "where they hatch.",
         ),
         *p.advanced(
-            p.integer(
+            p.shared_number(
                 "SETTLING_AGE",
                 "Settling age (days)",
                 "The age at which a cohort has reached its nursery grounds.",
                 default_settings().settling_age_days,
-                (1, 455),
+                decimals=0,
             )
         ),
     ]
@@ -180,7 +177,7 @@ def egg_survival() -> Parameter:
         "published: cells differ by the field egg mortality rates. scaled: by those rates times "
         "the cohort's mortality scaling, which gives a much stronger contrast. uniform: not at "
         "all.",
-        choices.EGG_SURVIVAL_MODES,
+        options.EGG_SURVIVAL_MODES,
     )
 
 
@@ -197,12 +194,11 @@ def gridded_cohorts(temperature_optional: bool = False) -> list[Parameter]:
 def cohorts() -> list[Parameter]:
     """As `gridded_cohorts`, or at one temperature."""
     grid, *rest = gridded_cohorts(temperature_optional=True)
-    value = p.number(
+    value = p.shared_number(
         "TEMPERATURE_VALUE",
         "Or one temperature (°C)",
         "Runs every species and year at this egg temperature, in place of a grid.",
         None,
-        (-1000, 1000),
         2,
     )
     return [grid, value, *rest]
@@ -227,6 +223,17 @@ def zones() -> list[Parameter]:
             "Built-in zones",
             "Used where no zones are given: divisions 4.a-c (or the map's own region), or ICES "
             "rectangles.",
-            ["divisions", "ices_rectangles"],
+            options.ZONE_SETS,
         ),
     ]
+
+
+def stored_variable() -> list[Parameter]:
+    return p.advanced(
+        p.text(
+            "VARIABLE",
+            "Variable",
+            "For a NetCDF file from the Python API, which holds several maps. Empty means the "
+            "main one.",
+        )
+    )

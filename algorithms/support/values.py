@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-import re
 from typing import Any
 
 from qgis.core import QgsProcessingParameterDefinition, QgsProperty
 
 from ...core.errors import InputError
-
-_WORDS = {**dict.fromkeys(("true", "yes", "1"), True), **dict.fromkeys(("false", "no", "0"), False)}
+from ...core.runs import options
+from .model_lists import list_that_feeds
 
 
 def is_null(value: Any) -> bool:
@@ -24,12 +23,14 @@ def _is_empty(value: Any) -> bool:
     return is_null(value) or (isinstance(value, str) and not value.strip())
 
 
-def listed_names(value: Any, options: list[str]) -> list[str]:
+def listed_names(value: Any, choices: list[str]) -> list[str]:
     """From a list or a text with commas. Numbers stand for an enum's options."""
     if isinstance(value, (list, tuple)):
-        return [name for item in value for name in listed_names(item, options)]
-    words = [] if is_null(value) else [word.strip() for word in re.split("[,;]", str(value))]
-    return [options[int(w)] if w.isdigit() and int(w) < len(options) else w for w in words if w]
+        return [name for item in value for name in listed_names(item, choices)]
+    return [
+        choices[int(word)] if word.isdecimal() and int(word) < len(choices) else word
+        for word in options.split_names(None if is_null(value) else str(value))
+    ]
 
 
 class ParameterValues:
@@ -72,23 +73,15 @@ class ParameterValues:
         return "" if value is None else str(value).strip()
 
     def switch(self, name: str) -> bool:
-        word = self.text(name).lower()
-        if word not in _WORDS:
-            raise InputError(f"{name} must be true or false, not '{word}'.")
-        return _WORDS[word]
+        return options.checked_switch(name, self.text(name))
 
     def optional_number(self, name: str) -> float | None:
         if self.raw(name) is None:
             return None
-        definition, value = self.algorithm.parameterDefinition(name), _as_number(self.raw(name))
+        definition = self.algorithm.parameterDefinition(name)
         is_whole = definition.dataType() == type(definition).Type.Integer
-        if not definition.minimum() <= value <= definition.maximum() or (is_whole and value % 1):
-            raise InputError(
-                f"{name} is '{self.text(name)}', but must be a "
-                f"{'whole ' if is_whole else ''}number from {definition.minimum():.12g} to "
-                f"{definition.maximum():.12g}."
-            )
-        return value
+        limits = options.Limits(definition.minimum(), definition.maximum(), is_whole)
+        return options.checked_number(name, self.raw(name), limits)
 
     def number(self, name: str) -> float:
         return self.optional_number(name) or 0.0
@@ -103,7 +96,7 @@ class ParameterValues:
     def limits(self, name: str) -> list[float]:
         value = self.raw(name)
         limits = [
-            _as_number(part)
+            options.as_number(part)
             for part in (
                 value.split(",")
                 if isinstance(value, str)
@@ -117,16 +110,21 @@ class ParameterValues:
         return limits
 
     def names(self, name: str) -> list[str]:
-        options: list[str] = getattr(self.algorithm.parameterDefinition(name), "options", list)()
-        return listed_names(self.raw(name), options)
+        """An enum's numbers stand for its options or, from a model's own list, for that list's."""
+        definition = self.algorithm.parameterDefinition(name)
+        choices: list[str] = getattr(definition, "options", list)()
+        if choices and any(word.isdigit() for word in listed_names(self.raw(name), [])):
+            choices = list_that_feeds(self.algorithm, definition, self.context)
+        return listed_names(self.raw(name), choices)
 
     def choice(self, name: str) -> str:
-        options, words = self.algorithm.parameterDefinition(name).options(), self.names(name)
-        if len(words) != 1 or words[0].lower() not in options:
-            raise InputError(
-                f"{name} is '{', '.join(words)}', but must be one of: {', '.join(options)}."
-            )
-        return words[0].lower()
+        choices = self.algorithm.parameterDefinition(name).options()
+        return options.checked_choice(name, ", ".join(self.names(name)), choices)
+
+    def option(self, name: str) -> Any:
+        """A value as core takes it: an enum's by its words, and None for none."""
+        is_enum = self.has(name) and self.algorithm.parameterDefinition(name).type() == "enum"
+        return ", ".join(self.names(name)) or None if is_enum else self.raw(name)
 
 
 def check_parameters(algorithm: Any, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
@@ -136,10 +134,3 @@ def check_parameters(algorithm: Any, parameters: dict[str, Any], context: Any) -
     except InputError as error:
         return False, str(error)
     return True, ""
-
-
-def _as_number(value: Any) -> float:
-    try:
-        return float(value)
-    except (TypeError, ValueError):
-        return math.nan

@@ -13,15 +13,17 @@ from ..errors import InputError
 from ..feedback import Feedback
 from ..io.cf.layout import layout_of, plane_of
 from ..io.cf.packing import unpack
-from ..io.cf.variables import Variable, choose_variables
+from ..io.cf.variables import Variable, choose_variables, fields
 from ..io.product_tags import empty_bands, is_synthetic
+from ..io.quantity_tags import survival_days
+from ..io.rasters import Raster
 from ..io.temperature.cube import Cube
 from ..io.temperature.placement import place_on_region
 from ..io.temperature.series import Series
 from ..io.temperature.source import LayeredTemperature, open_series
-from ..space.density import Surface
 from ..space.sea import no_overlap
 from ..space.shapes import Region
+from .files import loaded
 from .geo import projection_of
 
 # Indices along the extra dimensions, by name.
@@ -39,7 +41,7 @@ def _as_dataset(data: Any, name: str) -> xr.Dataset:
     return data
 
 
-def _variables(dataset: xr.Dataset) -> dict[str, Variable]:
+def variables_of(dataset: xr.Dataset) -> dict[str, Variable]:
     """xarray moves some CF attributes into the encoding as it decodes them."""
     moved = ("coordinates", "bounds", "grid_mapping", "climatology")
     return {
@@ -54,9 +56,16 @@ def _variables(dataset: xr.Dataset) -> dict[str, Variable]:
     }
 
 
-def _projection(variable: Variable, variables: Mapping[str, Variable]) -> Any:
-    mapping = variables.get(variable.text("grid_mapping") or "spatial_ref")
+def projection_of_variable(variable: Variable, variables: Mapping[str, Variable]) -> Any:
+    mapping = variables.get(variable.text("grid_mapping") or "spatial_ref") or variables.get("crs")
     return projection_of(mapping.attributes if mapping else None)
+
+
+def _packing(array: xr.DataArray) -> dict[str, Any]:
+    """Where xarray has unpacked the values, a valid range is still in packed numbers."""
+    if "scale_factor" in array.encoding or "add_offset" in array.encoding:
+        return {}
+    return {key: np.asarray(value).tolist() for key, value in array.attrs.items()}
 
 
 def _never_read(*window: slice) -> np.ndarray:
@@ -75,20 +84,16 @@ class Field:
         self._axes = [
             dimension or f"_axis_{index}" for index, dimension in enumerate(layout.dimensions)
         ]
-        # Where xarray has unpacked the values, a valid range is still in packed numbers.
-        is_unpacked = "scale_factor" in self.array.encoding or "add_offset" in self.array.encoding
-        self.packing = (
-            {}
-            if is_unpacked
-            else {key: np.asarray(value).tolist() for key, value in variable.attributes.items()}
-        )
+        self.packing = _packing(self.array)
         self.cube = Cube(
             origin=f"{name} ({variable.name})",
             units=variable.text("units"),
             times=layout.times,
             vertical=layout.vertical,
             plane=layout.plane,
-            projection=None if layout.plane.is_lonlat else _projection(variable, variables),
+            projection=None
+            if layout.plane.is_lonlat
+            else projection_of_variable(variable, variables),
             read=_never_read,
             is_bottom=variable.is_bottom and layout.vertical is None,
             empty_steps=empty_bands(dataset.attrs),
@@ -114,9 +119,15 @@ class Field:
 class Ensemble:
     """The upper and deep temperature, which may have dimensions such as member or scenario."""
 
-    def __init__(self, temperature: Any, bottom_temperature: Any, variable: str | None) -> None:
+    def __init__(
+        self,
+        temperature: Any,
+        bottom_temperature: Any,
+        variable: str | None,
+        bottom_variable: str | None,
+    ) -> None:
         dataset = _as_dataset(temperature, "temperature")
-        variables = _variables(dataset)
+        variables = variables_of(dataset)
         main, bottom = choose_variables(variables, variable, False, "temperature")
         self.main = Field(dataset, main, variables, "temperature")
         levels = self.main.cube.vertical
@@ -126,8 +137,8 @@ class Ensemble:
         )
         if bottom_temperature is not None:
             dataset = _as_dataset(bottom_temperature, "bottom_temperature")
-            variables = _variables(dataset)
-            bottom, _ = choose_variables(variables, None, True, "bottom_temperature")
+            variables = variables_of(dataset)
+            bottom, _ = choose_variables(variables, bottom_variable, True, "bottom_temperature")
             self.bottom = Field(dataset, bottom, variables, "bottom_temperature")
         self.fields = [each for each in (self.main, self.bottom) if each]
         self.is_lazy = any(each.array.chunks for each in self.fields)
@@ -164,20 +175,44 @@ class Ensemble:
         return source
 
 
-def surface_of(array: Any, name: str, region: Region, feedback: Feedback) -> Surface:
-    """A two-dimensional DataArray that must not be negative."""
-    if not isinstance(array, xr.DataArray) or array.squeeze().ndim != 2:
-        raise InputError(f"{name} must be a DataArray with two dimensions, y and x.")
-    variables = _variables(array.squeeze().to_dataset(name=name))
-    y_dimension, x_dimension, plane = plane_of(variables[name], variables, name)
-    projection = None if plane.is_lonlat else _projection(variables[name], variables)
+def raster_of(data: Any, name: str, region: Region, feedback: Feedback) -> Raster:
+    """From one map, or one for each species."""
+    data = loaded(data, name)
+    dataset = _as_dataset(data, name)
+    maps = [variable.name for variable in fields(variables_of(dataset))]
+    if len(maps) != 1:
+        raise InputError(
+            f"{name} must hold one map, but has {', '.join(maps) or 'none'}. Pick one."
+        )
+    is_by_species = "species" in dataset[maps[0]].dims
+    lone = [axis for axis, size in dataset[maps[0]].sizes.items() if size == 1]
+    dataset = dataset.squeeze([axis for axis in lone if axis != "species"])
+    array = dataset[maps[0]]
+    if array.ndim != 2 + is_by_species:
+        raise InputError(f"{name} must have two dimensions, y and x, and at most species besides.")
+    variables = variables_of(dataset)
+    variable = variables[maps[0]]
+    y_dimension, x_dimension, plane = plane_of(variable, variables, name)
+    projection = None if plane.is_lonlat else projection_of_variable(variable, variables)
     placement = place_on_region(
         plane, projection, region.shape.bounds, name, feedback, must_be_even=False
     )
     if placement is None:
         raise no_overlap(name, region)
-    values = array.squeeze().transpose(y_dimension, x_dimension).to_numpy().astype(float)
-    if np.any(values < 0) or np.isinf(values).any():
-        raise InputError(f"{name} has negative or infinite values. Use NaN for missing ones.")
-    window = np.concatenate([values[placement.rows, run] for run in placement.column_runs], axis=1)
-    return Surface(name, placement.grid, placement.place(window))
+
+    def read(band: int) -> np.ndarray:
+        layer = array.isel(species=band) if is_by_species else array
+        stored = layer.transpose(y_dimension, x_dimension).to_numpy().astype(float)
+        values = unpack(stored, _packing(array))
+        runs = [values[placement.rows, run] for run in placement.column_runs]
+        return placement.place(np.concatenate(runs, axis=1))
+
+    return Raster(
+        name,
+        placement.grid,
+        list(map(str, array["species"].values)) if is_by_species else [""],
+        read,
+        is_by_species,
+        is_synthetic(dataset.attrs),
+        survival_days(array.attrs),
+    )

@@ -1,46 +1,48 @@
-"""Results as CF-labelled Datasets, and back."""
+"""Results as CF-labelled Datasets."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyproj
 import xarray as xr
 
-from ..errors import InputError
 from ..io import product_tags
 from ..io.product_tags import Provenance
-from ..runs.maps import MapInfo, Quantity
+from ..io.quantity_tags import variable_tags
+from ..runs.consumption import ConsumptionRun
+from ..runs.egg_maps import EggRun
+from ..runs.hatching import HatchingRun
+from ..runs.maps import MapInfo
+from ..runs.quantities import Quantity
 from ..space.grid import Grid
 from ..space.sea import Sea
 from .arrays import Ensemble
-from .geo import projection_of
+from .consumption_arrays import TOTALS
 
 
-def plane_names(grid: Grid) -> tuple[str, str]:
+def _plane_names(grid: Grid) -> tuple[str, str]:
     return ("y", "x") if grid.projection else ("lat", "lon")
 
 
-def cf_attributes(quantity: Quantity) -> dict[str, str]:
-    return {
-        "long_name": f"{quantity.title}, {quantity.label}",
-        "units": quantity.units,
-        "grid_mapping": "crs",
-    }
+def _attributes(quantity: Quantity) -> dict[str, str]:
+    return {**variable_tags(quantity), "grid_mapping": "crs"}
 
 
-def map_dataset(sea: Sea, info: MapInfo, ensemble: Ensemble, provenance: Provenance) -> xr.Dataset:
+def _map_dataset(sea: Sea, info: MapInfo, ensemble: Ensemble, provenance: Provenance) -> xr.Dataset:
     """The coordinates and attributes, ready for the variables."""
     grid = sea.grid
-    y_name, x_name = plane_names(grid)
+    y_name, x_name = _plane_names(grid)
     axes = (
         [("projection_y_coordinate", "m"), ("projection_x_coordinate", "m")]
         if grid.projection
         else [("latitude", "degrees_north"), ("longitude", "degrees_east")]
     )
     bounds = np.array([[each.start, each.end] for each in info.periods], dtype="datetime64[ns]")
+    crs = pyproj.CRS(grid.projection.wkt if grid.projection else 4326)
     coordinates = {
         **ensemble.coordinates,
         "time": (
@@ -49,13 +51,13 @@ def map_dataset(sea: Sea, info: MapInfo, ensemble: Ensemble, provenance: Provena
             {"standard_name": "time", "axis": "T", "bounds": "time_bnds"},
         ),
         "time_bnds": (("time", "nv"), bounds),
-        "period": ("time", [each.label for each in info.periods]),
+        "period": ("time", [each.label for each in info.periods], {"long_name": "period"}),
         "complete": (
             "time",
             [each.complete for each in info.periods],
             {"long_name": "every year class that feeds in the period was run"},
         ),
-        "crs": ((), 0, pyproj.CRS(grid.projection.wkt if grid.projection else 4326).to_cf()),
+        "crs": ((), 0, {**crs.to_cf(), "long_name": "coordinate reference system"}),
         "sea_area": (
             (y_name, x_name),
             sea.scatter(sea.area_m2, float),
@@ -70,49 +72,77 @@ def map_dataset(sea: Sea, info: MapInfo, ensemble: Ensemble, provenance: Provena
             centres.round(9),
             {"standard_name": standard_name, "units": units, "axis": axis},
         )
-    title = info.quantity.title + (" (synthetic)" if provenance.feedback.is_synthetic else "")
     tags = product_tags.product_tags(info, grid, sea.region, [])
-    dataset = xr.Dataset(
+    return xr.Dataset(
         coords=coordinates,
         attrs={
             "Conventions": "CF-1.8",
-            "title": title,
+            "title": provenance.marked(info.quantity.title),
             **info.attributes,
             **provenance.tags(),
             **tags,
         },
     )
-    for name in ("time", "time_bnds"):
-        dataset[name].encoding.update(units="days since 1900-01-01", calendar="proleptic_gregorian")
-    return dataset
 
 
-def stacked(by_member: Sequence[Any], sizes: Mapping[str, int]) -> Any:
+def _stacked(by_member: Sequence[Any], sizes: Mapping[str, int]) -> Any:
     """One array from those of all members. numpy hands dask's arrays back to dask."""
     return np.stack(by_member).reshape((*sizes.values(), *by_member[0].shape))
 
 
-def sea_of(dataset: xr.Dataset) -> Sea:
-    """The cells of a result, which may since have been cut down in space."""
-    if not isinstance(dataset, xr.Dataset) or not product_tags.tag(dataset.attrs, "format"):
-        raise InputError(
-            "This is not a Dataset from prerecruit, or it has lost its attributes. Use "
-            "keep_attrs=True."
-        )
-    projection = projection_of(dataset["crs"].attrs)
-    y, x = (
-        np.atleast_1d(dataset[name].to_numpy())
-        for name in (("y", "x") if projection else ("lat", "lon"))
+def consumption_dataset(
+    run: ConsumptionRun,
+    results: Sequence[Any],
+    ensemble: Ensemble,
+    provenance: Provenance,
+    by_species: bool,
+) -> xr.Dataset:
+    food, totals = (_stacked(part, ensemble.sizes) for part in zip(*results))
+    dataset = _map_dataset(run.sea, run.info, ensemble, provenance).assign_coords(
+        species=("species", [one.species for one in run.species], {"long_name": "species"}),
+        year_class=("year_class", list(run.gridded.plan), {"long_name": "spawning year"}),
     )
-    width, height = product_tags.read_cell_size(dataset.attrs)
-    grid = Grid.regular(
-        x[0] - width / 2, y[0] + height / 2, width, height, (len(y), len(x)), projection
-    )
-    if not (
-        np.allclose(grid.x_centres, x, rtol=0, atol=width / 100)
-        and np.allclose(grid.y_centres, y, rtol=0, atol=height / 100)
-    ):
-        raise InputError(
-            "The Dataset has been resampled or reordered in space. Use it as it was made."
+    extra = tuple(ensemble.sizes)
+    plane = _plane_names(run.sea.grid)
+    quantity = run.info.quantity
+    dataset["consumption"] = (*extra, "time", *plane), food[..., 0, :, :], _attributes(quantity)
+    if by_species:
+        # Whichever of its species a user goes on to pick, this title stays true.
+        of_any = replace(
+            quantity,
+            measure=replace(quantity.measure, noun=f"{quantity.measure.noun} by species"),
+            subject=replace(quantity.subject, species=()),
         )
-    return Sea.on_grid(product_tags.read_region(dataset.attrs), grid, "The Dataset")
+        dimensions = (*extra, "time", "species", *plane)
+        dataset["consumption_by_species"] = dimensions, food[..., 1:, :, :], _attributes(of_any)
+    for index, (name, unit) in enumerate(TOTALS.items()):
+        attributes = {"long_name": name.replace("_", " "), "units": unit}
+        dataset[name] = (*extra, "species", "year_class"), totals[..., index], attributes
+    return _encoded_for_cf(dataset)
+
+
+def egg_dataset(
+    run: EggRun | HatchingRun, results: Sequence[Any], ensemble: Ensemble, provenance: Provenance
+) -> xr.Dataset:
+    values = _stacked(results, ensemble.sizes)
+    dataset = _map_dataset(run.sea, run.info("egg_days"), ensemble, provenance)
+    dimensions = (*ensemble.sizes, "time", *_plane_names(run.sea.grid))
+    for index, (key, quantity) in enumerate(run.quantities.items()):
+        dataset[key] = dimensions, values[..., index, :, :], _attributes(quantity)
+    return _encoded_for_cf(dataset)
+
+
+def _encoded_for_cf(dataset: xr.Dataset) -> xr.Dataset:
+    """CF 1.8 has no 64-bit integers, and allows no fill value on an axis or its bounds."""
+    for name, variable in dataset.variables.items():
+        if variable.dtype == np.int64 and np.all(np.abs(variable.values) < 2**31):
+            variable.encoding["dtype"] = "int32"
+        if name in dataset.dims or name == "time_bnds":
+            variable.encoding["_FillValue"] = None
+        if variable.dtype.kind == "U":
+            variable.encoding["dtype"] = "S1"
+    for name in ("time", "time_bnds"):
+        dataset[name].encoding.update(
+            units="days since 1900-01-01", calendar="proleptic_gregorian", dtype="float64"
+        )
+    return dataset

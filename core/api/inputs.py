@@ -1,36 +1,30 @@
-"""The API's arguments, through the same readers and checks as the toolbox's inputs."""
+"""Hands the API's arguments to the same builder that the toolbox uses."""
 
 from __future__ import annotations
 
 import logging
 import os
 import warnings
-from collections.abc import Mapping, Sequence
-from dataclasses import fields, replace
+from collections.abc import Mapping
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
+import geopandas as gpd
 import pandas as pd
 import xarray as xr
 
-from .. import choices
 from ..errors import InputError, ModelWarning
 from ..feedback import Feedback
-from ..io.assessments.reader import AssessmentRequest, read_assessment
-from ..io.grounds import GroundsReader, species_keys
-from ..io.rectangle_names import RECTANGLE_COLUMNS
-from ..io.resources import default_settings, with_law
-from ..io.share_tables import read_landings
-from ..io.species_table import read_species
-from ..io.subarea import subarea_4
+from ..io.product_tags import Provenance
+from ..io.rasters import Raster
+from ..io.run_inputs import Form, RunInputs
 from ..io.tables.sheet import OGR_SUFFIXES, Sheet, TableSource
-from ..io.tables.table import Table, read_table
-from ..model.settings import HOUDE_WEIGHT_UNITS, Settings
-from ..runs.cohorts import Grounds
-from ..runs.study import LandingsShares, Study
-from ..runs.years import YearRange
-from ..space.shapes import Region
-from .arrays import surface_of
+from ..io.tables.table import Table
+from ..runs.options import Options
+from ..space.shapes import Region, Shape
+from .arrays import raster_of
+from .files import is_netcdf_path, is_path, read_layer
 from .geo import ShapelyOverlay, shapes_of
 
 
@@ -42,13 +36,7 @@ class PythonFeedback(Feedback):
             logging.getLogger("prerecruit").info(message)
 
 
-def checked(name: str, value: str, options: Sequence[str]) -> str:
-    if value not in options:
-        raise InputError(f"{name} is '{value}', but must be one of: {', '.join(options)}.")
-    return value
-
-
-def sheet_of(frame: pd.DataFrame, name: str) -> Sheet:
+def _sheet_of(frame: pd.DataFrame, name: str) -> Sheet:
     frame = pd.DataFrame(
         frame.drop(columns=frame.geometry.name) if hasattr(frame, "crs") else frame
     )
@@ -59,88 +47,67 @@ def sheet_of(frame: pd.DataFrame, name: str) -> Sheet:
     )
 
 
-def table_of(table: Any, name: str) -> TableSource:
-    if isinstance(table, pd.DataFrame):
-        return sheet_of(table, name)
-    if not isinstance(table, (str, os.PathLike)) or Path(table).suffix.lower() in OGR_SUFFIXES:
-        raise InputError(
-            f"{name} must be a DataFrame, or the path of a text file. Read other files with pandas."
+class _GivenArguments:
+    overlay = ShapelyOverlay()
+
+    def __init__(self, arguments: Mapping[str, Any], feedback: Feedback) -> None:
+        self._arguments = dict(arguments)
+        self._feedback = feedback
+
+    def _value(self, name: str) -> Any:
+        """A file that only OGR reads comes as its frame."""
+        keyword = name.lower()
+        value = self._arguments[keyword]
+        if (
+            is_path(value)
+            and Path(os.fspath(value).partition("|")[0]).suffix.lower() in OGR_SUFFIXES
+        ):
+            value = self._arguments[keyword] = read_layer(value)
+        return gpd.GeoDataFrame(geometry=value) if isinstance(value, gpd.GeoSeries) else value
+
+    def has(self, name: str) -> bool:
+        return self._arguments.get(name.lower()) is not None
+
+    def form(self, name: str) -> Form:
+        value = self._value(name)
+        if isinstance(value, (xr.DataArray, xr.Dataset)) or is_netcdf_path(value):
+            return "raster"
+        is_polygons = isinstance(value, gpd.GeoDataFrame) and (
+            value.geom_type.isin(["Polygon", "MultiPolygon", "GeometryCollection"]).any()
         )
-    return Path(table)
+        return "polygons" if is_polygons else "table"
+
+    def table(self, name: str) -> TableSource:
+        value = self._value(name)
+        if isinstance(value, pd.DataFrame):
+            return _sheet_of(value, name.lower())
+        if not is_path(value):
+            raise InputError(f"{name.lower()} must be a DataFrame, or the path of a table.")
+        return Path(value)
+
+    def polygons(self, name: str) -> tuple[Table, list[Shape]]:
+        frame = self._value(name)
+        shapes = shapes_of(frame, name.lower())
+        label = "the given region" if name == "REGION" else name.lower()
+        return Table.whole(_sheet_of(frame, label)), shapes
+
+    def raster(self, name: str, region: Region) -> Raster:
+        return raster_of(self._value(name), name.lower(), region, self._feedback)
 
 
-class Inputs:
-    """The arguments that all the functions share."""
-
-    def __init__(
-        self,
-        region: Any,
-        species_table: Any,
-        settings: Mapping[str, Any] | None,
-        mortality_law: str = "houde",
-    ) -> None:
-        self.feedback = PythonFeedback()
-        table = None if species_table is None else table_of(species_table, "species_table")
-        self.known_species = read_species(table, self.feedback)
-        self.region = (
-            subarea_4()
-            if region is None
-            else Region("the given region", ShapelyOverlay().union(shapes_of(region, "region")))
-        )
-        self.settings = _settings(
-            settings or {}, checked("mortality_law", mortality_law, choices.MORTALITY_LAWS)
-        )
-
-    def study(
-        self,
-        assessment: Any,
-        species: str | Sequence[str] | None,
-        years: YearRange,
-        landings_share: Any,
-    ) -> Study:
-        names = [species] if isinstance(species, str) else list(species or ())
-        request = AssessmentRequest(table_of(assessment, "assessment"), names)
-        stocks = read_assessment(request, self.known_species, self.feedback)
-        landings = LandingsShares()
-        if landings_share is not None:
-            landings = read_landings(
-                table_of(landings_share, "landings_share"), self.known_species, self.feedback
-            )
-        return Study(
-            [self.known_species[key] for key in stocks], stocks, self.settings, years, landings
-        )
-
-    def grounds(self, grounds: Any, name: str) -> Grounds:
-        if grounds is None:
-            return Grounds()
-        if isinstance(grounds, xr.DataArray):
-            return self._array_grounds(grounds, name)
-        reader = GroundsReader(
-            name, self.known_species, self.region, ShapelyOverlay(), self.feedback
-        )
-        if hasattr(grounds, "crs"):
-            return reader.from_polygons(
-                Table.whole(sheet_of(grounds, name)), shapes_of(grounds, name), ""
-            )
-        return reader.from_rectangles(read_table(table_of(grounds, name), RECTANGLE_COLUMNS), "")
-
-    def _array_grounds(self, array: xr.DataArray, name: str) -> Grounds:
-        if "species" not in array.dims:
-            return Grounds({None: surface_of(array, name, self.region, self.feedback)})
-        keys = species_keys(
-            list(map(str, array["species"].values)), name, self.known_species, self.feedback
-        )
-        return Grounds(
-            {
-                key: surface_of(array.sel(species=label), name, self.region, self.feedback)
-                for label, key in keys.items()
-            }
-        )
+def run_inputs(arguments: Mapping[str, Any]) -> RunInputs:
+    feedback = PythonFeedback()
+    options = Options(lambda name: arguments.get(name.lower()), str.lower)
+    return RunInputs(_GivenArguments(arguments, feedback), options, feedback)
 
 
-def _settings(changes: Mapping[str, Any], mortality_law: str) -> Settings:
-    for name in changes:
-        checked("A key of settings", name, [field.name for field in fields(Settings)])
-    settings = replace(default_settings(), **changes)
-    checked("houde_weight_unit", settings.houde_weight_unit, list(HOUDE_WEIGHT_UNITS))
-    return with_law(settings, mortality_law)
+def provenance(function: str, arguments: Mapping[str, Any], feedback: Feedback) -> Provenance:
+    def described(value: Any) -> Any:
+        if isinstance(value, os.PathLike) or (isinstance(value, str) and os.path.isfile(value)):
+            return Path(value).name
+        if isinstance(value, (str, int, list, tuple, dict)):
+            return value
+        return float(value) if isinstance(value, Real) else type(value).__name__
+
+    given = {name: described(value) for name, value in arguments.items() if value is not None}
+    return Provenance(f"prerecruit.{function}", given, feedback)

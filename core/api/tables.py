@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import geopandas as gpd
@@ -13,70 +12,93 @@ import shapely
 import xarray as xr
 
 from ..errors import InputError
-from ..io import product_tags
-from ..io.subarea import builtin_zones
-from ..runs.cell_tables import CellTable, food_columns, period_columns
-from ..runs.zonal import ZonalSums, Zone
-from ..space.periods import Period
+from ..io.cf.stored_maps import StoredMaps
+from ..runs import options
+from ..runs.cell_tables import CellTable, band_columns, egg_columns, food_columns
+from ..runs.zonal import ZonalSums
 from ..space.sea import Sea
-from .datasets import plane_names, sea_of
-from .geo import ShapelyOverlay, shapes_of, to_shapely
-from .inputs import PythonFeedback, checked
+from .arrays import projection_of_variable, variables_of
+from .files import loaded
+from .geo import to_shapely
+from .inputs import PythonFeedback, run_inputs
 
 
-def _maps(dataset: xr.Dataset, sea: Sea) -> list[str]:
-    return [
-        str(name)
-        for name, each in dataset.data_vars.items()
-        if set(plane_names(sea.grid)) <= set(each.dims)
-    ]
+class _Result:
+    """A Dataset that the API made, or that xarray has opened from the toolbox's NetCDF."""
 
+    def __init__(self, dataset: Any) -> None:
+        self.dataset = loaded(dataset, "dataset")
+        if not isinstance(self.dataset, xr.Dataset):
+            raise InputError("dataset must be a whole Dataset from prerecruit, or its NetCDF file.")
+        variables = variables_of(self.dataset)
+        self.maps = StoredMaps(
+            "The Dataset",
+            variables,
+            self.dataset.attrs,
+            lambda variable: projection_of_variable(variable, variables),
+        )
+        self.sea = Sea.on_grid(self.maps.region, self.maps.grid, "The Dataset")
 
-def _slices(maps: xr.Dataset, sea: Sea) -> Iterator[tuple[dict[str, Any], Period, xr.Dataset]]:
-    """The labels, period and maps of each member and period. One member is held at a time."""
-    if "time" not in maps.coords:
-        raise InputError("The Dataset has no time. Make the table first, and then average it.")
-    maps = maps if "time" in maps.dims else maps.expand_dims("time")
-    periods = {
-        pd.Timestamp(each.start): each for each in product_tags.read_info(maps.attrs).periods
-    }
-    extra = [
-        str(name) for name in maps.dims if name not in ("time", "species", *plane_names(sea.grid))
-    ]
-    for index in np.ndindex(*(maps.sizes[name] for name in extra)):
-        member = maps.isel(dict(zip(extra, index))).transpose(..., *plane_names(sea.grid)).compute()
-        labels = {name: maps[name].values[position] for name, position in zip(extra, index)}
-        for step, start in enumerate(member["time"].values):
-            yield labels, periods[pd.Timestamp(start)], member.isel(time=step)
+    def slices(self, names: Sequence[str]) -> Iterator[tuple[dict[str, Any], int, xr.Dataset]]:
+        """The labels, band and maps of each member and period. One member is held at a time."""
+        maps = self.dataset[list(names)]
+        band_axis = self.maps.band_axis
+        plane = self.maps.plane
+        if band_axis not in maps.dims:
+            maps = maps.expand_dims(band_axis)
+        if self.maps.is_south_first:
+            maps = maps.isel({plane[0]: slice(None, None, -1)})
+        extra = [str(name) for name in maps.dims if name not in (band_axis, "species", *plane)]
+        for index in np.ndindex(*(maps.sizes[name] for name in extra)):
+            member = maps.isel(dict(zip(extra, index))).transpose(..., *plane).compute()
+            labels = {name: maps[name].values[position] for name, position in zip(extra, index)}
+            for band in range(member.sizes[band_axis]):
+                yield labels, band, member.isel({band_axis: band})
+
+    def by_cell(self, array: xr.DataArray) -> np.ndarray:
+        values = array.to_numpy()
+        # Some releases of xarray open a variable whose unit is days as durations.
+        return self.sea.gather(
+            values / np.timedelta64(1, "D") if values.dtype.kind == "m" else values
+        )
 
 
 def cell_table(dataset: xr.Dataset) -> gpd.GeoDataFrame:
     """A polygon per cell and period, with the columns of the toolbox's OUTPUT_CELLS."""
-    sea = sea_of(dataset)
-    grid, table, frames = (
-        sea.grid,
-        CellTable(sea, dataset.sizes.get("time", 1), PythonFeedback()),
-        [],
-    )
+    result = _Result(dataset)
+    sea = result.sea
+    grid = sea.grid
+    names = result.maps.names
+    infos = {name: result.maps.info(name) for name in names}
+    info = infos[result.maps.choose("", "")]
+    table = CellTable(sea, len(info.band_names), PythonFeedback())
     row, column = np.divmod(sea.cells, grid.shape[1])
     boxes = shapely.box(
         grid.x_edges[column], grid.y_edges[row + 1], grid.x_edges[column + 1], grid.y_edges[row]
     )
-    for labels, period, maps in _slices(dataset[_maps(dataset, sea)], sea):
-        values = {
-            str(name): sea.gather(each.to_numpy())
-            for name, each in maps.data_vars.items()
-            if each.ndim == 2
-        }
-        if "consumption" in values:
-            parts = maps.get("consumption_by_species", [])
-            by_species = {
-                str(each["species"].item()): sea.gather(each.to_numpy())
-                for each in parts
-                if each.ndim == 2
-            }
-            values = food_columns(values["consumption"], by_species)
-        frames.append(table.frame(period, {**labels, **values, "geometry": boxes}))
+    frames = []
+    for labels, band, maps in result.slices(names):
+        values: dict[str, Any] = {}
+        by_species = {}
+        for name in names:
+            quantity = infos[name].quantity
+            is_as_written = name in (quantity.measure.key, "consumption")
+            if name != "consumption_by_species" and maps[name].ndim == 2:
+                column_name = (is_as_written and quantity.measure.column) or name
+                values[column_name] = result.by_cell(maps[name])
+                continue
+            for part in maps[name] if maps[name].ndim == 3 else [maps[name]]:
+                label = part["species"].item() if "species" in part.coords else name
+                by_species[str(label)] = result.by_cell(part)
+        if "total" in values:
+            values = food_columns(values["total"], by_species)
+        else:
+            values.update(by_species)
+        if info.periods:
+            values = egg_columns(info.periods[band], values)
+        frames.append(
+            table.frame(band_columns(info, band), {**labels, **values, "geometry": boxes})
+        )
     return gpd.GeoDataFrame(
         pd.concat(frames, ignore_index=True), crs=grid.projection.wkt if grid.projection else 4326
     )
@@ -84,48 +106,35 @@ def cell_table(dataset: xr.Dataset) -> gpd.GeoDataFrame:
 
 def zonal_summary(
     dataset: xr.Dataset,
-    zones: Any = "divisions",
+    zones: Any = None,
     *,
     zone_field: str | None = None,
+    zone_set: str | None = None,
     variable: str | None = None,
 ) -> gpd.GeoDataFrame:
     """A feature per zone and period, as the toolbox's `zonalsummary`.
 
-    `zones` is a GeoDataFrame, "divisions" or "ices_rectangles". `variable` names the map, if
-    it is not the first.
+    `zones` is a GeoDataFrame or its file, "divisions" (the default) or "ices_rectangles".
+    `variable` names the map, if it is not the main one.
     """
-    sea, overlay = sea_of(dataset), ShapelyOverlay()
-    names = [name for name in _maps(dataset, sea) if "species" not in dataset[name].dims]
-    name = checked("variable", variable or next(iter(names), ""), names)
-    quantity = product_tags.read_info(dataset.attrs).quantity
-    quantity = replace(
-        quantity, label=dataset[name].attrs.get("long_name", quantity.label).rpartition(", ")[2]
-    )
-    if isinstance(zones, str):
-        chosen = builtin_zones(
-            checked("zones", zones, ["divisions", "ices_rectangles"]), sea.region, overlay
-        )
-    else:
-        shapes, columns = shapes_of(zones, "zones"), list(getattr(zones, "columns", []))
-        field = (
-            checked("zone_field", zone_field, columns)
-            if zone_field
-            else "name"
-            if "name" in columns
-            else None
-        )
-        labels = zones[field] if field else range(1, len(zones) + 1)
-        chosen = [
-            Zone(str(label), shape) for label, shape in zip(labels, shapes) if not shape.is_empty
-        ]
-    sums = ZonalSums(chosen, sea, overlay, PythonFeedback())
+    if isinstance(zones, str) and "." not in zones:
+        zone_set = options.checked_choice("zones", zones, options.ZONE_SETS)
+        zones = None
+    inputs = run_inputs({"zones": zones, "zone_field": zone_field, "zone_set": zone_set})
+    result = _Result(dataset)
+    name = result.maps.choose(variable or "", "variable")
+    if "species" in result.dataset[name].dims:
+        raise InputError(f"'{name}' has several species. Choose one with .sel(species=…).")
+    info = result.maps.info(name)
+    sea = result.sea
+    sums = ZonalSums(inputs.zones(sea.region), sea, inputs.data.overlay, inputs.feedback)
     outlines = [to_shapely(shape) for shape in sums.shapes]
     frames = [
         sums.frame(
-            sea.gather(maps[name].to_numpy()).astype(float),
-            quantity,
-            {**labels, **period_columns(period)},
+            result.by_cell(maps[name]).astype(float),
+            info.quantity,
+            {**labels, **band_columns(info, band)},
         ).assign(geometry=outlines)
-        for labels, period, maps in _slices(dataset[[name]], sea)
+        for labels, band, maps in result.slices([name])
     ]
     return gpd.GeoDataFrame(pd.concat(frames, ignore_index=True), crs=4326)

@@ -101,8 +101,8 @@ def _write_temperature(path: Path, sea: Sea, feedback: Feedback) -> None:
 
 def _observations(sea: Sea) -> pd.DataFrame:
     """Two-bottle casts, spread over the sea and the years by the golden ratio."""
-    station = np.arange(14_000)
-    cell = (station * 0.6180339887 % 1 * len(sea.cells)).astype(int)
+    station = np.arange(14_000, dtype=np.int64)
+    cell = (station * 0.6180339887 % 1 * len(sea.cells)).astype(np.int64)
     lon, lat = (sea.gather(axis)[cell] for axis in sea.grid.centres_lonlat())
     years_on, month_index = np.divmod(station * 12 * len(example.YEARS) // len(station), 12)
     year, month = example.YEARS.start + years_on, month_index + 1

@@ -150,12 +150,6 @@ def _check_on_globe(name: str, shapes: list[Shape], has_crs: bool, feedback: Fee
         feedback.warn(f"{name} has no CRS, and is taken as longitude and latitude.")
 
 
-def read_region(source: FeatureSource, feedback: Feedback) -> Region:
-    table, shapes = read_polygons(source, feedback)
-    feedback.info(f"The region is {table.name}. All of it counts as sea.")
-    return Region(table.name, OgrOverlay().union(shapes))
-
-
 def read_land(world_map: str, region: Region) -> Shape:
     """The land around a region, for drawing, from the world map that QGIS ships. May be empty."""
     if not Path(world_map).is_file():

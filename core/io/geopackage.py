@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import uuid
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 from osgeo import gdal, ogr
 
 from ..errors import InputError
-from .gdal_calls import gdal_errors, open_dataset
+from .gdal_calls import gdal_errors, gdal_options, open_dataset
 
 _REMEDY = "Close it in other programs, or choose another file."
 # The table in which QGIS looks for a layer's default style.
@@ -45,21 +46,50 @@ def _delete(dataset: Any, name: str) -> None:
             return
 
 
-def merge_layer(staged: Path, target: Path, name: str) -> None:
+def check_unlocked(path: Path) -> None:
+    with gdal_options({"SQLITE_BUSY_TIMEOUT": "1000"}):
+        dataset = _open(path, gdal.OF_UPDATE)
+        try:
+            with gdal_errors(f"Cannot write into {path.name}", _REMEDY):
+                dataset.ExecuteSQL("BEGIN EXCLUSIVE")
+                dataset.ExecuteSQL("END")
+        finally:
+            del dataset
+
+
+class LayerMerge:
     """Any layer of that name is replaced only once the new one is whole."""
-    source, dataset = _open(staged, 0), _open(target, gdal.OF_UPDATE)
-    incoming = f"incoming_{uuid.uuid4().hex}"
-    try:
-        with gdal_errors(f"Cannot write {name} into {target.name}", _REMEDY):
-            dataset.CopyLayer(source.GetLayerByName(name), incoming).SyncToDisk()
-        with gdal_errors(f"Cannot replace {name} in {target.name}", _REMEDY):
-            _delete(dataset, name)
-            quoted = name.replace('"', '""')
-            dataset.ExecuteSQL(f'ALTER TABLE "{incoming}" RENAME TO "{quoted}"')
-    except InputError:
-        with suppress(InputError), gdal_errors(""):
-            _delete(dataset, incoming)
-        raise
+
+    def __init__(
+        self, staged: Path, target: Path, name: str, save_style: Callable[[Path], None]
+    ) -> None:
+        self._staged = staged
+        self._target = target
+        self._name = name
+        self._save_style = save_style
+        self._incoming = ""
+
+    def prepare(self) -> None:
+        source = _open(self._staged, 0)
+        dataset = _open(self._target, gdal.OF_UPDATE)
+        self._incoming = f"incoming_{uuid.uuid4().hex}"
+        with gdal_errors(f"Cannot write {self._name} into {self._target.name}", _REMEDY):
+            dataset.CopyLayer(source.GetLayerByName(self._name), self._incoming).SyncToDisk()
+
+    def finish(self) -> None:
+        dataset = _open(self._target, gdal.OF_UPDATE)
+        with gdal_errors(f"Cannot replace {self._name} in {self._target.name}", _REMEDY):
+            _delete(dataset, self._name)
+            quoted = self._name.replace('"', '""')
+            dataset.ExecuteSQL(f'ALTER TABLE "{self._incoming}" RENAME TO "{quoted}"')
+        self._incoming = ""
+        del dataset
+        self._save_style(self._target)
+
+    def undo(self) -> None:
+        if self._incoming:
+            with suppress(InputError), gdal_errors(""):
+                _delete(_open(self._target, gdal.OF_UPDATE), self._incoming)
 
 
 def save_style(path: Path, name: str, qml: str) -> None:

@@ -33,7 +33,9 @@ def _is_numeric(array: Any) -> bool:
 
 
 def _attributes(owner: Any) -> dict[str, Any]:
-    values = {attribute.GetName(): attribute.Read() for attribute in owner.GetAttributes()}
+    # Some, such as grid_mapping, are hidden unless asked for.
+    attributes = owner.GetAttributes(["SHOW_ALL=YES"])
+    values = {attribute.GetName(): attribute.Read() for attribute in attributes}
     return {
         name: value.decode("cp1252", "replace") if isinstance(value, bytes) else value
         for name, value in values.items()
@@ -47,10 +49,19 @@ class NetcdfFile:
         self.path = path
         self._dataset: Any = None
         self._arrays: dict[str, Any] = {}
+        try:
+            self._describe_all()
+        except InputError:
+            self.close()
+            raise
+
+    def _describe_all(self) -> None:
         with self._errors():
             root = self._root()
             self.attributes = _attributes(root)
-            self.variables = {name: self._describe(name) for name in root.GetMDArrayNames() or []}
+            # Scalars, such as a grid mapping, are hidden unless asked for.
+            names = root.GetMDArrayNames(["SHOW_ZERO_DIM=YES"]) or []
+            self.variables = {name: self._describe(name) for name in names}
             self._check_length()
 
     def _check_length(self) -> None:

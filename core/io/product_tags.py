@@ -10,11 +10,13 @@ from dataclasses import asdict, dataclass, field
 from datetime import date
 from typing import Any
 
+from ..errors import InputError
 from ..feedback import Feedback
-from ..runs.maps import MapInfo, Quantity
+from ..runs.maps import MapInfo
 from ..space.grid import Grid
 from ..space.periods import Period
 from ..space.shapes import Region, Shape
+from . import quantity_tags
 from .resources import plugin_version
 
 # Raise this, and keep reading the older forms, whenever a tag changes its meaning.
@@ -31,8 +33,18 @@ class Provenance:
     parameters: Mapping[str, Any] = field(default_factory=dict)
     feedback: Feedback = field(default_factory=Feedback)
 
+    def marked(self, title: str) -> str:
+        """A title as it is shown, which says so if the data are synthetic."""
+        is_due = self.feedback.is_synthetic and "(synthetic)" not in title
+        return f"{title} (synthetic)" if is_due else title
+
+    @property
+    def made_by(self) -> str:
+        return f"Made by Prerecruit {plugin_version()}, {self.algorithm}"
+
     def tags(self) -> dict[str, str]:
         return {
+            "history": self.made_by,
             f"{_PREFIX}version": plugin_version(),
             f"{_PREFIX}algorithm": self.algorithm,
             f"{_PREFIX}parameters": _json(self.parameters),
@@ -49,7 +61,8 @@ def _json(value: Any) -> str:
 def product_tags(info: MapInfo, grid: Grid, region: Region, empty: Sequence[int]) -> dict[str, str]:
     tags = {
         "format": str(FORMAT_VERSION),
-        "quantity": _json(asdict(info.quantity)),
+        "quantity": _json(quantity_tags.summary_fields(info.quantity)),
+        "meaning": _json(asdict(info.quantity)),
         "periods": _json([[p.label, p.start, p.end, p.complete] for p in info.periods]),
         "band_labels": _json(info.band_labels),
         "attributes": _json(dict(info.attributes)),
@@ -75,15 +88,36 @@ def is_synthetic(tags: Mapping[str, Any]) -> bool:
     return tag(tags, "synthetic") == "yes"
 
 
-def read_info(tags: Mapping[str, Any]) -> MapInfo:
+def check_format(tags: Mapping[str, Any], name: str) -> None:
+    version = tag(tags, "format")
+    if not version:
+        raise InputError(
+            f"{name} was not made by Prerecruit, or has lost its metadata, so its units and "
+            "periods are not known. Use a result as it was made; in xarray, use keep_attrs=True."
+        )
+    if int(version) > FORMAT_VERSION:
+        raise InputError(f"{name} was made by a newer Prerecruit. Update the plugin.")
+
+
+def read_info(
+    tags: Mapping[str, Any], variable: str = "", variable_tags: Mapping[str, Any] | None = None
+) -> MapInfo:
+    """Of the file's main variable, or of the one whose name and own tags are given."""
     periods = tuple(
         Period(label, date.fromisoformat(start), date.fromisoformat(end), complete)
         for label, start, end, complete in json.loads(tag(tags, "periods"))
     )
+    attributes = json.loads(tag(tags, "attributes"))
+    if meaning := tag(tags, "meaning"):
+        main = quantity_tags.parse_meaning(meaning)
+    else:
+        main = quantity_tags.quantity_from_summary(
+            json.loads(tag(tags, "quantity")), attributes, json.loads(tag(tags, "parameters", "{}"))
+        )
     return MapInfo(
-        Quantity(**json.loads(tag(tags, "quantity"))),
+        quantity_tags.quantity_of_variable(variable, variable_tags or {}, main),
         periods,
-        json.loads(tag(tags, "attributes")),
+        attributes,
         tuple(json.loads(tag(tags, "band_labels"))),
     )
 

@@ -19,6 +19,7 @@ from .gdal_calls import gdal_errors, spatial_reference
 from .netcdf_out import NetcdfWriter
 from .product_tags import Provenance, product_tags
 from .projection import WGS84
+from .quantity_tags import MEANING, variable_tags
 
 NODATA = -9999.0
 # A signed difference in tonnes could really be -9999.
@@ -41,7 +42,7 @@ class RasterWriter:
         if len(info.band_names) > MAX_BANDS:
             raise InputError(f"{path.name} would have over {MAX_BANDS:,} bands. Run fewer years.")
         self.path, self.grid, self.info, self.region = path, grid, info, region
-        self.nodata = SIGNED_NODATA if info.quantity.diverging else NODATA
+        self.nodata = SIGNED_NODATA if info.quantity.is_signed else NODATA
         self._empty_bands: list[int] = []
         self._band = 0
         self._thread = ThreadPoolExecutor(max_workers=1)
@@ -77,9 +78,8 @@ class RasterWriter:
 
     def finish(self, provenance: Provenance) -> None:
         self._wait()
-        quantity = self.info.quantity
         tags = {
-            "title": quantity.title + (" (synthetic)" if provenance.feedback.is_synthetic else ""),
+            "title": provenance.marked(self.info.quantity.title),
             **self.info.attributes,
             **provenance.tags(),
             **product_tags(self.info, self.grid, self.region, self._empty_bands),
@@ -110,15 +110,15 @@ class _GeoTiffMap:
         self._dataset.SetSpatialRef(
             spatial_reference(grid.projection.wkt if grid.projection else WGS84)
         )
+        band_tags = variable_tags(info.quantity)
+        # The file has that tag, and its bands are all of one variable.
+        del band_tags[MEANING]
         for index, name in enumerate(info.band_names):
             band = self._dataset.GetRasterBand(index + 1)
             band.SetDescription(name)
             band.SetNoDataValue(writer.nodata)
-            band.SetUnitType(info.quantity.units)
-            tags = {
-                "units": info.quantity.units,
-                "long_name": f"{info.quantity.title}, {info.quantity.label}",
-            }
+            band.SetUnitType(info.quantity.cf_units)
+            tags = dict(band_tags)
             if info.periods:
                 period = info.periods[index]
                 tags.update(
@@ -162,11 +162,7 @@ class _NetcdfMap:
                 np.arange(1, len(info.band_names) + 1),
                 {"long_name": "; ".join(info.band_names)},
             )
-        attributes = {
-            "long_name": f"{quantity.title}, {quantity.label}",
-            "units": quantity.units,
-            "standard_name": quantity.standard_name,
-        }
+        attributes = variable_tags(quantity)
         self._array = self._file.add_field(quantity.key, [leading], attributes, writer.nodata)
 
     def write(self, index: int, values: np.ndarray) -> None:

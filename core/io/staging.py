@@ -4,16 +4,26 @@ from __future__ import annotations
 
 import os
 import shutil
+import stat
 import uuid
-from collections.abc import Callable
+from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
+from typing import Protocol
 
 from ..errors import InputError
+from . import side_files
 
-# Files that describe another file, and would misdescribe its replacement.
-_ADDED_SUFFIXES = (".aux.xml", ".ovr", ".msk")
-_SWAPPED_SUFFIXES = {".shp": (".qix", ".sbn", ".sbx", ".prj", ".cpg"), ".csv": (".csvt",)}
+
+class Change(Protocol):
+    """A change to an existing file, in two steps, so that all can be ready before any is made."""
+
+    def prepare(self) -> None: ...
+
+    def finish(self) -> None: ...
+
+    def undo(self) -> None:
+        """Take back what `prepare` did."""
 
 
 class Staging:
@@ -21,7 +31,7 @@ class Staging:
         self._folders: list[Path] = []
         self._moves: list[tuple[Path, Path]] = []
         self._made: list[Path] = []
-        self._last_steps: list[Callable[[], None]] = []
+        self._changes: list[Change] = []
 
     def scratch(self, beside: Path) -> Path:
         """An empty folder on the same disk as that path, removed at the end."""
@@ -29,7 +39,7 @@ class Staging:
         # Not mkdtemp: on Windows, files moved out of its folder stay private to their owner.
         folder = parent / f".prerecruit-{uuid.uuid4().hex[:8]}"
         try:
-            self._made += [each for each in (parent, *parent.parents) if not each.exists()]
+            self._made += [path for path in (parent, *parent.parents) if not path.exists()]
             folder.mkdir(parents=True)
         except OSError as error:
             raise InputError(
@@ -37,6 +47,20 @@ class Staging:
             ) from None
         self._folders.append(folder)
         return folder
+
+    def check_writable(self, target: Path, coming: Collection[Path]) -> None:
+        """Finds before a long run what would stop `commit` after it."""
+        self.scratch(target)
+        if target.is_dir():
+            raise InputError(f"{target} is a folder. Give a file name.")
+        side_files.check_shapefile_parts(target)
+        for path in side_files.own_files(target, coming):
+            check_not_read_only(path)
+            try:
+                # This changes nothing, but Windows refuses it for a file that is open.
+                os.replace(path, path)
+            except OSError as error:
+                raise _cannot_replace(error) from None
 
     def stage(self, target: Path) -> Path:
         """Where to write `target`. Everything written beside it there is moved along with it."""
@@ -46,50 +70,78 @@ class Staging:
         self._moves.append((folder, target.absolute()))
         return folder / target.name
 
-    def finally_do(self, step: Callable[[], None]) -> None:
-        """A change to an existing file, made after all the moves."""
-        self._last_steps.append(step)
+    def add_change(self, change: Change) -> None:
+        """It is made after all the moves."""
+        self._changes.append(change)
 
     def commit(self) -> None:
         done: list[tuple[Path, Path]] = []
+        targets = [target for _, target in self._moves]
+        # Listed first, because whose a side file is depends on what is there now.
+        stale = [side_files.own_files(target, targets) for target in targets]
 
         def move(source: Path, target: Path) -> None:
             os.replace(source, target)
             done.append((source, target))
 
         try:
-            for folder, target in self._moves:
-                files = sorted(folder.iterdir())
+            for (folder, target), old_files in zip(self._moves, stale):
                 backup = self.scratch(target)
-                for old in {*(target.with_name(file.name) for file in files), *_companions(target)}:
+                in_the_way = [target.with_name(file.name) for file in folder.iterdir()]
+                for old in dict.fromkeys(old_files + in_the_way):
                     if old.is_file():
                         move(old, backup / old.name)
-                for file in files:
+            for folder, target in self._moves:
+                for file in sorted(folder.iterdir()):
                     move(file, target.with_name(file.name))
-            for step in self._last_steps:
-                step()
+            for change in self._changes:
+                change.prepare()
+            for change in self._changes:
+                change.finish()
         except BaseException as error:
-            for source, target in reversed(done):
-                os.replace(target, source)
+            for change in self._changes:
+                change.undo()
+            self._roll_back(done)
             if isinstance(error, OSError):
-                raise InputError(
-                    f"Cannot replace {Path(error.filename or '').name} ({error.strerror}). If it "
-                    "is open in QGIS or another program, close it, or choose another name."
-                ) from None
+                raise _cannot_replace(error) from None
             raise
+
+    def _roll_back(self, done: list[tuple[Path, Path]]) -> None:
+        stranded = []
+        for source, target in reversed(done):
+            try:
+                os.replace(target, source)
+            except OSError:
+                if target.parent in self._folders:
+                    stranded.append(target)
+        if stranded:
+            self._folders = [
+                folder
+                for folder in self._folders
+                if all(path.parent != folder for path in stranded)
+            ]
+            raise InputError(
+                "The outputs could not be put in place, nor all of the earlier files put back. "
+                f"Those are safe: move them back from {', '.join(map(str, stranded))}."
+            )
 
     def clean_up(self) -> None:
         for folder in self._folders:
             shutil.rmtree(folder, ignore_errors=True)
-        for folder in self._made:
+        for folder in sorted(self._made, reverse=True):
             # Only an empty folder can be removed, so those that hold outputs stay.
             with suppress(OSError):
                 folder.rmdir()
 
 
-def _companions(target: Path) -> list[Path]:
-    swapped = _SWAPPED_SUFFIXES.get(target.suffix.lower(), ())
-    return [
-        *(target.with_name(target.name + s) for s in _ADDED_SUFFIXES),
-        *map(target.with_suffix, swapped),
-    ]
+def check_not_read_only(path: Path) -> None:
+    # Renaming over a read-only file would work on Linux, but its owner has said not to.
+    if not (os.access(path, os.W_OK) and path.stat().st_mode & stat.S_IWUSR):
+        raise InputError(f"{path.name} is read-only. Make it writable, or choose another name.")
+
+
+def _cannot_replace(error: OSError) -> InputError:
+    return InputError(
+        f"Cannot replace {Path(error.filename or '').name} ({error.strerror}). If it is open in "
+        "QGIS or another program, close it, or choose another name."
+    )

@@ -82,7 +82,9 @@ class VectorWriter:
         self._layer: Any = None
         self._types: list[int] = []
         self._row_count = 0
-        self._has_geometry = bool(crs_wkt) and self._driver not in ("XLSX", "ODS")
+        # Each column's name in the file, where a format may cut it or change its case.
+        self.stored_names: dict[str, str] = {}
+        self.has_geometry = bool(crs_wkt) and self._driver not in ("XLSX", "ODS")
 
     def _errors(self) -> Any:
         return gdal_errors(
@@ -102,12 +104,12 @@ class VectorWriter:
             "CSV": [
                 "CREATE_CSVT=YES",
                 "STRING_QUOTING=IF_NEEDED",
-                *(["GEOMETRY=AS_WKT"] if self._has_geometry else []),
+                *(["GEOMETRY=AS_WKT"] if self.has_geometry else []),
             ],
             "ESRI Shapefile": ["ENCODING=UTF-8"],
         }.get(self._driver, [])
         crs, kind = None, ogr.wkbNone
-        if self._has_geometry:
+        if self.has_geometry:
             crs, kind = (
                 spatial_reference(self.crs_wkt),
                 ogr.CreateGeometryFromWkb(geometry_wkb).GetGeometryType(),
@@ -120,6 +122,7 @@ class VectorWriter:
             self._layer.CreateField(
                 ogr.FieldDefn(self._text(name), ogr.OFTString if as_text else field_type)
             )
+        self.stored_names = dict(zip(frame, (field.GetName() for field in self._layer.schema)))
         if self._driver == "ESRI Shapefile" and any(len(name) > 10 for name in frame):
             self.feedback.warn(f"{self.path.name}: a shapefile cuts column names to 10 letters.")
         if self._driver == "GPKG":
@@ -161,7 +164,7 @@ class VectorWriter:
             for field, value in enumerate(values):
                 if value is not None:
                     feature.SetField(field, value)
-            if self._has_geometry:
+            if self.has_geometry:
                 feature.SetGeometryDirectly(ogr.CreateGeometryFromWkb(geometries[index]))
             self._layer.CreateFeature(feature)
 

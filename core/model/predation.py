@@ -99,7 +99,7 @@ def run_experiment(
             fates = daily_fates(
                 np.array([field.hazard_per_day(length_mm) for field in fields]), generator
             )
-            lives, length_bin = fates < 0, (length_mm / LENGTH_BIN_MM).astype(int)
+            lives, length_bin = fates < 0, (length_mm / LENGTH_BIN_MM).astype(np.int64)
             for sums, members in ((tally.alive, lives), (tally.dead, ~lives)):
                 sums[day] += members.sum(), length_mm[members].sum(), growth_mm_d[members].sum()
             tally.kills[day] += np.bincount(fates[~lives], minlength=len(fields))

@@ -13,9 +13,11 @@ from ..feedback import Feedback
 from ..space.periods import Period
 from ..space.rectangles import rectangle_names
 from ..space.sea import Sea
+from .maps import MapInfo
 
 # Above this, the layer takes minutes to write and gigabytes to hold.
 MANY_FEATURES = 2_000_000
+_BEYOND_FORMULA = "too cold or too warm for the egg formula"
 _FIXED_COLUMNS = (
     "fid",
     "geom",
@@ -41,6 +43,11 @@ def period_columns(period: Period) -> dict[str, Any]:
     }
 
 
+def band_columns(info: MapInfo, band: int) -> dict[str, Any]:
+    """As `period_columns`; a band that has no dates has only its name."""
+    return period_columns(info.periods[band]) if info.periods else {"period": info.band_names[band]}
+
+
 class CellTable:
     def __init__(self, sea: Sea, period_count: int, feedback: Feedback) -> None:
         self.sea = sea
@@ -55,11 +62,11 @@ class CellTable:
             *(sea.gather(axis) for axis in sea.grid.centres_lonlat())
         )
 
-    def frame(self, period: Period, values: Mapping[str, Any]) -> pd.DataFrame:
+    def frame(self, when: Mapping[str, Any], values: Mapping[str, Any]) -> pd.DataFrame:
         return pd.DataFrame(
             {
                 "cell": np.arange(len(self.sea.cells)),
-                **period_columns(period),
+                **when,
                 "area_km2": self.sea.area_m2 / 1e6,
                 "ices_rectangle": self._rectangles,
                 **values,
@@ -75,9 +82,10 @@ def food_columns(total: np.ndarray, by_species: Mapping[str, np.ndarray]) -> dic
 
 def egg_columns(period: Period, values: Mapping[str, np.ndarray]) -> dict[str, Any]:
     """For a run from a spawning date, adds the hatch date and the outcome in words."""
-    if "hatched" not in values:
+    if not {"hatched", "hatch_day"} <= set(values):
         return dict(values)
     new_year = date(period.start.year, 1, 1)
+    has_no_temperature = np.isnan(values.get("temperature_c", values["hatched"])).tolist()
     outcomes = {1.0: "hatched", 0.0: "did not hatch within the data"}
     return {
         **values,
@@ -86,6 +94,7 @@ def egg_columns(period: Period, values: Mapping[str, np.ndarray]) -> dict[str, A
             for day in values["hatch_day"].tolist()
         ],
         "status": [
-            outcomes.get(hatched, "no usable temperature") for hatched in values["hatched"].tolist()
+            outcomes.get(hatched, "no usable temperature" if is_missing else _BEYOND_FORMULA)
+            for hatched, is_missing in zip(values["hatched"].tolist(), has_no_temperature)
         ],
     }

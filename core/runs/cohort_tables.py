@@ -74,7 +74,7 @@ def daily_table(cohorts: Sequence[Cohort], region_m2: float) -> pd.DataFrame:
             "mortality_per_day": cohort.mortality_per_day,
             "food_t": cohort.food_t,
             "food_gc_m2": diet.carbon_g(species, cohort.food_t) / region_m2,
-            "prerecruit": (days <= species.prerecruit_days).astype(int),
+            "prerecruit": (days <= species.prerecruit_days).astype(np.int64),
         }
         frames.append(pd.DataFrame(columns))
     return pd.concat(frames, ignore_index=True)

@@ -19,6 +19,7 @@ from ..space.density import Density, DensitySharing, Shares
 from ..space.sea import Sea
 from ..space.temperature import POSSIBLE_RANGE_C
 from .egg_temperature import EggTemperatures, Season, TemperatureAudit
+from .quantities import Subject
 from .study import Study
 
 
@@ -94,6 +95,7 @@ class GriddedCohorts:
     ) -> None:
         self.study, self.temperatures, self.feedback = study, temperatures, feedback
         self.sea = temperatures.sea
+        self.subject = Subject.of(study.species, temperatures.offset_c)
         self._seasons = {each.species: temperatures.season(each) for each in study.species}
         self.plan = study.year_classes(
             lambda species, year: temperatures.gap(self._seasons[species.species], year),

@@ -2,81 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
 from ..feedback import Feedback
-from ..space.periods import Period
-from .maps import MapInfo, Quantity, StoredMap
+from . import period_choice
+from .maps import MapInfo, StoredMap
+from .period_choice import BandsByMonth
 
 _MIN_TREND_YEARS = 3
 
 
 def _check_alike(baseline: StoredMap, other: StoredMap, feedback: Feedback) -> None:
     names = f"{baseline.name} and {other.name}"
-    ours, theirs = baseline.info, other.info
+    ours = baseline.info.quantity
+    theirs = other.info.quantity
     if not baseline.grid.matches(other.grid):
         raise InputError(
             f"{names} are on different grids. Run both on the same temperature grid and region."
         )
-    if (ours.quantity.key, ours.quantity.units) != (theirs.quantity.key, theirs.quantity.units):
-        raise InputError(
-            f"{names} have different units: {ours.quantity.title} in {ours.quantity.label}, and "
-            f"{theirs.quantity.title} in {theirs.quantity.label}. Run both with the same UNITS."
-        )
-    if ours.attributes.get("period") != theirs.attributes.get("period"):
+    if (ours.key, ours.measure.cf_units) != (theirs.key, theirs.measure.cf_units):
+        is_food = ours.measure.accrues and theirs.measure.accrues
+        if is_food and ours.statistics == theirs.statistics:
+            problem, remedy = "have different units", "Run both with the same UNITS"
+        else:
+            problem, remedy = "hold different quantities", "Choose two maps of the same thing"
+        raise InputError(f"{names} {problem}: {ours.caption()}; and {theirs.caption()}. {remedy}.")
+    if ours.period != theirs.period:
         raise InputError(f"{names} have different kinds of period. Run both with the same PERIOD.")
-    for what, a, b in (
-        ("quantity", ours.quantity.title, theirs.quantity.title),
-        ("species", ours.attributes.get("species"), theirs.attributes.get("species")),
+    for what, first, second in (
+        ("quantity", ours.plain_title, theirs.plain_title),
+        ("species", ", ".join(ours.subject.species), ", ".join(theirs.subject.species)),
         ("region", baseline.region.name, other.region.name),
     ):
-        if a != b:
-            feedback.warn(f"{names} differ in {what}: {a}; and {b}.")
-
-
-def _bands_in(stored: StoredMap, text: str, parameter: str, feedback: Feedback) -> list[int]:
-    """The complete bands within '1990', '1983/1990', '1983-1990' or '1990-04/1990-06'."""
-    periods, text = stored.info.periods, text.strip().replace("–", "-")
-    ends = [end.strip() for end in text.replace(" to ", "/").split("/")]
-    if len(ends) == 1 and [len(part.strip()) for part in text.split("-")] == [4, 4]:
-        ends = [end.strip() for end in text.split("-")]
-    labels = [period.label for period in periods]
-    matches = [
-        [i for i, label in enumerate(labels) if f"{label}-".startswith(f"{end}-")] for end in ends
-    ]
-    if len(ends) > 2 or not all(matches) or matches[0][0] > matches[-1][-1]:
-        held = f"from {labels[0]} to {labels[-1]}" if labels else "nothing: it has no dates"
-        raise InputError(
-            f"{parameter} '{text}' is not a period of {stored.name}, which runs {held}. Write one "
-            "period, such as 1990, or the first and last, such as 1983/1990."
-        )
-    bands = _complete(stored, range(matches[0][0], matches[-1][-1] + 1), feedback)
-    if not bands:
-        raise InputError(
-            f"{parameter} '{text}' has only incomplete periods in {stored.name}. Choose others."
-        )
-    return bands
-
-
-def _complete(stored: StoredMap, bands: Sequence[int], feedback: Feedback) -> list[int]:
-    kept = [band for band in bands if stored.info.periods[band].complete]
-    if len(kept) < len(bands):
-        feedback.warn(
-            f"{len(bands) - len(kept)} incomplete period(s) of {stored.name} are left out."
-        )
-    return kept
-
-
-def _span(stored: StoredMap, bands: Sequence[int]) -> Period:
-    first, last = (stored.info.periods[bands[index]] for index in (0, -1))
-    return Period(
-        first.label if first is last else f"{first.label}/{last.label}", first.start, last.end
-    )
+        if first != second:
+            feedback.warn(f"{names} differ in {what}: {first}; and {second}.")
 
 
 class Comparison:
@@ -90,51 +53,50 @@ class Comparison:
         other_period: str,
         feedback: Feedback,
     ) -> None:
-        self.baseline, self.other, self.feedback = baseline, other or baseline, feedback
+        self.baseline = baseline
+        self.other = other or baseline
+        self.feedback = feedback
         _check_alike(self.baseline, self.other, feedback)
         if other is None and bool(baseline_period) != bool(other_period):
             raise InputError(
                 "Give both BASELINE_PERIOD and OTHER_PERIOD, or a second raster as OTHER."
             )
         if baseline_period or other_period:
-            first = _bands_in(
-                self.baseline, baseline_period or other_period, "BASELINE_PERIOD", feedback
-            )
-            self._means(
-                first,
-                _bands_in(self.other, other_period or baseline_period, "OTHER_PERIOD", feedback),
-            )
+            self._named(baseline_period or other_period, other_period or baseline_period)
         elif other is None:
-            self._means(*self._halves())
+            self._means(*period_choice.halves(baseline, feedback))
         else:
             self._band_by_band()
 
-    def _halves(self) -> tuple[list[int], list[int]]:
-        bands = _complete(self.baseline, range(len(self.baseline.info.periods)), self.feedback)
-        # Whole years on each side, or the seasons would pass for change.
-        per_year = len({self.baseline.info.periods[band].start.month for band in bands}) or 1
-        half = len(bands) // (2 * per_year) * per_year
-        if not half:
-            raise InputError(
-                f"{self.baseline.name} has too few periods to compare. Give a second raster as "
-                "OTHER."
-            )
-        return bands[:half], bands[-half:]
-
-    def _means(self, first: list[int], second: list[int]) -> None:
-        before, after = _span(self.baseline, first), _span(self.other, second)
-        months = [
-            sorted({each.info.periods[b].start.month for b in bands})
-            for each, bands in ((self.baseline, first), (self.other, second))
-        ]
-        if months[0] != months[1]:
-            self.feedback.warn(
+    def _named(self, first_text: str, second_text: str) -> None:
+        feedback = self.feedback
+        first = period_choice.named_bands(self.baseline, first_text, "BASELINE_PERIOD", feedback)
+        second = period_choice.named_bands(self.other, second_text, "OTHER_PERIOD", feedback)
+        if set(first) & set(second):
+            self._means(*period_choice.in_common(first, second, feedback))
+        elif period_choice.names_months(first_text) and period_choice.names_months(second_text):
+            feedback.warn(
                 "The two periods cover different months of the year, so the seasons add to the "
                 "difference."
             )
+            self._means(first, second)
+        else:
+            raise InputError(
+                f"'{first_text}' and '{second_text}' have no complete calendar month in common, so "
+                "the seasons would pass for change. Choose longer periods."
+            )
+
+    def _means(self, first: BandsByMonth, second: BandsByMonth) -> None:
+        before = period_choice.span(self.baseline, first)
+        after = period_choice.span(self.other, second)
+        months = ""
+        if len(first) > 1 and set(first) == set(second):
+            months = (
+                f" These months weigh the same on both sides: {period_choice.month_names(first)}."
+            )
         self.feedback.info(
             f"The mean of {after.label} in {self.other.name}, minus that of {before.label} in "
-            f"{self.baseline.name}."
+            f"{self.baseline.name}.{months}"
         )
         self._pairs = [(first, second)]
         self._layout = replace(
@@ -143,8 +105,11 @@ class Comparison:
         )
 
     def _band_by_band(self) -> None:
-        ours, theirs = self.baseline.info, self.other.info
-        labels = [[p.label for p in info.periods] or info.band_names for info in (ours, theirs)]
+        ours = self.baseline.info
+        theirs = self.other.info
+        labels = [
+            [period.label for period in info.periods] or info.band_names for info in (ours, theirs)
+        ]
         common = [label for label in labels[0] if label in labels[1]]
         if not common:
             raise InputError(
@@ -155,88 +120,92 @@ class Comparison:
             self.feedback.warn(
                 f"Only the {len(common)} period(s) that both rasters hold are compared."
             )
-        self._pairs = [([labels[0].index(label)], [labels[1].index(label)]) for label in common]
+        bands = [(labels[0].index(label), labels[1].index(label)) for label in common]
+        self._pairs = [({0: [first]}, {0: [second]}) for first, second in bands]
         periods = [
             replace(
-                ours.periods[a], complete=ours.periods[a].complete and theirs.periods[b].complete
+                ours.periods[first],
+                complete=ours.periods[first].complete and theirs.periods[second].complete,
             )
-            for (a,), (b,) in (self._pairs if ours.periods else [])
+            for first, second in (bands if ours.periods else [])
         ]
         self._layout = replace(
             ours, periods=tuple(periods), band_labels=() if periods else tuple(common)
         )
 
-    def _info(self, key: str, title: str, **changes: Any) -> MapInfo:
-        base = self.baseline.info.quantity
-        quantity = Quantity(
-            f"{base.key}_{key}",
-            f"{base.title}, {title}",
-            base.units,
-            base.label,
-            base.kind,
-            diverging=True,
-        )
-        return replace(self._layout, quantity=replace(quantity, **changes))
-
-    @property
-    def difference_info(self) -> MapInfo:
-        return self._info("difference", "difference")
-
-    @property
-    def percent_info(self) -> MapInfo:
-        return self._info("change", "percent change", units="percent", label="%", kind="mean")
-
-    @property
-    def trend_info(self) -> MapInfo:
-        base = self.baseline.info.quantity
-        info = self._info(
-            "trend", "trend", units=f"{base.units} yr-1", label=f"{base.label} per year"
-        )
-        return replace(info, periods=(), band_labels=("Trend",))
+    def info(self, statistic: str) -> MapInfo:
+        """Of the 'difference', the percent 'change' or the baseline's 'trend'."""
+        baseline = self.baseline.info
+        if statistic == "trend":
+            return MapInfo(baseline.quantity.then("trend"), (), baseline.attributes, ("Trend",))
+        if statistic == "change" and not baseline.quantity.has_true_zero:
+            self.feedback.warn(
+                f"A percent change of {baseline.quantity.caption()} depends on where its scale "
+                "starts, and says little. Use the difference."
+            )
+        quantity = self.other.info.quantity.then(statistic, baseline.quantity)
+        theirs = self.other.info.attributes
+        attributes = {
+            name: value if theirs.get(name, value) == value else f"{theirs[name]} against {value}"
+            for name, value in baseline.attributes.items()
+        }
+        return replace(self._layout, quantity=quantity, attributes=attributes)
 
     def changes(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """The difference and percent change of each band. A baseline of 0 has no percent."""
         for done, (first, second) in enumerate(self._pairs):
             self.feedback.progress(done / len(self._pairs))
-            before, after = self._mean(self.baseline, first), self._mean(self.other, second)
-            yield (
-                after - before,
-                100 * (after - before) / np.where(before != 0, np.abs(before), np.nan),
-            )
+            before = self._mean(self.baseline, first)
+            difference = self._mean(self.other, second) - before
+            yield difference, 100 * difference / np.where(before != 0, np.abs(before), np.nan)
 
-    def _mean(self, stored: StoredMap, bands: list[int]) -> np.ndarray:
-        """A cell needs a value in every band, or its two means would cover different times."""
+    def _mean(self, stored: StoredMap, by_month: BandsByMonth) -> np.ndarray:
+        """Each calendar month weighs the same, however many years of it there are.
+
+        A cell needs a value in every band, or its two means would cover different times.
+        """
         total = np.zeros(stored.grid.shape)
-        for band in bands:
-            self.feedback.check_cancelled()
-            total += stored.band(band)
-        return total / len(bands)
+        for bands in by_month.values():
+            of_month = np.zeros(stored.grid.shape)
+            for band in bands:
+                self.feedback.check_cancelled()
+                of_month += stored.band(band)
+            total += of_month / len(bands)
+        return total / len(by_month)
 
     def trend(self) -> np.ndarray:
-        """The baseline's least-squares slope per year. Each calendar month keeps its own mean."""
+        """The baseline's least-squares slope per year: by month, the mean of each month's own."""
         stored = self.baseline
-        periods, by_month = stored.info.periods, dict[int, list[int]]()
-        for band in _complete(stored, range(len(periods)), self.feedback):
-            by_month.setdefault(periods[band].start.month, []).append(band)
+        all_bands = range(len(stored.info.periods))
+        by_month = period_choice.complete_bands(stored, all_bands, self.feedback)
         if max(map(len, by_month.values()), default=0) < _MIN_TREND_YEARS:
             raise InputError(
                 f"{stored.name} has under {_MIN_TREND_YEARS} complete years. Skip OUTPUT_TREND."
             )
-        covariance, variance, most_years = np.zeros((3, *stored.grid.shape))
+        lone = {month for month, bands in by_month.items() if len(bands) == 1}
+        period_choice.warn_of_months(lone, "complete in only one year", self.feedback)
+        total, month_count, most_years = np.zeros((3, *stored.grid.shape))
         for bands in by_month.values():
-            n, x, y, xx, xy = np.zeros((5, *stored.grid.shape))
-            for band in bands:
-                self.feedback.check_cancelled()
-                values, year = stored.band(band), periods[band].start.year - periods[0].start.year
-                has_value, values = ~np.isnan(values), np.nan_to_num(values)
-                n, x, xx, y, xy = (
-                    n + has_value,
-                    x + has_value * year,
-                    xx + has_value * year**2,
-                    y + values,
-                    xy + values * year,
-                )
-            covariance += xy - x * y / np.maximum(n, 1)
-            variance += xx - x * x / np.maximum(n, 1)
-            most_years = np.maximum(most_years, n)
-        return covariance / np.where(most_years >= _MIN_TREND_YEARS, variance, np.nan)
+            slope, years = self._slope(bands)
+            total += np.nan_to_num(slope)
+            month_count += years > 1
+            most_years = np.maximum(most_years, years)
+        return total / np.where(most_years >= _MIN_TREND_YEARS, month_count, np.nan)
+
+    def _slope(self, bands: list[int]) -> tuple[np.ndarray, np.ndarray]:
+        """Per year, over the bands in which each cell has a value; and how many those are."""
+        periods = self.baseline.info.periods
+        count, sum_x, sum_y, sum_xx, sum_xy = np.zeros((5, *self.baseline.grid.shape))
+        for band in bands:
+            self.feedback.check_cancelled()
+            year = periods[band].start.year - periods[0].start.year
+            values = self.baseline.band(band)
+            has_value = ~np.isnan(values)
+            values = np.nan_to_num(values)
+            count += has_value
+            sum_x += has_value * year
+            sum_xx += has_value * year**2
+            sum_y += values
+            sum_xy += values * year
+        spread = np.where(count > 1, count * sum_xx - sum_x**2, np.nan)
+        return (count * sum_xy - sum_x * sum_y) / spread, count

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable, Mapping, Sequence
+from collections.abc import Generator, Iterable, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
@@ -20,13 +20,9 @@ from ..space.density import Shares
 from ..space.periods import Period, month_period, year_period
 from .cohort_tables import by_species, cohort_table
 from .cohorts import GriddedCohorts, Grounds, Spawning
-from .maps import MapInfo, Quantity
-
-_UNITS = {
-    "gc_m2": ("g m-2", "gC/m²", "density"),
-    "wet_g_m2": ("g m-2", "g wet weight/m²", "density"),
-    "tonnes": ("t", "t wet weight per cell", "total"),
-}
+from .maps import MapInfo
+from .measures import MEASURES
+from .quantities import Quantity
 
 
 @dataclass(frozen=True)
@@ -64,12 +60,6 @@ def _last_feeding_day(species: Species, year: int) -> date:
     return species.hatch_date(year) + timedelta(days=species.prerecruit_days - 1)
 
 
-def food_quantity(units: str, prey: str, species: Sequence[Species]) -> Quantity:
-    title = f"{species[0].name} prerecruit" if len(species) == 1 else "Prerecruit"
-    of_prey = "" if prey == "all" else f" of {prey.replace('_', ' ')}"
-    return Quantity(f"consumption_{units}", f"{title} consumption{of_prey}", *_UNITS[units])
-
-
 class ConsumptionRun:
     """Iterate `maps` once; `totals` is ready after that."""
 
@@ -77,6 +67,7 @@ class ConsumptionRun:
         self.gridded, self.options, self.sea = gridded, options, gridded.sea
         self.species = list(gridded.study.species)
         self.wanted = gridded.wanted
+        self.temperatures = gridded.temperatures
         self._unmapped_t: dict[Cohort, float] = {}
         settling = [each for each in self.species if options.nursery.of(each)]
         self._nurseries = options.nursery.shares(settling, self.sea)
@@ -86,7 +77,11 @@ class ConsumptionRun:
                 f"No NURSERY grounds for {', '.join(unsettled)}: they stay where they hatch."
             )
         self.info = MapInfo(
-            food_quantity(options.units, options.prey, self.species),
+            Quantity(
+                MEASURES[f"consumption_{options.units}"],
+                replace(gridded.subject, prey=options.prey),
+                options.period,
+            ),
             tuple(self._periods()),
             {
                 "period": options.period,
@@ -210,7 +205,7 @@ class ConsumptionRun:
                 unmapped_t += food_t * shares.outside
         for part in parts.values():
             total += part
-        if self.info.quantity.kind == "density":
+        if self.info.quantity.summing == "density":
             for values in (total, *parts.values()):
                 values /= self.sea.area_m2
         return FoodMap(total, parts, unmapped_t)

@@ -15,7 +15,9 @@ from ..model.settings import Settings
 from ..model.species import Species
 from ..space.periods import Period, month_period, month_start
 from .egg_temperature import EggTemperatures, Season, TemperatureAudit
-from .maps import MapInfo, Quantity
+from .maps import MapInfo
+from .measures import MEASURES
+from .quantities import Quantity, Subject
 from .years import YearRange
 
 # The year given to a climatology's bands when the user names none.
@@ -30,13 +32,14 @@ class EggMap:
     values: dict[str, np.ndarray]
 
 
-def egg_quantities(species: Species) -> dict[str, Quantity]:
-    name = species.name
-    return {
-        "egg_days": Quantity("egg_days", f"{name} egg development time", "d", "days"),
-        "egg_mortality": Quantity("egg_mortality", f"{name} egg mortality", "d-1", "per day"),
-        "egg_survival": Quantity("egg_survival", f"{name} egg survival", "1", "share that hatch"),
-    }
+def egg_quantities(
+    species: Species, temperatures: EggTemperatures, period: str
+) -> dict[str, Quantity]:
+    keys = ["egg_days", "egg_mortality", "egg_survival"]
+    if period == "spawning_date":
+        keys += ["hatch_day", "hatched"]
+    subject = Subject.of([species], temperatures.offset_c)
+    return {key: Quantity(MEASURES[key], subject, period) for key in (*keys, "temperature_c")}
 
 
 def choose_years(
@@ -97,7 +100,7 @@ class EggRun:
                 f"{len(chosen) * len(seasons) - len(periods)} month(s) of those years are not in "
                 f"{temperatures.source.name}, and get no band."
             )
-        self.quantities = egg_quantities(species)
+        self.quantities = egg_quantities(species, temperatures, period)
         attributes = {"period": period, "species": species.species}
         self._info = MapInfo(self.quantities["egg_days"], tuple(periods), attributes)
 

@@ -106,12 +106,22 @@ class TemperatureAudit:
         self._extrapolated: Counter[str] = Counter()
         self._undefined: Counter[str] = Counter()
 
-    def count(self, keys: Iterable[str], temperature_c: np.ndarray, result: np.ndarray) -> None:
-        """Note one field of temperatures, and a result of the egg formula that those keys share."""
+    def count(
+        self,
+        keys: Iterable[str],
+        temperature_c: np.ndarray,
+        result: np.ndarray,
+        warmest_c: np.ndarray | None = None,
+    ) -> None:
+        """Note one field of temperatures, and a result of the egg formula that those keys share.
+
+        For eggs that are followed day by day, the temperatures are each cell's coldest and warmest.
+        """
         missing = np.isnan(temperature_c)
         self._ever_missing = missing if self._ever_missing is None else self._ever_missing | missing
         low_c, high_c = self._range_c
-        beyond = np.count_nonzero(temperature_c < low_c) + np.count_nonzero(temperature_c > high_c)
+        warmest_c = temperature_c if warmest_c is None else warmest_c
+        beyond = np.count_nonzero((temperature_c < low_c) | (warmest_c > high_c))
         undefined = np.count_nonzero(np.isnan(result)) - np.count_nonzero(missing)
         for key in keys:
             self._extrapolated[key] += int(beyond)
@@ -134,6 +144,6 @@ class TemperatureAudit:
             )
         if listed(self._undefined):
             feedback.warn(
-                "The egg formula is undefined or not positive at some temperatures. Values "
-                f"affected: {listed(self._undefined)}. {consequence}"
+                "The water is too cold or too warm for the egg formula, which is undefined or not "
+                f"positive there. Values affected: {listed(self._undefined)}. {consequence}"
             )

@@ -17,7 +17,9 @@ from ..space.periods import Period, month_period
 from ..space.sea import Sea
 from ..space.shapes import Region
 from ..space.temperature import POSSIBLE_RANGE_C
-from .maps import MapInfo, Quantity
+from .maps import MapInfo
+from .measures import MEASURES
+from .quantities import Quantity, Subject
 
 # Cells by months, in one layer.
 MAX_BINS = 20_000_000
@@ -87,16 +89,10 @@ class GriddedObservations:
     layers: dict[str, Filled]
 
     def info(self, layer: str, counts: bool) -> MapInfo:
-        depths = _LAYER_TITLES[layer]
-        if counts:
-            quantity = Quantity(
-                "stations", f"Stations, {depths}", "1", "stations (0: filled)", "total"
-            )
-        else:
-            name = "temperature" if layer == "upper" else "bottom_temperature"
-            quantity = Quantity(
-                name, f"Temperature, {depths}", "degC", "°C", standard_name="sea_water_temperature"
-            )
+        key = "temperature" if layer == "upper" else "bottom_temperature"
+        quantity = Quantity(
+            MEASURES["stations" if counts else key], Subject(depths=_LAYER_TITLES[layer]), "month"
+        )
         return MapInfo(quantity, self.periods, {"period": "month", "layer": layer})
 
     def cell_columns(self, month_index: int) -> dict[str, np.ndarray]:
@@ -128,7 +124,9 @@ def grid_observations(
             batch.temperature_c <= POSSIBLE_RANGE_C[1]
         )
         used = is_inside & is_possible
-        stations = batch.station if by_station else tally["read"] + np.arange(len(cell))
+        stations = (
+            batch.station if by_station else tally["read"] + np.arange(len(cell), dtype=np.int64)
+        )
         tally.update(
             read=len(cell),
             outside=int(np.sum(~is_inside)),
@@ -137,7 +135,7 @@ def grid_observations(
         )
         np.fmax.at(seabed_m, cell[used], batch.seabed_m[used])
         for layer, in_layer in zip(LAYERS, (used & ~batch.is_deep, used & batch.is_deep)):
-            bins = batch.month[in_layer] * cell_count + cell[in_layer]
+            bins = batch.month[in_layer].astype(np.int64) * cell_count + cell[in_layer]
             means[layer].add(stations[in_layer], bins, batch.temperature_c[in_layer])
     _report_rows(tally, origin, region, feedback)
     sampled = {layer: each.bin_means() for layer, each in means.items()}

@@ -17,7 +17,7 @@ from ..model.species import Species
 from ..space.periods import Period, month_start
 from .egg_maps import EggMap, choose_years, egg_quantities, no_values
 from .egg_temperature import EggTemperatures, Season, TemperatureAudit
-from .maps import MapInfo, Quantity
+from .maps import MapInfo
 from .years import YearRange
 
 # Eggs that are still unhatched after a year are reported as not hatched.
@@ -104,15 +104,7 @@ class HatchingRun:
             date(year, month, day) for year in choose_years(temperatures, years, gap_in, feedback)
         ]
         self.periods = tuple(Period(str(day), day, day + timedelta(days=1)) for day in starts)
-        self.quantities = {
-            **egg_quantities(species),
-            "hatch_day": Quantity(
-                "hatch_day", f"{species.name} hatch date", "1", "day of the spawning year"
-            ),
-            "hatched": Quantity(
-                "hatched", f"{species.name} eggs hatched within the data", "1", "1 yes, 0 no"
-            ),
-        }
+        self.quantities = egg_quantities(species, temperatures, "spawning_date")
 
     def info(self, key: str) -> MapInfo:
         attributes = {"period": "spawning_date", "species": self.species.species}
@@ -124,7 +116,7 @@ class HatchingRun:
             self.feedback.progress(done / len(self.periods))
             values = self._develop(period.start, audit)
             unhatched += int(np.sum(values["hatched"] == 0))
-            any_value = any_value or not np.isnan(values["hatched"]).all()
+            any_value = any_value or not np.isnan(values["temperature_c"]).all()
             yield EggMap(period, values)
         if not any_value:
             raise no_values(self.temperatures)
@@ -138,7 +130,10 @@ class HatchingRun:
     def _develop(self, spawned: date, audit: TemperatureAudit) -> dict[str, np.ndarray]:
         """Each day does 1/D(T) of the development; the last day counts only in part."""
         count = len(self.sea.cells)
-        to_do, days, mortality, degree_days = np.ones(count), *np.zeros((3, count))
+        to_do = np.ones(count)
+        days, mortality, degree_days = np.zeros((3, count))
+        coldest_c = np.full(count, np.inf)
+        warmest_c = np.full(count, -np.inf)
         for elapsed in range(LONGEST_DAYS):
             self.feedback.check_cancelled()
             active = np.flatnonzero(to_do > 0)
@@ -148,13 +143,16 @@ class HatchingRun:
             temperature_c = today_c[active]
             whole_days = eggs.development_days(self.species, temperature_c, self.settings)
             remaining_days = to_do[active] * whole_days
-            spent = np.minimum(remaining_days, 1)
+            # A day beyond the formula ends the count, but its temperature is kept to show why.
+            spent = np.fmin(remaining_days, 1)
             to_do[active] = (remaining_days - spent) / whole_days
             days[active] += spent
             degree_days[active] += spent * temperature_c
             mortality[active] += spent * eggs.egg_mortality_per_day(temperature_c, self.settings)
+            coldest_c[active] = np.minimum(coldest_c[active], temperature_c)
+            warmest_c[active] = np.maximum(warmest_c[active], temperature_c)
         mean_c = degree_days / np.where(days > 0, days, np.nan)
-        audit.count([self.species.species], mean_c, mean_c)
+        audit.count([self.species.species], coldest_c, to_do, warmest_c)
         days[to_do != 0] = np.nan
         return {
             "temperature_c": mean_c,

@@ -11,22 +11,7 @@ import numpy as np
 from ..space.grid import Grid
 from ..space.periods import Period
 from ..space.shapes import Region
-
-
-@dataclass(frozen=True)
-class Quantity:
-    # The variable's name in NetCDF.
-    key: str
-    title: str
-    # UDUNITS spelling, as CF asks.
-    units: str
-    # The same for people, as in a legend.
-    label: str
-    # How cells combine over an area: "total" (per cell), "density" (per m2 of sea) or "mean".
-    kind: str = "mean"
-    # A signed difference, drawn on a ramp centred on zero.
-    diverging: bool = False
-    standard_name: str = ""
+from .quantities import Quantity
 
 
 @dataclass(frozen=True)
@@ -35,7 +20,7 @@ class MapInfo:
 
     quantity: Quantity
     periods: tuple[Period, ...]
-    # Facts that later steps read back, such as the days that a survival map covers.
+    # Plain tags for people and scripts to read.
     attributes: Mapping[str, str] = field(default_factory=dict)
     band_labels: tuple[str, ...] = ()
 

@@ -14,7 +14,9 @@ from ..model.predators import Larvae, Predator
 from ..space.allocation import Predation
 from ..space.density import Surface, cell_means
 from ..space.sea import Sea
-from .maps import MapInfo, Quantity
+from .maps import MapInfo
+from .measures import MEASURES
+from .quantities import Quantity, Subject
 
 Field = Union[float, Surface]
 MAX_GROWTH_MM_D = 5.0
@@ -24,9 +26,7 @@ _CELLS_AT_ONCE = 5000
 
 
 def survival_info(days: int) -> MapInfo:
-    quantity = Quantity(
-        "larval_survival", f"Larval survival over {days} days", "1", "share that survive"
-    )
+    quantity = Quantity(MEASURES["larval_survival"], Subject(days=days))
     return MapInfo(quantity, (), {"days": str(days)}, (f"Days 1-{days}",))
 
 
@@ -78,7 +78,7 @@ def survival_map(
 
 def predation_on(survival: Surface, days: int, sea: Sea, feedback: Feedback) -> Predation:
     """A survival raster, laid over the cells of a consumption map."""
-    if np.nanmax(survival.values, initial=0) > 1.000001:
+    if np.any(survival.values > 1.000001):
         raise InputError(
             f"{survival.origin} has values above 1. Give survival as a share from 0 to 1."
         )

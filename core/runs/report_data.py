@@ -31,6 +31,7 @@ class ReportData:
     """Maps are by sea cell, in gC/m² or days, and are means over the year classes."""
 
     sea: Sea
+    scenario: str
     species: Sequence[Species]
     cohorts: Sequence[Cohort]
     totals: pd.DataFrame
@@ -86,6 +87,7 @@ def gather_report(
                 day_counts[key] += ~np.isnan(days)
     return ReportData(
         sea=sea,
+        scenario=gridded.subject.scenario,
         species=study.species,
         cohorts=list(unmapped_t),
         totals=run.totals(unmapped_t),

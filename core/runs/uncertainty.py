@@ -17,8 +17,9 @@ from ..space.allocation import egg_survival_power, hatchling_weights
 from ..space.density import Shares
 from .cohort_tables import by_species
 from .cohorts import GriddedCohorts, Spawning
-from .consumption import food_quantity
 from .maps import MapInfo
+from .measures import MEASURES
+from .quantities import Quantity
 
 FACTORS = (
     "growth_efficiency",
@@ -192,7 +193,7 @@ class MonteCarlo:
         labels = tuple(f"Percentile {percentile:g}" for percentile in self.percentiles)
         species = ", ".join(each.species for each in self.gridded.study.species)
         return MapInfo(
-            food_quantity("gc_m2", "all", self.gridded.study.species),
+            Quantity(MEASURES["consumption_gc_m2"], self.gridded.subject, "mean year class", True),
             (),
             {"period": "mean year class", "species": species},
             labels,
@@ -259,7 +260,8 @@ class MonteCarlo:
                         np.percentile(drawn, self.percentiles),
                     )
                 )
-            rows.append({**row, "interval_pct": self.percentiles[2] - self.percentiles[0]})
+            row["interval_pct"] = self.percentiles[2] - self.percentiles[0]
+            rows.append({**row, "errors": "shared by all years"})
         return pd.DataFrame(rows).astype({"year": "Int64"})
 
     def _to_unit(self, cohort: Cohort, unit: str) -> float:

@@ -16,7 +16,7 @@ from ..space.coverage import area_m2, covered_cells
 from ..space.rectangles import rectangle_bounds, rectangle_names
 from ..space.sea import Sea
 from ..space.shapes import Overlay, Region, Shape
-from .maps import Quantity
+from .quantities import Quantity
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +41,7 @@ class ZonalSums:
         self, zones: Sequence[Zone], sea: Sea, overlay: Overlay, feedback: Feedback
     ) -> None:
         self.sea, self._names = sea, [zone.name for zone in zones]
+        self._feedback = feedback
         inside = overlay.clip([zone.shape for zone in zones], sea.region.shape)
         # For drawing: the sea in each zone, or the whole zone if it holds none.
         self.shapes = [zone.shape if part.is_empty else part for zone, part in zip(zones, inside)]
@@ -72,6 +73,8 @@ class ZonalSums:
         self, values: np.ndarray, quantity: Quantity, labels: Mapping[str, Any]
     ) -> pd.DataFrame:
         """A row per zone, from values by sea cell. `area_km2` is the sea that has a value."""
+        if quantity.zone_caveat:
+            self._feedback.warn(quantity.zone_caveat)
         found = values[self._position]
         weights_m2 = self._area_m2 * ~np.isnan(found)
         found = np.nan_to_num(found)
@@ -81,33 +84,23 @@ class ZonalSums:
 
         mapped_m2 = summed(weights_m2)
         has_value = np.where(mapped_m2 > 0, 1, np.nan)
-        if quantity.kind == "total":
+        if quantity.summing == "total":
             value = total = (
                 summed(found * weights_m2 / self.sea.area_m2[self._position]) * has_value
             )
         else:
             integral = summed(found * weights_m2) * has_value
             value = integral / (mapped_m2 * has_value)
-            total = integral / GRAMS_PER_TONNE if quantity.kind == "density" else value * np.nan
+            total = integral / GRAMS_PER_TONNE if quantity.summing == "density" else value * np.nan
         return pd.DataFrame(
             {
                 "zone": self._names,
                 **labels,
                 "value": value,
-                "units": zonal_label(quantity),
+                "units": quantity.zone_unit,
                 "area_km2": mapped_m2 / 1e6,
                 "total": total,
-                "total_units": total_label(quantity),
+                "total_units": quantity.total_unit,
                 "sea_km2": self._sea_m2 / 1e6,
             }
         )
-
-
-def zonal_label(quantity: Quantity) -> str:
-    return quantity.label.replace(" per cell", "")
-
-
-def total_label(quantity: Quantity) -> str:
-    if quantity.kind == "density":
-        return "t" + quantity.label.removeprefix("g").replace("/m²", "")
-    return zonal_label(quantity) if quantity.kind == "total" else ""

@@ -22,7 +22,7 @@ class StationMeans:
     def bin_means(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The sampled bins, the mean of each one's station means, and its station count."""
         if not self._parts:
-            return np.zeros(0, dtype=int), np.zeros(0), np.zeros(0, dtype=int)
+            return np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0, dtype=np.int64)
         columns = [np.concatenate(column) for column in zip(*self._parts)]
         self._parts.clear()
         _, bins, totals, counts = _folded(*columns)

@@ -143,6 +143,11 @@ def covered_cells(
     return flat, covered[row, column]
 
 
+def lies_on_grid(shape: Shape, grid: Grid) -> bool:
+    points, _ = _segments(shape, grid, STEP_DEG)
+    return bool(np.all(grid.cells_at(*points.T) >= 0))
+
+
 def is_only_grazed(shape: Shape, grid: Grid, cells: np.ndarray, areas_m2: np.ndarray) -> np.ndarray:
     """For covered cells: whether the shape reaches in only by the rounding of a shared edge."""
     cell_m = np.multiply(grid.cell_size, grid.metres_per_unit())

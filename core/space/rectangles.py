@@ -19,8 +19,8 @@ _COLUMNS = (
 
 def rectangle_names(lon: np.ndarray, lat: np.ndarray) -> list[str]:
     """The rectangle at each point, or '' outside the system."""
-    rows = np.floor((np.ravel(lat) - _SOUTH_DEG) * 2 + 1e-9).astype(int) + 1
-    columns = np.floor(np.ravel(lon) - _WEST_DEG + 1e-9).astype(int)
+    rows = np.floor((np.ravel(lat) - _SOUTH_DEG) * 2 + 1e-9).astype(np.int64) + 1
+    columns = np.floor(np.ravel(lon) - _WEST_DEG + 1e-9).astype(np.int64)
     return [
         f"{row:02d}{_COLUMNS[column]}"
         if 1 <= row <= _ROW_COUNT and 0 <= column < len(_COLUMNS)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from .coverage import area_m2, covered_cells, is_only_grazed
+from .coverage import area_m2, covered_cells, is_only_grazed, lies_on_grid
 from .grid import Grid
 from .shapes import Region
 
@@ -33,6 +33,9 @@ class Sea:
         if not kept.any():
             raise no_overlap(grid_name, region)
         outside_m2 = remainder(area_m2(region.shape), float(areas_m2.sum()), grid)
+        # The areas of large projected cells are not exact enough to tell by.
+        if outside_m2 and lies_on_grid(region.shape, grid):
+            outside_m2 = 0.0
         return cls(region, grid, cells[kept], areas_m2[kept], outside_m2)
 
     @property

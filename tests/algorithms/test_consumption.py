@@ -58,7 +58,7 @@ def test_the_raster_says_what_made_it(run, small):
     )
     assert (raster.tags["spawning"], raster.tags["title"]) == (
         "uniform",
-        "Prerecruit consumption (synthetic)",
+        "Herring and Cod prerecruit consumption (+1.5 °C) (synthetic)",
     )
     assert "incomplete" in raster.tags["prerecruit_warnings"]
     assert raster.names[0] == "2003-04 (incomplete)"

@@ -86,9 +86,9 @@ def test_the_time_slider_is_fitted_to_the_periods_unless_in_use(request, qgis_if
 
 def test_outputs_load_named_and_styled(loaded):
     assert sorted(loaded) == [
-        "Prerecruit consumption by cell, gC/m² (synthetic)",
-        "Prerecruit consumption totals (synthetic)",
-        "Prerecruit consumption, gC/m² (synthetic)",
+        "Herring and Cod prerecruit consumption by cell, gC/m² per year class (synthetic)",
+        "Herring and Cod prerecruit consumption totals (synthetic)",
+        "Herring and Cod prerecruit consumption, gC/m² per year class (synthetic)",
     ]
     cells, _, raster = (loaded[name] for name in sorted(loaded))
     assert all("gC/m²" in each.label() for each in cells.renderer().ranges())
@@ -98,7 +98,7 @@ def test_outputs_load_named_and_styled(loaded):
         .rasterShaderFunction()
         .legendSettings()
         .maximumLabel()
-        .endswith("gC/m²")
+        .endswith("gC/m² per year class")
     )
     for layer in loaded.values():
         assert "Spawning is taken as uniform" in layer.metadata().abstract()
@@ -134,8 +134,8 @@ def test_a_file_opened_later_has_its_style_and_one_scale(run, small, tmp_path):
     )
     assert renderer.shader().rasterShaderFunction().colorRampItemList()[0].color.name() == "#440154"
     assert cells.temporalProperties().isActive()
-    assert [layer.metadata().title()[:22] for layer in (raster, cells)] == [
-        "Prerecruit consumption"
+    assert [layer.metadata().title()[:26] for layer in (raster, cells)] == [
+        "Herring and Cod prerecruit"
     ] * 2
     colours = [colour_at(raster, year) for year in (2003, 2004, 2005)]
     if Qgis.QGIS_VERSION_INT >= 33800:

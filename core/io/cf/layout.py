@@ -151,7 +151,7 @@ def plane_of(
     )
 
 
-def _bounds(axis: Variable, variables: Mapping[str, Variable]) -> np.ndarray | None:
+def bounds_of(axis: Variable, variables: Mapping[str, Variable]) -> np.ndarray | None:
     """The two ends of each step or level, as rows."""
     bounds = variables.get(axis.text("bounds"))
     if bounds is None or not set(axis.dimensions) <= set(bounds.dimensions):
@@ -166,7 +166,7 @@ def _bounds(axis: Variable, variables: Mapping[str, Variable]) -> np.ndarray | N
     return values[(0,) * (values.ndim - len(kept))].reshape(-1, 2)
 
 
-def _stamps(time: Variable, values: np.ndarray, origin: str) -> Stamps:
+def stamps_of(time: Variable, values: np.ndarray, origin: str) -> Stamps:
     if values.dtype.kind == "M":
         return Stamps.of_datetimes(values)
     if values.dtype.kind == "O":
@@ -212,15 +212,15 @@ def _dated(
 ) -> Times:
     if not values.size:
         raise InputError(f"{origin} has a time axis with no steps. Choose a file that holds data.")
-    stamps = _stamps(time, values, origin)
+    stamps = stamps_of(time, values, origin)
     if time.text("climatology") or (np.all(stamps.year == stamps.year[0]) and stamps.year[0] <= 1):
         return Times(stamps._replace(year=stamps.year * NO_YEAR), None, True)
-    if (bounds := _bounds(time, variables)) is not None:
+    if (bounds := bounds_of(time, variables)) is not None:
         start, end = bounds.T
-        months = _stamps(time, end, origin).in_months - _stamps(time, start, origin).in_months
+        months = stamps_of(time, end, origin).in_months - stamps_of(time, start, origin).in_months
         # A mean may be stamped at the end of its period, which is the next month's first moment.
         if np.all(months > 0):
-            middles = _stamps(time, start + (end - start) / 2, origin)
+            middles = stamps_of(time, start + (end - start) / 2, origin)
             return Times(middles, float(np.median(months * middles.month_length)))
     is_daily = re.search(r"daily|hourly|of the day", f"{variable.description} {time.description}")
     return Times(stamps, 1.0 if is_daily and len(values) == 1 else None)
@@ -248,7 +248,7 @@ def _vertical(depth: Variable, variables: Mapping[str, Variable], origin: str) -
         if len(values) == 1:
             return None
         raise _not_depths(origin, depth.name, f"is in '{units}'" if units else "only counts levels")
-    bounds = _bounds(depth, variables)
+    bounds = bounds_of(depth, variables)
     bounds_m = None if bounds is None else np.abs(bounds) * metres
     return vertical_of_depths(size * metres, bounds_m, origin, depth.name)
 

@@ -50,15 +50,17 @@ class Stamps(NamedTuple):
 
     @classmethod
     def of_dates(cls, year: object, month: object, day: object) -> Stamps:
-        years, months = np.asarray(year, dtype=int), np.asarray(month, dtype=int)
+        years, months = np.asarray(year, dtype=np.int64), np.asarray(month, dtype=np.int64)
         first = ((years - 1970) * 12 + months - 1).astype("datetime64[M]")
-        length = ((first + 1).astype("datetime64[D]") - first.astype("datetime64[D]")).astype(int)
+        length = ((first + 1).astype("datetime64[D]") - first.astype("datetime64[D]")).astype(
+            np.int64
+        )
         return cls(years, months, np.asarray(day, dtype=float), length)
 
     @classmethod
     def of_datetimes(cls, moments: np.ndarray) -> Stamps:
         first = moments.astype("datetime64[M]")
-        months = first.astype(int)
+        months = first.astype(np.int64)
         day = 1 + (moments.astype("datetime64[s]") - first) / np.timedelta64(1, "D")
         return cls.of_dates(1970 + months // 12, months % 12 + 1, day)
 
@@ -93,7 +95,7 @@ def decode_times(values: np.ndarray, units: str, calendar: str, origin: str) -> 
     if re.fullmatch(r"months?|years?|yrs?", unit):
         # Producers mean calendar months here, not the 30.44 days of UDUNITS.
         months = year * 12 + month - 1 + min(day - 1, 27) / 30 + values * (1 if "m" in unit else 12)
-        whole = np.floor(months + 1e-3).astype(int)
+        whole = np.floor(months + 1e-3).astype(np.int64)
         return Stamps.of_dates(whole // 12, whole % 12 + 1, 1 + 28 * np.maximum(months - whole, 0))
     per_unit = next((days for name, days in _DAYS_PER_UNIT if re.fullmatch(name, unit)), None)
     if per_unit is None or np.abs(values).max(initial=0) * per_unit > 4e6:
@@ -117,7 +119,7 @@ def _in_fixed_years(year: int, month: int, days: np.ndarray, lengths: tuple[int,
     years_on, day_of_year = np.divmod(starts[month - 1] + days, starts[-1])
     index = np.asarray(np.searchsorted(starts, day_of_year, side="right")) - 1
     day = 1 + day_of_year - starts[index]
-    return Stamps(year + years_on.astype(int), index + 1, day, np.array(lengths)[index])
+    return Stamps(year + years_on.astype(np.int64), index + 1, day, np.array(lengths)[index])
 
 
 def _julian_day_count(year: int, month: int) -> int:

@@ -66,7 +66,9 @@ class ObservationReader:
                 )
 
     def _check_fit(self, rows: pd.DataFrame, cells: CellLayout) -> None:
-        sizes = [np.nanmax(self._numbers(rows, role), initial=0) for role in ("width", "height")]
+        sizes = [
+            np.fmax.reduce(self._numbers(rows, role), initial=0) for role in ("width", "height")
+        ]
         width, height = (1.0, 0.5) if "rectangle" in self.roles else sizes
         if width > 1.01 * cells.width or height > 1.01 * cells.height:
             self.feedback.warn(
@@ -240,7 +242,7 @@ class ObservationReader:
                 if role == "temperature"
                 else ~(seabed_m <= LAYER_BOUNDARY_M)
             )
-            year, month = np.divmod(dates[kept].astype(int) // 100, 100)
+            year, month = np.divmod(dates[kept].astype(np.int64) // 100, 100)
             yield Observations(
                 lon[kept],
                 lat[kept],

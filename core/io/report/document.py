@@ -11,6 +11,7 @@ import numpy as np
 from ...feedback import spans
 from ...model.species import PREY_GROUPS
 from ...runs.cohort_tables import guild_years, share_table
+from ...runs.quantities import with_scenario
 from ...runs.report_data import ReportData
 from ...space.shapes import Shape
 from ..product_tags import Provenance
@@ -65,14 +66,17 @@ class _Report:
         self.names = {each.species: each.name for each in data.species}
         self.years = spans(data.totals["year"])
         self.page = Page(
-            (title or "Food consumption by prerecruit fish")
+            with_scenario(title or "Food consumption by prerecruit fish", data.scenario)
             + (" (synthetic data)" if self.log.is_synthetic else "")
         )
 
     def _figure(self, figure: Any, caption: str) -> None:
         self.log.check_cancelled()
-        if self.log.is_synthetic:
-            figure.suptitle("Synthetic data", x=0.995, ha="right", fontsize=7, color="#d55e00")
+        marks = [self.data.scenario, "Synthetic data" if self.log.is_synthetic else ""]
+        if any(marks):
+            figure.suptitle(
+                ", ".join(filter(None, marks)), x=0.995, ha="right", fontsize=7, color="#d55e00"
+            )
         self.page.figure(figure, caption)
 
     def summary(self) -> None:

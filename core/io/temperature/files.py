@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import glob
 import re
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from ...errors import InputError
 from ...feedback import Feedback
 from ...space.shapes import Region
 from ..bands import BandFile
-from ..netcdf import is_netcdf
+from ..netcdf import NetcdfFile, is_netcdf
 from .band_cube import band_cube
 from .cube import Cube
 from .netcdf_cube import netcdf_cubes
@@ -32,6 +33,10 @@ class GridFiles:
     # The CRS that the user set on the layer.
     assigned_crs: str = ""
 
+    def paths(self) -> tuple[list[Path], str]:
+        """The files, and a name for them all."""
+        return _paths(split_subdataset(self.source)[0], self.pattern)
+
 
 def split_subdataset(source: str) -> tuple[str, str]:
     """The path and variable of NETCDF:"path":variable, or a plain path and ''."""
@@ -40,7 +45,6 @@ def split_subdataset(source: str) -> tuple[str, str]:
 
 
 def _paths(source: str, pattern: str) -> tuple[list[Path], str]:
-    """The files, and a name for them all."""
     path = Path(source)
     if path.is_file() and not pattern:
         return [path], path.name
@@ -66,16 +70,17 @@ def _paths(source: str, pattern: str) -> tuple[list[Path], str]:
 
 
 def _cubes(
-    files: GridFiles, for_bottom: bool, feedback: Feedback
+    files: GridFiles, for_bottom: bool, opened: ExitStack, feedback: Feedback
 ) -> tuple[list[Cube], list[Cube], str]:
-    source, subdataset = split_subdataset(files.source)
-    paths, name = _paths(source, files.pattern)
+    _, subdataset = split_subdataset(files.source)
+    paths, name = files.paths()
     mains, bottoms = [], []
     for path in paths:
         feedback.check_cancelled()
         if is_netcdf(path):
             variable = files.variable or subdataset or None
-            main, bottom = netcdf_cubes(path, variable, for_bottom, files.assigned_crs)
+            file = opened.enter_context(closing(NetcdfFile(path)))
+            main, bottom = netcdf_cubes(file, variable, for_bottom, files.assigned_crs)
             bottoms += [bottom] if bottom else []
         else:
             main = band_cube(BandFile(str(path)), files.start_month, files.assigned_crs, feedback)
@@ -93,12 +98,16 @@ def open_temperature(
     temperature: GridFiles, bottom_temperature: GridFiles | None, region: Region, feedback: Feedback
 ) -> LayeredTemperature:
     """Close it after use."""
-    cubes, bottom_cubes, name = _cubes(temperature, False, feedback)
-    main, bottom = open_series(cubes, name, region, feedback), None
-    if bottom_temperature is not None:
-        bottom_cubes, _, bottom_name = _cubes(bottom_temperature, True, feedback)
-        bottom = open_series(bottom_cubes, bottom_name, region, feedback)
-    elif bottom_cubes and not main.vertical.has_deep:
-        feedback.info(f"Bottom temperature: {bottom_cubes[0].origin}.")
-        bottom = open_series(bottom_cubes, name, region, feedback)
-    return LayeredTemperature(main, bottom, feedback)
+    with ExitStack() as opened:
+        cubes, bottom_cubes, name = _cubes(temperature, False, opened, feedback)
+        main = open_series(cubes, name, region, feedback)
+        bottom = None
+        if bottom_temperature is not None:
+            bottom_cubes, _, bottom_name = _cubes(bottom_temperature, True, opened, feedback)
+            bottom = open_series(bottom_cubes, bottom_name, region, feedback)
+        elif bottom_cubes and not main.vertical.has_deep:
+            feedback.info(f"Bottom temperature: {bottom_cubes[0].origin}.")
+            bottom = open_series(bottom_cubes, name, region, feedback)
+        source = LayeredTemperature(main, bottom, feedback)
+        source.close_files = opened.pop_all().close
+        return source

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 import numpy as np
 
 from ...errors import InputError
@@ -16,11 +14,10 @@ from .cube import Cube
 
 
 def netcdf_cubes(
-    path: Path, variable_name: str | None, for_bottom: bool, assigned_crs: str
+    file: NetcdfFile, variable_name: str | None, for_bottom: bool, assigned_crs: str
 ) -> tuple[Cube, Cube | None]:
     """The chosen temperature, and the file's bottom temperature if it has one beside that."""
-    file = NetcdfFile(path)
-    main, bottom = choose_variables(file.variables, variable_name, for_bottom, path.name)
+    main, bottom = choose_variables(file.variables, variable_name, for_bottom, file.path.name)
     return _cube(file, main, assigned_crs), _cube(file, bottom, assigned_crs) if bottom else None
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from datetime import date
 
 import numpy as np
@@ -55,6 +55,8 @@ class LayeredTemperature:
         self.series = {"upper": main, **({"deep": deep} if deep else {})}
         # netCDF 4.9 floods the console if a file is opened on a second thread, as a series needs.
         self.can_read_ahead = all(len(series.cubes) == 1 for series in self.series.values())
+        # Set by whoever opened files that no series may come to read.
+        self.close_files: Callable[[], None] | None = None
         self.has_deep_layer = deep is not None
         self.years = main.timeline.years or (deep.timeline.years if deep else None)
 
@@ -107,3 +109,5 @@ class LayeredTemperature:
         """Report the values that were dropped, and let go of the files."""
         for series in self.series.values():
             series.finish()
+        if self.close_files:
+            self.close_files()

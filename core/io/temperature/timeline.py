@@ -131,10 +131,10 @@ class Timeline:
     def day_steps(self, day: date) -> np.ndarray:
         """The steps within one day; none unless the data are daily or finer."""
         if self.step_days > 1.1:
-            return np.zeros(0, dtype=int)
+            return np.zeros(0, dtype=np.int64)
         year, month = self.key(day.year, day.month)
         keys = self.stamps.year * 12 + self.stamps.month
         steps = np.arange(*np.searchsorted(keys, [year * 12 + month, year * 12 + month + 1]))
         # Days that the file's calendar lacks, such as 31 March in 360_day, take its last day.
         wanted = np.minimum(day.day, self.stamps.month_length[steps])
-        return steps[self.stamps.day[steps].astype(int) == wanted]
+        return steps[self.stamps.day[steps].astype(np.int64) == wanted]

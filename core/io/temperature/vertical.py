@@ -18,7 +18,7 @@ _NORTH_SEA_SHELF, _SHELF_LIMIT_M = Bounds(-2.5, 50.0, 13.0, 61.0), 900.0
 class VerticalReading:
     def __init__(self, cube: Cube, grid: Grid, feedback: Feedback) -> None:
         self._origin, self._feedback = cube.origin, feedback
-        self._order = cube.vertical.order if cube.vertical else np.zeros(1, dtype=int)
+        self._order = cube.vertical.order if cube.vertical else np.zeros(1, dtype=np.int64)
         self._levels: Levels | None = cube.vertical.levels if cube.vertical else None
         self._follows_terrain = False
         if cube.vertical and self._levels is None:

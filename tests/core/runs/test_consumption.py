@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from prerecruit.core import choices
 from prerecruit.core.feedback import Feedback
 from prerecruit.core.model import diet
+from prerecruit.core.runs import options as choices
 from prerecruit.core.runs.cohorts import Grounds, cohorts_at
 from prerecruit.core.runs.consumption import ConsumptionOptions, ConsumptionRun
 from prerecruit.core.space.allocation import Predation

@@ -1,0 +1,69 @@
+"""Keeps loaded layers true when a run replaces their files.
+
+QGIS shares one open handle among the layers of a file. While an old layer holds it, even a layer
+that is loaded afterwards shows the old values.
+"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsDataProvider, QgsProject, QgsProviderRegistry
+from qgis.PyQt.QtCore import QObject, pyqtSignal, pyqtSlot
+
+if TYPE_CHECKING:
+    from ..algorithms.support.presenter import Style
+
+
+class Refresher(QObject):
+    """Runs ask from their own threads, and Qt hands each request to the main one."""
+
+    _asked = pyqtSignal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._asked.connect(self._refresh)
+
+    def ask(self, project: Any, path: Path, layer_name: str, style: Style) -> None:
+        self._asked.emit((project, path, layer_name, style))
+
+    @pyqtSlot(object)
+    def _refresh(self, request: tuple[Any, Path, str, Style]) -> None:
+        project, path, layer_name, style = request
+        layers = (project or QgsProject.instance()).mapLayers().values()
+        stale = [layer for layer in layers if _is_from(layer, path, layer_name)]
+        sources = [(layer.source(), layer.providerType(), _filter_of(layer)) for layer in stale]
+        options = QgsDataProvider.ProviderOptions()
+        # All must let go before any opens the file again.
+        for layer in stale:
+            layer.dataProvider().reloadData()
+            layer.setDataSource("", layer.name(), layer.providerType(), options)
+        for layer, (source, provider, subset) in zip(stale, sources):
+            layer.setDataSource(source, style.title, provider, options)
+            if subset:
+                layer.setSubsetString(subset)
+            style.apply(layer)
+            layer.triggerRepaint()
+
+
+def _filter_of(layer: Any) -> str:
+    return layer.subsetString() if hasattr(layer, "subsetString") else ""
+
+
+def _is_from(layer: Any, path: Path, layer_name: str) -> bool:
+    from ..core.io.side_files import is_same_file
+
+    if layer.providerType() not in ("gdal", "ogr", "delimitedtext") or not layer.dataProvider():
+        return False
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    if not is_same_file(Path(parts.get("path") or ""), path):
+        return False
+    if not layer_name:
+        return True
+    if parts.get("layerName"):
+        return parts["layerName"].casefold() == layer_name.casefold()
+    # A GeoPackage that is opened with no layer named gives its first.
+    from ..core.io.geopackage import layer_names
+
+    return layer.providerType() == "ogr" and layer_names(path)[:1] == [layer_name]
