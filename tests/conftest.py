@@ -108,7 +108,7 @@ def installed(tmp_path_factory):
             qgis_session.ROOT / "scripts/qgis_process.sh",
             home,
             "run",
-            f"prerecruit:{algorithm}",
+            f"prerecruit:{algorithm}" if isinstance(algorithm, str) else algorithm,
             "--",
             *values,
         ]
@@ -123,3 +123,18 @@ def installed(tmp_path_factory):
         return done
 
     return run
+
+
+@pytest.fixture(scope="session")
+def steady(tmp_path_factory):
+    """Parameters for a run in which every year is the same."""
+    from support.steady import steady_assessment, steady_temperature
+
+    folder = tmp_path_factory.mktemp("steady")
+    return {
+        "TEMPERATURE": steady_temperature(folder / "steady.nc"),
+        "ASSESSMENT": steady_assessment(folder / "steady.csv"),
+        "SPECIES": "cod",
+        "FIRST_YEAR": 2000,
+        "LAST_YEAR": 2005,
+    }

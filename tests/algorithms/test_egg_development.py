@@ -131,3 +131,25 @@ def test_eggs_that_do_not_hatch_within_the_data(run, cod):
 )
 def test_refusals(run, cod, changes, message):
     assert message in run.refusal("eggdevelopment", cod(), **changes)
+
+
+@pytest.mark.parametrize(
+    ("snap_c", "warning", "status"),
+    [
+        (0.5, "extrapolate below 2", "hatched"),
+        (-0.5, "too cold or too warm", "too cold or too warm for the egg formula"),
+    ],
+)
+def test_every_day_of_a_cold_snap_is_checked(run, tmp_path, snap_c, warning, status):
+    values = np.full((90, 11, 15), 7.0)
+    values[40:43] = snap_c
+    days = "time", np.arange(90) + 0.5, {"units": "days since 2003-01-01"}
+    inputs = {"TEMPERATURE": write_temperature(tmp_path / "snap.nc", values, time=days)}
+    result = run(
+        "eggdevelopment", inputs, SPECIES="sandeel", SPAWNING_DATE="02-01", OUTPUT_CELLS=True
+    )
+    assert warning in result.warnings
+    assert "have no temperature" not in result.warnings
+    assert set(result.table("OUTPUT_CELLS").status) == {status}
+    before = run("eggdevelopment", inputs, SPECIES="sandeel", SPAWNING_DATE="01-01")
+    assert warning not in before.warnings

@@ -47,3 +47,15 @@ def gridded(study, region, grid, values, spawning=None):
     feedback = Feedback()
     temperatures = EggTemperatures(SteadyTemperature(grid, values), region, 0, feedback)
     return GriddedCohorts(study, temperatures, spawning or Grounds(), feedback)
+
+
+class MapInMemory:
+    """A finished map, as comparisons and zonal summaries read it."""
+
+    name = "map"
+
+    def __init__(self, info, grid, region, bands):
+        self.info, self.grid, self.region, self.bands = info, grid, region, bands
+
+    def band(self, index):
+        return np.array(self.bands[index], dtype=float)
