@@ -1,6 +1,7 @@
 """These tests run on the pip-installed package, outside the checkout: see scripts/test_api.sh."""
 
 import os
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -61,3 +62,34 @@ def temperature():
     }
     values = np.random.default_rng(1).uniform(4, 12, [len(each) for each in axes.values()])
     return xr.DataArray(values, axes, name="thetao", attrs={"units": "degC"})
+
+
+@pytest.fixture(scope="session")
+def qgis_process(checkout, tmp_path_factory):
+    home = tmp_path_factory.mktemp("home")
+
+    def run(*arguments):
+        command = [checkout / "scripts/qgis_process.sh", home, *arguments]
+        done = subprocess.run(command, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def toolbox(qgis_process):
+    def run(algorithm, **parameters):
+        values = (f"{name}={value}" for name, value in parameters.items())
+        qgis_process("run", f"prerecruit:{algorithm}", "--", *values)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def files(temperature, assessment, tmp_path_factory):
+    """The same inputs, as the toolbox's parameters."""
+    folder = tmp_path_factory.mktemp("inputs")
+    temperature.to_netcdf(folder / "sea.nc", encoding={"time": {"dtype": "float64"}})
+    assessment.to_csv(folder / "stocks.csv", index=False)
+    return {"TEMPERATURE": folder / "sea.nc", "ASSESSMENT": folder / "stocks.csv"}
