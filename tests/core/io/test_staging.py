@@ -41,3 +41,24 @@ def test_folders_made_for_a_failed_run_are_removed(tmp_path):
     staging.stage(tmp_path / "new" / "deeper" / "a.tif").write_text("part")
     staging.clean_up()
     assert not list(tmp_path.iterdir())
+
+
+def test_a_rollback_that_fails_keeps_the_earlier_file_and_says_where(tmp_path, monkeypatch):
+    target = tmp_path / "a.tif"
+    target.write_text("old")
+    staging = Staging()
+    staging.stage(target).write_text("new")
+    replace = os.replace
+
+    def nothing_gets_in(source, destination):
+        if destination == target:
+            raise PermissionError(13, "In use", str(target))
+        replace(source, destination)
+
+    monkeypatch.setattr(os, "replace", nothing_gets_in)
+    with pytest.raises(InputError) as raised:
+        staging.commit()
+    staging.clean_up()
+    [kept] = tmp_path.rglob("a.tif")
+    assert kept.read_text() == "old"
+    assert str(kept) in str(raised.value)

@@ -38,3 +38,23 @@ def test_other_names_find_nothing(name):
 @pytest.mark.parametrize("table", sorted(path.name for path in RESOURCES.glob("*.csv")))
 def test_every_parameter_row_has_a_source(table):
     assert all(row["source"].strip() for row in resource_rows(table))
+
+
+def test_diets_are_those_of_table_7():
+    """Each of the paper's 25 values for a species, times the square of its place, summed."""
+    from_the_paper = {
+        "herring": 90861,
+        "sandeel": 85500,
+        "norway_pout": 92891,
+        "cod": 118751,
+        "haddock": 103100,
+        "whiting": 113767,
+        "saithe": 118614,
+        "plaice": 108700,
+        "sole": 108700,
+        "mackerel": 109312,
+    }
+    assert {
+        key: sum(value * place**2 for place, value in enumerate(sum(species.diet_pct, ()), 1))
+        for key, species in SPECIES.items()
+    } == from_the_paper

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from qgis.core import QgsDistanceArea, QgsGeometry
 
 from prerecruit.core.io.gdal_calls import spatial_reference
 from prerecruit.core.io.geometry import OgrOverlay, to_ogr
@@ -36,11 +35,13 @@ def test_the_region_has_the_area_of_subarea_4():
     assert list(subarea_4_divisions()) == ["4.a", "4.b", "4.c"]
 
 
-def test_area_is_that_of_qgis_on_the_ellipsoid(qgis_app):
-    measure = QgsDistanceArea()
+def test_area_is_that_of_qgis_on_the_ellipsoid(request):
+    qgis = pytest.importorskip("qgis.core")
+    request.getfixturevalue("qgis_app")
+    measure = qgis.QgsDistanceArea()
     measure.setEllipsoid("WGS84")
     shape = subarea_4_divisions()["4.a"]
-    outline = QgsGeometry.fromWkt(to_ogr(shape).ExportToWkt()).densifyByDistance(0.01)
+    outline = qgis.QgsGeometry.fromWkt(to_ogr(shape).ExportToWkt()).densifyByDistance(0.01)
     assert area_m2(shape) == pytest.approx(measure.measureArea(outline), rel=1e-6)
 
 
