@@ -1,0 +1,151 @@
+"""What users wrote or stored with a release keeps working, with the same numbers.
+
+scripts/record_release.py made tests/released/ from that release and the synthetic example.
+"""
+
+import json
+import shutil
+import zipfile
+from ast import literal_eval
+
+import numpy as np
+import pandas as pd
+import pytest
+import record_release
+from qgis.core import QgsProcessingModelAlgorithm
+from qgis_session import ROOT
+
+from support.running import Raster, read_table
+
+RELEASE = ROOT / "tests" / "released" / "8bcc710"
+INTERFACE = json.loads((RELEASE / "interface.json").read_text(encoding="utf-8"))
+FUNCTIONS = INTERFACE.pop("functions")
+
+
+@pytest.fixture(scope="module")
+def stored(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("stored")
+    shutil.unpack_archive(RELEASE / "synthetic_outputs.zip", folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def inputs(example, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("inputs") / "example"
+    shutil.copytree(example["temperature"].parent, folder)
+    record_release.write_region(folder)
+    return folder
+
+
+@pytest.mark.parametrize("name", sorted(INTERFACE))
+def test_parameters_and_outputs_stay(provider, name):
+    released = INTERFACE[name]
+    now = record_release.describe_algorithms(provider)[name]
+    # Later versions of QGIS name a model's outputs in a way of their own.
+    assert {output for output in released["outputs"] if ":" not in output} <= set(now["outputs"])
+    for parameter, was in released["parameters"].items():
+        if ":" in parameter:
+            continue
+        is_now = now["parameters"].pop(parameter)
+        assert (is_now["type"], is_now["default"]) == (was["type"], was["default"]), parameter
+        assert is_now["is_optional"] >= was["is_optional"], parameter
+        # Scripts may give an option by its number.
+        options = was.get("options", [])
+        assert is_now.get("options", [])[: len(options)] == options, parameter
+        low, high = is_now.get("limits", (0, 0))
+        assert all(low <= limit <= high for limit in was.get("limits", ())), parameter
+    for parameter, added in now["parameters"].items():
+        is_output = added["type"].endswith(("Destination", "sink"))
+        assert added["is_optional"] or added["default"] is not None or is_output, parameter
+
+
+def test_public_functions_keep_their_arguments():
+    now = record_release.describe_functions(ROOT)
+    assert len(FUNCTIONS) == 5
+    for name, was in FUNCTIONS.items():
+        assert now[name]["positional"][: len(was["positional"])] == was["positional"]
+        assert set(was["keywords"]) <= set(now[name]["keywords"])
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "parameters", "outputs"),
+    record_release.RUNS,
+    ids=[outputs["OUTPUT"] for _, _, outputs in record_release.RUNS],
+)
+def test_a_script_gets_the_same_columns_and_numbers(
+    run, inputs, stored, tmp_path, algorithm, parameters, outputs
+):
+    paths = {name: tmp_path / file_name for name, file_name in outputs.items()}
+    run(algorithm, record_release.filled_in(parameters, inputs, stored), **paths)
+    for file_name in outputs.values():
+        if file_name.endswith((".tif", ".nc")):
+            now, was = (Raster(folder / file_name) for folder in (tmp_path, stored))
+            assert (now.names, now.transform) == (was.names, was.transform)
+            np.testing.assert_allclose(now.values, was.values, rtol=1e-6)
+        else:
+            now, was = (read_table(folder / file_name) for folder in (tmp_path, stored))
+            assert [column for column in now if column in was] == list(was)
+            pd.testing.assert_frame_equal(now[list(was)], was, rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("file_name", "title", "units"),
+    [
+        (
+            "monthly.nc",
+            "Herring prerecruit consumption by zone, t wet weight per month (+2 °C)",
+            "t wet weight",
+        ),
+        ("fish_prey.tif", "Herring and Cod prerecruit consumption of fish by zone", "gC/m²"),
+        ("trend.tif", "consumption, trend by zone", "(gC/m² per year class) per year"),
+        ("percent.nc", "percent change by zone", "% (mean of the cells' percent changes)"),
+        ("hatch.tif", "Plaice hatch date by zone", "day of the spawning year"),
+        ("survival.tif", "Larval survival over 30 days by zone", "share that survive"),
+        ("gridded.nc", "Temperature, 0-30 m by zone", "°C"),
+    ],
+)
+def test_a_stored_raster_opens_with_its_whole_meaning(run, stored, file_name, title, units):
+    layer = run("zonalsummary", INPUT=stored / file_name, OUTPUT="TEMPORARY_OUTPUT")["OUTPUT"]
+    assert title in layer.metadata().title()
+    assert {feature["units"] for feature in layer.getFeatures()} == {units}
+
+
+def test_a_stored_raster_compares_with_a_new_one(run, inputs, stored):
+    _, parameters, _ = record_release.RUNS[0]
+    again = run("consumption", record_release.filled_in(parameters, inputs, stored))
+    result = run("compare", BASELINE=stored / "food.tif", OTHER=again["OUTPUT"])
+    assert np.nanmax(np.abs(result.raster().values)) < 1e-5
+    assert not result.warnings
+
+
+def test_stored_cells_still_print(run, stored):
+    with open(run("atlas", INPUT=stored / "cells.gpkg")["OUTPUT"], "rb") as pdf:
+        assert pdf.read().count(b"/Type /Page\n") == 3
+
+
+@pytest.mark.parametrize(
+    "name",
+    [n for n in zipfile.ZipFile(RELEASE / "synthetic_outputs.zip").namelist() if ".model3" in n],
+)
+def test_a_saved_model_runs(run, small, example, stored, tmp_path, name):
+    import processing
+
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(str(stored / name))
+    assert model.validate() == (True, [])
+    given = {**small, "INPUT": example["observations"], "SPECIES": "cod", "LAST_YEAR": 2003}
+    for number, output in enumerate(model.destinationParameterDefinitions()):
+        given[output.name()] = tmp_path / f"{number}.{output.defaultFileExtension()}"
+    processing.run(model, {parameter: str(value) for parameter, value in given.items()})
+    assert len(list(tmp_path.glob("*.tif"))) >= 1
+    assert all(np.isfinite(Raster(path).values).any() for path in tmp_path.glob("*.tif"))
+
+
+def test_a_saved_batch_file_runs(run, small, stored):
+    rows = json.loads((stored / "consumption_ten_species.json").read_text(encoding="utf-8"))
+    saved = {name: literal_eval(text) for name, text in rows[3]["PARAMETERS"].items()}
+    given = {**small, **{name: value for name, value in saved.items() if value is not None}}
+    np.testing.assert_array_equal(
+        run("consumption", given).raster().values,
+        run("consumption", small, SPECIES="cod").raster().values,
+    )
