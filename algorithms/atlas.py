@@ -10,11 +10,11 @@ from qgis.core import (
     QgsProcessingParameterVectorLayer,
 )
 
-from .support import parameters as p
-from .support.base import Algorithm
+from .framework import declare as p
+from .framework.base import Algorithm
 
 if TYPE_CHECKING:
-    from .support.job import Job
+    from .framework.job import Job
 
 
 class Atlas(Algorithm):
@@ -48,7 +48,7 @@ class Atlas(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from .support.atlas_layout import export_atlas, own_copy
+        from .outputs.atlas_layout import export_atlas, own_copy
 
         layer = own_copy(job.layers.given("INPUT"))
         self.presenter.animate(layer)

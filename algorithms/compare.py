@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from .support import parameters as p
-from .support import shared_parameters as shared
-from .support.base import Algorithm
+from .framework import declare as p
+from .framework.base import Algorithm
+from .inputs import stock_input as shared
 
 if TYPE_CHECKING:
-    from .support.job import Job
+    from .framework.job import Job
 
 _STATISTICS = {"OUTPUT": "difference", "OUTPUT_PERCENT": "change", "OUTPUT_TREND": "trend"}
 
@@ -62,7 +62,7 @@ class Compare(Algorithm):
 
     def execute(self, job: Job) -> None:
         from ..core.runs.comparison import Comparison
-        from .support.shared_inputs import SharedInputs
+        from .framework.given_data import SharedInputs
 
         inputs = SharedInputs(job)
         baseline = inputs.stored_map("BASELINE")

@@ -5,13 +5,13 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ..core.runs import options
-from .support import parameters as p
-from .support import shared_parameters as shared
-from .support.base import Algorithm
-from .support.model_parameters import cohort_choices
+from .framework import declare as p
+from .framework.base import Algorithm
+from .inputs import stock_input as shared
+from .inputs.settings_input import cohort_choices
 
 if TYPE_CHECKING:
-    from .support.job import Job
+    from .framework.job import Job
 
 
 class Consumption(Algorithm):
@@ -93,8 +93,8 @@ class Consumption(Algorithm):
         from contextlib import closing
 
         from ..core.runs.cell_tables import food_columns
-        from .support.cell_layer import CellLayer
-        from .support.shared_inputs import SharedInputs
+        from .framework.given_data import SharedInputs
+        from .outputs.cell_layer import CellLayer
 
         inputs = SharedInputs(job)
         run = inputs.consumption_run(inputs.temperature())

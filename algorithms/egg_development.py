@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..core.io.resources import builtin_species
+from ..core.builtin.resource_tables import builtin_species
 from ..core.runs import options
-from .support import parameters as p
-from .support import shared_parameters as shared
-from .support.base import Algorithm
-from .support.model_parameters import egg_choices
+from .framework import declare as p
+from .framework.base import Algorithm
+from .inputs import stock_input as shared
+from .inputs.settings_input import egg_choices
 
 if TYPE_CHECKING:
-    from .support.job import Job
+    from .framework.job import Job
 
 
 _RASTERS = {
@@ -96,8 +96,8 @@ class EggDevelopment(Algorithm):
 
         from ..core.errors import InputError
         from ..core.runs.cell_tables import egg_columns
-        from .support.cell_layer import CellLayer
-        from .support.shared_inputs import SharedInputs
+        from .framework.given_data import SharedInputs
+        from .outputs.cell_layer import CellLayer
 
         inputs = SharedInputs(job)
         run = inputs.egg_run(inputs.temperature())

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 from qgis.core import QgsProcessingParameterFolderDestination
 
-from .support import parameters as p
-from .support.base import Algorithm
+from .framework import declare as p
+from .framework.base import Algorithm
 
 if TYPE_CHECKING:
-    from .support.job import Job
+    from .framework.job import Job
 
 
 class ExampleData(Algorithm):
@@ -33,7 +33,7 @@ class ExampleData(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ..core.io.example_files import write_example
+        from ..core.write.example_files import write_example
 
         write_example(lambda name: job.outputs.file("OUTPUT", name), job.feedback)
         job.feedback.info(f"The synthetic example is in {job.outputs.path('OUTPUT')}.")

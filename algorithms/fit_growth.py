@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from .support import parameters as p
-from .support import shared_parameters as shared
-from .support.base import Algorithm
+from .framework import declare as p
+from .framework.base import Algorithm
+from .inputs import stock_input as shared
 
 if TYPE_CHECKING:
-    from .support.job import Job
+    from .framework.job import Job
 
 
 class FitGrowth(Algorithm):
@@ -34,9 +34,9 @@ class FitGrowth(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ..core.io.species_table import species_frame
+        from ..core.read.parameters.species_rows import species_frame
         from ..core.runs.growth_fit import fitted_species
-        from .support.shared_inputs import SharedInputs
+        from .framework.given_data import SharedInputs
 
         inputs, fits = SharedInputs(job), list[tuple]()
         stocks = inputs.stocks

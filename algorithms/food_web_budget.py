@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..core.io.resources import guild_carbon
-from .support import parameters as p
-from .support import shared_parameters as shared
-from .support.base import Algorithm
+from ..core.builtin.resource_tables import guild_carbon
+from .framework import declare as p
+from .framework.base import Algorithm
+from .inputs import stock_input as shared
 
 if TYPE_CHECKING:
-    from .support.job import Job
+    from .framework.job import Job
 
 
 _OTHERS = {
@@ -60,10 +60,10 @@ class FoodWebBudget(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ..core.io.share_tables import read_budget
+        from ..core.read.parameters.share_tables import read_budget
         from ..core.runs.cohort_tables import cohort_table
         from ..core.runs.food_web import BudgetInputs, food_web_budget
-        from .support.shared_inputs import SharedInputs
+        from .framework.given_data import SharedInputs
 
         inputs, table = SharedInputs(job), job.layers.table("GUILD_FOOD")
         species = list(inputs.known_species.values())

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from .support import parameters as p
-from .support import shared_parameters as shared
-from .support.base import Algorithm
+from .framework import declare as p
+from .framework.base import Algorithm
+from .inputs import stock_input as shared
 
 if TYPE_CHECKING:
-    from .support.job import Job
+    from .framework.job import Job
 
 
 _FIELDS = {
@@ -117,10 +117,10 @@ class GridObservations(Algorithm):
 
     def execute(self, job: Job) -> None:
         from ..core.errors import InputError
-        from ..core.io.observations.reader import ObservationReader
+        from ..core.read.observations.observation_reader import ObservationReader
         from ..core.runs import gridding
-        from .support.cell_layer import CellLayer
-        from .support.shared_inputs import SharedInputs
+        from .framework.given_data import SharedInputs
+        from .outputs.cell_layer import CellLayer
 
         fields = {_ROLES.get(name, name): job.text(f"{name.upper()}_FIELD") for name in _FIELDS}
         reader = ObservationReader(

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from .support import parameters as p
-from .support import shared_parameters as shared
-from .support.base import Algorithm
+from .framework import declare as p
+from .framework.base import Algorithm
+from .inputs import stock_input as shared
 
 if TYPE_CHECKING:
-    from .support.job import Job
+    from .framework.job import Job
 
 
 class ImportAssessment(Algorithm):
@@ -84,9 +84,9 @@ class ImportAssessment(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ..core.io.assessments.reader import AssessmentRequest, read_assessment
-        from ..core.io.assessments.tidy import added_to, tidy_table
-        from .support.shared_inputs import SharedInputs
+        from ..core.read.assessments.assessment_reader import AssessmentRequest, read_assessment
+        from ..core.read.assessments.tidy import added_to, tidy_table
+        from .framework.given_data import SharedInputs
 
         known, layers = SharedInputs(job).known_species, job.layers
         numbers_unit, weight_unit = (

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 from qgis.core import QgsProcessingOutputNumber
 
-from ..core.io.predator_tables import larval_defaults, scenarios
-from .support import larval_parameters as larval
-from .support import parameters as p
-from .support.base import Algorithm
+from ..core.builtin.predator_tables import larval_defaults, scenarios
+from .framework import declare as p
+from .framework.base import Algorithm
+from .inputs import larvae_input as larval
 
 if TYPE_CHECKING:
-    from .support.job import Job
+    from .framework.job import Job
 
 
 _NUMBERS = {
@@ -131,9 +131,9 @@ class PredationExperiment(Algorithm):
         import pandas as pd
 
         from ..core.errors import InputError
-        from ..core.io.predator_mix import read_predator_mix
         from ..core.model.predation import Experiment
-        from ..core.runs.predation_experiment import replicate
+        from ..core.read.parameters.predator_mix import read_predator_mix
+        from ..core.runs.replicates import replicate
 
         table, count = job.layers.table("PREDATOR_TABLE"), job.optional_integer("PREDATOR_COUNT")
         mix = scenarios()[job.choice("PREDATOR")] if table is None else read_predator_mix(table)
@@ -171,8 +171,8 @@ class PredationExperiment(Algorithm):
         )
         job.outputs.table("OUTPUT_RUNS", "Larval predation by run", result.runs)
         if job.outputs.wanted("OUTPUT_PLOT"):
-            from ..core.io.report import mortality_plots
-            from ..core.io.report.figures import save
+            from ..core.report import mortality_plots
+            from ..core.report.figures import save
 
             save(mortality_plots.predation(result), job.outputs.file("OUTPUT_PLOT"))
         return {

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..core.io.predator_tables import builtin_predators
-from .support import larval_parameters as larval
-from .support import parameters as p
-from .support import shared_parameters as shared
-from .support.base import Algorithm
+from ..core.builtin.predator_tables import builtin_predators
+from .framework import declare as p
+from .framework.base import Algorithm
+from .inputs import larvae_input as larval
+from .inputs import stock_input as shared
 
 if TYPE_CHECKING:
-    from .support.job import Job
+    from .framework.job import Job
 
 
 class PredationMap(Algorithm):
@@ -72,12 +72,12 @@ class PredationMap(Algorithm):
 
     def execute(self, job: Job) -> None:
         from ..core.errors import InputError
-        from ..core.io.surfaces import read_raster
+        from ..core.read.grids.raster_files import read_raster
         from ..core.runs.gridding import CellLayout
-        from ..core.runs.predation_map import Field, survival_info, survival_map
+        from ..core.runs.survival_map import Field, survival_info, survival_map
         from ..core.space.density import Surface
         from ..core.space.sea import Sea
-        from .support.shared_inputs import SharedInputs
+        from .framework.given_data import SharedInputs
 
         region = SharedInputs(job).region
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from .support import parameters as p
-from .support import shared_parameters as shared
-from .support.base import Algorithm
+from .framework import declare as p
+from .framework.base import Algorithm
+from .inputs import stock_input as shared
 
 if TYPE_CHECKING:
-    from .support.job import Job
+    from .framework.job import Job
 
 
 class Report(Algorithm):
@@ -35,10 +35,10 @@ class Report(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ..core.io.geometry import OgrOverlay, read_land
-        from ..core.io.report.document import report_html
+        from ..core.read.areas.polygons import OgrOverlay, read_land
+        from ..core.report.document import report_html
         from ..core.runs.report_data import gather_report
-        from .support.shared_inputs import SharedInputs, world_map
+        from .framework.given_data import SharedInputs, world_map
 
         inputs = SharedInputs(job)
         gridded = inputs.gridded_cohorts(inputs.temperature())

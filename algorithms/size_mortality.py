@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 from qgis.core import QgsProcessingOutputNumber
 
-from ..core.io.resources import default_spectrum
-from .support import parameters as p
-from .support.base import Algorithm
-from .support.model_parameters import weight_choices
+from ..core.builtin.resource_tables import default_spectrum
+from .framework import declare as p
+from .framework.base import Algorithm
+from .inputs.settings_input import weight_choices
 
 if TYPE_CHECKING:
-    from .support.job import Job
+    from .framework.job import Job
 
 
 _NUMBERS = {
@@ -105,8 +105,8 @@ class SizeMortality(Algorithm):
 
     def execute(self, job: Job) -> dict[str, float]:
         from ..core.model.sizespectrum import Spectrum
-        from ..core.runs.size_mortality import mortality_curve, sensitivity_table
-        from .support.shared_inputs import SharedInputs
+        from ..core.runs.mortality_curves import mortality_curve, sensitivity_table
+        from .framework.given_data import SharedInputs
 
         spectrum = Spectrum(*(job.number(name) for name in ("ALPHA", "K", "P", "Q", "X")))
         curve = mortality_curve(
@@ -119,8 +119,8 @@ class SizeMortality(Algorithm):
             sensitivity_table(spectrum),
         )
         if job.outputs.wanted("OUTPUT_PLOT"):
-            from ..core.io.report import mortality_plots
-            from ..core.io.report.figures import save
+            from ..core.report import mortality_plots
+            from ..core.report.figures import save
 
             save(mortality_plots.size_mortality(curve, spectrum), job.outputs.file("OUTPUT_PLOT"))
         return {name: getattr(spectrum, name.lower()) for name in _NUMBERS}

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from .support import parameters as p
-from .support import shared_parameters as shared
-from .support.base import Algorithm
+from .framework import declare as p
+from .framework.base import Algorithm
+from .inputs import stock_input as shared
 
 if TYPE_CHECKING:
-    from .support.job import Job
+    from .framework.job import Job
 
 
 class SpeciesTable(Algorithm):
@@ -36,8 +36,8 @@ class SpeciesTable(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ..core.io.species_table import species_frame
-        from .support.shared_inputs import SharedInputs
+        from ..core.read.parameters.species_rows import species_frame
+        from .framework.given_data import SharedInputs
 
         job.outputs.table(
             "OUTPUT", "Species parameters", species_frame(SharedInputs(job).known_species.values())

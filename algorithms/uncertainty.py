@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 from qgis.core import QgsProcessingParameterNumber, QgsProcessingParameterRange
 
-from ..core.io.resources import resource_rows
-from .support import parameters as p
-from .support import shared_parameters as shared
-from .support.base import Algorithm
+from ..core.builtin.resource_tables import resource_rows
+from .framework import declare as p
+from .framework.base import Algorithm
+from .inputs import stock_input as shared
 
 if TYPE_CHECKING:
-    from .support.job import Job
+    from .framework.job import Job
 
 
 class Uncertainty(Algorithm):
@@ -87,8 +87,8 @@ class Uncertainty(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ..core.runs.uncertainty import FACTORS, MonteCarlo
-        from .support.shared_inputs import SharedInputs
+        from ..core.runs.monte_carlo import FACTORS, MonteCarlo
+        from .framework.given_data import SharedInputs
 
         ranges = {name: job.limits(f"{name.upper()}_RANGE") for name in FACTORS}
         inputs = SharedInputs(job)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from .support import parameters as p
-from .support import shared_parameters as shared
-from .support.base import Algorithm
+from .framework import declare as p
+from .framework.base import Algorithm
+from .inputs import stock_input as shared
 
 if TYPE_CHECKING:
-    from .support.job import Job
+    from .framework.job import Job
 
 
 class ZonalSummary(Algorithm):
@@ -46,12 +46,12 @@ class ZonalSummary(Algorithm):
     def execute(self, job: Job) -> None:
         from dataclasses import replace
 
-        from ..core.io.geometry import OgrOverlay, to_ogr
-        from ..core.io.projection import WGS84
+        from ..core.formats.projection import WGS84
+        from ..core.read.areas.polygons import OgrOverlay, to_ogr
         from ..core.runs.cell_tables import band_columns
         from ..core.runs.zonal import ZonalSums
         from ..core.space.sea import Sea
-        from .support.shared_inputs import SharedInputs
+        from .framework.given_data import SharedInputs
 
         inputs = SharedInputs(job)
         stored = inputs.stored_map("INPUT")

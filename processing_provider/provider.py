@@ -8,13 +8,14 @@ from qgis.core import QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..algorithms.atlas import Atlas
-from ..algorithms.cohort import CohortModel
+from ..algorithms.cohort_model import CohortModel
 from ..algorithms.compare import Compare
 from ..algorithms.consumption import Consumption
 from ..algorithms.egg_development import EggDevelopment
 from ..algorithms.example_data import ExampleData
 from ..algorithms.fit_growth import FitGrowth
 from ..algorithms.food_web_budget import FoodWebBudget
+from ..algorithms.framework.parameter_values import check_parameters
 from ..algorithms.grid_observations import GridObservations
 from ..algorithms.import_assessment import ImportAssessment
 from ..algorithms.predation_experiment import PredationExperiment
@@ -22,10 +23,9 @@ from ..algorithms.predation_map import PredationMap
 from ..algorithms.report import Report
 from ..algorithms.size_mortality import SizeMortality
 from ..algorithms.species_table import SpeciesTable
-from ..algorithms.support.values import check_parameters
 from ..algorithms.uncertainty import Uncertainty
 from ..algorithms.zonal_summary import ZonalSummary
-from ..core.io.resources import RESOURCES, plugin_version
+from ..core.builtin.resource_tables import RESOURCES, plugin_version
 from .styling import LayerStyles
 
 ALGORITHMS = (

@@ -13,7 +13,7 @@ from qgis.core import QgsDataProvider, QgsProject, QgsProviderRegistry
 from qgis.PyQt.QtCore import QObject, pyqtSignal, pyqtSlot
 
 if TYPE_CHECKING:
-    from ..algorithms.support.presenter import Style
+    from ..algorithms.outputs.presenter import Style
 
 
 class Refresher(QObject):
@@ -52,7 +52,7 @@ def _filter_of(layer: Any) -> str:
 
 
 def _is_from(layer: Any, path: Path, layer_name: str) -> bool:
-    from ..core.io.side_files import is_same_file
+    from ..core.write.side_files import is_same_file
 
     if layer.providerType() not in ("gdal", "ogr", "delimitedtext") or not layer.dataProvider():
         return False
@@ -64,6 +64,6 @@ def _is_from(layer: Any, path: Path, layer_name: str) -> bool:
     if parts.get("layerName"):
         return parts["layerName"].casefold() == layer_name.casefold()
     # A GeoPackage that is opened with no layer named gives its first.
-    from ..core.io.geopackage import layer_names
+    from ..core.write.geopackage import layer_names
 
     return layer.providerType() == "ogr" and layer_names(path)[:1] == [layer_name]

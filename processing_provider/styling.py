@@ -25,13 +25,13 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtXml import QDomDocument
 
-from ..core.io.resources import ramp_colours
+from ..core.builtin.resource_tables import ramp_colours
 from ..core.scales import class_breaks, colour_limits
 from . import time_slider, versions
 from .refreshing import Refresher
 
 if TYPE_CHECKING:
-    from ..algorithms.support.presenter import Look, Style
+    from ..algorithms.outputs.presenter import Look, Style
 
 
 class SavedStyle:
@@ -87,7 +87,7 @@ class LayerStyles:
         details.setPostProcessor(self._post_processors[-1])
 
     def raster_style(self, path: Path, look: Look) -> SavedStyle:
-        from ..core.io.gdal_calls import corner_of
+        from ..core.formats.gdal_calls import corner_of
 
         with corner_of(path) as corner:
             layer = QgsRasterLayer(corner, look.title, "gdal", QgsRasterLayer.LayerOptions(False))

@@ -22,7 +22,7 @@ import numpy as np
 from benchmarks import data, yardsticks
 from osgeo import gdal
 
-from prerecruit.core.io.predator_tables import LarvaeFactory, scenarios
+from prerecruit.core.builtin.predator_tables import LarvaeFactory, scenarios
 from prerecruit.core.model.predation import Experiment, run_experiment
 
 SHAPE, TENFOLD_SHAPE, DAILY_SHAPE = (815, 430), (2577, 1360), (408, 215)

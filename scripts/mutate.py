@@ -89,7 +89,7 @@ def is_noticed(mutation: Mutation, copy: Path) -> bool:
     target.write_text("\n".join(lines) + "\n", encoding="utf-8")
     # The nearest tests come first, as most changes fail there within seconds.
     near = [f"tests/{mutation.path.parent.as_posix()}", "tests/core/runs"]
-    rest = ["tests/algorithms", *(f"tests/{folder}" for folder in FOLDERS), "tests/core/io"]
+    rest = ["tests/algorithms", *(f"tests/{folder}" for folder in FOLDERS), "tests/core/read"]
     command = [sys.executable, "-B", "-m", "pytest", "-xq", "-p", "no:cacheprovider"]
     try:
         done = subprocess.run(

@@ -17,15 +17,19 @@ LAYERS = [
     "core",
     "core.model",
     "core.space",
+    "core.builtin",
     "core.runs",
-    "core.io",
+    "core.formats",
+    "core.read",
+    "core.write",
+    "core.report",
     "core.api",
     "algorithms",
     "processing_provider",
 ]
 LIBRARIES = {
     "qgis": ("algorithms", "processing_provider"),
-    "osgeo": ("core.io",),
+    "osgeo": ("core.formats", "core.read", "core.write"),
     **dict.fromkeys(("xarray", "geopandas", "shapely", "pyproj", "pyogrio", "dask"), ("core.api",)),
     **dict.fromkeys(
         ("netCDF4", "h5py", "openpyxl", "multiprocessing", "pickle", "PyQt5", "PyQt6"), ()

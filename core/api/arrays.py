@@ -11,20 +11,20 @@ import xarray as xr
 
 from ..errors import InputError
 from ..feedback import Feedback
-from ..io.cf.layout import layout_of, plane_of
-from ..io.cf.packing import unpack
-from ..io.cf.variables import Variable, choose_variables, fields
-from ..io.product_tags import empty_bands, is_synthetic
-from ..io.quantity_tags import survival_days
-from ..io.rasters import Raster
-from ..io.temperature.cube import Cube
-from ..io.temperature.placement import place_on_region
-from ..io.temperature.series import Series
-from ..io.temperature.source import LayeredTemperature, open_series
+from ..formats.map_tags import empty_bands, is_synthetic
+from ..formats.quantity_tags import survival_days
+from ..read.cf.layout import layout_of, plane_of
+from ..read.cf.packing import unpack
+from ..read.cf.variables import Variable, choose_variables, fields
+from ..read.grids.placement import place_on_region
+from ..read.grids.raster import Raster
+from ..read.temperature.cube import Cube
+from ..read.temperature.layered import LayeredTemperature, open_series
+from ..read.temperature.series import Series
 from ..space.sea import no_overlap
 from ..space.shapes import Region
-from .files import loaded
 from .geo import projection_of
+from .paths import loaded
 
 # Indices along the extra dimensions, by name.
 Member = Mapping[str, int]

@@ -10,11 +10,11 @@ import numpy as np
 import pyproj
 import xarray as xr
 
-from ..io import product_tags
-from ..io.product_tags import Provenance
-from ..io.quantity_tags import variable_tags
-from ..runs.consumption import ConsumptionRun
+from ..formats import map_tags
+from ..formats.map_tags import Provenance
+from ..formats.quantity_tags import variable_tags
 from ..runs.egg_maps import EggRun
+from ..runs.food_maps import ConsumptionRun
 from ..runs.hatching import HatchingRun
 from ..runs.maps import MapInfo
 from ..runs.quantities import Quantity
@@ -72,7 +72,7 @@ def _map_dataset(sea: Sea, info: MapInfo, ensemble: Ensemble, provenance: Proven
             centres.round(9),
             {"standard_name": standard_name, "units": units, "axis": axis},
         )
-    tags = product_tags.product_tags(info, grid, sea.region, [])
+    tags = map_tags.product_tags(info, grid, sea.region, [])
     return xr.Dataset(
         coords=coordinates,
         attrs={

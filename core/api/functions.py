@@ -10,15 +10,15 @@ from typing import Any, TypeVar
 import pandas as pd
 import xarray as xr
 
-from ..io.run_inputs import RunInputs
+from ..read.run_inputs import RunInputs
 from ..runs.cohort_tables import cohort_table
 from ..runs.options import checked_switch
 from ..space.coverage import area_m2
-from ..space.temperature import TemperatureSource
+from ..space.temperature_source import TemperatureSource
 from . import consumption_arrays, egg_arrays
+from .arguments import provenance, run_inputs
 from .arrays import Ensemble
 from .datasets import consumption_dataset, egg_dataset
-from .inputs import provenance, run_inputs
 
 Run = TypeVar("Run", bound=Any)
 

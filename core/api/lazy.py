@@ -15,14 +15,14 @@ import dask
 import dask.array as da
 import numpy as np
 
-from ..io.cf.packing import unpack
-from ..io.cf.values import Screen
-from ..io.temperature.series import Series
-from ..io.temperature.source import LayeredTemperature
-from ..io.temperature.vertical import VerticalReading
+from ..read.cf.celsius import Screen
+from ..read.cf.packing import unpack
+from ..read.temperature.layered import LayeredTemperature
+from ..read.temperature.series import Series
+from ..read.temperature.vertical import VerticalReading
 from ..runs.egg_temperature import EggTemperatures, Season, months_of
+from .arguments import PythonFeedback
 from .arrays import Ensemble, Field, Member
-from .inputs import PythonFeedback
 
 
 def _to_celsius(block: np.ndarray, packing: dict, units: str, origin: str) -> np.ndarray:

@@ -17,7 +17,7 @@ from ..model.species import Species
 from ..space.allocation import weighted_mean
 from ..space.density import Density, DensitySharing, Shares
 from ..space.sea import Sea
-from ..space.temperature import POSSIBLE_RANGE_C
+from ..space.temperature_source import POSSIBLE_RANGE_C
 from .egg_temperature import EggTemperatures, Season, TemperatureAudit
 from .quantities import Subject
 from .study import Study

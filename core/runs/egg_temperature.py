@@ -17,7 +17,7 @@ from ..model.settings import Settings
 from ..model.species import Species
 from ..space.sea import Sea
 from ..space.shapes import Region
-from ..space.temperature import MonthLayer, TemperatureSource
+from ..space.temperature_source import MonthLayer, TemperatureSource
 from .prefetch import prefetched
 
 

@@ -11,12 +11,12 @@ import numpy as np
 from ..errors import InputError
 from ..feedback import Feedback, spans
 from ..space.binning import Filled, StationMeans, fill_gaps
+from ..space.depth_layers import LAYER_BOUNDARY_M
 from ..space.grid import Grid
-from ..space.layers import LAYER_BOUNDARY_M
 from ..space.periods import Period, month_period
 from ..space.sea import Sea
 from ..space.shapes import Region
-from ..space.temperature import POSSIBLE_RANGE_C
+from ..space.temperature_source import POSSIBLE_RANGE_C
 from .maps import MapInfo
 from .measures import MEASURES
 from .quantities import Quantity, Subject

@@ -19,7 +19,7 @@ from ..space.periods import month_period
 from ..space.sea import Sea
 from ..space.shapes import Overlay
 from .cohorts import GriddedCohorts, Grounds
-from .consumption import ConsumptionOptions, ConsumptionRun
+from .food_maps import ConsumptionOptions, ConsumptionRun
 from .growth_fit import fitted_species
 from .study import Study
 from .years import YearRange

@@ -8,14 +8,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from prerecruit.core.io.example_files import example_assessment
-from prerecruit.core.io.netcdf_out import NetcdfWriter
-from prerecruit.core.io.raster_out import NODATA
-from prerecruit.core.io.subarea import subarea_4
+from prerecruit.core.builtin.subarea import subarea_4
 from prerecruit.core.runs.example import temperature_c
 from prerecruit.core.space.grid import Grid
 from prerecruit.core.space.periods import month_period
 from prerecruit.core.space.sea import Sea
+from prerecruit.core.write.example_files import example_assessment
+from prerecruit.core.write.netcdf_writer import NetcdfWriter
+from prerecruit.core.write.raster_writer import NODATA
 
 YEARS = range(1990, 2020)
 # With surface temperature alone, the ten species spawn in these.

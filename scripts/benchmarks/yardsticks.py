@@ -8,16 +8,16 @@ from pathlib import Path
 import numpy as np
 from osgeo import gdal
 
+from prerecruit.core.builtin.resource_tables import builtin_species, default_settings
+from prerecruit.core.builtin.subarea import subarea_4
 from prerecruit.core.feedback import Feedback
-from prerecruit.core.io.assessments.reader import AssessmentRequest, read_assessment
-from prerecruit.core.io.raster_out import GEOTIFF_OPTIONS, NODATA
-from prerecruit.core.io.resources import builtin_species, default_settings
-from prerecruit.core.io.subarea import subarea_4
 from prerecruit.core.model import eggs, encounters, growth, mortality
 from prerecruit.core.model.cohort import YearClass
 from prerecruit.core.model.predation import Experiment
+from prerecruit.core.read.assessments.assessment_reader import AssessmentRequest, read_assessment
 from prerecruit.core.runs.study import Study
 from prerecruit.core.space.coverage import covered_areas_m2
+from prerecruit.core.write.raster_writer import GEOTIFF_OPTIONS, NODATA
 
 from . import data
 

@@ -9,7 +9,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import Qt
 
-from prerecruit.core.io.resources import RESOURCES
+from prerecruit.core.builtin.resource_tables import RESOURCES
 
 
 @pytest.fixture

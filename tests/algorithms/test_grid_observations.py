@@ -60,7 +60,7 @@ def test_the_same_from_a_european_export_and_a_workbook(run, tmp_path):
     [("QV:ODV:Temperature [degC]", 0, 4), ("QV:ODV", 1, 8), ("QV:SEADATANET", 2, 3), ("QF", 0, 8)],
 )
 def test_odv_flags_and_stations_over_several_rows(run, tmp_path, monkeypatch, flag, good, bad):
-    monkeypatch.setattr("prerecruit.core.io.observations.chunks.CHUNK_ROWS", 3)
+    monkeypatch.setattr("prerecruit.core.read.observations.chunks.CHUNK_ROWS", 3)
     rows = [
         [*(row[:7] if index in (0, 5, 6) else [""] * 7), *row[7:], good]
         for index, row in enumerate(CASTS)

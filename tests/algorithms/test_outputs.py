@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from qgis.core import QgsProcessingContext, QgsVectorLayer
 
-from prerecruit.core.io import geopackage
+from prerecruit.core.write import geopackage
 from support.running import Log, read_table
 
 

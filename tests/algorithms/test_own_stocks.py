@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from prerecruit.core.builtin.resource_tables import builtin_species
 from prerecruit.core.feedback import Feedback
-from prerecruit.core.io.resources import builtin_species
-from prerecruit.core.io.species_table import read_species
+from prerecruit.core.read.parameters.species_rows import read_species
 from support.files import write_rows
 from support.stocks import (
     HEADER,

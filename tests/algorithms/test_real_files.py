@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 from osgeo import gdal
 
+from prerecruit.core.builtin.subarea import subarea_4
 from prerecruit.core.feedback import Feedback
-from prerecruit.core.io.subarea import subarea_4
-from prerecruit.core.io.temperature.files import GridFiles, open_temperature
+from prerecruit.core.read.temperature.series_files import GridFiles, open_temperature
 from support.running import read_table
 
 # The variable, a year and month, that month's band, and a place in the file's own longitudes.

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from qgis.core import QgsProcessingModelAlgorithm
 
-from prerecruit.core.io.resources import RESOURCES
+from prerecruit.core.builtin.resource_tables import RESOURCES
 from support.files import field, write_temperature
 from support.running import Raster, read_table
 

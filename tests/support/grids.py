@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from prerecruit.core.io.gdal_calls import spatial_reference
-from prerecruit.core.io.projection import projection_of
+from prerecruit.core.formats.gdal_calls import spatial_reference
+from prerecruit.core.formats.projection import projection_of
 from prerecruit.core.space.grid import Grid
 
 EPSG_CODES = (4326, 3035, 32631, 3857, 27700, 3413)

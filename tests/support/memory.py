@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from prerecruit.core.builtin.resource_tables import builtin_species, default_settings, resource_rows
 from prerecruit.core.feedback import Feedback
-from prerecruit.core.io.resources import builtin_species, default_settings, resource_rows
 from prerecruit.core.runs import example
 from prerecruit.core.runs.cohorts import GriddedCohorts, Grounds
 from prerecruit.core.runs.egg_temperature import EggTemperatures

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from prerecruit.core.builtin.resource_tables import builtin_species
 from prerecruit.core.feedback import Feedback
-from prerecruit.core.io.assessments.reader import AssessmentRequest, read_assessment
-from prerecruit.core.io.resources import builtin_species
+from prerecruit.core.read.assessments.assessment_reader import AssessmentRequest, read_assessment
 
 YEARS, AGES = range(2003, 2008), range(1, 5)
 NUMBERS = np.outer([1.0, 1.25, 0.75, 1.5, 1.125], [412_344, 150_808, 41_200, 15_616])

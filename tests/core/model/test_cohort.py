@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from prerecruit.core.io.resources import with_law
+from prerecruit.core.builtin.resource_tables import with_law
 from prerecruit.core.model import adults, diet, growth
 from prerecruit.core.model.cohort import YearClass, run_cohort
 from prerecruit.core.model.species import PREY_GROUPS

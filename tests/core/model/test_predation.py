@@ -8,13 +8,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from prerecruit.core.feedback import Feedback
-from prerecruit.core.io.predator_tables import (
+from prerecruit.core.builtin.predator_tables import (
     LarvaeFactory,
     builtin_predators,
     predator_kinds,
     scenarios,
 )
+from prerecruit.core.feedback import Feedback
 from prerecruit.core.model import encounters, predation
 from prerecruit.core.model.predation import (
     Experiment,
@@ -23,7 +23,7 @@ from prerecruit.core.model.predation import (
     run_experiment,
 )
 from prerecruit.core.model.predators import Truncated
-from prerecruit.core.runs.predation_experiment import replicate
+from prerecruit.core.runs.replicates import replicate
 
 KINDS, FAST = predator_kinds(), LarvaeFactory(0.2)(0.5)
 

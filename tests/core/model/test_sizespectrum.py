@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from prerecruit.core.builtin.resource_tables import default_spectrum
 from prerecruit.core.errors import InputError
-from prerecruit.core.io.resources import default_spectrum
 from prerecruit.core.model.sizespectrum import Spectrum
 
 TABLE_1 = {

@@ -1,6 +1,6 @@
 import pytest
 
-from prerecruit.core.io.resources import RESOURCES, builtin_species, resource_rows
+from prerecruit.core.builtin.resource_tables import RESOURCES, builtin_species, resource_rows
 from prerecruit.core.model.species import find_species
 
 SPECIES = builtin_species()

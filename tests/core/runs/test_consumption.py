@@ -11,7 +11,7 @@ from prerecruit.core.feedback import Feedback
 from prerecruit.core.model import diet
 from prerecruit.core.runs import options as choices
 from prerecruit.core.runs.cohorts import Grounds, cohorts_at
-from prerecruit.core.runs.consumption import ConsumptionOptions, ConsumptionRun
+from prerecruit.core.runs.food_maps import ConsumptionOptions, ConsumptionRun
 from prerecruit.core.space.allocation import Predation
 from prerecruit.core.space.coverage import cell_areas_m2
 from prerecruit.core.space.density import Patches, Surface

@@ -9,18 +9,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from prerecruit.core.feedback import Feedback
-from prerecruit.core.io.geometry import OgrOverlay
 from prerecruit.core.model.species import PREY_GROUPS
+from prerecruit.core.read.areas.polygons import OgrOverlay
 from prerecruit.core.runs import options
 from prerecruit.core.runs.cohorts import Grounds, cohorts_at
 from prerecruit.core.runs.comparison import Comparison
-from prerecruit.core.runs.consumption import ConsumptionOptions, ConsumptionRun
+from prerecruit.core.runs.food_maps import ConsumptionOptions, ConsumptionRun
 from prerecruit.core.runs.food_web import BudgetInputs, food_web_budget
 from prerecruit.core.runs.maps import MapInfo
 from prerecruit.core.runs.measures import MEASURES
+from prerecruit.core.runs.monte_carlo import FACTORS, MonteCarlo
 from prerecruit.core.runs.quantities import Quantity
 from prerecruit.core.runs.report_data import gather_report
-from prerecruit.core.runs.uncertainty import FACTORS, MonteCarlo
 from prerecruit.core.runs.zonal import ZonalSums, Zone
 from prerecruit.core.space.grid import Bounds, Grid
 from prerecruit.core.space.periods import month_period

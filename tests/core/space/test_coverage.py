@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from prerecruit.core.io.gdal_calls import spatial_reference
-from prerecruit.core.io.geometry import OgrOverlay, to_ogr
-from prerecruit.core.io.projection import projection_of
-from prerecruit.core.io.subarea import subarea_4, subarea_4_divisions
+from prerecruit.core.builtin.subarea import subarea_4, subarea_4_divisions
+from prerecruit.core.formats.gdal_calls import spatial_reference
+from prerecruit.core.formats.projection import projection_of
+from prerecruit.core.read.areas.polygons import OgrOverlay, to_ogr
 from prerecruit.core.space.coverage import area_m2, cell_areas_m2, covered_areas_m2
 from prerecruit.core.space.grid import Bounds, Grid
 from prerecruit.core.space.rectangles import rectangle_bounds, rectangle_names

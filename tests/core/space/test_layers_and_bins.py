@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from prerecruit.core.space.binning import StationMeans, fill_gaps
-from prerecruit.core.space.layers import Levels, layer_mean
+from prerecruit.core.space.depth_layers import Levels, layer_mean
 
 NAN = np.nan
 

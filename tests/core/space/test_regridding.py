@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from prerecruit.core.io.geometry import OgrOverlay
-from prerecruit.core.io.subarea import subarea_4
+from prerecruit.core.builtin.subarea import subarea_4
+from prerecruit.core.read.areas.polygons import OgrOverlay
 from prerecruit.core.space.coverage import area_m2, covered_areas_m2
 from prerecruit.core.space.density import DensitySharing, Patches, Surface, cell_means
 from prerecruit.core.space.grid import Bounds, Grid

@@ -1,0 +1,103 @@
+"""One run of an algorithm: its inputs, its log, and its outputs."""
+
+from __future__ import annotations
+
+import threading
+from contextlib import ExitStack
+from typing import Any
+
+from ...core.feedback import Feedback
+from ...core.formats.map_tags import Provenance
+from ..outputs.run_outputs import Outputs
+from .given_layers import LayerInputs
+from .parameter_values import ParameterValues
+
+_LAYER_TYPES = ("raster", "source", "layer", "vector")
+
+
+class _ProcessingFeedback(Feedback):
+    def __init__(self, feedback: Any) -> None:
+        super().__init__()
+        self._feedback = feedback
+        # The thread that reads ahead also writes to the log.
+        self._lock = threading.Lock()
+        self._percent = 0.0
+
+    def show(self, message: str, is_warning: bool) -> None:
+        with self._lock:
+            (self._feedback.pushWarning if is_warning else self._feedback.pushInfo)(message)
+
+    def show_progress(self, fraction_done: float) -> None:
+        self._percent = max(self._percent, 100 * fraction_done)
+        self._feedback.setProgress(self._percent)
+
+    def is_cancelled(self) -> bool:
+        return self._feedback.isCanceled()
+
+
+class Job(ParameterValues):
+    def __init__(
+        self, algorithm: Any, parameters: dict[str, Any], context: Any, feedback: Any
+    ) -> None:
+        super().__init__(algorithm, parameters, context)
+        self.check()
+        self.feedback = _ProcessingFeedback(feedback)
+        # Not self: a cycle would keep QGIS's context, and the files it has open, past the run.
+        values = ParameterValues(algorithm, parameters, context)
+        self.layers = LayerInputs(values, self.feedback)
+        self.provenance = Provenance(
+            f"prerecruit:{algorithm.name()}", self._described_parameters(), self.feedback
+        )
+        # Inputs to close before the outputs are sealed, so that their last warnings go in too.
+        self.open_inputs = ExitStack()
+        self.outputs = Outputs(values, algorithm.presenter, self.provenance)
+        self._check_inputs_are_safe()
+        try:
+            self.outputs.check_writable()
+        except BaseException:
+            self.outputs.clean_up()
+            raise
+
+    def __enter__(self) -> Job:
+        return self
+
+    def __exit__(self, *error: Any) -> None:
+        try:
+            self.open_inputs.close()
+        finally:
+            self.outputs.clean_up()
+
+    def commit(self) -> dict[str, Any]:
+        self.open_inputs.close()
+        results = self.outputs.commit()
+        self.feedback.show_progress(1)
+        return results
+
+    def _layer_names(self) -> list[str]:
+        return [
+            each.name()
+            for each in self.algorithm.parameterDefinitions()
+            if each.type() in _LAYER_TYPES
+        ]
+
+    def _described_parameters(self) -> dict[str, Any]:
+        described = {}
+        for definition in self.algorithm.parameterDefinitions():
+            name = definition.name()
+            if name in self._layer_names():
+                described[name] = self.layers.label(name)
+            elif definition.type() == "enum":
+                described[name] = ", ".join(self.names(name)) or None
+            elif not definition.isDestination():
+                described[name] = self.raw(name)
+        return {name: value for name, value in described.items() if value is not None}
+
+    def _check_inputs_are_safe(self) -> None:
+        for name in self._layer_names():
+            path = self.layers.path(name)
+            # Adding to a table means writing over it.
+            if path is None or name == "EXISTING":
+                continue
+            given = self.layers.given(name)
+            source = given if isinstance(given, str) else given.source()
+            self.outputs.protect(path, name, source.partition("layername=")[2].partition("|")[0])

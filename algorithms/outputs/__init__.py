@@ -1,0 +1,1 @@
+"""Destinations, and layers as QGIS gets them."""

@@ -1,0 +1,184 @@
+"""Fills the atlas layout from a layer of cells or zones, and prints it."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    Qgis,
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsExpressionContextUtils,
+    QgsFeatureRequest,
+    QgsFeedback,
+    QgsFillSymbol,
+    QgsLayoutExporter,
+    QgsPrintLayout,
+    QgsProject,
+    QgsReadWriteContext,
+    QgsVectorLayer,
+)
+from qgis.PyQt import sip
+from qgis.PyQt.QtXml import QDomDocument
+
+from ...core.builtin.resource_tables import RESOURCES
+from ...core.errors import InputError
+from ...core.feedback import Feedback
+from ...core.read.tables.sheet import split_source
+from ...core.runs.quantities import with_scenario
+from ..framework.given_data import world_map
+from ..framework.given_layers import close_layer
+
+_WGS84 = QgsCoordinateReferenceSystem("EPSG:4326")
+
+
+def export_atlas(
+    layer: QgsVectorLayer, template: str, title: str, target: Path, feedback: Feedback
+) -> None:
+    """Works in a project of its own, so the user's is not touched. It closes the layer."""
+    project = QgsProject()
+    project.addMapLayer(layer)
+    layout = QgsPrintLayout(project)
+    try:
+        _fill(layout, layer, template, title)
+        _print(layout.atlas(), target, feedback)
+    finally:
+        # Left to Python, they would keep their files open until some later time.
+        sip.delete(layout)
+        for opened in project.mapLayers().values():
+            close_layer(project.takeMapLayer(opened))
+        sip.delete(project)
+
+
+def _fill(layout: QgsPrintLayout, layer: QgsVectorLayer, template: str, title: str) -> None:
+    project = layout.project()
+    land = QgsVectorLayer(
+        f"{world_map()}|layername=countries", "Land", "ogr", QgsVectorLayer.LayerOptions(False)
+    )
+    layers = [land, layer] if land.isValid() else [layer]
+    if land.isValid():
+        land.renderer().setSymbol(
+            QgsFillSymbol.createSimple(
+                {"color": "#e4e1da", "outline_color": "#6b6b6b", "outline_width": "0.1"}
+            )
+        )
+    project.setCrs(_WGS84)
+    project.addMapLayer(land)
+    _load_template(
+        layout, Path(template) if template else RESOURCES / "layouts" / "period_atlas.qpt"
+    )
+    # A variable is only ever text, whereas a label's own text would be run as an expression.
+    scenario = ", ".join(layer.metadata().keywords("prerecruit:scenario"))
+    heading = with_scenario(title, scenario) if title else layer.metadata().title() or layer.name()
+    QgsExpressionContextUtils.setLayoutVariable(layout, "prerecruit_title", heading)
+    history = layer.metadata().history()
+    is_synthetic = "synthetic" in layer.metadata().title()
+    QgsExpressionContextUtils.setLayoutVariable(
+        layout,
+        "prerecruit_note",
+        "SYNTHETIC DATA. " * is_synthetic + (f"{history[0]}. " if history else ""),
+    )
+    _frame(layout.itemById("map"), layer, layers, project)
+    if legend := layout.itemById("legend"):
+        legend.setAutoUpdateModel(False)
+        tree = legend.model().rootGroup()
+        tree.removeAllChildren()
+        tree.addLayer(layer).setCustomProperty("legend/title-style", "hidden")
+        legend.adjustBoxSize()
+    atlas = layout.atlas()
+    atlas.setCoverageLayer(layer)
+    atlas.setEnabled(True)
+    atlas.setFilterFeatures(True)
+    atlas.setFilterExpression(f"$id IN ({', '.join(map(str, _one_feature_per_period(layer)))})")
+
+
+def own_copy(given: Any) -> QgsVectorLayer:
+    """A loaded layer with its present style, or a file with its saved one."""
+    if isinstance(given, str):
+        layer = QgsVectorLayer(given, split_source(given)[0].stem, "ogr")
+    else:
+        layer = given.clone()
+        layer.setMetadata(given.metadata())
+    try:
+        _check_and_style(layer)
+    except InputError:
+        close_layer(layer)
+        raise
+    return layer
+
+
+def _check_and_style(layer: Any) -> None:
+    fields = (
+        layer.fields().names() if isinstance(layer, QgsVectorLayer) and layer.isSpatial() else []
+    )
+    if not {"period", "start", "end"} <= set(fields) or not layer.featureCount():
+        raise InputError(
+            f"{layer.name()} is not a layer of polygons with period, start and end columns. Use "
+            "the cells of a mapping tool, or the result of 'Summary by zone'."
+        )
+    # Processing opens a file without what was saved with it.
+    if not layer.metadata().title():
+        layer.loadDefaultMetadata()
+    if _is_one_colour(layer):
+        layer.loadDefaultStyle()
+    if _is_one_colour(layer):
+        raise InputError(
+            f"{layer.name()} has one colour for all values, so every page would look the same. "
+            "Load it and give it a graduated style, or write it again as a GeoPackage."
+        )
+
+
+def _is_one_colour(layer: QgsVectorLayer) -> bool:
+    renderer = layer.renderer()
+    return renderer.type() == "singleSymbol" and not renderer.symbol().hasDataDefinedProperties()
+
+
+def _load_template(layout: QgsPrintLayout, template: Path) -> None:
+    document = QDomDocument()
+    document.setContent(template.read_text(encoding="utf-8", errors="replace"))
+    _, is_loaded = layout.loadFromTemplate(document, QgsReadWriteContext())
+    if not is_loaded or layout.itemById("map") is None:
+        raise InputError(
+            f"{template.name} is not a layout template with a map whose item id is 'map'. Correct "
+            "it."
+        )
+
+
+def _frame(
+    map_item: Any, layer: QgsVectorLayer, layers: list[QgsVectorLayer], project: QgsProject
+) -> None:
+    """An equal-area map, centred on the data."""
+    centre = QgsCoordinateTransform(layer.crs(), _WGS84, project).transform(layer.extent().center())
+    crs = QgsCoordinateReferenceSystem.fromProj(
+        f"+proj=laea +lat_0={centre.y():.2f} +lon_0={centre.x():.2f} +datum=WGS84 +units=m"
+    )
+    extent = QgsCoordinateTransform(layer.crs(), crs, project).transformBoundingBox(layer.extent())
+    extent.scale(1.03)
+    map_item.setCrs(crs)
+    map_item.setLayers(layers)
+    map_item.zoomToExtent(extent)
+
+
+def _one_feature_per_period(layer: QgsVectorLayer) -> list[int]:
+    request = QgsFeatureRequest().setSubsetOfAttributes(["period"], layer.fields())
+    return sorted(
+        {feature["period"]: feature.id() for feature in layer.getFeatures(request)}.values()
+    )
+
+
+def _print(atlas: Any, target: Path, feedback: Feedback) -> None:
+    relay = QgsFeedback()
+
+    def on_progress(percent: float) -> None:
+        feedback.show_progress(percent / 100)
+        if feedback.is_cancelled():
+            relay.cancel()
+
+    relay.progressChanged.connect(on_progress)
+    settings = QgsLayoutExporter.PdfExportSettings()
+    settings.textRenderFormat = Qgis.TextRenderFormat.AlwaysText
+    result, error = QgsLayoutExporter.exportToPdf(atlas, str(target), settings, relay)
+    feedback.check_cancelled()
+    if result != QgsLayoutExporter.ExportResult.Success:
+        raise InputError(f"Cannot write {target.name}. {error}")

@@ -1,0 +1,59 @@
+"""What algorithms ask of the provider's styling. They are handed it, and never import it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol
+
+if TYPE_CHECKING:
+    from ...core.formats.map_tags import Provenance
+    from ...core.runs.maps import MapInfo
+    from ...core.space.periods import Period
+
+
+@dataclass(frozen=True)
+class Look:
+    """All that goes into a layer's name, style and metadata."""
+
+    title: str
+    provenance: Provenance
+    # None for a plain table.
+    info: MapInfo | None = None
+    # The lowest and highest value in all periods, which share one colour scale.
+    value_range: tuple[float, float] = (0.0, 1.0)
+    mean: float = 0.5
+    # The column to colour by.
+    column: str = ""
+    # As in "+2 °C". It is added to any name that a user gives the layer.
+    scenario: str = ""
+
+
+class Style(Protocol):
+    """A layer's colours, time settings and metadata."""
+
+    title: str
+    qml: str
+    periods: tuple[Period, ...]
+
+    def write_beside(self, path: Path) -> None:
+        """As the .qml and .qmd files that QGIS looks for."""
+
+    def write_metadata_into(self, geopackage: Path, layer_name: str) -> None: ...
+
+    def apply(self, layer: Any) -> None: ...
+
+
+class Presenter(Protocol):
+    def raster_style(self, path: Path, look: Look) -> Style: ...
+
+    def vector_style(self, path: Path, look: Look) -> Style: ...
+
+    def style_on_load(self, details: Any, style: Style) -> None:
+        """Have the layer that Processing is about to load take this style."""
+
+    def refresh_loaded(self, project: Any, path: Path, layer_name: str, style: Style) -> None:
+        """Have any layer that was loaded from a file that is now replaced show the new one."""
+
+    def animate(self, layer: Any) -> None:
+        """Have a vector layer follow its start and end columns."""

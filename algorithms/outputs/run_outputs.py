@@ -1,0 +1,300 @@
+"""A run's outputs: written aside, styled, and put in place together at the end."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from qgis.core import QgsProcessingContext, QgsProcessingUtils
+
+from ...core.errors import InputError
+from ...core.formats.map_tags import Provenance
+from ...core.runs.maps import MapInfo
+from ...core.runs.quantities import Subject, with_scenario
+from ...core.space.grid import Grid
+from ...core.space.shapes import Region
+from ...core.write import geopackage, side_files
+from ...core.write.raster_writer import RasterWriter
+from ...core.write.staging import Staging, check_not_read_only
+from ...core.write.vector_writer import VectorWriter
+from ..framework.parameter_values import ParameterValues
+from .destinations import Destination, find_destination
+from .presenter import Look, Presenter, Style
+from .sinks import copy_to_sink
+
+
+class _Coloured:
+    """Keeps the range of all that is written, for one colour scale."""
+
+    def __init__(self, look: Look) -> None:
+        self._look, self._low, self._high = look, np.nan, np.nan
+
+    def _see(self, values: np.ndarray) -> None:
+        self._low = np.fmin(self._low, np.fmin.reduce(values, axis=None))
+        self._high = np.fmax(self._high, np.fmax.reduce(values, axis=None))
+
+    def look(self) -> Look:
+        look = replace(self._look, title=self._look.provenance.marked(self._look.title))
+        return (
+            look
+            if np.isnan(self._low)
+            else replace(look, value_range=(float(self._low), float(self._high)))
+        )
+
+
+class MapOutput(_Coloured):
+    def __init__(self, writer: RasterWriter, look: Look) -> None:
+        super().__init__(look)
+        self.writer = writer
+
+    def write(self, values: np.ndarray) -> None:
+        self._see(values)
+        self.writer.write(values)
+
+
+class LayerOutput(_Coloured):
+    def __init__(self, writer: VectorWriter, look: Look) -> None:
+        super().__init__(look)
+        self.writer = writer
+        self._total, self._count = 0.0, 0
+
+    def look(self) -> Look:
+        column = self.writer.stored_names.get(self._look.column, "")
+        return replace(super().look(), mean=self._total / max(self._count, 1), column=column)
+
+    def append(self, frame: pd.DataFrame, geometries: Sequence[bytes] = ()) -> None:
+        if self._look.column:
+            values = frame[self._look.column].to_numpy(dtype=float)
+            self._see(values)
+            self._total += np.nansum(values)
+            self._count += int(np.sum(~np.isnan(values)))
+        if self._look.provenance.feedback.is_synthetic:
+            frame = frame.assign(
+                source=frame["source"] + "; synthetic data"
+                if "source" in frame
+                else "synthetic data"
+            )
+        self.writer.append(frame, geometries)
+
+
+class Outputs:
+    def __init__(
+        self, values: ParameterValues, presenter: Presenter, provenance: Provenance
+    ) -> None:
+        self._values, self._presenter, self._provenance = values, presenter, provenance
+        self._staging = Staging()
+        self._maps: dict[str, MapOutput] = {}
+        self._layers: dict[str, LayerOutput] = {}
+        self._new_geopackages: set[Path] = set()
+        self._merged: set[str] = set()
+        # The outputs whose styles lie beside them.
+        self._styled: list[Path] = []
+        self._destinations: dict[str, Destination] = {}
+        for definition in values.algorithm.destinationParameterDefinitions():
+            destination = find_destination(values, definition.name())
+            if destination is None:
+                continue
+            if destination.path and (
+                twin := self.overwriting(destination.path, destination.layer_name)
+            ):
+                raise InputError(
+                    f"{twin} and {definition.name()} are both {destination.path.name}. Give each "
+                    "its own name."
+                )
+            self._destinations[definition.name()] = destination
+
+    def overwriting(self, path: Path, layer_name: str) -> str | None:
+        """The output, if any, that would replace that file or layer."""
+        return next(
+            (name for name, each in self._destinations.items() if each.is_same(path, layer_name)),
+            None,
+        )
+
+    def protect(self, path: Path, input_name: str, layer_name: str = "") -> None:
+        if output := self.overwriting(path, layer_name):
+            raise InputError(
+                f"{output} would overwrite {path.name}, which is the input {input_name}. Choose "
+                "another name."
+            )
+
+    @property
+    def _paths(self) -> list[Path]:
+        return [place.path for place in self._destinations.values() if place.path]
+
+    def check_writable(self) -> None:
+        for name, destination in self._destinations.items():
+            path = destination.path
+            if path is None:
+                continue
+            if self._values.algorithm.parameterDefinition(name).type() == "folderDestination":
+                self._staging.scratch(path / "file")
+            elif destination.is_geopackage and path.is_file() and path.stat().st_size:
+                self._staging.scratch(path)
+                check_not_read_only(path)
+                geopackage.check_unlocked(path)
+            else:
+                self._staging.check_writable(path, self._paths)
+
+    def wanted(self, name: str) -> bool:
+        return name in self._destinations
+
+    def path(self, name: str) -> Path:
+        return self._destinations[name].path or Path(
+            QgsProcessingUtils.generateTempFilename("layer.gpkg")
+        )
+
+    def file(self, name: str, inside: str = "") -> Path:
+        """Where to write a plain file or, for a folder, the file of that name inside it."""
+        return self._staging.stage(self.path(name) / inside)
+
+    def raster(self, name: str, grid: Grid, info: MapInfo, region: Region) -> MapOutput | None:
+        if self.wanted(name):
+            quantity = info.quantity
+            look = Look(quantity.caption(), self._provenance, info, scenario=quantity.scenario)
+            self._maps[name] = MapOutput(RasterWriter(self.file(name), grid, info, region), look)
+        return self._maps.get(name)
+
+    def polygons(
+        self, name: str, crs_wkt: str, info: MapInfo, grouping: str, column: str
+    ) -> LayerOutput | None:
+        """`grouping` is as in 'by cell', and `column` is the one to colour by."""
+        quantity = info.quantity
+        look = Look(
+            quantity.caption(grouping),
+            self._provenance,
+            info,
+            column=column,
+            scenario=quantity.scenario,
+        )
+        return self._layer(name, look, crs_wkt)
+
+    def _layer(self, name: str, look: Look, crs_wkt: str = "") -> LayerOutput | None:
+        if not self.wanted(name):
+            return None
+        destination, path = self._destinations[name], self.path(name)
+        is_taken = path in self._new_geopackages or (path.is_file() and path.stat().st_size > 0)
+        if destination.path is None or (destination.is_geopackage and is_taken):
+            staged = self._staging.scratch(path) / "layer.gpkg"
+            self._merged.add(name)
+        else:
+            staged = self._staging.stage(path)
+            self._new_geopackages.add(path)
+        writer = VectorWriter(
+            staged, destination.layer_name or "layer", crs_wkt, self._provenance.feedback
+        )
+        self._layers[name] = LayerOutput(writer, look)
+        return self._layers[name]
+
+    def table(
+        self, name: str, noun: str, frame: pd.DataFrame, subject: Subject | None = None
+    ) -> None:
+        subject = subject or Subject()
+        title = with_scenario(subject.phrase(noun), subject.scenario)
+        if layer := self._layer(name, Look(title, self._provenance, scenario=subject.scenario)):
+            layer.append(frame)
+
+    def commit(self) -> dict[str, Any]:
+        feedback = self._provenance.feedback
+        styles = {name: self._seal_map(name, output) for name, output in self._maps.items()}
+        styles.update({name: self._seal_layer(name, layer) for name, layer in self._layers.items()})
+        feedback.check_cancelled()
+        results = {
+            name: str(place.path) for name, place in self._destinations.items() if place.path
+        }
+        for name, layer in self._layers.items():
+            if self._destinations[name].path is None:
+                results[name] = copy_to_sink(
+                    layer.writer.path, name, styles[name], self._values, feedback
+                )
+        self._staging.commit()
+        for name, output in {**self._maps, **self._layers}.items():
+            destination = self._destinations[name]
+            layer_name = destination.layer_name if destination.is_geopackage else ""
+            if destination.path:
+                project = self._values.context.project()
+                self._presenter.refresh_loaded(project, destination.path, layer_name, styles[name])
+            if layer_name and geopackage.layer_names(self.path(name)) != [self.path(name).stem]:
+                results[name] += f"|layername={layer_name}"
+            if destination.project:
+                self._load(name, results[name], output.look(), styles[name])
+        return results
+
+    def _seal_map(self, name: str, output: MapOutput) -> Style:
+        output.writer.finish(self._provenance)
+        style = self._presenter.raster_style(output.writer.path, output.look())
+        self._write_style_beside(output.writer.path, self.path(name), style)
+        return style
+
+    def _seal_layer(self, name: str, output: LayerOutput) -> Style:
+        writer = output.writer
+        target = self._destinations[name].path
+        writer.finish()
+        style = self._presenter.vector_style(writer.path, output.look())
+
+        def save_in(path: Path) -> None:
+            geopackage.save_style(path, writer.layer_name, style.qml)
+            style.write_metadata_into(path, writer.layer_name)
+
+        if target and name in self._merged:
+            merge = geopackage.LayerMerge(writer.path, target, writer.layer_name, save_in)
+            self._staging.add_change(merge)
+        elif self._destinations[name].is_geopackage:
+            save_in(writer.path)
+        elif target and writer.has_geometry:
+            self._write_style_beside(writer.path, target, style)
+            self._yield_prj(writer.path, target)
+        return style
+
+    def _write_style_beside(self, staged: Path, target: Path, style: Style) -> None:
+        if rival := side_files.style_rival(target, self._styled):
+            self._provenance.feedback.warn(
+                f"{target.name} gets no saved style, because {rival.name} has the same name and "
+                f"would take it. If opened later, it may show the legend of {rival.name}. Give it "
+                "a name of its own."
+            )
+        else:
+            style.write_beside(staged)
+            self._styled.append(target)
+
+    def _yield_prj(self, staged: Path, target: Path) -> None:
+        ours = staged.with_suffix(".prj")
+        theirs = target.with_suffix(".prj")
+        rival = side_files.prj_rival(target, self._paths)
+        if not (rival and ours.is_file()):
+            return
+        if not (theirs.is_file() and theirs.read_bytes() == ours.read_bytes()):
+            if target.suffix.lower() == ".shp":
+                raise InputError(
+                    f"{target.name} would replace {theirs.name}, which belongs to {rival.name}. "
+                    "Choose another name."
+                )
+            self._provenance.feedback.warn(
+                f"{target.name} gets no saved CRS, because {theirs.name} belongs to {rival.name}. "
+                "If opened later, it may be drawn in the wrong place. Give it a name of its own."
+            )
+        ours.unlink()
+
+    def _load(self, name: str, identifier: str, look: Look, style: Style) -> None:
+        destination = self._destinations[name]
+        context = self._values.context
+        hints = QgsProcessingUtils.LayerHint
+        title = look.title
+        if destination.chosen_name:
+            title = self._provenance.marked(with_scenario(destination.chosen_name, look.scenario))
+        details = QgsProcessingContext.LayerDetails(
+            title, destination.project, name, hints.Raster if name in self._maps else hints.Vector
+        )
+        details.forceName = True
+        context.addLayerToLoadOnCompletion(identifier, details)
+        self._presenter.style_on_load(context.layerToLoadOnCompletionDetails(identifier), style)
+
+    def clean_up(self) -> None:
+        for raster in self._maps.values():
+            raster.writer.abandon()
+        for layer in self._layers.values():
+            layer.writer.abandon()
+        self._staging.clean_up()

@@ -1,0 +1,1 @@
+"""What ships in resources/: parameters, and the built-in region."""

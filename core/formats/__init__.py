@@ -1,0 +1,1 @@
+"""What readers and writers share: calls to GDAL, CRSs, and the tags of our own maps."""

@@ -1,0 +1,79 @@
+"""A projected CRS, through GDAL's own transforms."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+from osgeo import osr
+
+from ..errors import InputError
+from ..read.cf.layout import Plane
+from .gdal_calls import gdal_errors, spatial_reference
+
+WGS84 = "EPSG:4326"
+_POINTS_AT_ONCE = 200_000
+
+
+class OsrProjection:
+    def __init__(self, wkt: str) -> None:
+        self.wkt = wkt
+
+    def to_lonlat(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return _transform(self.wkt, WGS84, x, y)
+
+    def from_lonlat(self, lon: np.ndarray, lat: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return _transform(WGS84, self.wkt, lon, lat)
+
+
+class RotatedCells:
+    """The columns and rows of a rotated raster as axes: x counts columns, and y minus rows."""
+
+    def __init__(self, transform: Sequence[float], crs_wkt: str) -> None:
+        west, width, x_skew, north, y_skew, height = transform
+        self.wkt = ""
+        self._corner = np.array([west, north])
+        self._to_crs = np.array([[width, y_skew], [-x_skew, -height]])
+        self._crs = projection_of(crs_wkt) if crs_wkt else None
+
+    def to_lonlat(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        x, y = np.moveaxis(np.stack([x, y], axis=-1) @ self._to_crs + self._corner, -1, 0)
+        return self._crs.to_lonlat(x, y) if self._crs else (x, y)
+
+    def from_lonlat(self, lon: np.ndarray, lat: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        in_crs = np.stack(self._crs.from_lonlat(lon, lat) if self._crs else (lon, lat), axis=-1)
+        x, y = np.moveaxis((in_crs - self._corner) @ np.linalg.inv(self._to_crs), -1, 0)
+        return x, y
+
+
+def projection_of(wkt: str) -> OsrProjection | None:
+    """None for plain longitude and latitude, whose datums differ by far less than a cell."""
+    reference = spatial_reference(wkt)
+    is_rotated = getattr(reference, "IsDerivedGeographic", lambda: False)()
+    return None if reference.IsGeographic() and not is_rotated else OsrProjection(wkt)
+
+
+def plane_in_crs(plane: Plane, wkt: str) -> tuple[Plane, OsrProjection | None]:
+    """A rotated raster has no axes in its own CRS, so it becomes a curvilinear grid in degrees."""
+    projection = projection_of(wkt) if wkt else None
+    if projection and plane.x.ndim == 2:
+        return Plane(*projection.to_lonlat(plane.x, plane.y), True), None
+    return plane, projection
+
+
+def _transform(
+    source: str, target: str, x: np.ndarray, y: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Points that the projection cannot place come back as infinity."""
+    with gdal_errors("Cannot transform the CRS to WGS 84", "Assign a known CRS to the layer."):
+        transform = osr.CoordinateTransformation(
+            spatial_reference(source), spatial_reference(target)
+        )
+    points = np.column_stack([np.ravel(x), np.ravel(y)]).astype(float)
+    moved = np.full(points.shape, np.inf)
+    for start in range(0, len(points), _POINTS_AT_ONCE):
+        batch = slice(start, start + _POINTS_AT_ONCE)
+        with suppress(InputError), gdal_errors("A point lies outside the projection"):
+            moved[batch] = np.array(transform.TransformPoints(points[batch].tolist()))[:, :2]
+    return moved[:, 0].reshape(np.shape(x)), moved[:, 1].reshape(np.shape(x))

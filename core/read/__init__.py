@@ -1,0 +1,1 @@
+"""Readers: from a file or array to checked input in fixed units."""

@@ -1,0 +1,1 @@
+"""Polygons and ICES rectangles: regions, zones and grounds."""

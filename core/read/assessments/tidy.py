@@ -1,0 +1,60 @@
+"""Stocks in the form of ASSESSMENT, as 'Import assessment' writes them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ...feedback import Feedback
+from ...model.species import Species
+from ...model.stock import AgeStock, Stock
+from ..tables.sheet import TableSource
+from .assessment_reader import AssessmentRequest, read_assessment
+
+_AGE_COLUMNS = ["species", "year", "age", "numbers_thousands", "weight_kg", "maturity"]
+
+
+def tidy_table(stocks: Mapping[str, Stock]) -> pd.DataFrame:
+    """Summary stocks have no age, and add the columns ssb_t, recruits_thousands and recruit_age."""
+    table = pd.concat([_rows(key, stock) for key, stock in stocks.items()], ignore_index=True)
+    table = table.reindex(columns=list(dict.fromkeys([*_AGE_COLUMNS, *table.columns])))
+    return table.astype({name: "Int64" for name in ("age", "recruit_age") if name in table})
+
+
+def added_to(
+    existing: TableSource,
+    stocks: Mapping[str, Stock],
+    known: Mapping[str, Species],
+    feedback: Feedback,
+) -> dict[str, Stock]:
+    # Without a typical biomass to check against, a stock whose size was confirmed at its own
+    # import is not questioned again.
+    trusted = {key: replace(species, typical_ssb_t=None) for key, species in known.items()}
+    earlier = read_assessment(AssessmentRequest(existing, keep_unknown=True), trusted, feedback)
+    for key in stocks:
+        if key in earlier:
+            feedback.warn(
+                f"The rows of {key} in {earlier[key].origin} are replaced by the new ones."
+            )
+    return {**earlier, **stocks}
+
+
+def _rows(key: str, stock: Stock) -> pd.DataFrame:
+    if isinstance(stock, AgeStock):
+        year, age = np.meshgrid(stock.years, stock.ages, indexing="ij")
+        last_ages = np.array([[stock.last_age(each) or 0] for each in stock.years])
+        kept = ~np.isnan(stock.numbers) & (age <= last_ages)
+        columns = (year, age, stock.numbers / 1000, stock.weight_kg, stock.maturity)
+        return pd.DataFrame(dict(zip(_AGE_COLUMNS, [key, *(each[kept] for each in columns)])))
+    return pd.DataFrame(
+        {
+            "species": key,
+            "year": stock.years,
+            "ssb_t": stock.ssb_kg / 1000,
+            "recruits_thousands": stock.recruits / 1000,
+            "recruit_age": stock.recruit_age,
+        }
+    )

@@ -1,0 +1,193 @@
+"""Which variable is the sea temperature, and what each of its dimensions is."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from .celsius import celsius_scale
+from .times import is_time_units
+
+_SEA_NAMES = (
+    r"thetao\w*|bigthetao|tos|sst|analysed_sst|votemper|sosstsst|toce\w*|temp|temperature|theta|"
+    r"water_temp|pottmp|potemp|t_an|t|to|tem|wtmp|seatemp|sea_\w*temp\w*"
+)
+_BOTTOM_NAMES = r"bottom_?t\w*|tob|sbt|nbt|t_?bot\w*|bot_?t\w*|temp_?bot\w*"
+_NOT_SEA = (
+    ("air temperature", r"\bair|\btas(min|max)?\b|\bt2m?\b|\b2 ?m(etre)? temp|dew ?point|\bskt\b"),
+    ("an anomaly", r"anom|\bssta\b|\btrend|tendency|difference|\bbias\b|increment"),
+    ("an error estimate", r"\berr|standard dev|\bstd\b|\bsd\b|uncertaint|variance|\bnumber of"),
+    ("not water", r"\bsea ice (surface )?temp|\bice (surface )?temp|\bsoil|\bland surface"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Variable:
+    name: str
+    dimensions: tuple[str, ...]
+    shape: tuple[int, ...]
+    attributes: Mapping[str, Any]
+    # All its values, unpacked. Called only for coordinates and their bounds.
+    load: Callable[[], np.ndarray]
+
+    def text(self, attribute: str) -> str:
+        return str(self.attributes.get(attribute, "")).strip()
+
+    @property
+    def description(self) -> str:
+        names = (self.name, self.text("standard_name"), self.text("long_name"))
+        return " ".join(names).lower().replace("_", " ")
+
+    @property
+    def is_bottom(self) -> bool:
+        return bool(
+            re.fullmatch(_BOTTOM_NAMES, self.name.lower())
+            or re.search(r"sea ?floor|bottom|sea ?bed", self.description)
+        )
+
+
+def why_not_sea_temperature(description: str, units: str) -> str | None:
+    for reason, pattern in _NOT_SEA:
+        if re.search(pattern, description.lower().replace("_", " ")):
+            return reason
+    return f"in '{units}'" if celsius_scale(units) is None and units else None
+
+
+def _likelihood(variable: Variable) -> int:
+    """2 if named as a sea temperature, 1 if only its unit says temperature, or else 0."""
+    if why_not_sea_temperature(variable.description, variable.text("units")):
+        return 0
+    is_named = (
+        re.fullmatch(r"sea_\w*temperature\w*", variable.text("standard_name"))
+        or re.fullmatch(f"{_SEA_NAMES}|{_BOTTOM_NAMES}", variable.name.lower())
+        or re.search(r"(sea|water|ocean|bottom|potential)\b.*temperature", variable.description)
+    )
+    return 2 if is_named else int(bool(variable.text("units")) or "temp" in variable.description)
+
+
+def fields(variables: Mapping[str, Variable]) -> list[Variable]:
+    """The variables that are data on a grid, and not coordinates or their bounds."""
+    auxiliary = {
+        name
+        for variable in variables.values()
+        for attribute in ("bounds", "coordinates", "climatology", "edges")
+        for name in variable.text(attribute).split()
+    }
+    return [
+        variable
+        for variable in variables.values()
+        if len(variable.shape) >= 2
+        and variable.name not in auxiliary
+        and axis_kind(variable) not in ("lon", "lat")
+        and not re.search(r"(bnds|bounds)$", variable.name)
+    ]
+
+
+def choose_variables(
+    variables: Mapping[str, Variable], asked: str | None, for_bottom: bool, origin: str
+) -> tuple[Variable, Variable | None]:
+    """The temperature to read and, if the file holds one beside it, the bottom temperature."""
+    grids = fields(variables)
+    best = max(map(_likelihood, grids), default=0)
+    candidates = [each for each in grids if best and _likelihood(each) == best]
+    bottoms = [each for each in candidates if each.is_bottom]
+    others = [each for each in candidates if not each.is_bottom]
+    parameter = "BOTTOM_VARIABLE" if for_bottom else "VARIABLE"
+    if asked:
+        pool = [v for v in grids if v.name == asked] or [
+            v for v in grids if v.name.lower() == asked.lower()
+        ]
+        if not pool:
+            raise InputError(
+                f"{origin} has no grid called '{asked}'. Set {parameter} to one of: "
+                f"{', '.join(each.name for each in candidates or grids)}."
+            )
+    elif candidates:
+        pool = (bottoms or others) if for_bottom else (others or bottoms)
+        # A field with depth levels holds all that a surface field beside it does.
+        most = max(_long_dimensions(each) for each in pool)
+        pool = [each for each in pool if _long_dimensions(each) == most]
+    else:
+        # A lone variable with no name or unit to go by, such as GDAL's Band1.
+        pool = grids if len(grids) == 1 else []
+    if len(pool) != 1:
+        listed = ", ".join(_described(each) for each in pool or grids) or "none"
+        found = "several variables that could be" if pool else "no variable that is clearly"
+        raise InputError(
+            f"{origin} has {found} the sea temperature: {listed}. Name it in {parameter}."
+        )
+    chosen = pool[0]
+    reason = why_not_sea_temperature(chosen.description, chosen.text("units"))
+    if reason:
+        instead = (
+            f"Use {', '.join(v.name for v in candidates)}" if candidates else "Use another file"
+        )
+        raise InputError(
+            f"{origin}: {_described(chosen)} is {reason}, not a sea temperature. {instead}."
+        )
+    return chosen, bottoms[0] if len(bottoms) == 1 and not chosen.is_bottom else None
+
+
+def _long_dimensions(variable: Variable) -> int:
+    return sum(size > 1 for size in variable.shape)
+
+
+def _described(variable: Variable) -> str:
+    long_name = variable.text("long_name") or variable.text("standard_name")
+    return f"'{variable.name}'" + (f" ({long_name})" if long_name else "")
+
+
+def axis_kind(variable: Variable) -> str | None:
+    """lon, lat, x, y, time or depth (CF conventions, chapter 4), or by name where CF is silent."""
+    units, standard = variable.text("units").lower(), variable.text("standard_name")
+    name, axis = variable.name.lower(), variable.text("axis").upper()
+    if standard in ("projection_x_coordinate", "grid_longitude") or name == "rlon":
+        return "x"
+    if standard in ("projection_y_coordinate", "grid_latitude") or name == "rlat":
+        return "y"
+    for kind, word, compass in (("lon", "longitude", "east"), ("lat", "latitude", "north")):
+        by_units = re.fullmatch(rf"degrees?[ _]?({compass}|{compass[0]})", units)
+        if (
+            by_units
+            or standard == word
+            or re.fullmatch(rf"(nav_|t|geo)?({kind}g?|{word})(_\w+)?", name)
+        ):
+            return kind
+    if is_time_units(units) or standard == "time" or axis == "T":
+        return "time"
+    if axis == "Z" or variable.text("positive") or "formula_terms" in variable.attributes:
+        return "depth"
+    return kind_by_name(name) or {"X": "x", "Y": "y"}.get(axis)
+
+
+def kind_by_name(name: str) -> str | None:
+    patterns = {
+        "time": r"\w*time\w*|t|date|months?",
+        "depth": (
+            r"\w*depth\w*|z|z_\w+|z?lev(el)?s?\d*|zax\w*|layer|s_rho|sig(ma|lay)|k|pres\w*|"
+            r"elevation"
+        ),
+        "x": r"x|xc|easting",
+        "y": r"y|yc|northing",
+    }
+    return next(
+        (kind for kind, pattern in patterns.items() if re.fullmatch(pattern, name.lower())), None
+    )
+
+
+def coordinates_of(variable: Variable, variables: Mapping[str, Variable]) -> Sequence[Variable]:
+    """Its dimensions' own coordinates, then those it names, then any others on its dimensions."""
+    named = [*variable.dimensions, *variable.text("coordinates").split()]
+    others = [name for name, other in variables.items() if 0 < len(other.shape) <= 2]
+    return [
+        variables[name]
+        for name in dict.fromkeys(named + others)
+        if name in variables
+        and name != variable.name
+        and set(variables[name].dimensions) <= set(variable.dimensions)
+    ]

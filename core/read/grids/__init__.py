@@ -1,0 +1,1 @@
+"""Rasters and NetCDF variables, and their place on the region."""

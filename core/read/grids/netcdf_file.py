@@ -1,0 +1,147 @@
+"""NetCDF variables through GDAL's multidimensional API, which sees their real dimensions."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from osgeo import gdal
+
+from ...errors import InputError
+from ...formats.gdal_calls import gdal_errors, open_dataset
+from ..cf.packing import unpack
+from ..cf.variables import Variable
+
+_REMEDY = "Check that the file is whole: download or export it again."
+_SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+
+
+def _signature(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(4)
+
+
+def is_netcdf(path: Path) -> bool:
+    return _signature(path) in _SIGNATURES
+
+
+def _is_numeric(array: Any) -> bool:
+    return array.GetDataType().GetClass() == gdal.GEDTC_NUMERIC
+
+
+def _attributes(owner: Any) -> dict[str, Any]:
+    # Some, such as grid_mapping, are hidden unless asked for.
+    attributes = owner.GetAttributes(["SHOW_ALL=YES"])
+    values = {attribute.GetName(): attribute.Read() for attribute in attributes}
+    return {
+        name: value.decode("cp1252", "replace") if isinstance(value, bytes) else value
+        for name, value in values.items()
+    }
+
+
+class NetcdfFile:
+    """Opens the file when it is needed, so that a series of thousands holds one at a time."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._dataset: Any = None
+        self._arrays: dict[str, Any] = {}
+        try:
+            self._describe_all()
+        except InputError:
+            self.close()
+            raise
+
+    def _describe_all(self) -> None:
+        with self._errors():
+            root = self._root()
+            self.attributes = _attributes(root)
+            # Scalars, such as a grid mapping, are hidden unless asked for.
+            names = root.GetMDArrayNames(["SHOW_ZERO_DIM=YES"]) or []
+            self.variables = {name: self._describe(name) for name in names}
+            self._check_length()
+
+    def _check_length(self) -> None:
+        """The library reads the missing end of a classic file as zeros, without complaint."""
+        arrays = map(self._array, self.variables)
+        needed = sum(
+            each.GetTotalElementsCount() * each.GetDataType().GetSize()
+            for each in arrays
+            if _is_numeric(each)
+        )
+        if _signature(self.path).startswith(b"CDF") and self.path.stat().st_size < needed:
+            raise InputError(f"{self.path.name} is cut short. {_REMEDY}")
+
+    def _errors(self) -> Any:
+        return gdal_errors(f"Cannot read {self.path.name}", _REMEDY)
+
+    def _root(self) -> Any:
+        if self._dataset is None:
+            self._dataset = open_dataset(
+                str(self.path), gdal.OF_MULTIDIM_RASTER, _REMEDY, ["netCDF"]
+            )
+        return self._dataset.GetRootGroup()
+
+    def _array(self, name: str) -> Any:
+        if name not in self._arrays:
+            self._arrays[name] = self._root().OpenMDArray(name)
+        return self._arrays[name]
+
+    def close(self) -> None:
+        self._arrays.clear()
+        self._dataset = None
+
+    def _describe(self, name: str) -> Variable:
+        array = self._array(name)
+        # GDAL hides the attributes that it has a method for.
+        hidden = {
+            "units": array.GetUnit() or None,
+            "_FillValue": array.GetNoDataValueAsDouble(),
+            "scale_factor": array.GetScale(),
+            "add_offset": array.GetOffset(),
+        }
+        attributes = {**_attributes(array), **{k: v for k, v in hidden.items() if v is not None}}
+        dimensions = array.GetDimensions() or []
+        return Variable(
+            name,
+            tuple(dimension.GetName() for dimension in dimensions),
+            tuple(dimension.GetSize() for dimension in dimensions),
+            attributes,
+            partial(self._load, name),
+        )
+
+    def _load(self, name: str) -> np.ndarray:
+        variable = self.variables[name]
+        if 0 in variable.shape or not _is_numeric(self._array(name)):
+            return np.zeros(0)
+        with self._errors():
+            values = np.asarray(self._array(name).ReadAsArray())
+        if "scale_factor" in variable.attributes or "add_offset" in variable.attributes:
+            return unpack(values, variable.attributes)
+        return values
+
+    def read(self, name: str, window: Sequence[slice]) -> np.ndarray:
+        with self._errors():
+            raw = self._array(name).ReadAsArray(
+                array_start_idx=[part.start for part in window],
+                count=[part.stop - part.start for part in window],
+            )
+        return unpack(raw, self.variables[name].attributes)
+
+    def chunk_shape(self, name: str) -> list[int]:
+        return [size or 1 for size in self._array(name).GetBlockSize()]
+
+    def crs_wkt(self, name: str) -> str:
+        mapping = self.variables.get(self.variables[name].text("grid_mapping"))
+        if mapping is None:
+            return ""
+        with self._errors():
+            reference = self._array(name).GetSpatialRef()
+            return (
+                mapping.text("crs_wkt")
+                or mapping.text("spatial_ref")
+                or (reference.ExportToWkt() if reference else "")
+            )

@@ -1,0 +1,154 @@
+"""A large table as a stream of small frames, so that memory does not follow its length."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ...errors import InputError
+from ..tables import text
+from ..tables.sheet import OGR_SUFFIXES, Sheet, load_sheets, split_source, text_sheet
+
+CHUNK_ROWS = 100_000
+MAX_TEXT_BYTES = 20 * 10**9
+_SAMPLE_BYTES = 500_000
+# A layer's geometry comes as these extra columns: its centre and size, in degrees.
+GEOMETRY_COLUMNS = ("geometry longitude", "geometry latitude", "geometry width", "geometry height")
+
+
+@dataclass(frozen=True, eq=False)
+class RowStream:
+    """`frames` takes column numbers. Its frames have those as labels, and lines as their index."""
+
+    # The start of the table: enough to learn its name and decimal mark.
+    sample: Sheet
+    headers: list[str]
+    frames: Callable[[Sequence[int]], Iterator[tuple[pd.DataFrame, float]]]
+    has_geometry: bool = False
+
+
+def record_stream(
+    name: str,
+    headers: Sequence[str],
+    records: Callable[[], Iterable[Sequence[Any]]],
+    count: int,
+    has_geometry: bool,
+) -> RowStream:
+    """From a layer, whose records can be asked for more than once."""
+    headers = [*headers, *(GEOMETRY_COLUMNS if has_geometry else ())]
+
+    def frames(columns: Sequence[int]) -> Iterator[tuple[pd.DataFrame, float]]:
+        rows, done = iter(records()), 0
+        while batch := [[row[c] for c in columns] for row in islice(rows, CHUNK_ROWS // 10)]:
+            index = range(done + 1, done + 1 + len(batch))
+            done += len(batch)
+            yield pd.DataFrame(batch, index, list(columns)), done / max(count, done)
+
+    return RowStream(
+        Sheet.from_records(name, headers, islice(records(), 1000)), headers, frames, has_geometry
+    )
+
+
+def open_rows(source: str, is_header: Callable[[list[str]], bool]) -> RowStream:
+    path, _ = split_source(source)
+    if path.suffix.lower() not in OGR_SUFFIXES:
+        return _text_stream(path, is_header)
+    from ..tables.ogr_sheets import SPREADSHEET_SUFFIXES
+    from .point_layers import ogr_stream
+
+    if path.suffix.lower() not in SPREADSHEET_SUFFIXES:
+        return ogr_stream(source)
+    sheets = load_sheets(source)
+    fitting = [sheet for sheet in sheets if any(map(is_header, sheet.rows[:100]))] or sheets[:1]
+    if len(fitting) > 1:
+        raise InputError(
+            f"{path.name} has several sheets of observations. Add |layername=SHEET to the path."
+        )
+    sheet = fitting[0]
+    start = _header_row(sheet, is_header)
+
+    def frames(columns: Sequence[int]) -> Iterator[tuple[pd.DataFrame, float]]:
+        frame = pd.DataFrame(sheet.rows[start + 1 :], sheet.lines[start + 1 :])
+        yield frame.reindex(columns=list(columns)), 1.0
+
+    return RowStream(sheet, sheet.rows[start], frames)
+
+
+def _header_row(sheet: Sheet, is_header: Callable[[list[str]], bool]) -> int:
+    """The first row that passes, or else the widest early one, for the message to quote."""
+    rows = range(len(sheet.rows))
+    widest = max(rows[:50], key=lambda row: sum(map(bool, sheet.rows[row])), default=None)
+    if widest is None or not any(sheet.rows[widest]):
+        raise InputError(f"{sheet.name} is empty. Choose the file that holds the observations.")
+    return next(
+        (row for row in rows if sum(map(bool, sheet.rows[row])) > 1 and is_header(sheet.rows[row])),
+        widest,
+    )
+
+
+def _text_stream(path: Path, is_header: Callable[[list[str]], bool]) -> RowStream:
+    try:
+        size = path.stat().st_size
+        with path.open("rb") as file:
+            start = file.read(_SAMPLE_BYTES)
+    except OSError as error:
+        raise InputError(
+            f"Cannot read {path} ({error.strerror}). Choose a readable file."
+        ) from None
+    if size > MAX_TEXT_BYTES:
+        raise InputError(
+            f"{path.name} is larger than {MAX_TEXT_BYTES // 10**9} GB. Export a smaller area."
+        )
+    encoding, lines = text.detect_encoding(start, path.name), text.split_lines(start, path.name)
+    sample = text_sheet(path, lines[:-1] if size > _SAMPLE_BYTES else lines)
+    header_row = _header_row(sample, is_header)
+    headers, header_line = list(sample.rows[header_row]), sample.lines[header_row]
+    below = [row for row in sample.rows[header_row + 1 :][:50] if any(row)]
+    if below and all(
+        len(row) == len(headers) + 1 and row[0].isdigit() and row[-1] for row in below
+    ):
+        headers.insert(0, "")
+
+    def frames(columns: Sequence[int]) -> Iterator[tuple[pd.DataFrame, float]]:
+        with path.open("rb") as raw, io.TextIOWrapper(raw, encoding, "replace") as file:
+            first_line = header_line + 1
+            for _ in range(header_line):
+                file.readline()
+            while lines := list(islice(file, CHUNK_ROWS)):
+                frame = _parse(lines, sample, len(headers), columns, first_line)
+                first_line += len(lines)
+                yield frame, raw.tell() / size
+
+    return RowStream(sample, headers, frames)
+
+
+def _parse(
+    lines: list[str], sample: Sheet, width: int, columns: Sequence[int], first_line: int
+) -> pd.DataFrame:
+    """The wanted columns as text, and one more, `width`, for whatever lies beyond the header."""
+    separator = r"\s+" if sample.separator == text.WHITESPACE else sample.separator
+    # pandas takes its width from the first line, so that is made wide enough.
+    widest = sample.separator.join(["x"] * (width + 1)) + "\n"
+    try:
+        frame = pd.read_csv(
+            io.StringIO(widest + "".join(lines)),
+            sep=separator,
+            header=None,
+            usecols=[*columns, width],
+            dtype=object,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=separator != "\t",
+        ).iloc[1:]
+    except pd.errors.ParserError as error:
+        raise InputError(
+            f"{sample.name}, after line {first_line}, is not a table ({error}). Check its quotes."
+        ) from None
+    frame.index = frame.index + (first_line - 1)
+    return frame

@@ -1,0 +1,145 @@
+"""Which column of an observation table is which."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from ...builtin.resource_tables import resource_rows
+from ...errors import InputError
+from ..areas.rectangle_names import RECTANGLE_COLUMNS
+from ..tables.table import YEAR_COLUMNS, find_column, header_key
+from .chunks import GEOMETRY_COLUMNS
+
+_LISTED = {
+    row["role"]: row["names"].split("; ") for row in resource_rows("observation_columns.csv")
+}
+_STATION_NAMES = _LISTED.pop("station")
+_NAMES: dict[str, Sequence[str]] = {
+    **_LISTED,
+    # A layer's own geometry comes before any columns.
+    "lon": [GEOMETRY_COLUMNS[0], *_LISTED["lon"]],
+    "lat": [GEOMETRY_COLUMNS[1], *_LISTED["lat"]],
+    "width": GEOMETRY_COLUMNS[2:3],
+    "height": GEOMETRY_COLUMNS[3:],
+    "rectangle": RECTANGLE_COLUMNS,
+    "year": YEAR_COLUMNS,
+}
+# Flags that mean good, or not yet judged. All others are left out.
+GOOD_FLAGS = {"ODV": ("", "0", "1"), "SEADATANET": ("", "0", "1", "2", "5", "8")}
+_SCHEMES = {
+    "ODV": "ODV",
+    "SEADATANET": "SEADATANET",
+    "SDN": "SEADATANET",
+    "ARGO": "SEADATANET",
+    "OCEANSITES": "SEADATANET",
+}
+
+
+@dataclass(frozen=True)
+class Columns:
+    by_role: Mapping[str, int]
+    station: Sequence[int]
+    # The flag column and its scheme, for each role that has one.
+    flags: Mapping[str, tuple[int, str]]
+    is_datras: bool
+    # ODV gives a station's position and date on its first row only.
+    is_odv: bool
+
+    @property
+    def used(self) -> list[int]:
+        return sorted({*self.by_role.values(), *self.station, *(c for c, _ in self.flags.values())})
+
+
+def _is_flag(header: str) -> bool:
+    return bool(re.match(r"Q[VF](:|$)", header.strip(), re.IGNORECASE))
+
+
+def _roles(headers: Sequence[str], chosen: Mapping[str, str]) -> dict[str, int]:
+    # ODV appends a type to its metadata columns: "Bot. Depth [m]:METAVAR:FLOAT".
+    bare = [
+        "" if _is_flag(h) else re.sub(r":(METAVAR|PRIMARYVAR|FLOAT|DOUBLE).*", "", h)
+        for h in headers
+    ]
+    roles = {
+        role: c for role, names in _NAMES.items() if (c := find_column(bare, names)) is not None
+    }
+    for role, name in chosen.items():
+        column = list(headers).index(name) if name in headers else find_column(bare, [name])
+        roles = {other: c for other, c in roles.items() if other != role and c != column}
+        if column is not None:
+            roles[role] = column
+    return roles
+
+
+def has_position(headers: Sequence[str]) -> bool:
+    return {"lon", "lat"} <= set(_roles(headers, {}))
+
+
+def looks_like_header(row: Sequence[str], chosen: Mapping[str, str]) -> bool:
+    roles = _roles(row, chosen)
+    return len(roles) >= 3 and ("temperature" in roles or "bottom" in roles)
+
+
+def find_columns(headers: Sequence[str], chosen: Mapping[str, str], origin: str) -> Columns:
+    """`chosen` names the user's own fields, by role."""
+    roles = _roles(headers, chosen)
+    listed = f"Its columns are: {', '.join(h for h in headers if h and h not in GEOMETRY_COLUMNS)}."
+    for role, name in chosen.items():
+        if role not in roles:
+            raise InputError(f"{origin} has no field '{name}'. {listed}")
+    if "date" in chosen:
+        roles = {role: c for role, c in roles.items() if role not in ("year", "month", "day")}
+    needs = {
+        "temperature column (TEMPERATURE_FIELD)": [{"temperature"}, {"bottom"}],
+        "position (LONGITUDE_FIELD and LATITUDE_FIELD, or RECTANGLE_FIELD)": [
+            {"lon", "lat"},
+            {"rectangle"},
+        ],
+        "date (DATE_FIELD, or YEAR_FIELD and MONTH_FIELD)": [{"date"}, {"year", "month"}],
+    }
+    for what, alternatives in needs.items():
+        if not any(each <= set(roles) for each in alternatives):
+            raise InputError(f"{origin} has no {what} that can be recognised. Name it. {listed}")
+    if "rectangle" in chosen or not {"lon", "lat"} <= set(roles):
+        roles = {
+            role: c for role, c in roles.items() if role not in ("lon", "lat", "width", "height")
+        }
+    else:
+        roles.pop("rectangle", None)
+    keys = list(map(header_key, headers))
+    is_datras = "haulno" in keys or "shootlat" in keys or "shootlatitude" in keys
+    if not is_datras:
+        roles.pop("record_type", None)
+    # Beside surface and bottom temperatures, "depth" is that of the seabed.
+    if "depth" in roles and "depth" not in chosen and ("bottom" in roles or is_datras):
+        roles["seabed"] = roles.pop("depth")
+    own_station = [roles.pop("station")] if "station" in roles else []
+    station = own_station or [
+        c for name in _STATION_NAMES if (c := find_column(headers, [name])) is not None
+    ]
+    flags = {
+        role: flag
+        for role in ("temperature", "bottom", "depth")
+        if (flag := _flag(headers, roles.get(role), origin))
+    }
+    return Columns(roles, station, flags, is_datras, is_odv={"cruise", "station"} <= set(keys))
+
+
+def _flag(headers: Sequence[str], column: int | None, origin: str) -> tuple[int, str] | None:
+    """A flag column names its variable, as QV:ODV:Temperature does, or else follows it."""
+    if column is None:
+        return None
+    for index, header in enumerate(headers):
+        _, scheme, variable = (*header.strip().split(":", 2), "", "")[:3]
+        is_ours = (
+            header_key(variable) == header_key(headers[column]) if variable else index == column + 1
+        )
+        if _is_flag(header) and is_ours:
+            if (scheme.upper() or "ODV") not in _SCHEMES:
+                raise InputError(
+                    f"{origin}: the flags of '{header}' are in an unknown scheme. Export ODV flags."
+                )
+            return index, _SCHEMES[scheme.upper() or "ODV"]
+    return None

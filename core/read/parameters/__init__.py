@@ -1,0 +1,1 @@
+"""Users' small tables of parameters."""

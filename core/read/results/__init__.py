@@ -1,0 +1,1 @@
+"""Maps that this project wrote."""

@@ -1,0 +1,131 @@
+"""The maps in a NetCDF file or Dataset from this project, whichever side of it wrote them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from ...formats import map_tags
+from ...runs.maps import MapInfo
+from ...space.grid import Grid, Projection
+from ...space.periods import Period
+from ..cf.layout import bounds_of, stamps_of
+from ..cf.times import Stamps
+from ..cf.variables import Variable
+
+# Some minutes.
+_SAME_MOMENT_MONTHS = 2e-4
+
+
+class StoredMaps:
+    """They may since have been cut down in space or time, but not resampled."""
+
+    def __init__(
+        self,
+        name: str,
+        variables: Mapping[str, Variable],
+        attributes: Mapping[str, Any],
+        projection_of: Callable[[Variable], Projection | None],
+    ) -> None:
+        map_tags.check_format(attributes, name)
+        self.name = name
+        self._variables = variables
+        self._attributes = attributes
+        self.region = map_tags.read_region(attributes)
+        self.plane = ("y", "x") if "y" in variables and "lat" not in variables else ("lat", "lon")
+        self.names = [
+            variable.name
+            for variable in variables.values()
+            if set(self.plane) <= set(variable.dimensions) and variable.name != "sea_area"
+        ]
+        if not self.names or not set(self.plane) <= set(variables):
+            raise InputError(f"{name} holds no map. Use the result as it was made.")
+        is_projected = self.plane == ("y", "x")
+        projection = projection_of(variables[self.names[0]]) if is_projected else None
+        if is_projected and projection is None:
+            raise InputError(f"{name} has lost its CRS. Keep its variable 'crs' with it.")
+        y, x = (variables[axis].load().astype(float) for axis in self.plane)
+        self.is_south_first = bool(y[0] < y[-1])
+        self.grid = self._grid(x, y[::-1] if self.is_south_first else y, projection)
+
+    def _grid(self, x: np.ndarray, y: np.ndarray, projection: Projection | None) -> Grid:
+        width, height = map_tags.read_cell_size(self._attributes)
+        grid = Grid.regular(
+            x[0] - width / 2, y[0] + height / 2, width, height, (len(y), len(x)), projection
+        )
+        if not (
+            np.allclose(grid.x_centres, x, rtol=0, atol=width / 100)
+            and np.allclose(grid.y_centres, y, rtol=0, atol=height / 100)
+        ):
+            raise InputError(
+                f"{self.name} has been resampled or reordered in space. Use it as it was made."
+            )
+        return grid
+
+    def choose(self, asked: str, parameter: str) -> str:
+        """The map of that name or, with none, the main one."""
+        if not asked:
+            main = (map_tags.read_info(self._attributes).quantity.key, "consumption")
+            return next((name for name in main if name in self.names), self.names[0])
+        if asked not in self.names:
+            raise InputError(
+                f"{parameter} is '{asked}', but must be one of: {', '.join(self.names)}."
+            )
+        return asked
+
+    @property
+    def band_axis(self) -> str:
+        return "time" if map_tags.read_info(self._attributes).periods else "band"
+
+    def info(self, name: str) -> MapInfo:
+        """With the periods, or other bands, that the file still holds."""
+        variable = self._variables[name]
+        info = map_tags.read_info(self._attributes, name, variable.attributes)
+        axis = self._variables.get(self.band_axis)
+        if axis is None or not set(axis.dimensions) <= set(variable.dimensions):
+            raise InputError(
+                f"{self.name} has no {self.band_axis} axis for '{name}'. Summarise the result as "
+                "it was made, and then add up or average the table."
+            )
+        if info.periods:
+            return replace(info, periods=self._periods(axis, info.periods))
+        numbers = np.atleast_1d(axis.load()).astype(np.int64)
+        return replace(info, band_labels=tuple(info.band_labels[number - 1] for number in numbers))
+
+    def _periods(self, time: Variable, written: tuple[Period, ...]) -> tuple[Period, ...]:
+        def in_months(values: np.ndarray) -> np.ndarray:
+            return stamps_of(time, np.atleast_1d(values), self.name).in_months
+
+        spans = np.array([[period.start, period.end] for period in written], "datetime64[s]")
+        start, end = spans.T
+        starts, middles, ends = (
+            Stamps.of_datetimes(moments).in_months
+            for moments in (start, start + (end - start) / 2, end)
+        )
+        stamps = in_months(time.load())
+        # The toolbox stamps a period's middle. The API stamps its start, as resampling does too,
+        # but resampling drops the labels along time.
+        found = _indices(stamps, middles)
+        if found is None and ("period" in self._variables or len(stamps) == len(written)):
+            found = _indices(stamps, starts)
+        bounds = bounds_of(time, self._variables)
+        if found is not None and bounds is not None:
+            held = np.column_stack([in_months(side) for side in bounds.T])
+            due = np.column_stack([starts[found], ends[found]])
+            found = found if np.allclose(held, due, rtol=0, atol=_SAME_MOMENT_MONTHS) else None
+        if found is None:
+            raise InputError(
+                f"{self.name} has been resampled in time, so its periods are not known. Run it "
+                "again with the period that you need, or summarise it as it was made and then add "
+                "up the table."
+            )
+        return tuple(written[index] for index in found)
+
+
+def _indices(wanted: np.ndarray, among: np.ndarray) -> np.ndarray | None:
+    nearest = np.minimum(np.searchsorted(among, wanted - _SAME_MOMENT_MONTHS), len(among) - 1)
+    return nearest if np.all(np.abs(among[nearest] - wanted) < _SAME_MOMENT_MONTHS) else None

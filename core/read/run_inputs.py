@@ -1,0 +1,218 @@
+"""Builds a run from its inputs and options: once, for the toolbox and the Python API alike."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Literal, Protocol
+
+from ..builtin.resource_tables import default_settings, with_law
+from ..builtin.subarea import builtin_zones, subarea_4
+from ..errors import InputError
+from ..feedback import Feedback
+from ..model.cohort import Cohort
+from ..model.settings import Settings
+from ..model.species import Species, require_species
+from ..model.stock import Stock
+from ..runs import options as allowed
+from ..runs.cohorts import GriddedCohorts, Grounds, cohorts_at
+from ..runs.egg_maps import EggRun
+from ..runs.egg_temperature import EggTemperatures
+from ..runs.food_maps import ConsumptionOptions, ConsumptionRun
+from ..runs.hatching import HatchingRun
+from ..runs.options import Options
+from ..runs.study import LandingsShares, Study
+from ..runs.survival_map import predation_on
+from ..runs.years import YearRange
+from ..runs.zonal import Zone
+from ..space.density import Surface
+from ..space.shapes import Overlay, Region, Shape
+from ..space.temperature_source import TemperatureSource
+from .areas.grounds import GroundsReader
+from .areas.rectangle_names import RECTANGLE_COLUMNS
+from .assessments.assessment_reader import AssessmentRequest, read_assessment
+from .grids.raster import Raster
+from .parameters.share_tables import read_landings
+from .parameters.species_rows import read_species
+from .tables.sheet import TableSource
+from .tables.table import Table, is_synthetic, read_table
+
+Form = Literal["raster", "polygons", "table"]
+
+
+class GivenData(Protocol):
+    """The files, layers or arrays that a user gave, by the toolbox's names."""
+
+    @property
+    def overlay(self) -> Overlay: ...
+
+    def has(self, name: str) -> bool: ...
+
+    def form(self, name: str) -> Form: ...
+
+    def table(self, name: str) -> TableSource: ...
+
+    def polygons(self, name: str) -> tuple[Table, list[Shape]]: ...
+
+    def raster(self, name: str, region: Region) -> Raster: ...
+
+
+class RunInputs:
+    """Each input is read when it is first needed, and only once."""
+
+    def __init__(self, data: GivenData, options: Options, feedback: Feedback) -> None:
+        self.data = data
+        self.options = options
+        self.feedback = feedback
+
+    @cached_property
+    def known_species(self) -> dict[str, Species]:
+        table = self.data.table("SPECIES_TABLE") if self.data.has("SPECIES_TABLE") else None
+        return read_species(table, self.feedback)
+
+    @cached_property
+    def region(self) -> Region:
+        if not self.data.has("REGION"):
+            return subarea_4()
+        table, shapes = self.data.polygons("REGION")
+        self.feedback.info(f"The region is {table.name}. All of it counts as sea.")
+        return Region(table.name, self.data.overlay.union(shapes))
+
+    @cached_property
+    def settings(self) -> Settings:
+        law = self.options.choice("MORTALITY_LAW", allowed.MORTALITY_LAWS)
+        return with_law(self.options.settings(default_settings()), law)
+
+    @property
+    def years(self) -> YearRange:
+        return YearRange(self.options.integer("FIRST_YEAR"), self.options.integer("LAST_YEAR"))
+
+    @property
+    def offset_c(self) -> float:
+        return self.options.number("TEMPERATURE_OFFSET") or 0.0
+
+    @cached_property
+    def stocks(self) -> dict[str, Stock]:
+        species = self.options.names("SPECIES") + self.options.names("OTHER_SPECIES")
+        request = AssessmentRequest(self.data.table("ASSESSMENT"), species)
+        return read_assessment(request, self.known_species, self.feedback)
+
+    @cached_property
+    def study(self) -> Study:
+        settings = self.settings
+        years = self.years
+        species = [self.known_species[key] for key in self.stocks]
+        landings = LandingsShares()
+        if self.data.has("LANDINGS_SHARE"):
+            table = self.data.table("LANDINGS_SHARE")
+            landings = read_landings(table, self.known_species, self.feedback)
+        return Study(species, self.stocks, settings, years, landings)
+
+    @cached_property
+    def spawning(self) -> Grounds:
+        return self._grounds("SPAWNING")
+
+    @cached_property
+    def nursery(self) -> Grounds:
+        return self._grounds("NURSERY")
+
+    def _grounds(self, name: str) -> Grounds:
+        if not self.data.has(name):
+            return Grounds()
+        form = self.data.form(name)
+        if form == "raster":
+            return self.data.raster(name, self.region).grounds(self.known_species, self.feedback)
+        field = self.options.text(f"{name}_FIELD")
+        reader = GroundsReader(
+            name, self.known_species, self.region, self.data.overlay, self.feedback
+        )
+        if form == "polygons":
+            return reader.from_polygons(*self.data.polygons(name), field)
+        return reader.from_rectangles(read_table(self.data.table(name), RECTANGLE_COLUMNS), field)
+
+    @cached_property
+    def _larval_survival(self) -> tuple[Surface, int] | None:
+        stated_days = self.options.integer("LARVAL_SURVIVAL_DAYS")
+        if not self.data.has("LARVAL_SURVIVAL"):
+            return None
+        raster = self.data.raster("LARVAL_SURVIVAL", self.region)
+        days = raster.days_covered(stated_days, self.feedback)
+        return raster.only_surface(self.feedback), days
+
+    def zones(self, region: Region) -> list[Zone]:
+        zone_set = self.options.choice("ZONE_SET", allowed.ZONE_SETS)
+        if not self.data.has("ZONES"):
+            return builtin_zones(zone_set, region, self.data.overlay)
+        table, shapes = self.data.polygons("ZONES")
+        if is_synthetic(table):
+            self.feedback.note_synthetic(table.name)
+        if field := self.options.text("ZONE_FIELD"):
+            column: int | None = table.field(field, "ZONE_FIELD")
+        else:
+            column = table.column("name", "zone", "zone_name")
+        # A name stays as it was typed, even one such as NA.
+        names = [table.sheet.rows[row][column] if column is not None else "" for row in table.rows]
+        return [
+            Zone(name or str(number), shape)
+            for number, (name, shape) in enumerate(zip(names, shapes), 1)
+            if not shape.is_empty
+        ]
+
+    def egg_temperatures(self, source: TemperatureSource) -> EggTemperatures:
+        return EggTemperatures(source, self.region, self.offset_c, self.feedback)
+
+    def gridded_cohorts(
+        self, source: TemperatureSource, common_years: bool = True
+    ) -> GriddedCohorts:
+        temperatures = self.egg_temperatures(source)
+        return GriddedCohorts(self.study, temperatures, self.spawning, self.feedback, common_years)
+
+    def cohorts_at_one_temperature(self) -> list[Cohort] | None:
+        """None if a grid is given in place of TEMPERATURE_VALUE."""
+        temperature_c = self.options.number("TEMPERATURE_VALUE")
+        value_name = self.options.spelt("TEMPERATURE_VALUE")
+        if temperature_c is None:
+            if not self.data.has("TEMPERATURE"):
+                raise InputError(
+                    f"Give either {self.options.spelt('TEMPERATURE')} or {value_name}."
+                )
+            return None
+        for name in ("TEMPERATURE", "BOTTOM_TEMPERATURE", "SPAWNING"):
+            if self.data.has(name):
+                raise InputError(
+                    f"{self.options.spelt(name)} has no use beside {value_name}. Give one or the "
+                    "other."
+                )
+        return cohorts_at(self.study, temperature_c + self.offset_c, self.feedback)
+
+    @property
+    def egg_survival(self) -> str:
+        return self.options.choice("EGG_SURVIVAL", allowed.EGG_SURVIVAL_MODES)
+
+    def consumption_run(self, source: TemperatureSource) -> ConsumptionRun:
+        gridded = self.gridded_cohorts(source)
+        survival = self._larval_survival
+        options = ConsumptionOptions(
+            period=self.options.choice("PERIOD", allowed.CONSUMPTION_PERIODS),
+            units=self.options.choice("UNITS", allowed.FOOD_UNITS),
+            prey=self.options.choice("PREY", allowed.PREY),
+            egg_survival=self.egg_survival,
+            nursery=self.nursery,
+            predation=predation_on(*survival, gridded.sea, self.feedback) if survival else None,
+        )
+        return ConsumptionRun(gridded, options)
+
+    def egg_run(self, source: TemperatureSource) -> EggRun | HatchingRun:
+        names = self.options.names("OTHER_SPECIES") or self.options.names("SPECIES")
+        if len(names) != 1:
+            raise InputError("Egg maps are of one species at a time. Make a run for each.")
+        species = require_species(names[0], self.options.spelt("SPECIES"), self.known_species)
+        period = self.options.choice("PERIOD", allowed.EGG_PERIODS)
+        spawning_date = self.options.text("SPAWNING_DATE")
+        return (HatchingRun if spawning_date else EggRun)(
+            species,
+            self.egg_temperatures(source),
+            spawning_date or period,
+            self.years,
+            self.settings,
+            self.feedback,
+        )

@@ -1,0 +1,60 @@
+"""Sheets of a spreadsheet, and attribute tables, through OGR."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from osgeo import gdal
+
+from ...errors import InputError
+from ...formats.gdal_calls import gdal_errors, gdal_options, open_dataset
+from .sheet import Sheet, cell_text
+
+SPREADSHEET_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+MAX_ROWS = 2_000_000
+# OGR's own guesses about headers and types go wrong on title rows, so take every cell as it is.
+_RAW_CELLS = {
+    f"OGR_{driver}_{option}": value
+    for driver in ("XLSX", "XLS", "ODS")
+    for option, value in (("HEADERS", "DISABLE"), ("FIELD_TYPES", "STRING"))
+}
+_REMEDY = "Check that it is whole, or save it again as CSV, xlsx, ods or GeoPackage."
+
+
+def open_layers(path: Path, layer_name: str | None) -> tuple[Any, list[Any]]:
+    """The dataset, which must outlive its layers, and the named layer or else all of them."""
+    dataset = open_dataset(str(path), gdal.OF_VECTOR, _REMEDY)
+    layers = [dataset.GetLayer(index) for index in range(dataset.GetLayerCount())]
+    layers = [layer for layer in layers if layer.GetName() != "layer_styles"]
+    chosen = [layer for layer in layers if layer_name in (None, layer.GetName())]
+    if not chosen:
+        names = ", ".join(layer.GetName() for layer in layers) or "none"
+        raise InputError(f"{path.name} has no layer '{layer_name or ''}'. It has: {names}.")
+    return dataset, chosen
+
+
+def read_ogr_sheets(path: Path, layer_name: str | None) -> list[Sheet]:
+    with gdal_options(_RAW_CELLS), gdal_errors(f"Cannot read {path.name}", _REMEDY):
+        dataset, layers = open_layers(path, layer_name)
+        several = dataset.GetLayerCount() > 1
+        return [
+            _sheet(layer, f"{path.name} ({layer.GetName()})" if several else path.name, path)
+            for layer in layers
+        ]
+
+
+def field_names(layer: Any) -> list[str]:
+    return [field.GetName() for field in layer.schema]
+
+
+def _sheet(layer: Any, name: str, path: Path) -> Sheet:
+    if layer.GetFeatureCount() > MAX_ROWS:
+        raise InputError(f"{name} has more than {MAX_ROWS:,} rows. Keep only those that you need.")
+    columns = range(len(layer.schema))
+    records = [(row.GetFID(), [row.GetField(index) for index in columns]) for row in layer]
+    if path.suffix.lower() not in SPREADSHEET_SUFFIXES:
+        return Sheet.from_records(name, field_names(layer), (values for _, values in records))
+    rows = [[cell_text(value) for value in values] for _, values in records]
+    label = layer.GetName() if name != path.name else f"{layer.GetName()} {path.stem}"
+    return Sheet(name, rows, [fid for fid, _ in records], label, row_word="row")

@@ -1,0 +1,251 @@
+"""Monthly layer means from one or more cubes, read in pieces of bounded size.
+
+The pieces follow the file's chunks, so that each is unpacked about once. A file chunked along its
+whole time axis is read tile by tile, and the monthly means wait in a temporary file.
+"""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Generator, Iterator, Sequence
+from datetime import date
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from ...errors import InputError
+from ...feedback import Feedback
+from ...space.grid import Grid
+from ..cf.celsius import Screen
+from ..grids.placement import Placement
+from .cube import Cube
+from .timeline import Timeline
+from .vertical import VerticalReading
+
+# Values in one read, and in the running sums of one tile.
+_BLOCK_VALUES = 6_000_000
+_TILE_VALUES = 20_000_000
+# The means of more months than this wait on disk.
+_MONTHS_IN_MEMORY = 12
+
+
+class Mean(NamedTuple):
+    """A request for the mean of some steps, in some layers."""
+
+    steps: np.ndarray
+    layers: tuple[str, ...]
+
+
+class _Tile(NamedTuple):
+    rows: slice
+    columns: slice
+    # Where it lies in the window that is read.
+    target: tuple[slice, slice]
+
+
+class Series:
+    def __init__(
+        self, cubes: Sequence[Cube], name: str, placement: Placement, feedback: Feedback
+    ) -> None:
+        first = cubes[0]
+        for cube in cubes[1:]:
+            _check_alike(first, cube)
+        self.cubes, self.name, self.placement, self.feedback = cubes, name, placement, feedback
+        self.timeline = Timeline(
+            [cube.times for cube in cubes],
+            [cube.origin for cube in cubes],
+            [cube.empty_steps for cube in cubes],
+            name,
+            feedback,
+        )
+        self.vertical = VerticalReading(first, placement.grid, feedback)
+        origin = first.origin if len(cubes) == 1 else name
+        self._screens = {
+            units: Screen(units, origin, feedback) for units in {c.units for c in cubes}
+        }
+        self._open_cube = first
+
+    def move_onto(self, grid: Grid) -> None:
+        self.placement = self.placement.onto(grid)
+
+    def day_mean(self, day: date, layer: str) -> np.ndarray:
+        (by_layer,) = self.means([Mean(self.timeline.day_steps(day), (layer,))])
+        return by_layer[layer]
+
+    def means(self, requests: Sequence[Mean]) -> Generator[dict[str, np.ndarray], None, None]:
+        """Each request's layers in turn, on the output grid."""
+        for _, sharing_chunks in groupby(requests, key=self._chunk_of):
+            for by_layer in self._group_means(list(sharing_chunks)):
+                yield {layer: self.placement.place(values) for layer, values in by_layer.items()}
+
+    def finish(self) -> None:
+        """Report what was dropped, and let go of the file."""
+        for screen in self._screens.values():
+            screen.report()
+        self._open_cube.close()
+
+    def _chunk_of(self, request: Mean) -> tuple[int, int]:
+        file, index = (
+            int(part[request.steps[0]]) for part in (self.timeline.file, self.timeline.index)
+        )
+        return file, index // self.cubes[file].chunk[0]
+
+    def _group_means(self, group: list[Mean]) -> Iterator[dict[str, np.ndarray]]:
+        level_count = max(
+            self.vertical.count_needed(layer) for each in group for layer in each.layers
+        )
+        tiles = self._tiles(len(group), level_count)
+        if len(tiles) == 1 and len(group) <= _MONTHS_IN_MEMORY:
+            yield from self._tile_means(group, tiles[0], level_count)
+            return
+        with tempfile.SpooledTemporaryFile(max_size=32 * 2**20) as spool:
+            offsets: list[list[int]] = [[] for _ in group]
+            for tile in tiles:
+                for places, by_layer in zip(offsets, self._tile_means(group, tile, level_count)):
+                    places.append(spool.tell())
+                    spool.write(np.array(list(by_layer.values()), dtype=np.float32).tobytes())
+            for request, places in zip(group, offsets):
+                whole = np.empty((len(request.layers), *self.placement.read_shape), np.float32)
+                for tile, offset in zip(tiles, places):
+                    part = whole[(slice(None), *tile.target)]
+                    spool.seek(offset)
+                    part[...] = np.frombuffer(spool.read(4 * part.size), np.float32).reshape(
+                        part.shape
+                    )
+                yield dict(zip(request.layers, whole))
+
+    def _tiles(self, request_count: int, level_count: int) -> list[_Tile]:
+        chunk_steps, chunk_rows, chunk_columns = self.cubes[0].chunk
+        chunk_steps = min(chunk_steps, len(self.timeline.index))
+        cells = _TILE_VALUES // (request_count * level_count)
+        if chunk_steps > 1:
+            # A block should span a chunk's steps, unless even one chunk is too much for that.
+            spanning = _BLOCK_VALUES // (chunk_steps * level_count)
+            cells = min(cells, max(spanning, chunk_rows * chunk_columns))
+        tiles, left = [], 0
+        for run in self.placement.column_runs:
+            full_width = run.stop - run.start
+            fits_row = full_width * min(chunk_rows, self.placement.read_shape[0]) <= cells
+            width = full_width if fits_row else max(cells // chunk_rows, chunk_columns)
+            for rows in _cut(
+                self.placement.rows, max(cells // min(width, full_width), 1), chunk_rows
+            ):
+                for columns in _cut(run, width, chunk_columns):
+                    target = (
+                        _shifted(rows, -self.placement.rows.start),
+                        _shifted(columns, left - run.start),
+                    )
+                    tiles.append(_Tile(rows, columns, target))
+            left += full_width
+        return tiles
+
+    def _tile_means(
+        self, group: list[Mean], tile: _Tile, level_count: int
+    ) -> Iterator[dict[str, np.ndarray]]:
+        sums: dict[int, _RunningMean] = {}
+        owners: dict[int, list[int]] = {}
+        for owner, request in enumerate(group):
+            for step in request.steps.tolist():
+                owners.setdefault(step, []).append(owner)
+        for steps, block in self._blocks(np.array(sorted(owners)), tile, level_count):
+            for step, values in zip(steps.tolist(), block):
+                for owner in owners[step]:
+                    sums.setdefault(owner, _RunningMean()).add(values)
+        for owner, request in enumerate(group):
+            levels = sums.pop(owner).mean()
+            yield {layer: self.vertical.layer(levels, layer) for layer in request.layers}
+
+    def _blocks(
+        self, steps: np.ndarray, tile: _Tile, level_count: int
+    ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Those steps in °C, as blocks of (step, level, y, x)."""
+        files, indices = self.timeline.file[steps], self.timeline.index[steps]
+        step_values = (
+            level_count
+            * (tile.rows.stop - tile.rows.start)
+            * (tile.columns.stop - tile.columns.start)
+        )
+        most_steps = max(_BLOCK_VALUES // step_values, 1)
+        start = 0
+        while start < len(steps):
+            self.feedback.check_cancelled()
+            cube = self._use(self.cubes[files[start]])
+            stop, chunk_steps = start + 1, cube.chunk[0]
+            # Steps that are not wanted are read only where they share a chunk with wanted ones.
+            while (
+                stop < len(steps)
+                and files[stop] == files[start]
+                and indices[stop - 1] < indices[stop] < indices[start] + most_steps
+                and (
+                    indices[stop] == indices[stop - 1] + 1
+                    or indices[stop] // chunk_steps == indices[stop - 1] // chunk_steps
+                )
+            ):
+                stop += 1
+            wanted = indices[start:stop]
+            stored = slice(int(wanted[0]), int(wanted[-1]) + 1)
+            block = self.vertical.read(cube.read, stored, level_count, tile.rows, tile.columns)
+            if len(block) > len(wanted):
+                block = block[wanted - wanted[0]]
+            yield steps[start:stop], self._screens[cube.units].to_celsius(block)
+            start = stop
+
+    def _use(self, cube: Cube) -> Cube:
+        """Only one file of a long series is open at a time."""
+        if cube is not self._open_cube:
+            self._open_cube.close()
+            self._open_cube = cube
+        return cube
+
+
+class _RunningMean:
+    """The mean over steps, of the values that there are."""
+
+    def __init__(self) -> None:
+        self._total = np.zeros(0)
+        self._counts: np.ndarray | None = None
+
+    def add(self, values: np.ndarray) -> None:
+        if not self._total.size:
+            self._total = values
+            return
+        if self._counts is None:
+            self._counts = (~np.isnan(self._total)).astype(np.uint16)
+            self._total = np.nan_to_num(self._total)
+        has_value = ~np.isnan(values)
+        np.add(self._total, values, out=self._total, where=has_value)
+        self._counts += has_value
+
+    def mean(self) -> np.ndarray:
+        if self._counts is not None:
+            with np.errstate(invalid="ignore"):
+                self._total /= self._counts
+        return self._total
+
+
+def _shifted(span: slice, by: int) -> slice:
+    return slice(span.start + by, span.stop + by)
+
+
+def _cut(span: slice, most: int, chunk: int) -> list[slice]:
+    """Pieces of at most that length, cut on chunk boundaries where they are that far apart."""
+    if span.stop - span.start <= most:
+        return [span]
+    size = most // chunk * chunk or most
+    cuts = [span.start, *range((span.start // size + 1) * size, span.stop, size), span.stop]
+    return [slice(start, stop) for start, stop in zip(cuts, cuts[1:])]
+
+
+def _check_alike(first: Cube, other: Cube) -> None:
+    def axes(cube: Cube) -> list[np.ndarray]:
+        levels = cube.vertical.levels if cube.vertical else None
+        order = cube.vertical.order if cube.vertical else np.zeros(0)
+        return [cube.plane.x, cube.plane.y, order, levels.depth_m if levels else np.zeros(0)]
+
+    for ours, theirs in zip(axes(first), axes(other)):
+        if ours.shape != theirs.shape or not np.allclose(ours, theirs, atol=1e-4, equal_nan=True):
+            raise InputError(
+                f"{other.origin} is not on the grid and levels of {first.origin}. The files of a "
+                "series must match: narrow the pattern, or move that file."
+            )

@@ -1,0 +1,89 @@
+"""Reads a cube's levels from the surface down, and turns them into the two layers."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...feedback import Feedback
+from ...space.depth_layers import Levels, layer_mean
+from ...space.grid import Bounds, Grid
+from .cube import Cube, Reader
+
+# No sea but the Red Sea is this warm this deep.
+_WARM_C, _ABYSS_M = 15.0, 2000.0
+# The North Sea south of the shelf edge. Its deepest point, in the Skagerrak, is about 700 m.
+_NORTH_SEA_SHELF, _SHELF_LIMIT_M = Bounds(-2.5, 50.0, 13.0, 61.0), 900.0
+
+
+class VerticalReading:
+    def __init__(self, cube: Cube, grid: Grid, feedback: Feedback) -> None:
+        self._origin, self._feedback = cube.origin, feedback
+        self._order = cube.vertical.order if cube.vertical else np.zeros(1, dtype=np.int64)
+        self._levels: Levels | None = cube.vertical.levels if cube.vertical else None
+        self._follows_terrain = False
+        if cube.vertical and self._levels is None:
+            self._use_ends("are terrain-following")
+        lon, lat = grid.to_lonlat(grid.x_edges[[0, -1]], grid.y_edges[[0, -1]])
+        west, south, east, north = _NORTH_SEA_SHELF
+        self._is_on_shelf = bool(
+            np.all((west <= lon) & (lon <= east) & (south <= lat) & (lat <= north))
+        )
+        # False depths show only at the deepest levels, so the first read takes them all.
+        self._is_unchecked = self._levels is not None and self._levels.depth_m[-1] > _SHELF_LIMIT_M
+
+    @property
+    def has_upper(self) -> bool:
+        return self._levels is None or self._levels.has_upper
+
+    @property
+    def has_deep(self) -> bool:
+        return self._follows_terrain or (self._levels is not None and self._levels.has_deep)
+
+    @property
+    def has_levels(self) -> bool:
+        return len(self._order) > 1
+
+    def count_needed(self, layer: str) -> int:
+        if self._levels is None or self._follows_terrain or self._is_unchecked:
+            return len(self._order) if layer == "deep" or self._is_unchecked else 1
+        return self._levels.count_needed(layer)
+
+    def read(
+        self, read: Reader, steps: slice, level_count: int, rows: slice, columns: slice
+    ) -> np.ndarray:
+        """Levels are the third axis from the end, and come back from the surface down."""
+        wanted = self._order[:level_count]
+        first = int(wanted.min())
+        block = read(steps, slice(first, int(wanted.max()) + 1), rows, columns)
+        return block if np.all(np.diff(wanted) == 1) else block[..., wanted - first, :, :]
+
+    def layer(self, values: np.ndarray, layer: str) -> np.ndarray:
+        """From (level, y, x) in °C. A file with one level gives that level for either layer."""
+        if self._is_unchecked and self._levels is not None:
+            self._check_depths(values, self._levels.depth_m)
+        if not self.has_levels:
+            return values[0]
+        if self._levels is not None and not self._follows_terrain:
+            return layer_mean(values, self._levels, layer)
+        if layer == "upper":
+            return values[0]
+        lowest = len(values) - 1 - np.argmax(~np.isnan(values[::-1]), axis=0)
+        return np.take_along_axis(values, lowest[None], axis=0)[0]
+
+    def _check_depths(self, values: np.ndarray, depth_m: np.ndarray) -> None:
+        wet = ~np.isnan(values).all(axis=(1, 2))
+        if not wet.any():
+            return
+        self._is_unchecked = False
+        deepest_m = depth_m[wet].max()
+        if np.any(values[depth_m > _ABYSS_M] > _WARM_C) or (
+            self._is_on_shelf and deepest_m > _SHELF_LIMIT_M
+        ):
+            self._use_ends(f"cannot be true depths (it has values at {deepest_m:,.0f} m here)")
+
+    def _use_ends(self, why: str) -> None:
+        self._follows_terrain = True
+        self._feedback.warn(
+            f"The levels of {self._origin} {why}. The top level is used as the upper layer, and "
+            "the lowest level with a value as the deep layer."
+        )

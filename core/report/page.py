@@ -1,0 +1,85 @@
+"""An HTML page built from plain text. Everything is escaped here, and nowhere else."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import Any
+
+from ..builtin.resource_tables import RESOURCES
+from .figures import data_url
+
+# A table with more rows may break across printed pages.
+_SHORT_ROWS = 25
+
+
+def figures(value: float, count: int = 3) -> str:
+    """That many significant figures, with thousands separated and no exponent."""
+    if math.isnan(value):
+        return "–"
+    places = count - 1 - math.floor(math.log10(abs(value))) if value else 0
+    return f"{round(value, places):,.{min(max(places, 0), 9)}f}"
+
+
+class Page:
+    def __init__(self, title: str) -> None:
+        self._title = title
+        self._parts = [f"<h1>{escape(title)}</h1>"]
+        self._figure_count = self._table_count = 0
+
+    def heading(self, text: str, level: int = 2) -> None:
+        self._parts.append(f"<h{level}>{escape(text)}</h{level}>")
+
+    def paragraph(self, text: str, style: str = "") -> None:
+        self._parts.append(f'<p class="{style}">{escape(text)}</p>')
+
+    def bullets(self, items: Iterable[str]) -> None:
+        self._parts.append("<ul>" + "".join(f"<li>{escape(item)}</li>" for item in items) + "</ul>")
+
+    def figure(self, figure: Any, caption: str) -> None:
+        self._figure_count += 1
+        text = escape(caption)
+        self._parts.append(
+            f'<figure><img src="{data_url(figure)}" alt="{text}">'
+            f"<figcaption><b>Figure {self._figure_count}.</b> {text}</figcaption></figure>"
+        )
+
+    def table(
+        self,
+        caption: str,
+        headers: Sequence[str],
+        rows: Iterable[Sequence[Any]],
+        text_columns: int = 1,
+    ) -> None:
+        """Cells are text, or floats to round."""
+        self._table_count += 1
+
+        def cells(tag: str, values: Sequence[Any]) -> str:
+            texts = (figures(value) if isinstance(value, float) else str(value) for value in values)
+            styles = (
+                "" if index < text_columns else ' class="number"' for index in range(len(values))
+            )
+            return (
+                "<tr>"
+                + "".join(
+                    f"<{tag}{style}>{escape(text)}</{tag}>" for text, style in zip(texts, styles)
+                )
+                + "</tr>"
+            )
+
+        body = [cells("td", row) for row in rows]
+        self._parts += [
+            f'<table class="{"short" if len(body) <= _SHORT_ROWS else "long"}">',
+            f"<caption><b>Table {self._table_count}.</b> {escape(caption)}</caption>",
+            f"<thead>{cells('th', headers)}</thead><tbody>{''.join(body)}</tbody></table>",
+        ]
+
+    def html(self) -> str:
+        style = (RESOURCES / "report.css").read_text(encoding="utf-8")
+        head = [
+            '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
+            '<meta name="viewport" content="width=device-width">',
+            f"<title>{escape(self._title)}</title>\n<style>\n{style}</style></head><body>",
+        ]
+        return "\n".join([*head, *self._parts, "</body></html>\n"])

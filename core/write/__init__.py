@@ -1,0 +1,1 @@
+"""Writers: rasters, tables, and putting them in place."""

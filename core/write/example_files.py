@@ -1,0 +1,143 @@
+"""Writes the synthetic example."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ..builtin.resource_tables import builtin_species, resource_rows
+from ..builtin.subarea import subarea_4
+from ..feedback import Feedback
+from ..formats.gdal_calls import gdal_errors
+from ..formats.map_tags import Provenance
+from ..read.assessments.tidy import tidy_table
+from ..runs import example
+from ..runs.gridding import CellLayout
+from ..space.periods import month_period
+from ..space.sea import Sea
+from .netcdf_writer import NetcdfWriter
+from .raster_writer import NODATA
+
+SYNTHETIC = "synthetic example"
+_README = """\
+Prerecruit example data. ALL OF IT IS SYNTHETIC: it is made from formulas, to look like the
+North Sea. Use it to learn the tools, and never in a report.
+
+synthetic_temperature.nc          TEMPERATURE: monthly, 0.25 degree, 0-30 m and below, 2000-2019
+synthetic_assessments.csv         ASSESSMENT: ten species
+synthetic_spawning.geojson        SPAWNING
+synthetic_nursery.geojson         NURSERY
+synthetic_landings_share.csv      LANDINGS_SHARE
+synthetic_zones.geojson           ZONES
+synthetic_observations.csv        INPUT of "Grid temperature observations"
+"""
+
+
+def write_example(path_for: Callable[[str], Path], feedback: Feedback) -> None:
+    """`path_for` says where to write the file of a given name."""
+    feedback.is_synthetic = True
+    region = subarea_4()
+    sea = Sea.on_grid(region, CellLayout(0.25, 0.25).grid_over(region), "The example")
+    with gdal_errors("Cannot write the example's temperature"):
+        _write_temperature(path_for("synthetic_temperature.nc"), sea, feedback)
+    tables = {
+        "assessments": example_assessment(example.ASSESSED_YEARS),
+        "landings_share": pd.DataFrame({"species": ["saithe", "mackerel"], "share": [0.9, 0.35]}),
+        "observations": _observations(sea),
+    }
+    for name, table in tables.items():
+        table.assign(source=SYNTHETIC).to_csv(
+            path_for(f"synthetic_{name}.csv"), index=False, float_format="%.10g"
+        )
+    for use, name in (("spawning", "spawning"), ("nursery", "nursery"), ("zone", "zones")):
+        _write_areas(path_for(f"synthetic_{name}.geojson"), use)
+    path_for("synthetic_README.txt").write_text(_README, encoding="utf-8")
+
+
+def example_assessment(years: range) -> pd.DataFrame:
+    rows, species = resource_rows("example_stocks.csv"), builtin_species()
+    return tidy_table(
+        {
+            row["species"]: example.stock(species[row["species"]], row, phase, years)
+            for phase, row in enumerate(rows, 1)
+        }
+    )
+
+
+def _write_temperature(path: Path, sea: Sea, feedback: Feedback) -> None:
+    periods = [month_period(year, month) for year in example.YEARS for month in range(1, 13)]
+    file = NetcdfWriter(path, sea.grid)
+    time = file.add_time([(period.start, period.end) for period in periods])
+    depth = file.add_axis(
+        "depth",
+        [15, 60],
+        {"standard_name": "depth", "units": "m", "positive": "down", "axis": "Z"},
+        [[0, 30], [30, 90]],
+    )
+    attributes = {
+        "standard_name": "sea_water_temperature",
+        "long_name": "Synthetic sea temperature",
+        "units": "degC",
+    }
+    field = file.add_field("thetao", [time, depth], attributes, NODATA)
+    lon, lat = map(sea.gather, sea.grid.centres_lonlat())
+    for index, period in enumerate(periods):
+        feedback.progress(index / len(periods))
+        layers = example.temperature_c(lon, lat, period.start.year, period.start.month).round(2)
+        values = np.nan_to_num([[sea.scatter(layer) for layer in layers]], nan=NODATA)
+        field.WriteArray(values, array_start_idx=[index, 0, 0, 0])
+    file.set_attributes(
+        {
+            "title": "Synthetic North Sea temperature",
+            **Provenance("prerecruit:exampledata", {}, feedback).tags(),
+        }
+    )
+    file.close()
+
+
+def _observations(sea: Sea) -> pd.DataFrame:
+    """Two-bottle casts, spread over the sea and the years by the golden ratio."""
+    station = np.arange(14_000, dtype=np.int64)
+    cell = (station * 0.6180339887 % 1 * len(sea.cells)).astype(np.int64)
+    lon, lat = (sea.gather(axis)[cell] for axis in sea.grid.centres_lonlat())
+    years_on, month_index = np.divmod(station * 12 * len(example.YEARS) // len(station), 12)
+    year, month = example.YEARS.start + years_on, month_index + 1
+    casts = pd.DataFrame(
+        {
+            "station": station + 1,
+            "date": [f"{y}-{m:02d}-15" for y, m in zip(year, month)],
+            "latitude": lat,
+            "longitude": lon,
+        }
+    )
+    layers = example.temperature_c(lon, lat, year, month).round(2)
+    bottles = [
+        casts.assign(depth_m=depth, temperature_c=layer) for depth, layer in zip((5, 45), layers)
+    ]
+    return pd.concat(bottles).sort_index(kind="stable")
+
+
+def _write_areas(path: Path, use: str) -> None:
+    features = [
+        {
+            "type": "Feature",
+            "properties": {
+                **(
+                    {"name": row["name"]}
+                    if use == "zone"
+                    else {"species": row["name"], "density": float(row["density"])}
+                ),
+                "source": SYNTHETIC,
+            },
+            "geometry": example.ellipse(row).to_geojson(),
+        }
+        for row in resource_rows("example_areas.csv")
+        if row["use"] == use
+    ]
+    path.write_text(
+        json.dumps({"type": "FeatureCollection", "features": features}), encoding="utf-8"
+    )

@@ -1,0 +1,128 @@
+"""Puts one layer, and its style, into a GeoPackage that may hold others."""
+
+from __future__ import annotations
+
+import uuid
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from osgeo import gdal, ogr
+
+from ..errors import InputError
+from ..formats.gdal_calls import gdal_errors, gdal_options, open_dataset
+
+_REMEDY = "Close it in other programs, or choose another file."
+# The table in which QGIS looks for a layer's default style.
+_STYLE_TEXT_FIELDS = (
+    "f_table_catalog",
+    "f_table_schema",
+    "f_table_name",
+    "f_geometry_column",
+    "styleName",
+    "styleQML",
+    "styleSLD",
+    "description",
+    "owner",
+    "ui",
+)
+
+
+def _open(path: Path, flags: int) -> Any:
+    return open_dataset(str(path), gdal.OF_VECTOR | gdal.OF_RASTER | flags, _REMEDY, ["GPKG"])
+
+
+def layer_names(path: Path) -> list[str]:
+    dataset = _open(path, 0)
+    names = [dataset.GetLayer(index).GetName() for index in range(dataset.GetLayerCount())]
+    return [name for name in names if name != "layer_styles"]
+
+
+def _delete(dataset: Any, name: str) -> None:
+    for index in range(dataset.GetLayerCount()):
+        if dataset.GetLayer(index).GetName().casefold() == name.casefold():
+            dataset.DeleteLayer(index)
+            return
+
+
+def check_unlocked(path: Path) -> None:
+    with gdal_options({"SQLITE_BUSY_TIMEOUT": "1000"}):
+        dataset = _open(path, gdal.OF_UPDATE)
+        try:
+            with gdal_errors(f"Cannot write into {path.name}", _REMEDY):
+                dataset.ExecuteSQL("BEGIN EXCLUSIVE")
+                dataset.ExecuteSQL("END")
+        finally:
+            del dataset
+
+
+class LayerMerge:
+    """Any layer of that name is replaced only once the new one is whole."""
+
+    def __init__(
+        self, staged: Path, target: Path, name: str, save_style: Callable[[Path], None]
+    ) -> None:
+        self._staged = staged
+        self._target = target
+        self._name = name
+        self._save_style = save_style
+        self._incoming = ""
+
+    def prepare(self) -> None:
+        source = _open(self._staged, 0)
+        dataset = _open(self._target, gdal.OF_UPDATE)
+        self._incoming = f"incoming_{uuid.uuid4().hex}"
+        with gdal_errors(f"Cannot write {self._name} into {self._target.name}", _REMEDY):
+            dataset.CopyLayer(source.GetLayerByName(self._name), self._incoming).SyncToDisk()
+
+    def finish(self) -> None:
+        dataset = _open(self._target, gdal.OF_UPDATE)
+        with gdal_errors(f"Cannot replace {self._name} in {self._target.name}", _REMEDY):
+            _delete(dataset, self._name)
+            quoted = self._name.replace('"', '""')
+            dataset.ExecuteSQL(f'ALTER TABLE "{self._incoming}" RENAME TO "{quoted}"')
+        self._incoming = ""
+        del dataset
+        self._save_style(self._target)
+
+    def undo(self) -> None:
+        if self._incoming:
+            with suppress(InputError), gdal_errors(""):
+                _delete(_open(self._target, gdal.OF_UPDATE), self._incoming)
+
+
+def save_style(path: Path, name: str, qml: str) -> None:
+    dataset = _open(path, gdal.OF_UPDATE)
+    with gdal_errors(f"Cannot save the style of {name} in {path.name}", _REMEDY):
+        styles = dataset.GetLayerByName("layer_styles") or _create_styles(dataset)
+        for earlier in [each for each in styles if each["f_table_name"] == name]:
+            if earlier["owner"] == "prerecruit":
+                styles.DeleteFeature(earlier.GetFID())
+            else:
+                earlier["useAsDefault"] = 0
+                styles.SetFeature(earlier)
+        style = ogr.Feature(styles.GetLayerDefn())
+        values = {
+            **dict.fromkeys(_STYLE_TEXT_FIELDS, ""),
+            "f_table_name": name,
+            "f_geometry_column": dataset.GetLayerByName(name).GetGeometryColumn(),
+            "styleName": name,
+            "styleQML": qml,
+            "owner": "prerecruit",
+            "useAsDefault": 1,
+        }
+        for field, value in values.items():
+            style.SetField(field, value)
+        styles.CreateFeature(style)
+
+
+def _create_styles(dataset: Any) -> Any:
+    styles = dataset.CreateLayer("layer_styles", None, ogr.wkbNone, ["FID=id"])
+    for name in _STYLE_TEXT_FIELDS:
+        styles.CreateField(ogr.FieldDefn(name, ogr.OFTString))
+    is_default = ogr.FieldDefn("useAsDefault", ogr.OFTInteger)
+    is_default.SetSubType(ogr.OFSTBoolean)
+    styles.CreateField(is_default)
+    styles.CreateField(ogr.FieldDefn("update_time", ogr.OFTDateTime))
+    return styles

@@ -1,0 +1,177 @@
+"""Writes a map band by band, as GeoTIFF or CF NetCDF."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from osgeo import gdal
+
+from ..errors import InputError
+from ..formats.gdal_calls import gdal_errors, spatial_reference
+from ..formats.map_tags import Provenance, product_tags
+from ..formats.projection import WGS84
+from ..formats.quantity_tags import MEANING, variable_tags
+from ..runs.maps import MapInfo
+from ..space.grid import Grid
+from ..space.shapes import Region
+from .netcdf_writer import NetcdfWriter
+
+NODATA = -9999.0
+# A signed difference in tonnes could really be -9999.
+SIGNED_NODATA = float(np.finfo(np.float32).min)
+MAX_BANDS = 65_535
+GEOTIFF_OPTIONS = [
+    "COMPRESS=DEFLATE",
+    "ZLEVEL=1",
+    "PREDICTOR=3",
+    "INTERLEAVE=BAND",
+    "BLOCKYSIZE=128",
+    "BIGTIFF=IF_SAFER",
+]
+_QUEUED_VALUES = 3_000_000
+RASTER_SUFFIXES = (".tif", ".tiff", ".nc")
+
+
+class RasterWriter:
+    def __init__(self, path: Path, grid: Grid, info: MapInfo, region: Region) -> None:
+        if len(info.band_names) > MAX_BANDS:
+            raise InputError(f"{path.name} would have over {MAX_BANDS:,} bands. Run fewer years.")
+        self.path, self.grid, self.info, self.region = path, grid, info, region
+        self.nodata = SIGNED_NODATA if info.quantity.is_signed else NODATA
+        self._empty_bands: list[int] = []
+        self._band = 0
+        self._thread = ThreadPoolExecutor(max_workers=1)
+        self._writing: deque[Future[None]] = deque()
+        with self._errors():
+            self._file = (_NetcdfMap if path.suffix.lower() == ".nc" else _GeoTiffMap)(self)
+
+    def _errors(self) -> Any:
+        return gdal_errors(f"Cannot write {self.path.name}", "Check that the disk has room.")
+
+    def write(self, values: np.ndarray) -> None:
+        """The next band, in the grid's shape, with NaN for no value."""
+        missing = np.isnan(values)
+        if missing.all():
+            self._empty_bands.append(self._band)
+        stored = values.astype(np.float32)
+        np.copyto(stored, self.nodata, where=missing)
+        if isinstance(self._file, _GeoTiffMap):
+            # Compressing takes about as long as working out the next bands, so the two overlap.
+            self._wait(until_left=_QUEUED_VALUES // stored.size)
+            self._writing.append(self._thread.submit(self._write, self._band, stored))
+        else:
+            self._write(self._band, stored)
+        self._band += 1
+
+    def _write(self, band: int, values: np.ndarray) -> None:
+        with self._errors():
+            self._file.write(band, values)
+
+    def _wait(self, until_left: int = 0) -> None:
+        while len(self._writing) > until_left:
+            self._writing.popleft().result()
+
+    def finish(self, provenance: Provenance) -> None:
+        self._wait()
+        tags = {
+            "title": provenance.marked(self.info.quantity.title),
+            **self.info.attributes,
+            **provenance.tags(),
+            **product_tags(self.info, self.grid, self.region, self._empty_bands),
+        }
+        with self._errors():
+            self._file.finish(tags)
+
+    def abandon(self) -> None:
+        """Let go of the file, so that it can be deleted."""
+        self._thread.shutdown(cancel_futures=True)
+        self._file.close()
+
+
+class _GeoTiffMap:
+    def __init__(self, writer: RasterWriter) -> None:
+        grid, info = writer.grid, writer.info
+        (rows, columns), (width, height) = grid.shape, grid.cell_size
+        # A sparse file need not be filled out to its last band when a run is cancelled.
+        self._dataset = gdal.GetDriverByName("GTiff").Create(
+            str(writer.path),
+            columns,
+            rows,
+            len(info.band_names),
+            gdal.GDT_Float32,
+            [*GEOTIFF_OPTIONS, "SPARSE_OK=TRUE"],
+        )
+        self._dataset.SetGeoTransform([grid.x_edges[0], width, 0, grid.y_edges[0], 0, -height])
+        self._dataset.SetSpatialRef(
+            spatial_reference(grid.projection.wkt if grid.projection else WGS84)
+        )
+        band_tags = variable_tags(info.quantity)
+        # The file has that tag, and its bands are all of one variable.
+        del band_tags[MEANING]
+        for index, name in enumerate(info.band_names):
+            band = self._dataset.GetRasterBand(index + 1)
+            band.SetDescription(name)
+            band.SetNoDataValue(writer.nodata)
+            band.SetUnitType(info.quantity.cf_units)
+            tags = dict(band_tags)
+            if info.periods:
+                period = info.periods[index]
+                tags.update(
+                    start=str(period.start),
+                    end=str(period.end),
+                    complete="yes" if period.complete else "no",
+                )
+            band.SetMetadata(tags)
+
+    def write(self, index: int, values: np.ndarray) -> None:
+        band = self._dataset.GetRasterBand(index + 1)
+        band.WriteArray(values)
+        # Otherwise finished bands pile up in GDAL's cache.
+        band.FlushCache()
+
+    def finish(self, tags: Mapping[str, str]) -> None:
+        for name, value in tags.items():
+            self._dataset.SetMetadataItem(name, value)
+        self._dataset.FlushCache()
+        self.close()
+
+    def close(self) -> None:
+        self._dataset = None
+
+
+class _NetcdfMap:
+    def __init__(self, writer: RasterWriter) -> None:
+        info, quantity = writer.info, writer.info.quantity
+        self._file = NetcdfWriter(writer.path, writer.grid)
+        if info.periods:
+            leading = self._file.add_time([(period.start, period.end) for period in info.periods])
+            self._file.add_variable(
+                "complete",
+                [leading],
+                [int(p.complete) for p in info.periods],
+                {"long_name": "1 where every year class that feeds in the period was run"},
+            )
+        else:
+            leading = self._file.add_axis(
+                "band",
+                np.arange(1, len(info.band_names) + 1),
+                {"long_name": "; ".join(info.band_names)},
+            )
+        attributes = variable_tags(quantity)
+        self._array = self._file.add_field(quantity.key, [leading], attributes, writer.nodata)
+
+    def write(self, index: int, values: np.ndarray) -> None:
+        self._array.WriteArray(values[None], array_start_idx=[index, 0, 0])
+
+    def finish(self, tags: Mapping[str, str]) -> None:
+        self._file.set_attributes(tags)
+        self.close()
+
+    def close(self) -> None:
+        self._array = None
+        self._file.close()
