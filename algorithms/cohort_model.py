@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from .framework import declare as p
 from .framework.base import Algorithm
-from .inputs import stock_input as shared
+from .inputs import cohort_input
 
 if TYPE_CHECKING:
     from .framework.job import Job
@@ -26,7 +26,7 @@ class CohortModel(Algorithm):
 
     def define(self) -> list[p.Parameter]:
         return [
-            *shared.cohorts(),
+            *cohort_input.cohorts(),
             p.table_output("OUTPUT", "Cohorts", "A row per species and year class."),
             p.table_output(
                 "OUTPUT_DAILY",
@@ -48,10 +48,9 @@ class CohortModel(Algorithm):
 
     def execute(self, job: Job) -> None:
         from ..core.runs import cohort_tables
-        from .framework.given_data import SharedInputs
 
-        inputs, outputs = SharedInputs(job), job.outputs
-        cohorts, region_m2 = inputs.cohorts()
+        inputs, outputs = job.inputs, job.outputs
+        cohorts, region_m2 = cohort_input.read(job)
         table = cohort_tables.cohort_table(cohorts, region_m2, inputs.settings)
         subject = inputs.subject
         outputs.table("OUTPUT", "cohorts", table, subject)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from .framework import declare as p
 from .framework.base import Algorithm
-from .inputs import stock_input as shared
+from .inputs import map_input
 
 if TYPE_CHECKING:
     from .framework.job import Job
@@ -42,7 +42,7 @@ class Compare(Algorithm):
             ),
             p.text("BASELINE_PERIOD", "Baseline period", period_help),
             p.text("OTHER_PERIOD", "Other period", period_help),
-            *shared.stored_variable(),
+            *map_input.stored_variable(),
             p.raster_output(
                 "OUTPUT", "Difference", "The other minus the baseline, in their units."
             ),
@@ -62,11 +62,9 @@ class Compare(Algorithm):
 
     def execute(self, job: Job) -> None:
         from ..core.runs.comparison import Comparison
-        from .framework.given_data import SharedInputs
 
-        inputs = SharedInputs(job)
-        baseline = inputs.stored_map("BASELINE")
-        other = inputs.stored_map("OTHER") if job.layers.given("OTHER") is not None else None
+        baseline = map_input.read(job, "BASELINE")
+        other = map_input.read(job, "OTHER") if job.layers.given("OTHER") is not None else None
         comparison = Comparison(
             baseline, other, job.text("BASELINE_PERIOD"), job.text("OTHER_PERIOD"), job.feedback
         )

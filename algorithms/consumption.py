@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from ..core.runs import options
 from .framework import declare as p
 from .framework.base import Algorithm
-from .inputs import stock_input as shared
+from .inputs import area_input, grounds_input, stock_input, temperature_input
 from .inputs.settings_input import cohort_choices
 
 if TYPE_CHECKING:
@@ -31,8 +31,8 @@ class Consumption(Algorithm):
 
     def define(self) -> list[p.Parameter]:
         return [
-            *shared.temperature(),
-            *shared.assessment(),
+            *temperature_input.temperature(),
+            *stock_input.assessment(),
             p.choice(
                 "PERIOD",
                 "Period",
@@ -50,10 +50,10 @@ class Consumption(Algorithm):
             p.choice(
                 "PREY", "Prey", "All food, or one prey group of the paper's Table 7.", options.PREY
             ),
-            shared.egg_survival(),
-            *shared.region(),
-            *shared.spawning(),
-            *shared.nursery(),
+            grounds_input.egg_survival(),
+            *area_input.region(),
+            *grounds_input.spawning(),
+            *grounds_input.nursery(),
             *p.advanced(
                 p.raster(
                     "LARVAL_SURVIVAL",
@@ -93,11 +93,10 @@ class Consumption(Algorithm):
         from contextlib import closing
 
         from ..core.runs.cell_tables import food_columns
-        from .framework.given_data import SharedInputs
         from .outputs.cell_layer import CellLayer
 
-        inputs = SharedInputs(job)
-        run = inputs.consumption_run(inputs.temperature())
+        inputs = job.inputs
+        run = inputs.consumption_run(temperature_input.read(job))
         sea = run.sea
         raster = job.outputs.raster("OUTPUT", sea.grid, run.info, sea.region)
         cells = CellLayer(job, sea, run.info, "total")

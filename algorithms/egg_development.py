@@ -8,7 +8,7 @@ from ..core.builtin.resource_tables import builtin_species
 from ..core.runs import options
 from .framework import declare as p
 from .framework.base import Algorithm
-from .inputs import stock_input as shared
+from .inputs import area_input, stock_input, temperature_input
 from .inputs.settings_input import egg_choices
 
 if TYPE_CHECKING:
@@ -37,14 +37,14 @@ class EggDevelopment(Algorithm):
 
     def define(self) -> list[p.Parameter]:
         return [
-            *shared.temperature(),
+            *temperature_input.temperature(),
             p.choice(
                 "SPECIES",
                 "Species",
                 "Sets the egg formula, the spawning months and the depth layer.",
                 list(builtin_species()),
             ),
-            *shared.own_species(
+            *stock_input.own_species(
                 "One of your own species, by key. It takes the place of the choice above."
             ),
             p.choice(
@@ -53,14 +53,14 @@ class EggDevelopment(Algorithm):
                 "season: a band per year, for the spawning months. month: a band per month.",
                 options.EGG_PERIODS,
             ),
-            *shared.years("year"),
+            *stock_input.years("year"),
             p.text(
                 "SPAWNING_DATE",
                 "Spawning date (MM-DD or YYYY-MM-DD)",
                 "Follows eggs spawned on that day, in every year or in one. The period is then "
                 "not used.",
             ),
-            *shared.region(),
+            *area_input.region(),
             *egg_choices(),
             p.raster_output("OUTPUT", "Egg development time", "Days, with a band per period."),
             p.raster_output(
@@ -96,11 +96,10 @@ class EggDevelopment(Algorithm):
 
         from ..core.errors import InputError
         from ..core.runs.cell_tables import egg_columns
-        from .framework.given_data import SharedInputs
         from .outputs.cell_layer import CellLayer
 
-        inputs = SharedInputs(job)
-        run = inputs.egg_run(inputs.temperature())
+        inputs = job.inputs
+        run = inputs.egg_run(temperature_input.read(job))
         sea, rasters = run.sea, {}
         for name, key in _RASTERS.items():
             if job.outputs.wanted(name) and key not in run.quantities:

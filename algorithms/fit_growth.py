@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from .framework import declare as p
 from .framework.base import Algorithm
-from .inputs import stock_input as shared
+from .inputs import stock_input
 
 if TYPE_CHECKING:
     from .framework.job import Job
@@ -24,7 +24,7 @@ class FitGrowth(Algorithm):
 
     def define(self) -> list[p.Parameter]:
         return [
-            *shared.assessment("year"),
+            *stock_input.assessment("year"),
             p.table_output(
                 "OUTPUT",
                 "Fitted species table",
@@ -34,11 +34,10 @@ class FitGrowth(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ..core.read.parameters.species_rows import species_frame
         from ..core.runs.growth_fit import fitted_species
-        from .framework.given_data import SharedInputs
+        from ..core.write.species_frame import species_frame
 
-        inputs, fits = SharedInputs(job), list[tuple]()
+        inputs, fits = job.inputs, list[tuple]()
         stocks = inputs.stocks
         for key, stock in stocks.items():
             job.feedback.progress(len(fits) / len(stocks))

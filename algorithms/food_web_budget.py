@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from ..core.builtin.resource_tables import guild_carbon
 from .framework import declare as p
 from .framework.base import Algorithm
-from .inputs import stock_input as shared
+from .inputs import cohort_input
 
 if TYPE_CHECKING:
     from .framework.job import Job
@@ -39,7 +39,7 @@ class FoodWebBudget(Algorithm):
         }
         unit = "In gC per m² and year. It serves the years for which the table has no row."
         return [
-            *shared.cohorts(),
+            *cohort_input.cohorts(),
             p.choice(
                 "PERIOD",
                 "Period",
@@ -60,12 +60,11 @@ class FoodWebBudget(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ..core.read.parameters.share_tables import read_budget
+        from ..core.read.parameters.guild_food import read_budget
         from ..core.runs.cohort_tables import cohort_table
         from ..core.runs.food_web import BudgetInputs, food_web_budget
-        from .framework.given_data import SharedInputs
 
-        inputs, table = SharedInputs(job), job.layers.table("GUILD_FOOD")
+        inputs, table = job.inputs, job.layers.table("GUILD_FOOD")
         species = list(inputs.known_species.values())
         given = (
             BudgetInputs("The post-recruit food", {})
@@ -80,7 +79,7 @@ class FoodWebBudget(Algorithm):
             **{(item, None): value for item, value in figures.items() if value is not None},
             **given.values,
         }
-        cohorts, region_m2 = inputs.cohorts()
+        cohorts, region_m2 = cohort_input.read(job)
         budget = food_web_budget(
             cohort_table(cohorts, region_m2, inputs.settings),
             species,

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from .framework import declare as p
 from .framework.base import Algorithm
-from .inputs import stock_input as shared
+from .inputs import area_input
 
 if TYPE_CHECKING:
     from .framework.job import Job
@@ -79,7 +79,7 @@ class GridObservations(Algorithm):
                     for name, text in _FIELDS.items()
                 )
             ),
-            *shared.region(),
+            *area_input.region(),
             *p.advanced(
                 p.switch("FILL_GAPS", "Fill unsampled months", "Off leaves them empty.", True),
                 p.switch(
@@ -119,7 +119,6 @@ class GridObservations(Algorithm):
         from ..core.errors import InputError
         from ..core.read.observations.observation_reader import ObservationReader
         from ..core.runs import gridding
-        from .framework.given_data import SharedInputs
         from .outputs.cell_layer import CellLayer
 
         fields = {_ROLES.get(name, name): job.text(f"{name.upper()}_FIELD") for name in _FIELDS}
@@ -136,7 +135,7 @@ class GridObservations(Algorithm):
         result = gridding.grid_observations(
             reader.batches(layout),
             reader.name,
-            SharedInputs(job).region,
+            job.inputs.region,
             layout,
             job.switch("FILL_GAPS"),
             job.switch("STATION_MEANS"),

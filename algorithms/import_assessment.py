@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from .framework import declare as p
 from .framework.base import Algorithm
-from .inputs import stock_input as shared
+from .inputs import stock_input
 
 if TYPE_CHECKING:
     from .framework.job import Job
@@ -74,7 +74,7 @@ class ImportAssessment(Algorithm):
                     None,
                     (0, 10),
                 ),
-                shared.species_table(),
+                stock_input.species_table(),
             ),
             p.table_output(
                 "OUTPUT",
@@ -84,11 +84,14 @@ class ImportAssessment(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ..core.read.assessments.assessment_reader import AssessmentRequest, read_assessment
-        from ..core.read.assessments.tidy import added_to, tidy_table
-        from .framework.given_data import SharedInputs
+        from ..core.read.assessments.assessment_reader import (
+            AssessmentRequest,
+            added_to,
+            read_assessment,
+        )
+        from ..core.write.assessment_frame import tidy_table
 
-        known, layers = SharedInputs(job).known_species, job.layers
+        known, layers = job.inputs.known_species, job.layers
         numbers_unit, weight_unit = (
             None if (unit := job.choice(name)) == "auto" else unit
             for name in ("NUMBERS_UNIT", "WEIGHT_UNIT")

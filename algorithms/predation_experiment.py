@@ -9,7 +9,7 @@ from qgis.core import QgsProcessingOutputNumber
 from ..core.builtin.predator_tables import larval_defaults, scenarios
 from .framework import declare as p
 from .framework.base import Algorithm
-from .inputs import larvae_input as larval
+from .inputs import larvae_input
 
 if TYPE_CHECKING:
     from .framework.job import Job
@@ -41,7 +41,7 @@ class PredationExperiment(Algorithm):
         "The threshold is the length at which larvae are most vulnerable. Its day is the first "
         "on which the survivors' mean length reaches it, and the mortality before it counts "
         "deaths up to and including that day.",
-        larval.CAUTION,
+        larvae_input.CAUTION,
     )
 
     def define(self) -> list[p.Parameter]:
@@ -73,7 +73,7 @@ class PredationExperiment(Algorithm):
                 "A row per group: predator and count and, to change sizes or add a group, kind, "
                 "mean_mm, sd_mm, min_mm and max_mm.",
             ),
-            *larval.growth_and_days(),
+            *larvae_input.growth_and_days(),
             *p.advanced(
                 p.number("GROWTH_MIN", "Lowest growth rate", limit_help, None, (0, 10), 3),
                 p.number("GROWTH_MAX", "Highest growth rate", limit_help, None, (0, 10), 3),
@@ -142,7 +142,7 @@ class PredationExperiment(Algorithm):
                 "PREDATOR_COUNT is for one kind of predator. For a mix, put the counts in "
                 "PREDATOR_TABLE."
             )
-        larvae = larval.larvae_factory(job)(job.number("GROWTH_MEAN"))
+        larvae = larvae_input.larvae_factory(job)(job.number("GROWTH_MEAN"))
         limits = {
             "low": job.optional_number("GROWTH_MIN"),
             "high": job.optional_number("GROWTH_MAX"),
@@ -152,7 +152,7 @@ class PredationExperiment(Algorithm):
         )
         experiment = Experiment(
             predators={
-                larval.adjusted(each, job): own if count is None else count
+                larvae_input.adjusted(each, job): own if count is None else count
                 for each, own in mix.items()
             },
             larvae=replace(larvae, growth_mm_d=growth),

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 from ..core.builtin.predator_tables import builtin_predators
 from .framework import declare as p
 from .framework.base import Algorithm
-from .inputs import larvae_input as larval
-from .inputs import stock_input as shared
+from .inputs import area_input, larvae_input
 
 if TYPE_CHECKING:
     from .framework.job import Job
@@ -24,7 +23,7 @@ class PredationMap(Algorithm):
         "The paper's densities are 3 ctenophores, 0.25 medusae or 0.05 fish per m³.",
         "The map is on the grid of the first raster given. 'Prerecruit food consumption' takes "
         "it as its larval survival.",
-        larval.CAUTION,
+        larvae_input.CAUTION,
     )
 
     def define(self) -> list[p.Parameter]:
@@ -48,13 +47,13 @@ class PredationMap(Algorithm):
             ]
         return [
             *parameters,
-            *larval.growth_and_days(),
+            *larvae_input.growth_and_days(),
             p.raster(
                 "GROWTH_RASTER",
                 "Growth rate raster",
                 "Mean growth in mm per day. It takes the place of the mean above.",
             ),
-            *shared.region(),
+            *area_input.region(),
             *p.advanced(
                 p.number(
                     "CELL_SIZE",
@@ -77,9 +76,8 @@ class PredationMap(Algorithm):
         from ..core.runs.survival_map import Field, survival_info, survival_map
         from ..core.space.density import Surface
         from ..core.space.sea import Sea
-        from .framework.given_data import SharedInputs
 
-        region = SharedInputs(job).region
+        region = job.inputs.region
 
         def field(number_name: str, raster_name: str) -> Field | None:
             raster = job.layers.raster(raster_name)
@@ -95,7 +93,7 @@ class PredationMap(Algorithm):
             if job.number(name) and job.layers.raster(f"{name}_RASTER"):
                 raise InputError(f"Give {name} or {name}_RASTER, and not both.")
             if (density := field(name, f"{name}_RASTER")) is not None:
-                densities[larval.adjusted(predator, job)] = density
+                densities[larvae_input.adjusted(predator, job)] = density
         if not densities:
             raise InputError(
                 "No predator has a density. Give at least one, as a number or a raster."
@@ -111,7 +109,7 @@ class PredationMap(Algorithm):
         grid = first.grid if first else CellLayout(size, size).grid_over(region)
         sea = Sea.on_grid(region, grid, first.origin if first else "The grid")
         survival = survival_map(
-            densities, growth, larval.larvae_factory(job), days, sea, job.feedback
+            densities, growth, larvae_input.larvae_factory(job), days, sea, job.feedback
         )
         if raster := job.outputs.raster("OUTPUT", grid, survival_info(days), region):
             raster.write(sea.scatter(survival))

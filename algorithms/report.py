@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from .framework import declare as p
 from .framework.base import Algorithm
-from .inputs import stock_input as shared
+from .inputs import area_input, cohort_input, grounds_input, temperature_input
 
 if TYPE_CHECKING:
     from .framework.job import Job
@@ -24,10 +24,10 @@ class Report(Algorithm):
 
     def define(self) -> list[p.Parameter]:
         return [
-            *shared.gridded_cohorts(),
-            *shared.nursery(),
-            *p.advanced(shared.egg_survival()),
-            *shared.zones(),
+            *cohort_input.gridded_cohorts(),
+            *grounds_input.nursery(),
+            *p.advanced(grounds_input.egg_survival()),
+            *area_input.zones(),
             p.text("TITLE", "Title", "The report's heading."),
             p.file_output(
                 "OUTPUT", "Report", "One self-contained HTML file.", "HTML files (*.html *.htm)"
@@ -35,13 +35,14 @@ class Report(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ..core.read.areas.polygons import OgrOverlay, read_land
+        from ..core.formats.ogr_shapes import OgrOverlay
+        from ..core.read.areas.polygons import read_land
         from ..core.report.document import report_html
         from ..core.runs.report_data import gather_report
-        from .framework.given_data import SharedInputs, world_map
+        from .outputs.coastline import world_map
 
-        inputs = SharedInputs(job)
-        gridded = inputs.gridded_cohorts(inputs.temperature())
+        inputs = job.inputs
+        gridded = inputs.gridded_cohorts(temperature_input.read(job))
         data = gather_report(
             gridded,
             inputs.nursery,

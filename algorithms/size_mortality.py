@@ -106,11 +106,10 @@ class SizeMortality(Algorithm):
     def execute(self, job: Job) -> dict[str, float]:
         from ..core.model.sizespectrum import Spectrum
         from ..core.runs.mortality_curves import mortality_curve, sensitivity_table
-        from .framework.given_data import SharedInputs
 
         spectrum = Spectrum(*(job.number(name) for name in ("ALPHA", "K", "P", "Q", "X")))
         curve = mortality_curve(
-            spectrum, job.number("MIN_WEIGHT"), job.number("MAX_WEIGHT"), SharedInputs(job).settings
+            spectrum, job.number("MIN_WEIGHT"), job.number("MAX_WEIGHT"), job.inputs.settings
         )
         job.outputs.table("OUTPUT", "Size-dependent mortality", curve)
         job.outputs.table(

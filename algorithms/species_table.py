@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from .framework import declare as p
 from .framework.base import Algorithm
-from .inputs import stock_input as shared
+from .inputs import stock_input
 
 if TYPE_CHECKING:
     from .framework.job import Job
@@ -27,7 +27,7 @@ class SpeciesTable(Algorithm):
 
     def define(self) -> list[p.Parameter]:
         return [
-            *p.advanced(shared.species_table()),
+            *p.advanced(stock_input.species_table()),
             p.table_output(
                 "OUTPUT",
                 "Species table",
@@ -36,9 +36,8 @@ class SpeciesTable(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ..core.read.parameters.species_rows import species_frame
-        from .framework.given_data import SharedInputs
+        from ..core.write.species_frame import species_frame
 
         job.outputs.table(
-            "OUTPUT", "Species parameters", species_frame(SharedInputs(job).known_species.values())
+            "OUTPUT", "Species parameters", species_frame(job.inputs.known_species.values())
         )

@@ -9,7 +9,7 @@ from qgis.core import QgsProcessingParameterNumber, QgsProcessingParameterRange
 from ..core.builtin.resource_tables import resource_rows
 from .framework import declare as p
 from .framework.base import Algorithm
-from .inputs import stock_input as shared
+from .inputs import cohort_input, grounds_input, temperature_input
 
 if TYPE_CHECKING:
     from .framework.job import Job
@@ -44,8 +44,8 @@ class Uncertainty(Algorithm):
             for row in resource_rows("uncertainty.csv")
         ]
         return [
-            *shared.gridded_cohorts(),
-            *p.advanced(shared.egg_survival()),
+            *cohort_input.gridded_cohorts(),
+            *p.advanced(grounds_input.egg_survival()),
             p.integer(
                 "DRAWS",
                 "Draws",
@@ -88,11 +88,10 @@ class Uncertainty(Algorithm):
 
     def execute(self, job: Job) -> None:
         from ..core.runs.monte_carlo import FACTORS, MonteCarlo
-        from .framework.given_data import SharedInputs
 
         ranges = {name: job.limits(f"{name.upper()}_RANGE") for name in FACTORS}
-        inputs = SharedInputs(job)
-        gridded = inputs.gridded_cohorts(inputs.temperature())
+        inputs = job.inputs
+        gridded = inputs.gridded_cohorts(temperature_input.read(job))
         draws = MonteCarlo(
             gridded,
             ranges,

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from .framework import declare as p
 from .framework.base import Algorithm
-from .inputs import stock_input as shared
+from .inputs import area_input, map_input
 
 if TYPE_CHECKING:
     from .framework.job import Job
@@ -32,8 +32,8 @@ class ZonalSummary(Algorithm):
                 "Any raster that this plugin wrote. It carries its own units, periods and region.",
                 optional=False,
             ),
-            *shared.zones(),
-            *shared.stored_variable(),
+            *area_input.zones(),
+            *map_input.stored_variable(),
             p.table_output(
                 "OUTPUT",
                 "Zones by period",
@@ -46,15 +46,14 @@ class ZonalSummary(Algorithm):
     def execute(self, job: Job) -> None:
         from dataclasses import replace
 
+        from ..core.formats.ogr_shapes import OgrOverlay, to_ogr
         from ..core.formats.projection import WGS84
-        from ..core.read.areas.polygons import OgrOverlay, to_ogr
         from ..core.runs.cell_tables import band_columns
         from ..core.runs.zonal import ZonalSums
         from ..core.space.sea import Sea
-        from .framework.given_data import SharedInputs
 
-        inputs = SharedInputs(job)
-        stored = inputs.stored_map("INPUT")
+        inputs = job.inputs
+        stored = map_input.read(job, "INPUT")
         info = stored.info
         sea = Sea.on_grid(stored.region, stored.grid, stored.name)
         sums = ZonalSums(inputs.zones(sea.region), sea, OgrOverlay(), job.feedback)

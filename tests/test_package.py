@@ -4,6 +4,8 @@ import ast
 import configparser
 import re
 import zipfile
+from collections import Counter
+from graphlib import TopologicalSorter
 
 import build_zip
 import numpy as np
@@ -72,6 +74,25 @@ def test_imports_point_downward_only():
                 imported,
             )
             assert "pyplot" not in imported
+
+
+def test_no_modules_import_each_other():
+    modules = {module for module, _, _ in imports()}
+    graph = {module: set() for module in modules}
+    for module, imported, is_ours in imports():
+        if is_ours:
+            graph[module] |= {imported, imported.rpartition(".")[0]} & modules
+    assert sum(map(len, graph.values())) > 500
+    TopologicalSorter(graph).prepare()
+
+
+def test_no_file_name_is_used_for_two_things():
+    names = Counter(
+        path.name
+        for folder in ("core", "algorithms", "processing_provider")
+        for path in (ROOT / folder).rglob("*.py")
+    )
+    assert [name for name, count in names.items() if count > 1] == ["__init__.py"]
 
 
 def test_the_zip(tmp_path):

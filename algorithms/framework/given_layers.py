@@ -23,9 +23,9 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt
 from ...core.errors import InputError
 from ...core.feedback import Feedback
 from ...core.read.areas.polygons import Features, FeatureSource
-from ...core.read.observations.chunks import RowStream, record_stream
 from ...core.read.observations.columns import has_position
 from ...core.read.observations.point_layers import geometry_columns
+from ...core.read.observations.row_stream import RowStream, record_stream
 from ...core.read.tables.ogr_sheets import MAX_ROWS, SPREADSHEET_SUFFIXES
 from ...core.read.tables.sheet import OGR_SUFFIXES, Sheet, TableSource
 from ...core.read.temperature.series_files import split_subdataset

@@ -8,7 +8,10 @@ from typing import Any
 
 from ...core.feedback import Feedback
 from ...core.formats.map_tags import Provenance
+from ...core.read.run_inputs import RunInputs
+from ...core.runs.options import Options
 from ..outputs.run_outputs import Outputs
+from .given_data import LayerData
 from .given_layers import LayerInputs
 from .parameter_values import ParameterValues
 
@@ -45,6 +48,9 @@ class Job(ParameterValues):
         # Not self: a cycle would keep QGIS's context, and the files it has open, past the run.
         values = ParameterValues(algorithm, parameters, context)
         self.layers = LayerInputs(values, self.feedback)
+        self.inputs = RunInputs(
+            LayerData(self.layers, self.feedback), Options(values.option), self.feedback
+        )
         self.provenance = Provenance(
             f"prerecruit:{algorithm.name()}", self._described_parameters(), self.feedback
         )

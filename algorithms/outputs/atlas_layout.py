@@ -27,8 +27,8 @@ from ...core.errors import InputError
 from ...core.feedback import Feedback
 from ...core.read.tables.sheet import split_source
 from ...core.runs.quantities import with_scenario
-from ..framework.given_data import world_map
 from ..framework.given_layers import close_layer
+from .coastline import world_map
 
 _WGS84 = QgsCoordinateReferenceSystem("EPSG:4326")
 

@@ -7,8 +7,7 @@ from collections.abc import Mapping
 from functools import cache
 from types import MappingProxyType
 
-from ..runs.zonal import Zone, rectangle_zones
-from ..space.shapes import Overlay, Region, Shape
+from ..space.shapes import Region, Shape
 from .resource_tables import RESOURCES
 
 
@@ -27,13 +26,3 @@ def subarea_4_divisions() -> Mapping[str, Shape]:
 def subarea_4() -> Region:
     polygons = (shape.polygons for shape in subarea_4_divisions().values())
     return Region("ICES Subarea 4", Shape(sum(polygons, ())))
-
-
-def builtin_zones(zone_set: str, region: Region, overlay: Overlay) -> list[Zone]:
-    """ICES rectangles; or divisions 4.a-c, which for another region are that region whole."""
-    if zone_set == "ices_rectangles":
-        return rectangle_zones(region, overlay)
-    parts = (
-        subarea_4_divisions() if region.name == subarea_4().name else {region.name: region.shape}
-    )
-    return [Zone(name, shape) for name, shape in parts.items()]

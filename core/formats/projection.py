@@ -9,7 +9,6 @@ import numpy as np
 from osgeo import osr
 
 from ..errors import InputError
-from ..read.cf.layout import Plane
 from .gdal_calls import gdal_errors, spatial_reference
 
 WGS84 = "EPSG:4326"
@@ -52,14 +51,6 @@ def projection_of(wkt: str) -> OsrProjection | None:
     reference = spatial_reference(wkt)
     is_rotated = getattr(reference, "IsDerivedGeographic", lambda: False)()
     return None if reference.IsGeographic() and not is_rotated else OsrProjection(wkt)
-
-
-def plane_in_crs(plane: Plane, wkt: str) -> tuple[Plane, OsrProjection | None]:
-    """A rotated raster has no axes in its own CRS, so it becomes a curvilinear grid in degrees."""
-    projection = projection_of(wkt) if wkt else None
-    if projection and plane.x.ndim == 2:
-        return Plane(*projection.to_lonlat(plane.x, plane.y), True), None
-    return plane, projection
 
 
 def _transform(

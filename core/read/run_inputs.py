@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Literal, Protocol
 
 from ..builtin.resource_tables import default_settings, with_law
-from ..builtin.subarea import builtin_zones, subarea_4
+from ..builtin.subarea import subarea_4
 from ..errors import InputError
 from ..feedback import Feedback
 from ..model.cohort import Cohort
@@ -20,10 +20,11 @@ from ..runs.egg_temperature import EggTemperatures
 from ..runs.food_maps import ConsumptionOptions, ConsumptionRun
 from ..runs.hatching import HatchingRun
 from ..runs.options import Options
+from ..runs.quantities import Subject
 from ..runs.study import LandingsShares, Study
 from ..runs.survival_map import predation_on
 from ..runs.years import YearRange
-from ..runs.zonal import Zone
+from ..runs.zonal import Zone, builtin_zones
 from ..space.density import Surface
 from ..space.shapes import Overlay, Region, Shape
 from ..space.temperature_source import TemperatureSource
@@ -31,7 +32,7 @@ from .areas.grounds import GroundsReader
 from .areas.rectangle_names import RECTANGLE_COLUMNS
 from .assessments.assessment_reader import AssessmentRequest, read_assessment
 from .grids.raster import Raster
-from .parameters.share_tables import read_landings
+from .parameters.landings import read_landings
 from .parameters.species_rows import read_species
 from .tables.sheet import TableSource
 from .tables.table import Table, is_synthetic, read_table
@@ -106,6 +107,10 @@ class RunInputs:
             table = self.data.table("LANDINGS_SHARE")
             landings = read_landings(table, self.known_species, self.feedback)
         return Study(species, self.stocks, settings, years, landings)
+
+    @property
+    def subject(self) -> Subject:
+        return Subject.of(self.study.species, self.offset_c)
 
     @cached_property
     def spawning(self) -> Grounds:

@@ -10,7 +10,8 @@ from osgeo import ogr
 from prerecruit.core.builtin.subarea import subarea_4
 from prerecruit.core.feedback import Feedback
 from prerecruit.core.formats.map_tags import Provenance
-from prerecruit.core.read.areas.polygons import OgrOverlay, read_polygons
+from prerecruit.core.formats.ogr_shapes import OgrOverlay
+from prerecruit.core.read.areas.polygons import read_polygons
 from prerecruit.core.read.grids.raster_files import read_raster
 from prerecruit.core.read.observations.observation_reader import ObservationReader
 from prerecruit.core.read.results.stored_files import open_stored_map

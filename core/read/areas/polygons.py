@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Union
@@ -13,6 +12,7 @@ from osgeo import ogr, osr
 from ...errors import InputError
 from ...feedback import Feedback
 from ...formats.gdal_calls import gdal_errors, spatial_reference
+from ...formats.ogr_shapes import OgrOverlay, from_ogr, to_ogr
 from ...formats.projection import WGS84
 from ...space.shapes import Region, Shape
 from ..tables.ogr_sheets import SPREADSHEET_SUFFIXES, field_names, open_layers
@@ -30,32 +30,6 @@ class Features:
 
 
 FeatureSource = Union[str, Path, Features]
-
-
-def to_ogr(shape: Shape) -> Any:
-    return ogr.CreateGeometryFromJson(json.dumps(shape.to_geojson()))
-
-
-def from_ogr(geometry: Any) -> Shape:
-    if geometry is None or geometry.IsEmpty():
-        return Shape(())
-    return Shape.from_geojson(json.loads(geometry.ExportToJson(["SIGNIFICANT_FIGURES=17"])))
-
-
-class OgrOverlay:
-    def union(self, shapes: Iterable[Shape]) -> Shape:
-        with gdal_errors("Cannot join the polygons", "Run 'Fix geometries' on the layer."):
-            return from_ogr(self._dissolved(shapes))
-
-    def clip(self, shapes: Sequence[Shape], to: Shape) -> list[Shape]:
-        with gdal_errors("Cannot clip the polygons", "Run 'Fix geometries' on the layer."):
-            outline = self._dissolved([to])
-            return [s if s.is_empty else from_ogr(to_ogr(s).Intersection(outline)) for s in shapes]
-
-    @staticmethod
-    def _dissolved(shapes: Iterable[Shape]) -> Any:
-        polygons = tuple(polygon for shape in shapes for polygon in shape.polygons)
-        return to_ogr(Shape(polygons)).UnionCascaded() if polygons else None
 
 
 def one_layer(source: str | Path) -> tuple[Any, Any, str]:

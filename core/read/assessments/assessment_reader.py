@@ -285,3 +285,21 @@ def _joined(matrices: Sequence[Matrix]) -> Matrix:
         for key, value in matrix.values.items():
             joined.put(*key, value, matrix.place(key))
     return joined
+
+
+def added_to(
+    existing: TableSource,
+    stocks: Mapping[str, Stock],
+    known: Mapping[str, Species],
+    feedback: Feedback,
+) -> dict[str, Stock]:
+    # Without a typical biomass to check against, a stock whose size was confirmed at its own
+    # import is not questioned again.
+    trusted = {key: replace(species, typical_ssb_t=None) for key, species in known.items()}
+    earlier = read_assessment(AssessmentRequest(existing, keep_unknown=True), trusted, feedback)
+    for key in stocks:
+        if key in earlier:
+            feedback.warn(
+                f"The rows of {key} in {earlier[key].origin} are replaced by the new ones."
+            )
+    return {**earlier, **stocks}

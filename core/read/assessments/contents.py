@@ -8,15 +8,8 @@ from pathlib import Path
 
 from ...errors import InputError
 from ...feedback import Feedback
-from ..tables.sheet import (
-    OGR_SUFFIXES,
-    Sheet,
-    TableSource,
-    load_sheets,
-    read_lines,
-    split_source,
-    text_sheet,
-)
+from ..tables.sheet import OGR_SUFFIXES, Sheet, TableSource, split_source
+from ..tables.sheet_files import load_sheets, read_lines, text_sheet
 from ..tables.table import YEAR_COLUMNS, find_column, find_table, header_key, is_synthetic
 from .long import AGE_COLUMNS, read_long
 from .lowestoft import read_index, read_lowestoft

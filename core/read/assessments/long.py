@@ -9,7 +9,7 @@ from pathlib import Path
 from ...errors import InputError
 from ...feedback import Feedback
 from ...model.species import folded
-from ..tables.sheet import read_lines
+from ..tables.sheet_files import read_lines
 from ..tables.table import SPECIES_COLUMNS, YEAR_COLUMNS, Table, header_key
 from . import labels
 from .matrix import Matrix, parse_age

@@ -8,7 +8,8 @@ from pathlib import Path, PureWindowsPath
 from ...errors import InputError
 from ...feedback import Feedback
 from ..tables.numbers import is_number
-from ..tables.sheet import Sheet, read_lines
+from ..tables.sheet import Sheet
+from ..tables.sheet_files import read_lines
 from . import labels
 from .matrix import MAX_AGE, Matrix, parse_year
 

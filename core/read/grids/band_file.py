@@ -11,6 +11,7 @@ from osgeo import gdal
 
 from ...errors import InputError
 from ...formats.gdal_calls import gdal_errors, open_dataset
+from ...formats.projection import OsrProjection, projection_of
 from ..cf.layout import Plane
 from ..cf.packing import unpack
 
@@ -89,3 +90,11 @@ class BandFile:
             # Each block is read once, so keeping it in GDAL's cache would only use memory.
             dataset.FlushCache()
         return values
+
+
+def plane_in_crs(plane: Plane, wkt: str) -> tuple[Plane, OsrProjection | None]:
+    """A rotated raster has no axes in its own CRS, so it becomes a curvilinear grid in degrees."""
+    projection = projection_of(wkt) if wkt else None
+    if projection and plane.x.ndim == 2:
+        return Plane(*projection.to_lonlat(plane.x, plane.y), True), None
+    return plane, projection

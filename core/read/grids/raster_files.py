@@ -9,14 +9,14 @@ import numpy as np
 from ...errors import InputError
 from ...feedback import Feedback
 from ...formats.map_tags import is_synthetic
-from ...formats.projection import RotatedCells, plane_in_crs
+from ...formats.projection import RotatedCells
 from ...formats.quantity_tags import survival_days
 from ...space.grid import Projection
 from ...space.sea import no_overlap
 from ...space.shapes import Region
 from ..cf.layout import Plane
 from ..temperature.series_files import GRID_SUFFIXES, split_subdataset
-from .band_file import BandFile
+from .band_file import BandFile, plane_in_crs
 from .placement import Placement, place_on_region
 from .raster import Raster
 

@@ -1,58 +1,22 @@
-"""A large table as a stream of small frames, so that memory does not follow its length."""
+"""Opens a file of observations as a stream. Text is parsed a chunk at a time."""
 
 from __future__ import annotations
 
 import io
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from ...errors import InputError
 from ..tables import text
-from ..tables.sheet import OGR_SUFFIXES, Sheet, load_sheets, split_source, text_sheet
+from ..tables.sheet import OGR_SUFFIXES, Sheet, split_source
+from ..tables.sheet_files import load_sheets, text_sheet
+from .row_stream import CHUNK_ROWS, RowStream
 
-CHUNK_ROWS = 100_000
 MAX_TEXT_BYTES = 20 * 10**9
 _SAMPLE_BYTES = 500_000
-# A layer's geometry comes as these extra columns: its centre and size, in degrees.
-GEOMETRY_COLUMNS = ("geometry longitude", "geometry latitude", "geometry width", "geometry height")
-
-
-@dataclass(frozen=True, eq=False)
-class RowStream:
-    """`frames` takes column numbers. Its frames have those as labels, and lines as their index."""
-
-    # The start of the table: enough to learn its name and decimal mark.
-    sample: Sheet
-    headers: list[str]
-    frames: Callable[[Sequence[int]], Iterator[tuple[pd.DataFrame, float]]]
-    has_geometry: bool = False
-
-
-def record_stream(
-    name: str,
-    headers: Sequence[str],
-    records: Callable[[], Iterable[Sequence[Any]]],
-    count: int,
-    has_geometry: bool,
-) -> RowStream:
-    """From a layer, whose records can be asked for more than once."""
-    headers = [*headers, *(GEOMETRY_COLUMNS if has_geometry else ())]
-
-    def frames(columns: Sequence[int]) -> Iterator[tuple[pd.DataFrame, float]]:
-        rows, done = iter(records()), 0
-        while batch := [[row[c] for c in columns] for row in islice(rows, CHUNK_ROWS // 10)]:
-            index = range(done + 1, done + 1 + len(batch))
-            done += len(batch)
-            yield pd.DataFrame(batch, index, list(columns)), done / max(count, done)
-
-    return RowStream(
-        Sheet.from_records(name, headers, islice(records(), 1000)), headers, frames, has_geometry
-    )
 
 
 def open_rows(source: str, is_header: Callable[[list[str]], bool]) -> RowStream:

@@ -10,7 +10,7 @@ from ...builtin.resource_tables import resource_rows
 from ...errors import InputError
 from ..areas.rectangle_names import RECTANGLE_COLUMNS
 from ..tables.table import YEAR_COLUMNS, find_column, header_key
-from .chunks import GEOMETRY_COLUMNS
+from .row_stream import GEOMETRY_COLUMNS
 
 _LISTED = {
     row["role"]: row["names"].split("; ") for row in resource_rows("observation_columns.csv")

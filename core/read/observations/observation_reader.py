@@ -17,8 +17,9 @@ from ...space.depth_layers import LAYER_BOUNDARY_M
 from ..areas.rectangle_names import parse_rectangle
 from ..cf.celsius import CELSIUS, KELVIN, Scale, celsius_scale
 from .cells import CellParser
-from .chunks import RowStream, open_rows
+from .chunks import open_rows
 from .columns import GOOD_FLAGS, find_columns, looks_like_header
+from .row_stream import RowStream
 
 _STATION_ROLES = ("lon", "lat", "rectangle", "date", "year", "month", "day", "seabed")
 _DATRAS_MISSING = -9

@@ -11,7 +11,7 @@ from ...formats.gdal_calls import gdal_errors, spatial_reference
 from ...formats.projection import WGS84
 from ..areas.polygons import layer_crs_wkt, one_layer
 from ..tables.ogr_sheets import field_names
-from .chunks import RowStream, record_stream
+from .row_stream import RowStream, record_stream
 
 
 def geometry_columns(crs_wkt: str) -> Callable[[bytes | None], list[float | None]]:

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import calendar
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
-
-import pandas as pd
 
 from ...builtin.resource_tables import builtin_species, guild_carbon
 from ...errors import InputError
@@ -49,26 +47,9 @@ _IDENTITY = (
 )
 
 
-def _values(species: Species) -> dict[str, Any]:
+def column_values(species: Species) -> dict[str, Any]:
     diet = (share for quarter in species.diet_pct for share in quarter)
     return {**{name: getattr(species, name) for name in TYPES}, **dict(zip(DIET_COLUMNS, diet))}
-
-
-def species_frame(species: Iterable[Species]) -> pd.DataFrame:
-    frame = pd.DataFrame([_values(each) for each in species])
-    for name, kind in TYPES.items():
-        if kind == "bool":
-            frame[name] = frame[name].map({True: "yes", False: "no"})
-        elif kind == "tuple[str, ...]":
-            frame[name] = frame[name].map("; ".join)
-        elif kind.endswith("None"):
-            frame[name] = frame[name].astype(float).astype("Int64" if "int" in kind else float)
-    frame["maturity_at_age"] = [
-        " ".join("v" if share is None else f"{share:g}" for share in ogive)
-        for ogive in frame["maturity_at_age"]
-    ]
-    frame.insert(1, "based_on", "")
-    return frame[[*(name for name in frame if name != "source"), "source"]]
 
 
 def read_species(source: TableSource | None, feedback: Feedback) -> dict[str, Species]:
@@ -94,7 +75,9 @@ def read_species(source: TableSource | None, feedback: Feedback) -> dict[str, Sp
         values = _with_changes(start, given[index], where)
         known[key] = _species({**values, "species": key}, where)
         changed = [
-            n for n, value in _values(known[key]).items() if before and value != _values(before)[n]
+            n
+            for n, value in column_values(known[key]).items()
+            if before and value != column_values(before)[n]
         ]
         if before is None:
             feedback.info(f"{table.name} adds the species {key}.")
@@ -105,10 +88,10 @@ def read_species(source: TableSource | None, feedback: Feedback) -> dict[str, Sp
 
 
 def _starting_values(name: str, before: Species | None, parent: Species | None) -> dict[str, Any]:
-    own = _values(before) if before else {**_NEW_SPECIES, "name": name}
+    own = column_values(before) if before else {**_NEW_SPECIES, "name": name}
     if parent is None:
         return own
-    return {**_values(parent), **{column: own[column] for column in _IDENTITY}}
+    return {**column_values(parent), **{column: own[column] for column in _IDENTITY}}
 
 
 def _with_changes(start: Mapping[str, Any], given: Mapping[str, Any], where: str) -> dict[str, Any]:

@@ -11,7 +11,8 @@ from itertools import zip_longest
 from ...errors import InputError
 from ...model.species import folded
 from .numbers import is_missing, is_number
-from .sheet import Sheet, TableSource, load_sheets
+from .sheet import Sheet, TableSource
+from .sheet_files import load_sheets
 
 SPECIES_COLUMNS = ("species", "species_name", "stock", "fishstock", "stock_key_label", "stock_code")
 YEAR_COLUMNS = ("year", "years", "yr")

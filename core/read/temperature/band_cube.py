@@ -9,11 +9,10 @@ import numpy as np
 from ...errors import InputError
 from ...feedback import Feedback
 from ...formats.map_tags import empty_bands, is_synthetic
-from ...formats.projection import plane_in_crs
 from ..cf.layout import Times, Vertical, vertical_of_depths
 from ..cf.times import Stamps
 from ..cf.variables import why_not_sea_temperature
-from ..grids.band_file import BandFile
+from ..grids.band_file import BandFile, plane_in_crs
 from .band_dates import band_depths_m, band_times, parse_date, times_of_dates
 from .cube import Cube
 

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from prerecruit.core.feedback import Feedback
+from prerecruit.core.formats.ogr_shapes import OgrOverlay
 from prerecruit.core.model.species import PREY_GROUPS
-from prerecruit.core.read.areas.polygons import OgrOverlay
 from prerecruit.core.runs import options
 from prerecruit.core.runs.cohorts import Grounds, cohorts_at
 from prerecruit.core.runs.comparison import Comparison

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 from prerecruit.core.builtin.subarea import subarea_4, subarea_4_divisions
 from prerecruit.core.formats.gdal_calls import spatial_reference
+from prerecruit.core.formats.ogr_shapes import OgrOverlay, to_ogr
 from prerecruit.core.formats.projection import projection_of
-from prerecruit.core.read.areas.polygons import OgrOverlay, to_ogr
 from prerecruit.core.space.coverage import area_m2, cell_areas_m2, covered_areas_m2
 from prerecruit.core.space.grid import Bounds, Grid
 from prerecruit.core.space.rectangles import rectangle_bounds, rectangle_names

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from prerecruit.core.builtin.subarea import subarea_4
-from prerecruit.core.read.areas.polygons import OgrOverlay
+from prerecruit.core.formats.ogr_shapes import OgrOverlay
 from prerecruit.core.space.coverage import area_m2, covered_areas_m2
 from prerecruit.core.space.density import DensitySharing, Patches, Surface, cell_means
 from prerecruit.core.space.grid import Bounds, Grid

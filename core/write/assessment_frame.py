@@ -3,16 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ...feedback import Feedback
-from ...model.species import Species
-from ...model.stock import AgeStock, Stock
-from ..tables.sheet import TableSource
-from .assessment_reader import AssessmentRequest, read_assessment
+from ..model.stock import AgeStock, Stock
 
 _AGE_COLUMNS = ["species", "year", "age", "numbers_thousands", "weight_kg", "maturity"]
 
@@ -22,24 +17,6 @@ def tidy_table(stocks: Mapping[str, Stock]) -> pd.DataFrame:
     table = pd.concat([_rows(key, stock) for key, stock in stocks.items()], ignore_index=True)
     table = table.reindex(columns=list(dict.fromkeys([*_AGE_COLUMNS, *table.columns])))
     return table.astype({name: "Int64" for name in ("age", "recruit_age") if name in table})
-
-
-def added_to(
-    existing: TableSource,
-    stocks: Mapping[str, Stock],
-    known: Mapping[str, Species],
-    feedback: Feedback,
-) -> dict[str, Stock]:
-    # Without a typical biomass to check against, a stock whose size was confirmed at its own
-    # import is not questioned again.
-    trusted = {key: replace(species, typical_ssb_t=None) for key, species in known.items()}
-    earlier = read_assessment(AssessmentRequest(existing, keep_unknown=True), trusted, feedback)
-    for key in stocks:
-        if key in earlier:
-            feedback.warn(
-                f"The rows of {key} in {earlier[key].origin} are replaced by the new ones."
-            )
-    return {**earlier, **stocks}
 
 
 def _rows(key: str, stock: Stock) -> pd.DataFrame:

@@ -1,0 +1,63 @@
+"""Where the fish are: spawning and nursery grounds, and egg survival among cells."""
+
+from __future__ import annotations
+
+from ...core.builtin.resource_tables import default_settings
+from ...core.runs import options
+from ..framework import declare as p
+from ..framework.declare import Parameter
+
+
+def _grounds(name: str, label: str, meaning: str) -> list[Parameter]:
+    forms = (
+        "Relative density, as polygons, a raster, or a table by ICES rectangle. A 'species' "
+        "column, or bands named after species, gives each its own."
+    )
+    return [
+        p.any_layer(name, label, f"{forms} {meaning}"),
+        *p.advanced(
+            p.text(
+                f"{name}_FIELD",
+                f"{label}: density field",
+                "Empty means a field called density or, in a rectangle table, its only column of "
+                "values.",
+            )
+        ),
+    ]
+
+
+def spawning() -> list[Parameter]:
+    return _grounds(
+        "SPAWNING", "Spawning grounds", "Without it, spawning is taken as uniform over the region."
+    )
+
+
+def nursery() -> list[Parameter]:
+    return [
+        *_grounds(
+            "NURSERY",
+            "Nursery grounds",
+            "Fish move there steadily from hatching to the settling age. Without it, they stay "
+            "where they hatch.",
+        ),
+        *p.advanced(
+            p.shared_number(
+                "SETTLING_AGE",
+                "Settling age (days)",
+                "The age at which a cohort has reached its nursery grounds.",
+                default_settings().settling_age_days,
+                decimals=0,
+            )
+        ),
+    ]
+
+
+def egg_survival() -> Parameter:
+    return p.choice(
+        "EGG_SURVIVAL",
+        "Egg survival among cells",
+        "published: cells differ by the field egg mortality rates. scaled: by those rates times "
+        "the cohort's mortality scaling, which gives a much stronger contrast. uniform: not at "
+        "all.",
+        options.EGG_SURVIVAL_MODES,
+    )
