@@ -54,7 +54,7 @@ class LarvaeFactory:
 
     def __init__(self, growth_sd_mm_d: float, hatch_mm: float | None = None) -> None:
         self._values, self._sd_mm_d = larval_defaults(), growth_sd_mm_d
-        mean_mm = hatch_mm or self._values["hatch_mean_mm"]
+        mean_mm = self._values["hatch_mean_mm"] if hatch_mm is None else hatch_mm
         scale = mean_mm / self._values["hatch_mean_mm"]
         half_mm = scale * self._values["hatch_half_range_mm"]
         self._hatch_mm = Truncated(

@@ -11,8 +11,19 @@ from .species import QUARTER_DAYS, Species
 from .stock import AgeStock
 
 
+def mixed_food_per_growth(maturity: np.ndarray, settings: Settings) -> np.ndarray:
+    """Eq. 3's factor for an age with a mature share m: 8.9 m + 3.23 (1 − m), a pure number."""
+    return (
+        maturity * settings.mature_food_per_growth
+        + (1 - maturity) * settings.immature_food_per_growth
+    )
+
+
 def assessed_food_t(species: Species, stock: AgeStock, year: int, settings: Settings) -> float:
-    """Wet food from `year` to the next. NaN where the assessment lacks a value that it needs."""
+    """Eq. 3 summed over ages, from `year` to the next, in wet tonnes.
+
+    NaN where the assessment lacks a value that it needs.
+    """
     plus_age, next_plus_age = stock.last_age(year), stock.last_age(year + 1)
     if plus_age is None or next_plus_age is None:
         return float("nan")
@@ -35,12 +46,10 @@ def assessed_food_t(species: Species, stock: AgeStock, year: int, settings: Sett
         )
         rows.append((start, end, gain_kg, stock.at(stock.maturity, year, age)))
     starts, ends, gains_kg, maturity = np.reshape(rows, (-1, 4)).T
-    food_per_growth = (
-        maturity * settings.mature_food_per_growth
-        + (1 - maturity) * settings.immature_food_per_growth
-    )
     food_kg = food_eaten(
-        food_per_growth, mean_numbers(starts, np.log(starts / ends)), np.maximum(gains_kg, 0)
+        mixed_food_per_growth(maturity, settings),
+        mean_numbers(starts, np.log(starts / ends)),
+        np.maximum(gains_kg, 0),
     )
     return float(food_kg.sum()) / 1000
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import eggs, growth, mortality
+from . import egg_time, eggs, growth, mortality
 from .settings import PowerLaw, Settings
 from .species import QUARTER_DAYS, SIMULATED_DAYS, Species
 
@@ -45,7 +45,7 @@ class Trajectory(NamedTuple):
 
 
 def food_eaten(food_per_growth: Any, mean_numbers: Any, weight_gain: Any) -> Any:
-    """Eq. 3: I = 3.23 · N̄ · ΔW, in the unit of the weights."""
+    """Heath (2007) Eq. 3: I = 3.23 · N̄ · ΔW, in the unit of the weights."""
     return food_per_growth * mean_numbers * weight_gain
 
 
@@ -63,10 +63,10 @@ def simulate(
     Inputs of shape (draws, 1) give a trajectory for each draw.
     """
     base_per_day = mortality.base_mortality_per_day(weights_g[1:], law)
-    base_to_count = egg_stage_mortality + base_per_day[..., :count_day].sum(axis=-1, keepdims=True)
+    base_to_count = mortality.summed_base_mortality(egg_stage_mortality, base_per_day, count_day)
     scaling = mortality.mortality_scaling(eggs_spawned, recruits, base_to_count)
     per_day = scaling * base_per_day
-    hatchlings = eggs_spawned * np.exp(-scaling * egg_stage_mortality)
+    hatchlings = eggs_spawned * eggs.egg_survival(scaling * egg_stage_mortality)
     numbers = mortality.daily_numbers(hatchlings, per_day)
     mean_numbers = mortality.mean_numbers(numbers[..., :-1], per_day)
     food_g = food_eaten(food_per_growth, mean_numbers, np.diff(weights_g))
@@ -109,21 +109,22 @@ class Cohort:
 
     @property
     def early_mortality_per_day(self) -> float:
-        """Figure 3: the mean from spawning until 91 days after hatching."""
+        """Figure 3: ln(E / N₉₁) / (D + 91), the mean per day from spawning until day 91."""
         total = np.log(self.year_class.eggs / self.numbers[QUARTER_DAYS - 1])
         return float(total / (self.egg_days + QUARTER_DAYS))
 
 
 def run_cohort(year_class: YearClass, temperature_c: float, settings: Settings) -> Cohort:
+    """The year class from its eggs to day 455, with its eggs at that temperature."""
     species = year_class.species
-    egg_days = float(eggs.development_days(species, temperature_c, settings))
+    egg_days = float(egg_time.development_days(species, temperature_c, settings))
     egg_mortality_per_day = float(eggs.egg_mortality_per_day(temperature_c, settings))
     lengths_cm = year_class.lengths_cm
     weights_g = growth.weight_g(species, lengths_cm)
     trajectory = simulate(
         year_class.eggs,
         year_class.recruits,
-        egg_days * egg_mortality_per_day,
+        eggs.egg_stage_mortality(egg_days, egg_mortality_per_day),
         weights_g,
         year_class.count_day,
         mortality.larval_law(settings),

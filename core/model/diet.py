@@ -25,5 +25,5 @@ def daily_prerecruit_food_t(cohort: Cohort, prey: str) -> np.ndarray:
 
 
 def carbon_g(species: Species, wet_food_t: Any) -> Any:
-    """As in the paper, the factor is that of the eater's guild, not of its prey."""
+    """Grams of carbon = wet grams · a factor. As in the paper, it is that of the eater's guild."""
     return wet_food_t * GRAMS_PER_TONNE * species.carbon_per_wet_weight

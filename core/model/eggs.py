@@ -1,4 +1,4 @@
-"""The egg stage: how many are spawned, how long they take, and how many die (Heath 2007)."""
+"""How many eggs are spawned, and how many die (Heath 2007). `egg_time` has how long they take."""
 
 from __future__ import annotations
 
@@ -6,70 +6,37 @@ from typing import Any
 
 import numpy as np
 
+from .egg_time import fast_development_days, working_copy
 from .settings import Settings
 from .species import Species
 
-# The named families of Table 3, with the coefficients that each needs.
-EGG_FORMULAS = {
-    "exp_power": ("egg_a", "egg_b"),  # e^a · T^b / c
-    "log10_power": ("egg_a", "egg_b"),  # 10^a · (T + c)^b
-    "log_linear": ("egg_a", "egg_b"),  # a + b · ln T + c
-    "pauly_pullin": ("egg_diameter_mm",),  # a · 10^(7.1 + 0.608 log d − 4.09 log(T + 26))
-}
-FECUNDITY_FORMULAS = {
-    "per_kg": ("fecundity_a",),  # a · kg
-    "power": ("fecundity_a", "fecundity_b"),  # a · (g / c)^b
-}
-
-
-def _copy(temperature_c: Any) -> np.ndarray:
-    """An array to work on in place. On a fine grid, temporaries cost more than the maths."""
-    values = np.asarray(temperature_c)
-    return values.astype(np.float32 if values.dtype == np.float32 else float)
-
-
-def _keep_positive(values: np.ndarray) -> np.ndarray:
-    np.copyto(values, np.nan, where=values <= 0)
-    return values
-
-
-def _log_form(species: Species, settings: Settings) -> tuple[float, float, float]:
-    """Every family is intercept + slope · ln(T + shift): as D for log_linear, and else as ln D."""
-    a, b, c = species.egg_a or 0.0, species.egg_b or 0.0, species.egg_c or 0.0
-    if species.egg_formula == "log_linear":
-        return a + c, b, 0.0
-    if species.egg_formula == "exp_power":
-        return a - np.log(c or 1.0), b, 0.0
-    if species.egg_formula == "log10_power":
-        return a * np.log(10), b, c
-    intercept = (
-        np.log(a or settings.pauly_pullin_calibration)
-        + settings.pauly_pullin_intercept * np.log(10)
-        + settings.pauly_pullin_diameter_slope * np.log(species.egg_diameter_mm or np.nan)
-    )
-    return intercept, settings.pauly_pullin_temperature_slope, settings.pauly_pullin_shift_c
-
-
-def development_days(species: Species, temperature_c: Any, settings: Settings) -> np.ndarray:
-    """Days from fertilisation to hatching (Table 3). NaN where undefined or not positive."""
-    values = _copy(temperature_c)
-    if settings.fixed_egg_days is not None:
-        return values * 0 + settings.fixed_egg_days
-    intercept, slope, shift_c = map(float, _log_form(species, settings))
-    values += shift_c
-    np.log(_keep_positive(values), out=values)
-    values *= slope
-    values += intercept
-    return (
-        _keep_positive(values)
-        if species.egg_formula == "log_linear"
-        else np.exp(values, out=values)
-    )
+# The named families of Table 2, with the coefficients that each needs.
+FECUNDITY_FORMULAS = {"per_kg": ("fecundity_a",), "power": ("fecundity_a", "fecundity_b")}
 
 
 def egg_mortality_per_day(temperature_c: Any, settings: Settings) -> np.ndarray:
-    """Eq. 10, after Pepin (1991): M_egg = exp(−3.520 + 0.178 T)."""
-    values = _copy(temperature_c)
+    """Eq. 10, after Pepin (1991): M_egg = exp(−3.520 + 0.178 T), per day at T °C."""
+    temperature_c = np.asarray(temperature_c)
+    if settings.fixed_egg_mortality_per_day is not None:
+        return temperature_c * 0.0 + settings.fixed_egg_mortality_per_day
+    return np.exp(
+        settings.egg_mortality_intercept + settings.egg_mortality_slope_per_c * temperature_c
+    )
+
+
+def egg_stage_mortality(egg_days: Any, mortality_per_day: Any) -> Any:
+    """The eggs' part of Eq. 12: ζ_egg = D · M_egg, a pure number."""
+    return egg_days * mortality_per_day
+
+
+def egg_survival(stage_mortality: Any) -> Any:
+    """The eggs' part of Eq. 15: the share that hatch is exp(−ζ_egg)."""
+    return np.exp(-stage_mortality)
+
+
+def fast_egg_mortality_per_day(temperature_c: Any, settings: Settings) -> np.ndarray:
+    """`egg_mortality_per_day` for grids, with no temporary arrays."""
+    values = working_copy(temperature_c)
     if settings.fixed_egg_mortality_per_day is not None:
         return values * 0 + settings.fixed_egg_mortality_per_day
     values *= settings.egg_mortality_slope_per_c
@@ -77,34 +44,40 @@ def egg_mortality_per_day(temperature_c: Any, settings: Settings) -> np.ndarray:
     return np.exp(values, out=values)
 
 
-def egg_stage_mortality(
+def fast_egg_stage_mortality(
     species: Species, temperature_c: Any, settings: Settings, per_day: np.ndarray | None = None
 ) -> np.ndarray:
-    """The eggs' part of Eq. 12: ζ_egg = D · M_egg. Egg survival is exp(−ζ_egg).
-
-    `per_day` is M_egg, where another species has worked it out already.
-    """
-    values = development_days(species, temperature_c, settings)
-    values *= egg_mortality_per_day(temperature_c, settings) if per_day is None else per_day
+    """`egg_stage_mortality` for grids. `per_day` is M_egg, where that is worked out already."""
+    values = fast_development_days(species, temperature_c, settings)
+    values *= fast_egg_mortality_per_day(temperature_c, settings) if per_day is None else per_day
     return values
 
 
+def proportional_fecundity(weight_kg: Any, a: Any) -> Any:
+    """Table 2 for all but cod: eggs per female and year = a · W, for W in kg."""
+    return a * weight_kg
+
+
+def power_fecundity(weight_kg: Any, a: Any, b: Any, c: float) -> Any:
+    """Table 2 for cod: eggs per female and year = a · (W / c)^b, for W in grams."""
+    return a * (1000 * weight_kg / c) ** b
+
+
 def eggs_per_female(species: Species, weight_kg: Any, age: Any) -> np.ndarray:
-    """Annual potential fecundity (Table 2)."""
-    coefficient: Any = species.fecundity_a
+    """Table 2: eggs a year, by the species' formula. Young haddock have a figure of their own."""
+    a: Any = species.fecundity_a
     if species.young_fecundity_a is not None and species.young_until_age is not None:
-        is_young = np.asarray(age) <= species.young_until_age
-        coefficient = np.where(is_young, species.young_fecundity_a, coefficient)
+        a = np.where(np.asarray(age) <= species.young_until_age, species.young_fecundity_a, a)
     weight_kg = np.asarray(weight_kg, dtype=float)
     if species.fecundity_formula == "per_kg":
-        return coefficient * weight_kg
-    scaled_g = 1000 * weight_kg / (species.fecundity_c or 1.0)
-    return coefficient * scaled_g ** (species.fecundity_b or 0.0)
+        return proportional_fecundity(weight_kg, a)
+    c = 1.0 if species.fecundity_c is None else species.fecundity_c
+    return power_fecundity(weight_kg, a, species.fecundity_b, c)
 
 
 def egg_production(
     species: Species, spawners: Any, weight_kg: Any, age: Any, settings: Settings
 ) -> float:
-    """Eq. 9: eggs spawned in a year, summed over the ages of the mature fish."""
+    """Eq. 9: E = Σ over ages of mature fish · 0.5 · eggs per female, in eggs a year."""
     females = settings.female_share * np.asarray(spawners)
     return float(np.sum(females * eggs_per_female(species, weight_kg, age)))

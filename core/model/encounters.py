@@ -45,26 +45,37 @@ def quantiles(spread: Truncated, count: int) -> np.ndarray:
 
 
 def larval_radius_mm(length_mm: Any) -> Any:
-    """R_L = 2 L / π², after Bailey and Batty (1983)."""
+    """A larva's encounter radius, after Bailey and Batty (1983): R_L = 2 L / π², in mm."""
     return 2 * length_mm / np.pi**2
 
 
 def predator_radius_mm(kind: PredatorKind, size_mm: Any) -> Any:
+    """Table 1: a predator's encounter radius, R_P = a · size, in mm."""
     return kind.radius_per_size * size_mm
 
 
 def predator_distance_mm(kind: PredatorKind, size_mm: Any) -> Any:
-    """D_P, swum in a day."""
+    """Table 1: D_P = (a + b · size) · 86,400, in mm swum in a day."""
     return (kind.base_speed_mm_s + kind.speed_per_size_s * size_mm) * SECONDS_PER_DAY
+
+
+def closing_distance_mm(larval_mm: Any, predator_mm: Any) -> Any:
+    """Eq. 2: C = (u² + 3 v²) / (3 v), in mm a day, for daily distances u ≤ v in mm."""
+    slower = np.minimum(larval_mm, predator_mm)
+    faster = np.maximum(larval_mm, predator_mm)
+    return (slower**2 + 3 * faster**2) / (3 * faster)
 
 
 def encounters_per_day(
     kind: PredatorKind, size_mm: Any, larvae: Larvae, length_mm: Any, volume_m3: float
 ) -> Any:
-    """Eqs. 1-2, after Gerritsen and Strickler (1977): E, for one larva and one predator."""
-    distances = larvae.swum_per_day * length_mm, predator_distance_mm(kind, size_mm)
-    slower, faster = np.minimum(*distances), np.maximum(*distances)
-    closing_mm = (slower**2 + 3 * faster**2) / (3 * faster)
+    """Eq. 1, after Gerritsen and Strickler (1977): E = π (R_L + R_P)² · C · 10⁻⁹ / V.
+
+    That is encounters a day between one larva and one predator, in V m³. Fish get half.
+    """
+    closing_mm = closing_distance_mm(
+        larvae.swum_per_day * length_mm, predator_distance_mm(kind, size_mm)
+    )
     radius_mm = larval_radius_mm(length_mm) + predator_radius_mm(kind, size_mm)
     return kind.searched_share * np.pi * radius_mm**2 * closing_mm * M3_PER_MM3 / volume_m3
 
@@ -78,15 +89,16 @@ def _safe_length_mm(coefficients: tuple[float, ...]) -> float:
 
 
 def susceptibility(kind: PredatorKind, length_mm: Any) -> Any:
-    """Table 1: the chance that an encounter ends in capture, before any gape limit.
+    """Table 1: S = s₀ + s₁ L + s₂ L² + s₃ L³, the chance of capture for a larva of L mm.
 
-    It stays 0 beyond its first root, where a fitted cubic would rise again.
+    It is clipped to 0-1, and stays 0 beyond its first root, where a fitted cubic would rise again.
     """
     fitted = np.clip(polynomial.polyval(length_mm, kind.coefficients), 0, 1)
     return np.where(length_mm < _safe_length_mm(kind.coefficients), fitted, 0.0)
 
 
 def fits_gape(kind: PredatorKind, size_mm: Any, length_mm: Any) -> Any:
+    """Table 1: whether L < 0.33 · size, both in mm, so that a fish can take the larva."""
     return length_mm < kind.gape_per_size * size_mm
 
 
@@ -116,6 +128,7 @@ class PredatorField:
         }
 
     def hazard_per_day(self, length_mm: np.ndarray) -> np.ndarray:
+        """Σ E·S per day: the fast form of `encounters_per_day` × `susceptibility` × `fits_gape`."""
         radius_mm, distance_mm = larval_radius_mm(length_mm), self._swum_per_day * length_mm
         first_able = np.searchsorted(self._gapes_mm, length_mm, side="right")
         first_faster = np.maximum(np.searchsorted(self._distances_mm, distance_mm), first_able)

@@ -10,17 +10,17 @@ from .species import DAYS_PER_YEAR, Species
 
 
 def length_cm(age_years: Any, hatch_length_cm: float, linf_cm: float, k_per_year: Any) -> Any:
-    """Eq. 7: L = L_hatch + L∞ (1 − e^(−k t))."""
+    """Eq. 7: L = L_hatch + L∞ (1 − e^(−k t)), in cm, for t in years from hatching."""
     return hatch_length_cm - linf_cm * np.expm1(-k_per_year * age_years)
 
 
 def weight_g(species: Species, length_cm: Any) -> Any:
-    """Eq. 8: W = a L^b."""
+    """Eq. 8: W = a L^b, in wet grams, for L in cm."""
     return species.weight_a * length_cm**species.weight_b
 
 
 def length_at_weight_cm(species: Species, weight_g: Any) -> Any:
-    """Eq. 8, inverted."""
+    """Eq. 8, inverted: L = (W / a)^(1/b), in cm, for W in wet grams."""
     return (weight_g / species.weight_a) ** (1 / species.weight_b)
 
 
@@ -31,9 +31,10 @@ def daily_lengths_cm(species: Species, k_per_year: float, last_day: int) -> np.n
 
 
 def year_class_k_per_year(species: Species, length_cm: float, mean_length_cm: float) -> float:
-    """Eq. 11: k, scaled by how a year class's age-1 length compares with the mean.
+    """Eq. 11: k_y = k · ln(1 − (L₁ − L_hatch)/L∞) / ln(1 − (L̄₁ − L_hatch)/L∞), per year.
 
-    NaN where either length lies outside the growth curve.
+    L₁ is the year class's length at age 1 and L̄₁ the mean of all, in cm. NaN where either lies
+    outside the growth curve.
     """
     reached = (np.array([length_cm, mean_length_cm]) - species.hatch_length_cm) / species.linf_cm
     if not np.all((reached > 0) & (reached < 1)):

@@ -10,7 +10,7 @@ from .settings import HOUDE_WEIGHT_UNITS, PowerLaw, Settings
 
 
 def houde_law(settings: Settings) -> PowerLaw:
-    """Eq. 6, after Houde (1997): M = 1.5 W^−0.5 per day."""
+    """Eq. 6, after Houde (1997): M = 1.5 W^−0.5 per day. W is in µg dry weight by default."""
     units_per_g, is_dry = HOUDE_WEIGHT_UNITS[settings.houde_weight_unit]
     return PowerLaw(
         settings.houde_coefficient_per_day,
@@ -24,24 +24,37 @@ def larval_law(settings: Settings) -> PowerLaw:
 
 
 def base_mortality_per_day(wet_weight_g: Any, law: PowerLaw) -> Any:
-    """Daily mortality at a weight, before scaling."""
+    """Eq. 6, or a law of the same form: M = a · W^−b per day, before scaling."""
     return law.coefficient_per_day * (wet_weight_g * law.units_per_wet_g) ** -law.exponent
 
 
+def summed_base_mortality(egg_stage_mortality: Any, per_day: np.ndarray, count_day: int) -> Any:
+    """Eq. 12: ζ = ζ_egg + Σ M_t up to the day that recruits are counted, a pure number."""
+    return egg_stage_mortality + per_day[..., :count_day].sum(axis=-1, keepdims=True)
+
+
+def assessed_mortality(eggs: Any, recruits: Any) -> Any:
+    """Eq. 13: Z = ln(E / R), a pure number, from eggs and recruits as individuals."""
+    return np.log(eggs / recruits)
+
+
 def mortality_scaling(eggs: Any, recruits: Any, base_mortality_to_count: Any) -> Any:
-    """Eqs. 12-14: s = Z / ζ, the assessed total mortality over the sum of the base rates."""
-    return np.log(eggs / recruits) / base_mortality_to_count
+    """Eq. 14: s = Z / ζ, a pure number: the assessed mortality over the sum of the base rates."""
+    return assessed_mortality(eggs, recruits) / base_mortality_to_count
 
 
 def daily_numbers(hatchlings: Any, mortality_per_day: np.ndarray) -> np.ndarray:
-    """Eq. 15: numbers at hatching (index 0) and at the end of each day. Days are the last axis."""
+    """Eq. 15: N_t = N_(t−1) · exp(−s M_t), in individuals.
+
+    Index 0 is hatching, and days are the last axis.
+    """
     at_hatching = np.zeros_like(mortality_per_day[..., :1])
     summed = np.concatenate([at_hatching, np.cumsum(mortality_per_day, axis=-1)], axis=-1)
     return hatchlings * np.exp(-summed)
 
 
 def mean_numbers(numbers_at_start: Any, mortality: Any) -> Any:
-    """Eq. 5: mean numbers over an interval with that total mortality."""
+    """Eq. 5: N̄ = N (1 − e^−M) / M, in individuals, over an interval of total mortality M."""
     # expm1 keeps its digits where mortality is tiny; the limit at zero is 1.
     safe = np.where(mortality == 0, 1.0, mortality)
     return numbers_at_start * np.where(mortality == 0, 1.0, -np.expm1(-safe) / safe)

@@ -24,12 +24,12 @@ class Spectrum:
 
     @property
     def k1(self) -> float:
-        """Eq. 7: growth efficiency, K₁ = p / (α/k + 1)."""
+        """Eq. 7: growth efficiency, K₁ = p / (α/k + 1), a pure number."""
         return self.p / (self.alpha_per_s / self.k_per_s + 1)
 
     @property
     def c(self) -> float:
-        """Eq. 3: the root of K₁ c = q^(c−1)."""
+        """Eq. 3: the root of K₁ c = q^(c−1), a pure number."""
         if not (self.k_per_s > 0 and self.alpha_per_s >= 0 and 0 < self.p <= 1):
             raise InputError(
                 f"K1·c = q^(c-1) has no meaningful root for alpha = {self.alpha_per_s:g}, "
@@ -53,7 +53,7 @@ class Spectrum:
 
     @property
     def coefficient_per_day(self) -> float:
-        """The c·k of Eq. 6: M(w) = c k w^−x."""
+        """The c·k of Eq. 6: mortality per day at 1 g dry weight."""
         return self.c * self.k_per_s * SECONDS_PER_DAY
 
     @property
@@ -71,6 +71,7 @@ class Spectrum:
         return self.density_exponent + 1
 
     def law(self, dry_per_wet_weight: float) -> PowerLaw:
+        """Eq. 6: M(w) = c k w^−x per day, for w in grams of dry weight."""
         return PowerLaw(self.coefficient_per_day, self.x, dry_per_wet_weight)
 
     def sensitivity_pct(self, parameter: str, change_pct: float) -> float:

@@ -34,7 +34,7 @@ _FIXED_COLUMNS = (
 
 
 def period_columns(period: Period) -> dict[str, Any]:
-    """`end` is the first day after the period, as QGIS's Temporal Controller reads it."""
+    """The columns that name a period. `end` is the first day after it, as QGIS reads it."""
     return {
         "period": period.label,
         "start": period.start,
@@ -63,6 +63,7 @@ class CellTable:
         )
 
     def frame(self, when: Mapping[str, Any], values: Mapping[str, Any]) -> pd.DataFrame:
+        """One period's rows: the fixed columns, and then those values by sea cell."""
         return pd.DataFrame(
             {
                 "cell": np.arange(len(self.sea.cells)),
@@ -75,13 +76,13 @@ class CellTable:
 
 
 def food_columns(total: np.ndarray, by_species: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """A user's species may share a name with a fixed column, which must not be overwritten."""
+    """`total` and a column per species. A key that is a fixed column's name gains a _."""
     named = {f"{key}_" if key in _FIXED_COLUMNS else key: v for key, v in by_species.items()}
     return {"total": total, **named}
 
 
 def egg_columns(period: Period, values: Mapping[str, np.ndarray]) -> dict[str, Any]:
-    """For a run from a spawning date, adds the hatch date and the outcome in words."""
+    """The values and, for a run from a spawning date, the hatch date and the outcome in words."""
     if not {"hatched", "hatch_day"} <= set(values):
         return dict(values)
     new_year = date(period.start.year, 1, 1)

@@ -8,7 +8,7 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 
-from ..model import adults, diet
+from ..model import adults, budget, diet
 from ..model.cohort import Cohort
 from ..model.settings import Settings
 from ..model.species import PREY_GROUPS, QUARTER_DAYS, QUARTERS, SIMULATED_DAYS
@@ -29,7 +29,7 @@ def _cohort_row(cohort: Cohort, region_m2: float, settings: Settings) -> dict[st
     species, year_class = cohort.species, cohort.year_class
     postrecruit_t = adults.postrecruit_t(cohort, settings)
     first_year_t = float(cohort.quarter_t[:4].sum())
-    total_t = (cohort.prerecruit_t + postrecruit_t) or np.nan
+    all_t = cohort.prerecruit_t, postrecruit_t
     return {
         "species": species.species,
         "year": year_class.year,
@@ -43,12 +43,12 @@ def _cohort_row(cohort: Cohort, region_m2: float, settings: Settings) -> dict[st
         "prerecruit_t": cohort.prerecruit_t,
         "first_year_t": first_year_t,
         "postrecruit_t": postrecruit_t,
-        "prerecruit_share": cohort.prerecruit_t / total_t,
+        "prerecruit_share": budget.share_of_all_food(cohort.prerecruit_t, *all_t),
         **{f"q{index + 1}_t": food_t for index, food_t in enumerate(cohort.quarter_t)},
         "guild": species.guild,
         "prerecruit_gc_m2": diet.carbon_g(species, cohort.prerecruit_t) / region_m2,
         "postrecruit_gc_m2": diet.carbon_g(species, postrecruit_t) / region_m2,
-        "first_year_share": first_year_t / total_t,
+        "first_year_share": budget.share_of_all_food(first_year_t, *all_t),
         "mortality_91d": cohort.larval_mortality_per_day,
         "mortality_spawning_to_91d": cohort.early_mortality_per_day,
         "landings_share": year_class.landings_share,
@@ -110,9 +110,10 @@ def guild_years(table: pd.DataFrame) -> pd.DataFrame:
     present = table.groupby(["guild", "year"])["postrecruit_t"].transform("count")
     columns = [column for column in table if column.endswith(("_t", "_gc_m2"))]
     sums = table[present == members].groupby(["guild", "year"], sort=False)[columns].sum()
-    total_t = sums["prerecruit_t"] + sums["postrecruit_t"]
-    sums["prerecruit_share"] = sums["prerecruit_t"] / total_t
-    sums["first_year_share"] = sums["first_year_t"] / total_t
+    for stage in ("prerecruit", "first_year"):
+        sums[f"{stage}_share"] = budget.share_of_all_food(
+            sums[f"{stage}_t"], sums["prerecruit_t"], sums["postrecruit_t"]
+        )
     return sums.reset_index()
 
 
@@ -133,10 +134,10 @@ def share_table(table: pd.DataFrame) -> pd.DataFrame:
                 "to_year": group["year"].max(),
                 "years": group["prerecruit_share"].count(),
             }
-            total_t = group["prerecruit_t"].sum() + group["postrecruit_t"].sum()
+            all_t = group["prerecruit_t"].sum(), group["postrecruit_t"].sum()
             for stage in ("prerecruit", "first_year"):
                 shares = group[f"{stage}_share"]
-                ratio = group[f"{stage}_t"].sum() / (total_t or np.nan)
+                ratio = budget.share_of_all_food(group[f"{stage}_t"].sum(), *all_t)
                 row[f"{stage}_share"] = shares.mean() if level == "species" else ratio
                 row[f"{stage}_share_sd"] = shares.std()
             rows.append(row)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..feedback import Feedback
-from ..model import eggs
+from ..model import egg_time, eggs
 from ..model.cohort import Cohort, YearClass, run_cohort
 from ..model.settings import Settings
 from ..model.species import Species
@@ -30,6 +30,7 @@ class Grounds:
     densities: Mapping[str | None, Density] = field(default_factory=dict)
 
     def of(self, species: Species) -> Density | None:
+        """That species' density, or None if it has no grounds."""
         return self.densities.get(species.species, self.densities.get(None))
 
     def shares(self, species: list[Species], sea: Sea) -> dict[str, Shares]:
@@ -52,7 +53,7 @@ class Spawning:
 
 
 def _run_checked(year_class: YearClass, temperature_c: float, settings: Settings) -> Cohort:
-    if np.isnan(eggs.development_days(year_class.species, temperature_c, settings)):
+    if np.isnan(egg_time.development_days(year_class.species, temperature_c, settings)):
         raise InputError(
             f"The egg formula of {year_class.species.species} gives no development time at "
             f"{temperature_c:.2f} °C, the temperature of year class {year_class.year}. "
@@ -66,7 +67,7 @@ def _in_species_order(cohorts: list[Cohort], study: Study) -> list[Cohort]:
 
 
 def cohorts_at(study: Study, temperature_c: float, feedback: Feedback) -> list[Cohort]:
-    """Every year class at one temperature: the model without space."""
+    """A cohort for every year class, all at one temperature: the model without space."""
     if not POSSIBLE_RANGE_C[0] <= temperature_c <= POSSIBLE_RANGE_C[1]:
         raise InputError(
             f"{temperature_c:g} °C is an impossible sea temperature. Give TEMPERATURE_VALUE in "
@@ -125,6 +126,7 @@ class GriddedCohorts:
         ]
 
     def by_year(self) -> Generator[list[Spawning], None, None]:
+        """Yields each year's cohorts with their eggs by cell, and then gives the warnings."""
         audit = TemperatureAudit(self.study.settings)
         with closing(self.temperatures.read(self.wanted)) as fields:
             for done, (year, by_season) in enumerate(zip(self.plan, fields)):
@@ -133,9 +135,11 @@ class GriddedCohorts:
         self.report(audit)
 
     def report(self, audit: TemperatureAudit) -> None:
+        """Warns of the cells that had no usable temperature."""
         audit.report(self.sea, "They keep their eggs, at the mean temperature.", self.feedback)
 
     def cohorts(self) -> list[Cohort]:
+        """Every cohort of the run, by species and then year."""
         return _in_species_order(
             [each.cohort for year in self.by_year() for each in year], self.study
         )
@@ -143,11 +147,12 @@ class GriddedCohorts:
     def spawn(
         self, year: int, by_season: Mapping[Season, np.ndarray], audit: TemperatureAudit
     ) -> list[Spawning]:
+        """One year's cohorts with their eggs by cell, from its seasons' temperatures."""
         settings = self.study.settings
         means_c: dict[tuple, float] = {}
         cell_mortalities: dict[tuple, np.ndarray] = {}
         per_day = {
-            season: eggs.egg_mortality_per_day(temperature_c, settings)
+            season: eggs.fast_egg_mortality_per_day(temperature_c, settings)
             for season, temperature_c in by_season.items()
         }
         spawnings = []
@@ -167,7 +172,7 @@ class GriddedCohorts:
                     "a file that covers those cells, or leave out that year or species."
                 )
             if formula_key not in cell_mortalities:
-                cell_mortalities[formula_key] = eggs.egg_stage_mortality(
+                cell_mortalities[formula_key] = eggs.fast_egg_stage_mortality(
                     species, temperature_c, settings, per_day[season]
                 )
                 alike = [each.species for each in self.plan[year]]

@@ -134,7 +134,7 @@ class Comparison:
         )
 
     def info(self, statistic: str) -> MapInfo:
-        """Of the 'difference', the percent 'change' or the baseline's 'trend'."""
+        """The meaning and periods of the 'difference', the percent 'change' or the 'trend'."""
         baseline = self.baseline.info
         if statistic == "trend":
             return MapInfo(baseline.quantity.then("trend"), (), baseline.attributes, ("Trend",))

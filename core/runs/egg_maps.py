@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..feedback import Feedback
-from ..model import eggs
+from ..model import egg_time, eggs
 from ..model.settings import Settings
 from ..model.species import Species
 from ..space.periods import Period, month_period, month_start
@@ -35,6 +35,7 @@ class EggMap:
 def egg_quantities(
     species: Species, temperatures: EggTemperatures, period: str
 ) -> dict[str, Quantity]:
+    """The meaning of each map that an egg run gives, by its key."""
     keys = ["egg_days", "egg_mortality", "egg_survival"]
     if period == "spawning_date":
         keys += ["hatch_day", "hatched"]
@@ -48,6 +49,7 @@ def choose_years(
     gap_in: Callable[[int], str | None],
     feedback: Feedback,
 ) -> list[int]:
+    """The years to map. A climatology gives one, unless more are asked for."""
     years = temperatures.source.years
     if years is None:
         years = range(only := asked.first or asked.last or NOMINAL_YEAR, only + 1)
@@ -105,9 +107,11 @@ class EggRun:
         self._info = MapInfo(self.quantities["egg_days"], tuple(periods), attributes)
 
     def info(self, key: str) -> MapInfo:
+        """The meaning and periods of the map with that key."""
         return replace(self._info, quantity=self.quantities[key])
 
     def maps(self, days_only: bool = False) -> Generator[EggMap, None, None]:
+        """Yields each period's maps in turn, and then gives the warnings."""
         audit, periods, any_value = TemperatureAudit(self.settings), self._info.periods, False
         with closing(self.temperatures.read(self.wanted)) as years:
             fields = (
@@ -126,20 +130,23 @@ class EggRun:
     def values(
         self, temperature_c: np.ndarray, audit: TemperatureAudit, days_only: bool = False
     ) -> dict[str, np.ndarray]:
-        days = eggs.development_days(self.species, temperature_c, self.settings)
+        """The maps for one field of temperatures, by key and sea cell."""
+        days = egg_time.fast_development_days(self.species, temperature_c, self.settings)
         audit.count([self.species.species], temperature_c, days)
         values = {"temperature_c": temperature_c, "egg_days": days}
         if not days_only:
-            per_day = eggs.egg_mortality_per_day(temperature_c, self.settings)
+            per_day = eggs.fast_egg_mortality_per_day(temperature_c, self.settings)
             values["egg_mortality"] = np.where(np.isnan(days), np.nan, per_day)
-            values["egg_survival"] = np.exp(-days * per_day)
+            values["egg_survival"] = eggs.egg_survival(eggs.egg_stage_mortality(days, per_day))
         return values
 
     def report(self, audit: TemperatureAudit) -> None:
+        """Warns of the cells that had no usable temperature."""
         audit.report(self.sea, "They have no value there.", self.feedback)
 
 
 def no_values(temperatures: EggTemperatures) -> InputError:
+    """The error for an input that is empty within the region."""
     return InputError(
         f"{temperatures.source.name} has no temperature inside {temperatures.sea.region.name} in "
         "the months needed. Choose a file that covers the region, or give the right REGION."

@@ -31,6 +31,7 @@ class Season(NamedTuple):
 
 
 def months_of(seasons: Iterable[Season]) -> list[MonthLayer]:
+    """The months and layers that those seasons need, in order and once each."""
     return sorted({(month, season.layer) for season in seasons for month in season.months})
 
 
@@ -46,6 +47,7 @@ class EggTemperatures:
             feedback.info(f"Scenario: {offset_c:+g} °C is added to every temperature.")
 
     def layer(self, species: Species) -> str:
+        """The layer to read for that species' eggs: the upper one if the input has no other."""
         if species.egg_layer == "deep" and not self.source.has_deep_layer:
             self.feedback.warn(
                 f"{species.species} spawns on the seabed, but {self.source.name} has no deep "
@@ -56,6 +58,7 @@ class EggTemperatures:
         return species.egg_layer
 
     def season(self, species: Species) -> Season:
+        """The months and layer in which that species' eggs develop."""
         return Season(tuple(species.spawning_months), self.layer(species))
 
     def gap(self, season: Season, year: int) -> str | None:
@@ -78,6 +81,7 @@ class EggTemperatures:
     def season_means(
         self, grids: Mapping[MonthLayer, np.ndarray], seasons: Iterable[Season]
     ) -> dict[Season, np.ndarray]:
+        """Each season's °C by sea cell, from its months' grids."""
         vectors = {key: self.sea.gather(values) for key, values in grids.items()}
         return {
             season: self._mean([vectors[month, season.layer] for month in season.months])
@@ -85,6 +89,7 @@ class EggTemperatures:
         }
 
     def read_day(self, day: date, layer: str) -> np.ndarray:
+        """One day's °C by sea cell."""
         return self._mean([self.sea.gather(self.source.read_day(day, layer))])
 
     def _mean(self, vectors: list[np.ndarray]) -> np.ndarray:
@@ -128,6 +133,8 @@ class TemperatureAudit:
             self._undefined[key] += int(undefined)
 
     def report(self, sea: Sea | None, consequence: str, feedback: Feedback) -> None:
+        """Warns of what has been counted. `consequence` says what becomes of those cells."""
+
         def listed(counts: Counter[str]) -> str:
             return ", ".join(f"{key} {count:,}" for key, count in counts.items() if count)
 

@@ -64,6 +64,7 @@ def stock(species: Species, row: Mapping[str, str], phase: float, years: range) 
 
 
 def ellipse(row: Mapping[str, str]) -> Shape:
+    """The polygon of a row of resources/example_areas.csv."""
     angle = np.append(np.arange(48), 0) * np.pi / 24
     lon = float(row["lon"]) + float(row["half_width_deg"]) * np.cos(angle)
     lat = float(row["lat"]) + float(row["half_height_deg"]) * np.sin(angle)

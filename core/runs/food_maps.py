@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..model import diet
+from ..model import diet, eggs
 from ..model.cohort import GRAMS_PER_TONNE, Cohort
 from ..model.species import Species
 from ..space import allocation
@@ -53,6 +53,7 @@ class Feeding:
 
     @property
     def unmapped_t(self) -> float:
+        """Wet tonnes eaten in the part of the region that is off the grid."""
         return sum(t * shares.outside for t, shares in self.spread.share_out(self.daily_food_t))
 
 
@@ -148,6 +149,7 @@ class ConsumptionRun:
         return _last_feeding_day(cohort.species, cohort.year_class.year) >= period.end
 
     def hatch(self, spawnings: Iterable[Spawning]) -> list[Feeding]:
+        """For each of those cohorts: its daily food, and where it is on each day."""
         options, hatched, known = self.options, [], {}
         for spawning in spawnings:
             self.gridded.feedback.check_cancelled()
@@ -158,7 +160,7 @@ class ConsumptionRun:
                 weights = allocation.hatchling_weights(
                     spawning.eggs,
                     spawning.egg_stage_mortality,
-                    cohort.egg_days * cohort.egg_mortality_per_day,
+                    eggs.egg_stage_mortality(cohort.egg_days, cohort.egg_mortality_per_day),
                     power,
                 )
                 known[key] = Shares.of(weights, spawning.eggs.outside)

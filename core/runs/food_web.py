@@ -26,10 +26,12 @@ class BudgetInputs:
     values: Mapping[tuple[str, int | None], float]
 
     def get(self, item: str, year: int) -> float:
+        """That year's figure, or else the one for any year, or else NaN."""
         return self.values.get((item, year), self.values.get((item, None), np.nan))
 
     @property
     def guilds(self) -> list[str]:
+        """The guilds that have a figure."""
         items = dict.fromkeys(item for item, _ in self.values)
         return [item for item in items if item not in (BY_POSTRECRUITS, BY_PLANKTON)]
 
@@ -111,6 +113,6 @@ def _by_period(annual: pd.DataFrame, period: str, guilds: list[str]) -> pd.DataF
         row.update(years=len(years), **group.drop(columns="year").mean(skipna=False))
         for prefix in ("", *(f"{guild}_" for guild in guilds)):
             pre, post = row[f"{prefix}prerecruit_gc_m2"], row[f"{prefix}postrecruit_gc_m2"]
-            row[f"{prefix}prerecruit_share"] = pre / (pre + post) if pre + post else np.nan
+            row[f"{prefix}prerecruit_share"] = budget.share_of_all_food(pre, pre, post)
         rows.append(row)
     return pd.DataFrame(rows)

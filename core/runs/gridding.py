@@ -53,6 +53,7 @@ class CellLayout:
     lat: float = 0.0
 
     def grid_over(self, region: Region) -> Grid:
+        """The smallest grid of these cells that covers the region."""
         west, south, east, north = region.shape.bounds
         left, right = (
             np.floor((west - self.lon) / self.width + 1e-9),
@@ -89,6 +90,7 @@ class GriddedObservations:
     layers: dict[str, Filled]
 
     def info(self, layer: str, counts: bool) -> MapInfo:
+        """The meaning and periods of a layer's temperatures, or of its counts of stations."""
         key = "temperature" if layer == "upper" else "bottom_temperature"
         quantity = Quantity(
             MEASURES["stations" if counts else key], Subject(depths=_LAYER_TITLES[layer]), "month"
@@ -96,6 +98,7 @@ class GriddedObservations:
         return MapInfo(quantity, self.periods, {"period": "month", "layer": layer})
 
     def cell_columns(self, month_index: int) -> dict[str, np.ndarray]:
+        """One month's columns of OUTPUT_CELLS, for both layers."""
         columns = {}
         for prefix, layer in zip(("", "bottom_"), self.layers.values()):
             temperature_c, count = layer.temperature_c[month_index], layer.count[month_index]
@@ -113,6 +116,7 @@ def grid_observations(
     by_station: bool,
     feedback: Feedback,
 ) -> GriddedObservations:
+    """Monthly means and counts by sea cell for both layers, over every year that is spanned."""
     sea = Sea.on_grid(region, cells.grid_over(region), "The grid")
     cell_count = len(sea.cells)
     means = {layer: StationMeans() for layer in LAYERS}

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..feedback import Feedback
-from ..model import eggs
+from ..model import egg_time, eggs
 from ..model.settings import Settings
 from ..model.species import Species
 from ..space.periods import Period, month_start
@@ -107,10 +107,12 @@ class HatchingRun:
         self.quantities = egg_quantities(species, temperatures, "spawning_date")
 
     def info(self, key: str) -> MapInfo:
+        """The meaning and periods of the map with that key."""
         attributes = {"period": "spawning_date", "species": self.species.species}
         return MapInfo(self.quantities[key], self.periods, attributes)
 
     def maps(self, days_only: bool = False) -> Generator[EggMap, None, None]:
+        """Yields the maps for each year's spawning date, and then gives the warnings."""
         audit, unhatched, any_value = TemperatureAudit(self.settings), 0, False
         for done, period in enumerate(self.periods):
             self.feedback.progress(done / len(self.periods))
@@ -141,14 +143,16 @@ class HatchingRun:
             if today_c is None:
                 break
             temperature_c = today_c[active]
-            whole_days = eggs.development_days(self.species, temperature_c, self.settings)
+            whole_days = egg_time.fast_development_days(self.species, temperature_c, self.settings)
             remaining_days = to_do[active] * whole_days
             # A day beyond the formula ends the count, but its temperature is kept to show why.
             spent = np.fmin(remaining_days, 1)
             to_do[active] = (remaining_days - spent) / whole_days
             days[active] += spent
             degree_days[active] += spent * temperature_c
-            mortality[active] += spent * eggs.egg_mortality_per_day(temperature_c, self.settings)
+            mortality[active] += spent * eggs.fast_egg_mortality_per_day(
+                temperature_c, self.settings
+            )
             coldest_c[active] = np.minimum(coldest_c[active], temperature_c)
             warmest_c[active] = np.maximum(warmest_c[active], temperature_c)
         mean_c = degree_days / np.where(days > 0, days, np.nan)
@@ -158,7 +162,7 @@ class HatchingRun:
             "temperature_c": mean_c,
             "egg_days": days,
             "egg_mortality": mortality / days,
-            "egg_survival": np.where(to_do == 0, np.exp(-mortality), np.nan),
+            "egg_survival": np.where(to_do == 0, eggs.egg_survival(mortality), np.nan),
             "hatch_day": spawned.timetuple().tm_yday + np.floor(days),
             "hatched": np.where(np.isnan(to_do), np.nan, to_do == 0),
         }

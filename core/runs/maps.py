@@ -26,6 +26,7 @@ class MapInfo:
 
     @property
     def band_names(self) -> list[str]:
+        """Each band's name, as a file shows it."""
         return [period.name for period in self.periods] or list(self.band_labels)
 
 
@@ -33,16 +34,20 @@ class StoredMap(Protocol):
     """A finished map, as zonal summaries and comparisons read it."""
 
     @property
-    def name(self) -> str: ...
+    def name(self) -> str:
+        """The file's name, for messages."""
 
     @property
-    def grid(self) -> Grid: ...
+    def grid(self) -> Grid:
+        """The cells that each band has."""
 
     @property
-    def info(self) -> MapInfo: ...
+    def info(self) -> MapInfo:
+        """What the values mean, and their periods."""
 
     @property
-    def region(self) -> Region: ...
+    def region(self) -> Region:
+        """The sea that the map was made for."""
 
     def band(self, index: int) -> np.ndarray:
         """In the grid's shape, with NaN for no value."""

@@ -43,6 +43,7 @@ Draws = Mapping[str, np.ndarray]
 
 
 def check_ranges(ranges: Ranges) -> None:
+    """Raises InputError for a range that falls, or a factor that is not above 0."""
     for name, (low, high) in ranges.items():
         if not low <= high or (low <= 0 and name != "temperature"):
             raise InputError(
@@ -76,7 +77,7 @@ def _draws(
 def _egg_stage_mortality(
     cohort: Cohort, temperature_c: np.ndarray | float, draws: Draws, settings: Settings
 ) -> np.ndarray:
-    return draws["egg_mortality"] * eggs.egg_stage_mortality(
+    return draws["egg_mortality"] * eggs.fast_egg_stage_mortality(
         cohort.species, temperature_c + draws["temperature"], settings
     )
 
@@ -143,6 +144,7 @@ class MonteCarlo:
         }
 
     def run(self, with_maps: bool) -> UncertaintyResult:
+        """The intervals, the ranking of the factors and, if asked for, the percentile maps."""
         sea, feedback = self.gridded.sea, self.gridded.feedback
         carbon_by_cell = np.zeros(
             (self._map_draws() if with_maps else 0, len(sea.cells)), np.float32

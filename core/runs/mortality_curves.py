@@ -19,6 +19,7 @@ _POINTS_PER_DECADE = 10
 def mortality_curve(
     spectrum: Spectrum, lightest_dry_g: float, heaviest_dry_g: float, settings: Settings
 ) -> pd.DataFrame:
+    """A row per weight, with the spectrum's mortality and Houde's."""
     if not 0 < lightest_dry_g < heaviest_dry_g:
         raise InputError("MIN_WEIGHT must be above 0 and below MAX_WEIGHT.")
     count = max(round(_POINTS_PER_DECADE * np.log10(heaviest_dry_g / lightest_dry_g)), 1) + 1
@@ -37,6 +38,7 @@ def mortality_curve(
 
 
 def sensitivity_table(spectrum: Spectrum) -> pd.DataFrame:
+    """Table 1: a row per parameter and change, with the percent change in mortality."""
     return pd.DataFrame(
         {
             "parameter": label,

@@ -83,7 +83,7 @@ LIMITS.update(
 
 
 def as_number(value: Any) -> float:
-    """NaN for anything that is not one."""
+    """The value as a float, or NaN if it is not a number."""
     try:
         return math.nan if isinstance(value, bool) else float(value)
     except (TypeError, ValueError):
@@ -91,6 +91,7 @@ def as_number(value: Any) -> float:
 
 
 def checked_number(name: str, value: Any, limits: Limits) -> float:
+    """The value as a float within its limits; or raises InputError."""
     number = as_number(value)
     if not limits.low <= number <= limits.high or (limits.is_whole and number % 1):
         raise InputError(
@@ -101,6 +102,7 @@ def checked_number(name: str, value: Any, limits: Limits) -> float:
 
 
 def checked_choice(name: str, value: Any, choices: Sequence[str]) -> str:
+    """The choice that the value spells, in any case; or raises InputError."""
     word = str(value).strip().lower()
     if word not in choices:
         raise InputError(f"{name} is '{value}', but must be one of: {', '.join(choices)}.")
@@ -108,6 +110,7 @@ def checked_choice(name: str, value: Any, choices: Sequence[str]) -> str:
 
 
 def checked_switch(name: str, value: Any) -> bool:
+    """True or false, from the value or a word for it; or raises InputError."""
     word = str(value).strip().lower()
     if word not in _YES_OR_NO:
         raise InputError(f"{name} must be true or false, not '{word}'.")
@@ -115,7 +118,7 @@ def checked_switch(name: str, value: Any) -> bool:
 
 
 def split_names(value: Any) -> list[str]:
-    """From a text with commas, or any collection of such texts."""
+    """The names in a text with commas, or in any collection of such texts."""
     if value is None:
         return []
     if isinstance(value, str) or not hasattr(value, "__iter__"):
@@ -145,26 +148,31 @@ class Options:
         self.spelt = spelt
 
     def number(self, name: str) -> float | None:
+        """The checked value, or None if it is not given."""
         value = self._given(name)
         return None if value is None else checked_number(self.spelt(name), value, LIMITS[name])
 
     def integer(self, name: str) -> int | None:
+        """As `number`, for a whole one."""
         number = self.number(name)
         return None if number is None else int(number)
 
     def choice(self, name: str, choices: Sequence[str]) -> str:
+        """The checked choice, or the first if none is given."""
         value = self._given(name)
         return choices[0] if value is None else checked_choice(self.spelt(name), value, choices)
 
     def text(self, name: str) -> str:
+        """The value without its outer spaces, or '' if it is not given."""
         value = self._given(name)
         return "" if value is None else str(value).strip()
 
     def names(self, name: str) -> list[str]:
+        """The names that are given, which may be none."""
         return split_names(self._given(name))
 
     def settings(self, defaults: Settings) -> Settings:
-        """With the options that set a field, and those of the API's mapping `settings`."""
+        """The defaults, changed by the options that set a field and by the API's `settings`."""
         by_field = self._given("SETTINGS") or {}
         if not isinstance(by_field, Mapping):
             raise InputError("settings must be a mapping, as in {'fixed_egg_days': 10}.")

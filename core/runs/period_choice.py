@@ -16,6 +16,7 @@ BandsByMonth = dict[int, list[int]]
 
 
 def complete_bands(stored: StoredMap, bands: Iterable[int], feedback: Feedback) -> BandsByMonth:
+    """Those of the bands that are complete, by calendar month."""
     by_month: BandsByMonth = {}
     left_out = 0
     for band in bands:
@@ -56,6 +57,7 @@ def named_bands(stored: StoredMap, text: str, parameter: str, feedback: Feedback
 
 
 def names_months(text: str) -> bool:
+    """Whether the text of a period names a month, and not only years."""
     return bool(re.search(r"\d{4}-\d\d(?!\d)", text))
 
 
@@ -78,16 +80,19 @@ def halves(stored: StoredMap, feedback: Feedback) -> tuple[BandsByMonth, BandsBy
 def in_common(
     first: BandsByMonth, second: BandsByMonth, feedback: Feedback
 ) -> tuple[BandsByMonth, BandsByMonth]:
+    """Both sides, cut down to the calendar months that they share."""
     warn_of_months(set(first) ^ set(second), "complete on only one side", feedback)
     months = sorted(set(first) & set(second))
     return {month: first[month] for month in months}, {month: second[month] for month in months}
 
 
 def month_names(months: Iterable[int]) -> str:
+    """As in 'Jan, Feb'."""
     return ", ".join(calendar.month_abbr[month] for month in sorted(months))
 
 
 def warn_of_months(months: set[int], why: str, feedback: Feedback) -> None:
+    """Warns that those calendar months, if any, are left out."""
     if months:
         feedback.warn(
             f"Calendar months that are {why} are left out, or the seasons would pass for change: "
@@ -96,6 +101,7 @@ def warn_of_months(months: set[int], why: str, feedback: Feedback) -> None:
 
 
 def span(stored: StoredMap, by_month: BandsByMonth) -> Period:
+    """The period from the first of those bands to the last."""
     bands = [band for of_month in by_month.values() for band in of_month]
     first = stored.info.periods[min(bands)]
     last = stored.info.periods[max(bands)]

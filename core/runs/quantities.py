@@ -39,10 +39,12 @@ class Subject:
 
     @classmethod
     def of(cls, species: Iterable[Species], offset_c: float, prey: str = "all") -> Subject:
+        """The subject of a run of those species."""
         return cls(tuple(one.name for one in species), prey, offset_c)
 
     @property
     def scenario(self) -> str:
+        """As in '+2 °C', or '' with no offset."""
         return f"{self.offset_c:+g} °C" if self.offset_c else ""
 
     def phrase(self, noun: str, most_named: int = _MOST_NAMED) -> str:
@@ -63,6 +65,7 @@ class Subject:
 
 
 def with_scenario(title: str, scenario: str) -> str:
+    """The title, with any scenario after it in brackets."""
     return f"{title} ({scenario})" if scenario else title
 
 
@@ -91,27 +94,32 @@ class Quantity:
 
     @property
     def key(self) -> str:
+        """The variable's name in NetCDF."""
         return "_".join((self.measure.key, *self.statistics))
 
     @property
     def summing(self) -> str:
+        """How cells combine over an area: total, density or mean."""
         return "mean" if "change" in self.statistics else self.measure.summing
 
     @property
     def is_signed(self) -> bool:
-        """Drawn on a ramp that is centred on zero."""
+        """Whether it is drawn on a ramp that is centred on zero."""
         return bool(self.statistics)
 
     @property
     def has_true_zero(self) -> bool:
+        """Whether a percent change of it makes sense."""
         return self.measure.has_true_zero and not self.statistics
 
     @property
     def standard_name(self) -> str:
+        """CF's, or '' if none fits."""
         return "" if self.statistics else self.measure.standard_name
 
     @property
     def scenario(self) -> str:
+        """As in '+2 °C' or '+2 °C against no offset', or '' with none."""
         ours = self.subject.scenario
         theirs = self.baseline.scenario if self.baseline else ours
         if ours == theirs:
@@ -133,13 +141,14 @@ class Quantity:
 
     @property
     def plain_title(self) -> str:
-        """Without the scenario."""
+        """The title without the scenario."""
         percentiles = ["percentiles"] if self.is_percentile else []
         statistics = [_STATISTIC_NAMES[statistic] for statistic in self.statistics]
         return ", ".join([self._phrase(), *percentiles, *statistics])
 
     @property
     def title(self) -> str:
+        """What it is, with any scenario but without its unit."""
         return with_scenario(self.plain_title, self.scenario)
 
     def caption(self, grouping: str = "") -> str:
@@ -149,6 +158,7 @@ class Quantity:
 
     @property
     def cf_units(self) -> str:
+        """The unit as UDUNITS spells it."""
         units = self.measure.cf_units
         per_period = self._per_period[1]
         for statistic in self.statistics:
@@ -178,7 +188,7 @@ class Quantity:
 
     @property
     def unit(self) -> str:
-        """For people, as in a legend."""
+        """The unit for people, as in a legend."""
         if self.is_by_zone:
             return self._zone_unit(self._per_period[0])
         return self._after_statistics(self.measure.unit + self._per_period[0])
@@ -195,11 +205,12 @@ class Quantity:
 
     @property
     def zone_unit(self) -> str:
+        """The unit of a zone's value, in a table."""
         return self._zone_unit(self._row_period)
 
     @property
     def total_unit(self) -> str:
-        """Empty where a zone has no total."""
+        """The unit of a zone's total, or '' if it has none."""
         if self.summing == "mean":
             return ""
         unit = self._after_statistics(self.measure.total_unit + self._row_period)
@@ -214,6 +225,7 @@ class Quantity:
 
     @property
     def zone_caveat(self) -> str:
+        """A warning for a zonal summary of it, or '' if none is due."""
         if "change" in self.statistics:
             return (
                 "Each zone gets the mean of its cells' percent changes. That is not the zone's own "

@@ -87,6 +87,7 @@ def _table_3(tally: Tally, started: int, threshold_mm: float) -> dict[str, float
 def replicate(
     experiment: Experiment, run_count: int, seed: int, feedback: Feedback
 ) -> ExperimentResult:
+    """The experiment's runs, pooled and one by one."""
     growth = experiment.larvae.growth_mm_d
     if not growth.low <= growth.mean <= growth.high:
         raise InputError(

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..feedback import Feedback
-from ..model import eggs
+from ..model import egg_time
 from ..model.cohort import Cohort
 from ..model.growth import GrowthFit
 from ..model.species import Species
@@ -54,6 +54,7 @@ def gather_report(
     zones: Sequence[Zone],
     overlay: Overlay,
 ) -> ReportData:
+    """The report's tables, and its maps as means over the year classes."""
     sea, study, feedback = gridded.sea, gridded.study, gridded.feedback
     sums = ZonalSums(zones, sea, overlay, feedback)
     run = ConsumptionRun(gridded, ConsumptionOptions(egg_survival=egg_survival, nursery=nursery))
@@ -80,7 +81,7 @@ def gather_report(
                 by_month[month % 12] += run.food_map(month_period(year, month + 1), feeding).total
             for key, spawning in zip(keys, spawnings):
                 food[key] += whole.by_species[key] / year_count
-                days = eggs.development_days(
+                days = egg_time.fast_development_days(
                     spawning.cohort.species, spawning.temperature_c, study.settings
                 )
                 day_sums[key] += np.nan_to_num(days)

@@ -28,9 +28,11 @@ class LandingsShares:
     shares: Mapping[tuple[str, int | None], float] = field(default_factory=dict)
 
     def has_species(self, key: str) -> bool:
+        """Whether that species has a share in any year."""
         return any(species == key for species, _ in self.shares)
 
     def share(self, key: str, year: int) -> float:
+        """That year's share, from 0 to 1. It is 1 for a species that has none in any year."""
         if not self.has_species(key):
             return 1.0
         share = self.shares.get((key, year), self.shares.get((key, None)))

@@ -26,6 +26,7 @@ _CELLS_AT_ONCE = 5000
 
 
 def survival_info(days: int) -> MapInfo:
+    """The meaning of a map of survival over that many days."""
     quantity = Quantity(MEASURES["larval_survival"], Subject(days=days))
     return MapInfo(quantity, (), {"days": str(days)}, (f"Days 1-{days}",))
 
@@ -42,7 +43,7 @@ def survival_map(
     sea: Sea,
     feedback: Feedback,
 ) -> np.ndarray:
-    """By sea cell. NaN where any input has no value."""
+    """The share of larvae that survive, by sea cell. NaN where any input has no value."""
     densities = np.column_stack([_by_cell(field, sea) for field in densities_per_m3.values()])
     growth = _by_cell(growth_mm_d, sea)
     known = ~np.isnan(growth + densities.sum(axis=1))

@@ -31,10 +31,11 @@ class YearClassSource:
 
     @property
     def years(self) -> range:
+        """The years that the assessment spans."""
         return self.stock.years
 
     def year_class(self, year: int) -> YearClass:
-        """Raises Gap where the assessment lacks something."""
+        """The inputs of that year's cohort. Raises Gap where the assessment lacks something."""
         if year not in self.years:
             raise Gap(f"{self.stock.origin} has no {self.species.species} in {year}")
         if isinstance(self.stock, AgeStock):
@@ -132,6 +133,7 @@ class YearClassSource:
         return YearClass(species, year, eggs_spawned, recruits, count_day, species.k_per_year)
 
     def check(self, year_class: YearClass) -> None:
+        """Raises InputError for a year class that cannot be run."""
         key, origin = self.species.species, self.stock.origin
         if year_class.recruits >= year_class.eggs:
             raise InputError(

@@ -72,13 +72,15 @@ def _cohort_carbon_g(
     species, settings = year_class.species, default_settings()
     cell_c = np.mean([months[month] for month in species.spawning_months], axis=0, dtype=float)
     mean_c = np.average(cell_c, weights=area_m2)
-    egg_loss = eggs.egg_stage_mortality(species, mean_c, settings)
+    egg_loss = eggs.fast_egg_stage_mortality(species, mean_c, settings)
     weights_g = growth.weight_g(species, year_class.lengths_cm)
     rates = mortality.base_mortality_per_day(weights_g, mortality.houde_law(settings))
     scaling = np.log(year_class.eggs / year_class.recruits) / (
         egg_loss + rates[1 : year_class.count_day + 1].sum()
     )
-    cell_loss = eggs.egg_stage_mortality(species, np.where(area_m2 > 0, cell_c, mean_c), settings)
+    cell_loss = eggs.fast_egg_stage_mortality(
+        species, np.where(area_m2 > 0, cell_c, mean_c), settings
+    )
     numbers = area_m2 * np.exp(-np.where(np.isnan(cell_loss), egg_loss, cell_loss))
     numbers *= year_class.eggs * np.exp(-scaling * egg_loss) / numbers.sum()
     food_g = np.zeros_like(numbers)

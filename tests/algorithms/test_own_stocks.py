@@ -203,3 +203,9 @@ def test_budget_by_hand(run, small, tmp_path):
 )
 def test_budget_refusals(run, small, given, message):
     assert message in run.refusal("foodwebbudget", small, **given)
+
+
+@pytest.mark.parametrize(("key", "column"), [("whiting", "egg_a"), ("sole", "egg_c")])
+def test_a_zero_that_cannot_be_is_not_taken_for_an_empty_cell(run, tmp_path, key, column):
+    table = write_rows(tmp_path / "species.csv", [["species", column], [key, 0]])
+    assert "Empty that cell" in run.refusal("speciestable", SPECIES_TABLE=table)

@@ -11,7 +11,8 @@ from typing import Any
 from ...builtin.resource_tables import guild_carbon
 from ...errors import InputError
 from ...feedback import Feedback
-from ...model.eggs import EGG_FORMULAS, FECUNDITY_FORMULAS
+from ...model.egg_time import EGG_FORMULAS
+from ...model.eggs import FECUNDITY_FORMULAS
 from ...model.species import PREY_GROUPS, QUARTERS, SIMULATED_DAYS, Species, folded
 from ..tables.numbers import NotANumber, is_number, parse_number
 from ..tables.table import Table, header_key

@@ -9,7 +9,8 @@ from typing import Any
 from ...builtin.resource_tables import builtin_species, guild_carbon
 from ...errors import InputError
 from ...feedback import Feedback
-from ...model.eggs import EGG_FORMULAS, FECUNDITY_FORMULAS
+from ...model.egg_time import EGG_FORMULAS
+from ...model.eggs import FECUNDITY_FORMULAS
 from ...model.species import PREY_GROUPS, QUARTERS, Species, find_species, new_key, require_species
 from ..tables.sheet import TableSource
 from ..tables.table import SPECIES_COLUMNS, check_unique, read_table
@@ -103,7 +104,14 @@ def _with_changes(start: Mapping[str, Any], given: Mapping[str, Any], where: str
     values.update(given)
     if "egg_formula" not in values and values["egg_diameter_mm"]:
         values["egg_formula"] = "pauly_pullin"
-    if values.get("egg_formula") == "pauly_pullin" and not 0.2 <= (values["egg_a"] or 1) <= 1.8:
+    formula_name = values.get("egg_formula")
+    if formula_name == "exp_power" and values["egg_c"] is not None and values["egg_c"] <= 0:
+        raise InputError(
+            f"{where}: with exp_power, the days are divided by egg_c, which cannot be "
+            f"{values['egg_c']:g}. Empty that cell."
+        )
+    calibration = values["egg_a"] if formula_name == "pauly_pullin" else None
+    if calibration is not None and not 0.2 <= calibration <= 1.8:
         raise InputError(
             f"{where}: with pauly_pullin, egg_a is a calibration factor near 1, not "
             f"{values['egg_a']:g}. Empty that cell."
