@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 
 
 class Atlas(Algorithm):
-    ID, TITLE, GROUP = "atlas", "PDF atlas", "Reporting"
+    ID = "atlas"
+    TITLE = "PDF atlas"
+    GROUP = "Reporting"
     HELP = (
         "Prints a layer of cells or zones as a PDF with a page per period.",
         "It fills in the plugin's print layout, resources/layouts/period_atlas.qpt, and keeps "

@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 
 
 class CohortModel(Algorithm):
-    ID, TITLE, GROUP = "cohort", "Cohort model", "Eggs and food"
+    ID = "cohort"
+    TITLE = "Cohort model"
+    GROUP = "Eggs and food"
     HELP = (
         "Runs the cohort model of Heath (2007) for each species and year class, and gives tables.",
         "Eggs come from the spawning stock. Mortality is scaled so that the cohort has the "
@@ -49,7 +51,8 @@ class CohortModel(Algorithm):
     def execute(self, job: Job) -> None:
         from ..core.runs import cohort_tables
 
-        inputs, outputs = job.inputs, job.outputs
+        inputs = job.inputs
+        outputs = job.outputs
         cohorts, region_m2 = cohort_input.read(job)
         table = cohort_tables.cohort_table(cohorts, region_m2, inputs.settings)
         subject = inputs.subject

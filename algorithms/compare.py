@@ -15,7 +15,9 @@ _STATISTICS = {"OUTPUT": "difference", "OUTPUT_PERCENT": "change", "OUTPUT_TREND
 
 
 class Compare(Algorithm):
-    ID, TITLE, GROUP = "compare", "Compare runs or periods", "Reporting"
+    ID = "compare"
+    TITLE = "Compare runs or periods"
+    GROUP = "Reporting"
     HELP = (
         "Maps the difference and percent change between two runs or two periods, and the trend "
         "in each cell.",

@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 
 
 class Consumption(Algorithm):
-    ID, TITLE, GROUP = "consumption", "Prerecruit food consumption", "Eggs and food"
+    ID = "consumption"
+    TITLE = "Prerecruit food consumption"
+    GROUP = "Eggs and food"
     HELP = (
         "Maps the food eaten by fish larvae and juveniles before they enter the stock assessment.",
         "Each year class is run once with the cohort model of Heath (2007), from its eggs to its "
@@ -101,10 +103,10 @@ class Consumption(Algorithm):
         raster = job.outputs.raster("OUTPUT", sea.grid, run.info, sea.region)
         cells = CellLayer(job, sea, run.info, "total")
         with closing(run.maps(split_species=cells.is_wanted)) as maps:
-            for period, each in maps:
+            for period, period_maps in maps:
                 if raster:
-                    raster.write(sea.scatter(each.total))
-                cells.append(period, food_columns(each.total, each.by_species))
+                    raster.write(sea.scatter(period_maps.total))
+                cells.append(period, food_columns(period_maps.total, period_maps.by_species))
         if job.outputs.wanted("OUTPUT_TOTALS"):
             job.outputs.table(
                 "OUTPUT_TOTALS", "prerecruit consumption totals", run.totals(), inputs.subject

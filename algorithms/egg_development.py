@@ -25,7 +25,9 @@ _RASTERS = {
 
 
 class EggDevelopment(Algorithm):
-    ID, TITLE, GROUP = "eggdevelopment", "Egg development time", "Eggs and food"
+    ID = "eggdevelopment"
+    TITLE = "Egg development time"
+    GROUP = "Eggs and food"
     HELP = (
         "Maps the days from spawning to hatching for one species, with egg mortality and survival.",
         "The formulas are those of Heath (2007), Table 3 and Eq. 10. By season, each year has "
@@ -100,7 +102,8 @@ class EggDevelopment(Algorithm):
 
         inputs = job.inputs
         run = inputs.egg_run(temperature_input.read(job))
-        sea, rasters = run.sea, {}
+        sea = run.sea
+        rasters = {}
         for name, key in _RASTERS.items():
             if job.outputs.wanted(name) and key not in run.quantities:
                 raise InputError(f"{name} needs a SPAWNING_DATE. Give one, or skip that output.")
@@ -110,8 +113,10 @@ class EggDevelopment(Algorithm):
                 rasters[key] = raster
         cells = CellLayer(job, sea, run.info("egg_days"), "egg_days")
         with closing(run.maps(days_only=len(rasters) == 1 and not cells.is_wanted)) as maps:
-            for each in maps:
+            for period_maps in maps:
                 for key, raster in rasters.items():
-                    raster.write(sea.scatter(each.values[key]))
+                    raster.write(sea.scatter(period_maps.values[key]))
                 if cells.is_wanted:
-                    cells.append(each.period, egg_columns(each.period, each.values))
+                    cells.append(
+                        period_maps.period, egg_columns(period_maps.period, period_maps.values)
+                    )

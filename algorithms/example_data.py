@@ -14,7 +14,9 @@ if TYPE_CHECKING:
 
 
 class ExampleData(Algorithm):
-    ID, TITLE, GROUP = "exampledata", "Example data (synthetic)", "Inputs"
+    ID = "exampledata"
+    TITLE = "Example data (synthetic)"
+    GROUP = "Inputs"
     HELP = (
         "Writes a synthetic North Sea on which to try every tool.",
         "It has monthly temperature in two layers at 0.25° for 2000-2019, assessments of ten "

@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 
 
 class FitGrowth(Algorithm):
-    ID, TITLE, GROUP = "fitgrowth", "Fit growth", "Inputs"
+    ID = "fitgrowth"
+    TITLE = "Fit growth"
+    GROUP = "Inputs"
     HELP = (
         "Fits von Bertalanffy growth to an assessment's weights at age, as in Table 4 of Heath "
         "(2007).",
@@ -37,7 +39,8 @@ class FitGrowth(Algorithm):
         from ..core.runs.growth_fit import fitted_species
         from ..core.write.species_frame import species_frame
 
-        inputs, fits = job.inputs, list[tuple]()
+        inputs = job.inputs
+        fits = list[tuple]()
         stocks = inputs.stocks
         for key, stock in stocks.items():
             job.feedback.progress(len(fits) / len(stocks))

@@ -22,7 +22,9 @@ _OTHERS = {
 
 
 class FoodWebBudget(Algorithm):
-    ID, TITLE, GROUP = "foodwebbudget", "Food-web budget", "Eggs and food"
+    ID = "foodwebbudget"
+    TITLE = "Food-web budget"
+    GROUP = "Eggs and food"
     HELP = (
         "Scales the assessed species up to whole feeding guilds, as in Table 8 of Heath (2007).",
         "You give each guild's post-recruit food, unassessed species included, in gC per m² and "
@@ -64,12 +66,13 @@ class FoodWebBudget(Algorithm):
         from ..core.runs.cohort_tables import cohort_table
         from ..core.runs.food_web import BudgetInputs, food_web_budget
 
-        inputs, table = job.inputs, job.layers.table("GUILD_FOOD")
+        inputs = job.inputs
+        table = job.layers.table("GUILD_FOOD")
         species = list(inputs.known_species.values())
         given = (
             BudgetInputs("The post-recruit food", {})
             if table is None
-            else read_budget(table, [each.guild for each in species])
+            else read_budget(table, [fish.guild for fish in species])
         )
         figures = {
             item: job.optional_number(item.upper())

@@ -37,7 +37,9 @@ _RASTERS = {
 
 
 class GridObservations(Algorithm):
-    ID, TITLE, GROUP = "gridobservations", "Grid temperature observations", "Inputs"
+    ID = "gridobservations"
+    TITLE = "Grid temperature observations"
+    GROUP = "Inputs"
     HELP = (
         "Turns point observations into monthly temperature grids, by the method of Heath (2007).",
         "It reads ICES CTD and bottle exports (honouring quality flags), DATRAS haul records, "
@@ -125,7 +127,8 @@ class GridObservations(Algorithm):
         reader = ObservationReader(
             job.layers.rows("INPUT"), {k: v for k, v in fields.items() if v}, job.feedback
         )
-        kind, sizes = job.choice("CELLS"), [job.number("CELL_WIDTH"), job.number("CELL_HEIGHT")]
+        kind = job.choice("CELLS")
+        sizes = [job.number("CELL_WIDTH"), job.number("CELL_HEIGHT")]
         if any(sizes) and kind in ("paper", "custom"):
             layout = gridding.CellLayout(sizes[0] or sizes[1], sizes[1] or sizes[0])
         elif any(sizes) or kind == "custom":

@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 
 
 class ImportAssessment(Algorithm):
-    ID, TITLE, GROUP = "importassessment", "Import assessment", "Inputs"
+    ID = "importassessment"
+    TITLE = "Import assessment"
+    GROUP = "Inputs"
     HELP = (
         "Turns a stock assessment's own files into the table that the other tools read.",
         "It reads Lowestoft (VPA) files and their index, ICES TAF and SAM tables, FLR data "
@@ -91,7 +93,8 @@ class ImportAssessment(Algorithm):
         )
         from ..core.write.assessment_frame import tidy_table
 
-        known, layers = job.inputs.known_species, job.layers
+        known = job.inputs.known_species
+        layers = job.layers
         numbers_unit, weight_unit = (
             None if (unit := job.choice(name)) == "auto" else unit
             for name in ("NUMBERS_UNIT", "WEIGHT_UNIT")

@@ -28,11 +28,9 @@ _NUMBERS = {
 
 
 class PredationExperiment(Algorithm):
-    ID, TITLE, GROUP = (
-        "predationexperiment",
-        "Larval predation experiment",
-        "Mortality and predation",
-    )
+    ID = "predationexperiment"
+    TITLE = "Larval predation experiment"
+    GROUP = "Mortality and predation"
     HELP = (
         "Runs the individual-based predation model of Cowan, Houde and Rose (1996).",
         "Each larva has its own length and growth rate, and each predator its own size. "
@@ -135,7 +133,8 @@ class PredationExperiment(Algorithm):
         from ..core.read.parameters.predator_mix import read_predator_mix
         from ..core.runs.replicates import replicate
 
-        table, count = job.layers.table("PREDATOR_TABLE"), job.optional_integer("PREDATOR_COUNT")
+        table = job.layers.table("PREDATOR_TABLE")
+        count = job.optional_integer("PREDATOR_COUNT")
         mix = scenarios()[job.choice("PREDATOR")] if table is None else read_predator_mix(table)
         if count is not None and len(mix) > 1:
             raise InputError(
@@ -152,8 +151,8 @@ class PredationExperiment(Algorithm):
         )
         experiment = Experiment(
             predators={
-                larvae_input.adjusted(each, job): own if count is None else count
-                for each, own in mix.items()
+                larvae_input.adjusted(predator, job): own if count is None else count
+                for predator, own in mix.items()
             },
             larvae=replace(larvae, growth_mm_d=growth),
             larva_count=job.integer("LARVAE"),

@@ -14,7 +14,9 @@ if TYPE_CHECKING:
 
 
 class PredationMap(Algorithm):
-    ID, TITLE, GROUP = "predationmap", "Larval survival map", "Mortality and predation"
+    ID = "predationmap"
+    TITLE = "Larval survival map"
+    GROUP = "Mortality and predation"
     HELP = (
         "Maps the share of larvae expected to survive predation, from predator densities and "
         "larval growth.",
@@ -29,7 +31,8 @@ class PredationMap(Algorithm):
     def define(self) -> list[p.Parameter]:
         parameters = []
         for name, predator in builtin_predators().items():
-            label, size = name.replace("_", " ").capitalize(), predator.size_mm
+            label = name.replace("_", " ").capitalize()
+            size = predator.size_mm
             parameters += [
                 p.number(
                     name.upper(),
@@ -73,13 +76,13 @@ class PredationMap(Algorithm):
         from ..core.errors import InputError
         from ..core.read.grids.raster_files import read_raster
         from ..core.runs.gridding import CellLayout
-        from ..core.runs.survival_map import Field, survival_info, survival_map
+        from ..core.runs.survival_map import ConstantOrSurface, survival_info, survival_map
         from ..core.space.density import Surface
         from ..core.space.sea import Sea
 
         region = job.inputs.region
 
-        def field(number_name: str, raster_name: str) -> Field | None:
+        def field(number_name: str, raster_name: str) -> ConstantOrSurface | None:
             raster = job.layers.raster(raster_name)
             return (
                 read_raster(*raster, region, job.feedback, is_drawn=True).only_surface(job.feedback)
@@ -98,13 +101,11 @@ class PredationMap(Algorithm):
             raise InputError(
                 "No predator has a density. Give at least one, as a number or a raster."
             )
-        growth, days, size = (
-            field("GROWTH_MEAN", "GROWTH_RASTER") or 0.0,
-            job.integer("DAYS"),
-            job.number("CELL_SIZE"),
-        )
+        growth = field("GROWTH_MEAN", "GROWTH_RASTER") or 0.0
+        days = job.integer("DAYS")
+        size = job.number("CELL_SIZE")
         first = next(
-            (each for each in (*densities.values(), growth) if isinstance(each, Surface)), None
+            (value for value in (*densities.values(), growth) if isinstance(value, Surface)), None
         )
         grid = first.grid if first else CellLayout(size, size).grid_over(region)
         sea = Sea.on_grid(region, grid, first.origin if first else "The grid")

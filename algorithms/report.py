@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 
 
 class Report(Algorithm):
-    ID, TITLE, GROUP = "report", "Report", "Reporting"
+    ID = "report"
+    TITLE = "Report"
+    GROUP = "Reporting"
     HELP = (
         "Runs the whole analysis and writes it as one HTML file, to circulate or print.",
         "The report has maps of food and egg time, a monthly panel, the counterparts of Figures "

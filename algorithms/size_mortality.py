@@ -27,7 +27,9 @@ _ANY = (-1e6, 1e6)
 
 
 class SizeMortality(Algorithm):
-    ID, TITLE, GROUP = "sizemortality", "Size-dependent mortality", "Mortality and predation"
+    ID = "sizemortality"
+    TITLE = "Size-dependent mortality"
+    GROUP = "Mortality and predation"
     HELP = (
         "Derives natural mortality from body size, after Peterson and Wroblewski (1984).",
         "Growth efficiency is K1 = p / (α/k + 1), c solves K1 × c = q^(c − 1), and mortality is "

@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 
 
 class SpeciesTable(Algorithm):
-    ID, TITLE, GROUP = "speciestable", "Species table", "Inputs"
+    ID = "speciestable"
+    TITLE = "Species table"
+    GROUP = "Inputs"
     HELP = (
         "Writes the built-in species parameters and diets as a table to edit and pass back as "
         "SPECIES_TABLE.",

@@ -16,7 +16,9 @@ if TYPE_CHECKING:
 
 
 class Uncertainty(Algorithm):
-    ID, TITLE, GROUP = "uncertainty", "Uncertainty", "Reporting"
+    ID = "uncertainty"
+    TITLE = "Uncertainty"
+    GROUP = "Reporting"
     HELP = (
         "Gives intervals for prerecruit food by seeded Monte Carlo, and ranks what matters most.",
         "Each draw changes the food eaten per unit of growth, fecundity, egg mortality, the "
@@ -100,7 +102,8 @@ class Uncertainty(Algorithm):
             job.number("INTERVAL"),
             inputs.egg_survival,
         )
-        result, sea = draws.run(with_maps=job.outputs.wanted("OUTPUT_MAP")), gridded.sea
+        result = draws.run(with_maps=job.outputs.wanted("OUTPUT_MAP"))
+        sea = gridded.sea
         job.outputs.table(
             "OUTPUT", "prerecruit consumption intervals", result.intervals, inputs.subject
         )

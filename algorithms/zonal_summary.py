@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 
 
 class ZonalSummary(Algorithm):
-    ID, TITLE, GROUP = "zonalsummary", "Summary by zone", "Reporting"
+    ID = "zonalsummary"
+    TITLE = "Summary by zone"
+    GROUP = "Reporting"
     HELP = (
         "Summarises a raster from this plugin by zone and period.",
         "The value is a total where the raster holds tonnes or counts, and otherwise a mean "

@@ -15,10 +15,12 @@ def round_breaks(low: float, high: float, diverging: bool) -> list[float]:
     # A range within float32's rounding is one value, and must not be drawn as a pattern.
     if high - low <= 1e-5 * max(abs(low), abs(high)):
         margin = abs(high) / 10 or 1.0
-        low, high = (0.0 if low == 0 else low - margin), high + margin
+        low = 0.0 if low == 0 else low - margin
+        high = high + margin
     power = 10.0 ** math.floor(math.log10((high - low) / _MOST_CLASSES))
     for step in (power * factor for factor in (1, 2, 2.5, 5, 10, 20)):
-        first, last = math.floor(low / step), math.ceil(high / step)
+        first = math.floor(low / step)
+        last = math.ceil(high / step)
         if last - first <= _MOST_CLASSES:
             break
     return [float(f"{index * step:.12g}") for index in range(first, last + 1)]

@@ -31,21 +31,23 @@ from . import time_slider, versions
 from .refreshing import Refresher
 
 if TYPE_CHECKING:
-    from ..algorithms.outputs.presenter import Look, Style
+    from ..algorithms.outputs.presenter import LayerDescription, Style
 
 
 class SavedStyle:
-    def __init__(self, layer: Any, look: Look, file_name: str) -> None:
-        self.title = look.title
-        self.periods = look.info.periods if look.info else ()
-        self._metadata = _metadata(layer, look)
+    def __init__(self, layer: Any, description: LayerDescription, file_name: str) -> None:
+        self.title = description.title
+        self.periods = description.info.periods if description.info else ()
+        self._metadata = _metadata(layer, description)
         # It tells a later run whose style this is, where datasets share a name.
         self._metadata.setIdentifier(file_name)
         layer.setMetadata(self._metadata)
-        style, metadata = QDomDocument(), QDomDocument()
+        style = QDomDocument()
+        metadata = QDomDocument()
         layer.exportNamedStyle(style)
         layer.exportNamedMetadata(metadata, "")
-        self.qml, self._qmd = style.toString(), metadata.toString()
+        self.qml = style.toString()
+        self._qmd = metadata.toString()
 
     def write_beside(self, path: Path) -> None:
         path.with_suffix(".qml").write_text(self.qml, encoding="utf-8")
@@ -86,29 +88,35 @@ class LayerStyles:
         self._post_processors.append(_StyleOnLoad(style))
         details.setPostProcessor(self._post_processors[-1])
 
-    def raster_style(self, path: Path, look: Look) -> SavedStyle:
+    def raster_style(self, path: Path, description: LayerDescription) -> SavedStyle:
         from ..core.formats.gdal_calls import corner_of
 
         with corner_of(path) as corner:
-            layer = QgsRasterLayer(corner, look.title, "gdal", QgsRasterLayer.LayerOptions(False))
-            periods = look.info.periods if look.info else ()
+            layer = QgsRasterLayer(
+                corner, description.title, "gdal", QgsRasterLayer.LayerOptions(False)
+            )
+            periods = description.info.periods if description.info else ()
             band = next((number for number, period in enumerate(periods, 1) if period.complete), 1)
-            layer.setRenderer(_pseudocolour(layer, band, look))
+            layer.setRenderer(_pseudocolour(layer, band, description))
             if periods:
                 versions.set_band_times(
-                    layer, [time_slider.time_range(each.start, each.end) for each in periods], band
+                    layer,
+                    [time_slider.time_range(period.start, period.end) for period in periods],
+                    band,
                 )
-            style = SavedStyle(layer, look, path.name)
+            style = SavedStyle(layer, description, path.name)
             sip.delete(layer)
         return style
 
-    def vector_style(self, path: Path, look: Look) -> SavedStyle:
-        layer = QgsVectorLayer(str(path), look.title, "ogr", QgsVectorLayer.LayerOptions(False))
-        if look.column and layer.isSpatial():
-            layer.setRenderer(_graduated(look))
-        if look.info and look.info.periods:
+    def vector_style(self, path: Path, description: LayerDescription) -> SavedStyle:
+        layer = QgsVectorLayer(
+            str(path), description.title, "ogr", QgsVectorLayer.LayerOptions(False)
+        )
+        if description.column and layer.isSpatial():
+            layer.setRenderer(_graduated(description))
+        if description.info and description.info.periods:
             self.animate(layer)
-        style = SavedStyle(layer, look, path.name)
+        style = SavedStyle(layer, description, path.name)
         sip.delete(layer)
         return style
 
@@ -126,36 +134,40 @@ class LayerStyles:
         time.setIsActive(True)
 
 
-def _is_diverging(look: Look) -> bool:
-    return bool(look.info and look.info.quantity.is_signed)
+def _is_diverging(description: LayerDescription) -> bool:
+    return bool(description.info and description.info.quantity.is_signed)
 
 
-def _units(look: Look) -> str:
-    return look.info.quantity.unit if look.info else ""
+def _units(description: LayerDescription) -> str:
+    return description.info.quantity.unit if description.info else ""
 
 
-def _ramp(look: Look) -> QgsGradientColorRamp:
-    colours = [QColor(each) for each in ramp_colours(_is_diverging(look))]
+def _ramp(description: LayerDescription) -> QgsGradientColorRamp:
+    colours = [QColor(colour) for colour in ramp_colours(_is_diverging(description))]
     stops = [
         QgsGradientStop(index / (len(colours) - 1), colour) for index, colour in enumerate(colours)
     ]
     return QgsGradientColorRamp(colours[0], colours[-1], False, stops[1:-1])
 
 
-def _pseudocolour(layer: Any, band: int, look: Look) -> QgsSingleBandPseudoColorRenderer:
-    low, high = colour_limits(*look.value_range, _is_diverging(look))
-    colours = ramp_colours(_is_diverging(look))
+def _pseudocolour(
+    layer: Any, band: int, description: LayerDescription
+) -> QgsSingleBandPseudoColorRenderer:
+    low, high = colour_limits(*description.value_range, _is_diverging(description))
+    colours = ramp_colours(_is_diverging(description))
     values = [low + (high - low) * index / (len(colours) - 1) for index in range(len(colours))]
-    shader = QgsColorRampShader(low, high, _ramp(look))
+    shader = QgsColorRampShader(low, high, _ramp(description))
     shader.setColorRampItemList(
         [
-            QgsColorRampShader.ColorRampItem(value, QColor(colour), f"{value:.3g} {_units(look)}")
+            QgsColorRampShader.ColorRampItem(
+                value, QColor(colour), f"{value:.3g} {_units(description)}"
+            )
             for value, colour in zip(values, colours)
         ]
     )
     legend = QgsColorRampLegendNodeSettings()
-    legend.setMinimumLabel(f"{low:,.12g} {_units(look)}")
-    legend.setMaximumLabel(f"{high:,.12g} {_units(look)}")
+    legend.setMinimumLabel(f"{low:,.12g} {_units(description)}")
+    legend.setMaximumLabel(f"{high:,.12g} {_units(description)}")
     shader.setLegendSettings(legend)
     raster_shader = QgsRasterShader(low, high)
     raster_shader.setRasterShaderFunction(shader)
@@ -165,47 +177,61 @@ def _pseudocolour(layer: Any, band: int, look: Look) -> QgsSingleBandPseudoColor
     return renderer
 
 
-def _graduated(look: Look) -> QgsGraduatedSymbolRenderer:
-    breaks, ramp = class_breaks(*look.value_range, look.mean, _is_diverging(look)), _ramp(look)
+def _graduated(description: LayerDescription) -> QgsGraduatedSymbolRenderer:
+    breaks = class_breaks(*description.value_range, description.mean, _is_diverging(description))
+    ramp = _ramp(description)
     ranges = []
     for index, (low, high) in enumerate(zip(breaks, breaks[1:])):
         colour = ramp.color(index / max(len(breaks) - 2, 1)).name()
         # An outline of its own colour closes the hairline gaps between cells.
-        outline = colour if look.column != "value" else "#ffffff"
+        outline = colour if description.column != "value" else "#ffffff"
         symbol = QgsFillSymbol.createSimple(
             {"color": colour, "outline_color": outline, "outline_width": "0.1"}
         )
         ranges.append(
-            QgsRendererRange(low, high, symbol, f"{low:,.12g} to {high:,.12g} {_units(look)}")
+            QgsRendererRange(
+                low, high, symbol, f"{low:,.12g} to {high:,.12g} {_units(description)}"
+            )
         )
-    renderer = QgsGraduatedSymbolRenderer(look.column, ranges)
+    renderer = QgsGraduatedSymbolRenderer(description.column, ranges)
     renderer.setSourceColorRamp(ramp)
     return renderer
 
 
-def _metadata(layer: Any, look: Look) -> QgsLayerMetadata:
-    provenance, metadata = look.provenance, QgsLayerMetadata()
+def _metadata(layer: Any, description: LayerDescription) -> QgsLayerMetadata:
+    provenance = description.provenance
+    metadata = QgsLayerMetadata()
     log = provenance.feedback
-    metadata.setTitle(look.title)
+    metadata.setTitle(description.title)
     metadata.setType("dataset")
     metadata.setLanguage("ENG")
     metadata.setCrs(layer.crs())
     metadata.setCategories(["Oceans", "Biota"])
     metadata.setAbstract(
-        "\n".join([f"{look.title}.", *log.notes, *(f"Warning: {each}" for each in log.warnings)])
+        "\n".join(
+            [
+                f"{description.title}.",
+                *log.notes,
+                *(f"Warning: {warning}" for warning in log.warnings),
+            ]
+        )
     )
-    if look.scenario:
-        metadata.addKeywords("prerecruit:scenario", [look.scenario])
+    if description.scenario:
+        metadata.addKeywords("prerecruit:scenario", [description.scenario])
     metadata.setHistory(
         [
             provenance.made_by,
             *(f"{name} = {value}" for name, value in provenance.parameters.items()),
         ]
     )
-    if look.info and look.info.periods:
+    if description.info and description.info.periods:
         extent = QgsLayerMetadata.Extent()
         extent.setTemporalExtents(
-            [time_slider.time_range(look.info.periods[0].start, look.info.periods[-1].end)]
+            [
+                time_slider.time_range(
+                    description.info.periods[0].start, description.info.periods[-1].end
+                )
+            ]
         )
         metadata.setExtent(extent)
     return metadata

@@ -25,7 +25,9 @@ from osgeo import gdal
 from prerecruit.core.builtin.predator_tables import LarvaeFactory, scenarios
 from prerecruit.core.model.predation import Experiment, run_experiment
 
-SHAPE, TENFOLD_SHAPE, DAILY_SHAPE = (815, 430), (2577, 1360), (408, 215)
+SHAPE = (815, 430)
+TENFOLD_SHAPE = (2577, 1360)
+DAILY_SHAPE = (408, 215)
 REPEATS = 5
 # What was measured, its value, the target, and whether the value meets it.
 Row = tuple[str, str, str, bool]
@@ -63,7 +65,8 @@ def ratio(
 
 class Benchmark:
     def __init__(self, folder: Path) -> None:
-        self.folder, self.output = folder, folder / "output.tif"
+        self.folder = folder
+        self.output = folder / "output.tif"
         self.assessment = self.made("assessment.csv", data.write_assessment)
 
     def made(self, name: str, write: Callable[..., Any], *arguments: Any) -> Path:

@@ -27,7 +27,8 @@ COLUMNS = {
 def main() -> None:
     qgis_session.start_qgis()
     qgis_session.load_plugin()
-    rows, gaps = [], []
+    rows = []
+    gaps = []
     for _, paper in published("cowan_1996").iterrows():
         growth = {"GROWTH_MEAN": float(paper.growth_mean), "GROWTH_SD": float(paper.growth_sd)}
         ours = run_for_table(

@@ -42,15 +42,14 @@ def growth(assessment: Path) -> None:
 
 def shares(inputs: dict[str, Any]) -> None:
     ours = run_for_table("cohort", "OUTPUT_SHARES", **inputs, **YEARS).set_index("name")
-    rows, within = [], {"prerecruit": 0, "first_year": 0}
+    rows = []
+    within = {"prerecruit": 0, "first_year": 0}
     for name, paper in PAPER.iterrows():
         row = [name]
         for stage in within:
-            share, theirs, sd = (
-                ours[f"{stage}_share"][name],
-                paper[f"{stage}_share"],
-                paper[f"{stage}_share_sd"],
-            )
+            share = ours[f"{stage}_share"][name]
+            theirs = paper[f"{stage}_share"]
+            sd = paper[f"{stage}_share_sd"]
             is_close = bool(sd) and abs(share - float(theirs)) <= float(sd)
             within[stage] += is_close
             row += [
@@ -75,13 +74,13 @@ def eggs(inputs: dict[str, Any]) -> None:
     rows = [
         [
             key,
-            f"{each.egg_days.mean():.1f}",
-            f"{each.egg_days.min():.1f}-{each.egg_days.max():.1f}",
+            f"{rows.egg_days.mean():.1f}",
+            f"{rows.egg_days.min():.1f}-{rows.egg_days.max():.1f}",
             PAPER.egg_days[key],
-            f"{each.egg_mortality.min():.2f}-{each.egg_mortality.max():.2f}",
+            f"{rows.egg_mortality.min():.2f}-{rows.egg_mortality.max():.2f}",
             PAPER.egg_mortality[key],
         ]
-        for key, each in by_species
+        for key, rows in by_species
     ]
     print_table(
         "Eggs, 1973-1999",
@@ -159,7 +158,8 @@ def summary_method(inputs: dict[str, Any], data: Path, scratch: Path) -> None:
         return table.pivot(index="year", columns="species", values="prerecruit_gc_m2")
 
     youngest = full.groupby("species").age.min()
-    base, same = food(None, inputs["ASSESSMENT"]), food(youngest)
+    base = food(None, inputs["ASSESSMENT"])
+    same = food(youngest)
     ices = food(None, data / "assessments/native/sag_csv_2019/SAG_summary.csv")
     for table in (base, same, ices):
         table["all"] = table.sum(axis=1)

@@ -64,7 +64,8 @@ def add_map(layout: Any) -> Any:
     grid.setAnnotationPrecision(0)
     grid.setAnnotationFormat(QgsLayoutItemMapGrid.AnnotationFormat.DecimalWithSuffix)
     grid.setAnnotationTextFormat(QgsTextFormat.fromQFont(QFont(_FONT, 7)))
-    sides, shown = QgsLayoutItemMapGrid.BorderSide, QgsLayoutItemMapGrid.DisplayMode
+    sides = QgsLayoutItemMapGrid.BorderSide
+    shown = QgsLayoutItemMapGrid.DisplayMode
     for side, mode in (
         (sides.Left, shown.LatitudeOnly),
         (sides.Bottom, shown.LongitudeOnly),

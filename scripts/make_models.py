@@ -48,9 +48,9 @@ class Model:
             self.model.setParameterOrder(
                 [
                     *(
-                        each.parameterName()
-                        for each in self.model.orderedParameters()
-                        if each.parameterName() != name
+                        definition.parameterName()
+                        for definition in self.model.orderedParameters()
+                        if definition.parameterName() != name
                     ),
                     name,
                 ]
@@ -64,13 +64,15 @@ class Model:
         child = QgsProcessingModelChildAlgorithm(f"prerecruit:{algorithm}")
         child.setChildId(name)
         child.setDescription(name.replace("_", " ").capitalize())
-        x, y = 430 + 420 * at[0], 70 + 170 * at[1]
+        x = 430 + 420 * at[0]
+        y = 70 + 170 * at[1]
         child.setPosition(QPointF(x, y))
         # The designer marks a step as invalid unless it states even the defaults.
         defaults = {
-            each.name(): each.defaultValue()
-            for each in child.algorithm().parameterDefinitions()
-            if not each.isDestination() and not each.flags() & type(each).Flag.FlagOptional
+            definition.name(): definition.defaultValue()
+            for definition in child.algorithm().parameterDefinitions()
+            if not definition.isDestination()
+            and not definition.flags() & type(definition).Flag.FlagOptional
         }
         for parameter, value in {**defaults, **values}.items():
             source = (
@@ -83,7 +85,8 @@ class Model:
             child.addParameterSources(parameter, [source])
         model_outputs = {}
         for index, (child_output, label) in enumerate(outputs.items()):
-            output = model_outputs[label] = QgsProcessingModelOutput(label, label)
+            output = QgsProcessingModelOutput(label, label)
+            model_outputs[label] = output
             output.setChildId(name)
             output.setChildOutputName(child_output)
             output.setPosition(QPointF(x + 170, y + 60 + 42 * index))
@@ -215,15 +218,17 @@ def batch_files() -> None:
     """One for QGIS 3.40 and later, and one for earlier versions, which read Python literals."""
     algorithm = QgsApplication.processingRegistry().algorithmById("prerecruit:consumption")
     defaults = {
-        each.name(): each.defaultValue()
-        for each in algorithm.parameterDefinitions()
-        if not each.isDestination()
+        definition.name(): definition.defaultValue()
+        for definition in algorithm.parameterDefinitions()
+        if not definition.isDestination()
     }
 
     def rows(written: Callable[[Any], Any]) -> str:
         lines = []
         for key in algorithm.parameterDefinition("SPECIES").options():
-            values = {name: written(each) for name, each in {**defaults, "SPECIES": [key]}.items()}
+            values = {
+                name: written(value) for name, value in {**defaults, "SPECIES": [key]}.items()
+            }
             outputs = {"OUTPUT": f"consumption_{key}.tif", "OUTPUT_CELLS": "", "OUTPUT_TOTALS": ""}
             lines.append(json.dumps({"PARAMETERS": values, "OUTPUTS": outputs}))
         return "[\n" + ",\n".join(lines) + "\n]"

@@ -52,20 +52,22 @@ def _row(parameter: Any) -> str:
 
 def reference(provider: Any) -> str:
     models = sorted(
-        (each for each in provider.algorithms() if not hasattr(each, "HELP")),
-        key=lambda each: each.name(),
+        (tool for tool in provider.algorithms() if not hasattr(tool, "HELP")),
+        key=lambda item: item.name(),
     )
     algorithms = sorted(
-        (each for each in provider.algorithms() if hasattr(each, "HELP")),
-        key=lambda each: (each.group(), each.name()),
+        (tool for tool in provider.algorithms() if hasattr(tool, "HELP")),
+        key=lambda item: (item.group(), item.name()),
     )
     counts = Counter(
-        _row(each) for algorithm in algorithms for each in algorithm.parameterDefinitions()
+        _row(definition)
+        for algorithm in algorithms
+        for definition in algorithm.parameterDefinitions()
     )
     shared = [row for row, count in counts.items() if count >= _SHARED_FROM]
     overview = [
-        f"| [`{each.name()}`](#{each.name()}) | {each.group()} | {each.shortDescription()} |"
-        for each in (*algorithms, *models)
+        f"| [`{tool.name()}`](#{tool.name()}) | {tool.group()} | {tool.shortDescription()} |"
+        for tool in (*algorithms, *models)
     ]
     parts = [_INTRODUCTION, "\n".join(["| Id | Group | What it does |\n|---|---|---|", *overview])]
     parts += ["## Shared inputs", "\n".join([_HEAD, *shared])]
@@ -75,21 +77,36 @@ def reference(provider: Any) -> str:
             f"## {algorithm.name()}",
             f"**{algorithm.displayName()}.** " + "\n\n".join(algorithm.HELP),
         ]
-        if common := [f"`{each.name()}`" for each in parameters if _row(each) in shared]:
+        if common := [
+            f"`{definition.name()}`" for definition in parameters if _row(definition) in shared
+        ]:
             parts.append(f"[Shared inputs](#shared-inputs): {', '.join(common)}.")
         parts.append(
-            "\n".join([_HEAD, *(_row(each) for each in parameters if _row(each) not in shared)])
+            "\n".join(
+                [
+                    _HEAD,
+                    *(
+                        _row(definition)
+                        for definition in parameters
+                        if _row(definition) not in shared
+                    ),
+                ]
+            )
         )
         if numbers := [
-            f"`{each.name()}`"
-            for each in algorithm.outputDefinitions()
-            if each.type() == "outputNumber"
+            f"`{output.name()}`"
+            for output in algorithm.outputDefinitions()
+            if output.type() == "outputNumber"
         ]:
             parts.append(f"It also returns the numbers {', '.join(numbers)}.")
     for model in models:
-        parameters = sorted(model.parameterDefinitions(), key=lambda each: each.name())
+        parameters = sorted(model.parameterDefinitions(), key=lambda item: item.name())
         inputs, outputs = (
-            ", ".join(f"`{each.name()}`" for each in parameters if each.isDestination() == wanted)
+            ", ".join(
+                f"`{definition.name()}`"
+                for definition in parameters
+                if definition.isDestination() == wanted
+            )
             for wanted in (False, True)
         )
         parts += [

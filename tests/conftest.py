@@ -57,12 +57,12 @@ def _close_layers():
     from qgis.PyQt import sip
 
     gc.collect()
-    for each in gc.get_objects():
-        is_open = issubclass(type(each), (QgsMapLayer, QgsProcessingContext)) and not sip.isdeleted(
-            each
-        )
-        if is_open and sip.ispyowned(each):
-            sip.delete(each)
+    for thing in gc.get_objects():
+        is_open = issubclass(
+            type(thing), (QgsMapLayer, QgsProcessingContext)
+        ) and not sip.isdeleted(thing)
+        if is_open and sip.ispyowned(thing):
+            sip.delete(thing)
 
 
 @pytest.fixture

@@ -97,7 +97,8 @@ def test_no_file_name_is_used_for_two_things():
 
 def test_the_zip(tmp_path):
     build_zip.build(tmp_path / "plugin.zip")
-    archive, metadata = zipfile.ZipFile(tmp_path / "plugin.zip"), configparser.ConfigParser()
+    archive = zipfile.ZipFile(tmp_path / "plugin.zip")
+    metadata = configparser.ConfigParser()
     names = archive.namelist()
     assert {name.partition("/")[0] for name in names} == {"prerecruit"}
     assert "prerecruit/LICENSE" in names
@@ -132,7 +133,8 @@ def test_monthly_maps_of_the_real_data(installed, real, tmp_path):
             **outputs,
         },
     )
-    raster, totals = Raster(outputs["OUTPUT"]), read_table(outputs["OUTPUT_TOTALS"])
+    raster = Raster(outputs["OUTPUT"])
+    totals = read_table(outputs["OUTPUT_TOTALS"])
     assert (len(raster.names), len(totals)) == (222, 180)
     assert raster.sums.sum() == pytest.approx(totals.prerecruit_t.sum(), rel=1e-6)
     assert totals.prerecruit_gc_m2.sum() / 18 == pytest.approx(2, rel=0.1)
@@ -145,7 +147,8 @@ def test_ahoi_as_netcdf_and_geotiff_give_equal_results(installed, shared, real, 
             "consumption",
             {**real, "TEMPERATURE": path, "PERIOD": "month", "OUTPUT": tmp_path / f"{kind}.tif"},
         )
-    netcdf, geotiff = Raster(tmp_path / "nc.tif"), Raster(tmp_path / "tif.tif")
+    netcdf = Raster(tmp_path / "nc.tif")
+    geotiff = Raster(tmp_path / "tif.tif")
     assert netcdf.transform == pytest.approx(geotiff.transform)
     np.testing.assert_allclose(netcdf.values, geotiff.values, rtol=1e-6)
 
@@ -168,3 +171,19 @@ def test_no_integer_type_depends_on_the_platform():
         if re.search(r"astype\(int\)|dtype=int\b", path.read_text(encoding="utf-8"))
     ]
     assert found == []
+
+
+def test_the_docs_name_files_and_functions_that_exist():
+    text = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
+    paths = re.findall(r"`(\w+/[\w/]*\.(?:py|sh))`", text)
+    assert [p for p in paths if not ((ROOT / p).exists() or (ROOT / "core" / p).exists())] == []
+    # stock.n and stock.wt are slots of FLR.
+    modules = {path.stem: path for path in (ROOT / "core" / "model").glob("*.py")}
+    functions = [
+        found
+        for found in re.findall(r"`(\w+)\.(\w+)`", text)
+        if found[0] in modules and found[0] != "stock"
+    ]
+    assert len(paths) > 10 < len(functions)
+    for module, name in functions:
+        assert re.search(rf"(def|class) {name}\b", modules[module].read_text(encoding="utf-8"))

@@ -22,7 +22,9 @@ _LIBRARIES = ("pandas", "scipy", "matplotlib")
 
 
 class Algorithm(QgsProcessingAlgorithm):
-    ID = TITLE = GROUP = ""
+    ID = ""
+    TITLE = ""
+    GROUP = ""
     # Paragraphs of plain text.
     HELP: Sequence[str] = ()
 

@@ -38,7 +38,9 @@ class ChoicesWrapper(WidgetWrapper):
         widget.addItem(f"From the model: {label}")
 
     def setValue(self, value: Any) -> None:
-        widget, names, sources = self.widget, [], []
+        widget = self.widget
+        names = []
+        sources = []
         for item in value if isinstance(value, list) else [value]:
             if not isinstance(item, QgsProcessingModelChildParameterSource):
                 names.append(item)

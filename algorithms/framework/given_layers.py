@@ -48,11 +48,13 @@ def close_layer(layer: Any) -> None:
 
 class LayerInputs:
     def __init__(self, values: ParameterValues, feedback: Feedback) -> None:
-        self._values, self._feedback = values, feedback
+        self._values = values
+        self._feedback = feedback
 
     def given(self, name: str) -> Any:
         """The loaded layer that the value names, or else the value as a path, or None."""
-        value, context = self._values.raw(name), self._values.context
+        value = self._values.raw(name)
+        context = self._values.context
         if isinstance(value, QgsProcessingFeatureSourceDefinition):
             value = self._values.evaluated(value.source)
         # A model hands on one step's output definition as the next one's input.
@@ -98,7 +100,8 @@ class LayerInputs:
 
     def label(self, name: str) -> str | None:
         """An input's name without its folders, or any password in its address."""
-        given, path = self.given(name), self.path(name)
+        given = self.given(name)
+        path = self.path(name)
         return path.name if path else given and given.name()
 
     def raster(self, name: str) -> tuple[str, str] | None:
@@ -162,7 +165,8 @@ class LayerInputs:
             yield feature
 
     def _in_memory(self, name: str) -> Features:
-        source, label = self._source(name), self.label(name) or name
+        source = self._source(name)
+        label = self.label(name) or name
         if source.featureCount() > MAX_ROWS:
             raise InputError(
                 f"{label} has more than {MAX_ROWS:,} rows. Keep only those that you need."
@@ -188,7 +192,8 @@ class LayerInputs:
 
     def rows(self, name: str) -> str | RowStream:
         """For tables too large to hold."""
-        given, path = self.given(name), self._whole_file(name)
+        given = self.given(name)
+        path = self._whole_file(name)
         # The user has told QGIS where such a layer's points are, unless that is plain degrees.
         is_placed = isinstance(given, QgsVectorLayer) and given.isSpatial()
         if path and (

@@ -81,9 +81,9 @@ class Job(ParameterValues):
 
     def _layer_names(self) -> list[str]:
         return [
-            each.name()
-            for each in self.algorithm.parameterDefinitions()
-            if each.type() in _LAYER_TYPES
+            definition.name()
+            for definition in self.algorithm.parameterDefinitions()
+            if definition.type() in _LAYER_TYPES
         ]
 
     def _described_parameters(self) -> dict[str, Any]:

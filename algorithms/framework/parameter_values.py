@@ -35,7 +35,9 @@ def listed_names(value: Any, choices: list[str]) -> list[str]:
 
 class ParameterValues:
     def __init__(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> None:
-        self.algorithm, self.parameters, self.context = algorithm, parameters, context
+        self.algorithm = algorithm
+        self.parameters = parameters
+        self.context = context
 
     def has(self, name: str) -> bool:
         return self.algorithm.parameterDefinition(name) is not None

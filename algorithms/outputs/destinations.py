@@ -44,17 +44,18 @@ class Destination:
 
 def find_destination(values: ParameterValues, name: str) -> Destination | None:
     """None for an output that is skipped."""
-    definition, value = values.algorithm.parameterDefinition(name), values.raw(name)
-    project, chosen_name = None, ""
+    definition = values.algorithm.parameterDefinition(name)
+    value = values.raw(name)
+    project = None
+    chosen_name = ""
     if isinstance(value, QgsProcessingOutputLayerDefinition):
-        project, chosen_name, value = (
-            value.destinationProject,
-            value.destinationName,
-            values.evaluated(value.sink),
-        )
+        project = value.destinationProject
+        chosen_name = value.destinationName
+        value = values.evaluated(value.sink)
     if not value:
         return None
-    text, kind = os.fspath(value), definition.type()
+    text = os.fspath(value)
+    kind = definition.type()
     if kind == "sink":
         path, layer_name = _table_destination(text)
         if path:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Look:
+class LayerDescription:
     """All that goes into a layer's name, style and metadata."""
 
     title: str
@@ -45,9 +45,9 @@ class Style(Protocol):
 
 
 class Presenter(Protocol):
-    def raster_style(self, path: Path, look: Look) -> Style: ...
+    def raster_style(self, path: Path, description: LayerDescription) -> Style: ...
 
-    def vector_style(self, path: Path, look: Look) -> Style: ...
+    def vector_style(self, path: Path, description: LayerDescription) -> Style: ...
 
     def style_on_load(self, details: Any, style: Style) -> None:
         """Have the layer that Processing is about to load take this style."""

@@ -23,32 +23,36 @@ from ...core.write.staging import Staging, check_not_read_only
 from ...core.write.vector_writer import VectorWriter
 from ..framework.parameter_values import ParameterValues
 from .destinations import Destination, find_destination
-from .presenter import Look, Presenter, Style
+from .presenter import LayerDescription, Presenter, Style
 from .sinks import copy_to_sink
 
 
 class _Coloured:
     """Keeps the range of all that is written, for one colour scale."""
 
-    def __init__(self, look: Look) -> None:
-        self._look, self._low, self._high = look, np.nan, np.nan
+    def __init__(self, description: LayerDescription) -> None:
+        self._description = description
+        self._low = np.nan
+        self._high = np.nan
 
     def _see(self, values: np.ndarray) -> None:
         self._low = np.fmin(self._low, np.fmin.reduce(values, axis=None))
         self._high = np.fmax(self._high, np.fmax.reduce(values, axis=None))
 
-    def look(self) -> Look:
-        look = replace(self._look, title=self._look.provenance.marked(self._look.title))
+    def description(self) -> LayerDescription:
+        description = replace(
+            self._description, title=self._description.provenance.marked(self._description.title)
+        )
         return (
-            look
+            description
             if np.isnan(self._low)
-            else replace(look, value_range=(float(self._low), float(self._high)))
+            else replace(description, value_range=(float(self._low), float(self._high)))
         )
 
 
 class MapOutput(_Coloured):
-    def __init__(self, writer: RasterWriter, look: Look) -> None:
-        super().__init__(look)
+    def __init__(self, writer: RasterWriter, description: LayerDescription) -> None:
+        super().__init__(description)
         self.writer = writer
 
     def write(self, values: np.ndarray) -> None:
@@ -57,22 +61,23 @@ class MapOutput(_Coloured):
 
 
 class LayerOutput(_Coloured):
-    def __init__(self, writer: VectorWriter, look: Look) -> None:
-        super().__init__(look)
+    def __init__(self, writer: VectorWriter, description: LayerDescription) -> None:
+        super().__init__(description)
         self.writer = writer
-        self._total, self._count = 0.0, 0
+        self._total = 0.0
+        self._count = 0
 
-    def look(self) -> Look:
-        column = self.writer.stored_names.get(self._look.column, "")
-        return replace(super().look(), mean=self._total / max(self._count, 1), column=column)
+    def description(self) -> LayerDescription:
+        column = self.writer.stored_names.get(self._description.column, "")
+        return replace(super().description(), mean=self._total / max(self._count, 1), column=column)
 
     def append(self, frame: pd.DataFrame, geometries: Sequence[bytes] = ()) -> None:
-        if self._look.column:
-            values = frame[self._look.column].to_numpy(dtype=float)
+        if self._description.column:
+            values = frame[self._description.column].to_numpy(dtype=float)
             self._see(values)
             self._total += np.nansum(values)
             self._count += int(np.sum(~np.isnan(values)))
-        if self._look.provenance.feedback.is_synthetic:
+        if self._description.provenance.feedback.is_synthetic:
             frame = frame.assign(
                 source=frame["source"] + "; synthetic data"
                 if "source" in frame
@@ -85,7 +90,9 @@ class Outputs:
     def __init__(
         self, values: ParameterValues, presenter: Presenter, provenance: Provenance
     ) -> None:
-        self._values, self._presenter, self._provenance = values, presenter, provenance
+        self._values = values
+        self._presenter = presenter
+        self._provenance = provenance
         self._staging = Staging()
         self._maps: dict[str, MapOutput] = {}
         self._layers: dict[str, LayerOutput] = {}
@@ -110,7 +117,11 @@ class Outputs:
     def overwriting(self, path: Path, layer_name: str) -> str | None:
         """The output, if any, that would replace that file or layer."""
         return next(
-            (name for name, each in self._destinations.items() if each.is_same(path, layer_name)),
+            (
+                name
+                for name, destination in self._destinations.items()
+                if destination.is_same(path, layer_name)
+            ),
             None,
         )
 
@@ -154,8 +165,12 @@ class Outputs:
     def raster(self, name: str, grid: Grid, info: MapInfo, region: Region) -> MapOutput | None:
         if self.wanted(name):
             quantity = info.quantity
-            look = Look(quantity.caption(), self._provenance, info, scenario=quantity.scenario)
-            self._maps[name] = MapOutput(RasterWriter(self.file(name), grid, info, region), look)
+            description = LayerDescription(
+                quantity.caption(), self._provenance, info, scenario=quantity.scenario
+            )
+            self._maps[name] = MapOutput(
+                RasterWriter(self.file(name), grid, info, region), description
+            )
         return self._maps.get(name)
 
     def polygons(
@@ -163,19 +178,22 @@ class Outputs:
     ) -> LayerOutput | None:
         """`grouping` is as in 'by cell', and `column` is the one to colour by."""
         quantity = info.quantity
-        look = Look(
+        description = LayerDescription(
             quantity.caption(grouping),
             self._provenance,
             info,
             column=column,
             scenario=quantity.scenario,
         )
-        return self._layer(name, look, crs_wkt)
+        return self._layer(name, description, crs_wkt)
 
-    def _layer(self, name: str, look: Look, crs_wkt: str = "") -> LayerOutput | None:
+    def _layer(
+        self, name: str, description: LayerDescription, crs_wkt: str = ""
+    ) -> LayerOutput | None:
         if not self.wanted(name):
             return None
-        destination, path = self._destinations[name], self.path(name)
+        destination = self._destinations[name]
+        path = self.path(name)
         is_taken = path in self._new_geopackages or (path.is_file() and path.stat().st_size > 0)
         if destination.path is None or (destination.is_geopackage and is_taken):
             staged = self._staging.scratch(path) / "layer.gpkg"
@@ -186,7 +204,7 @@ class Outputs:
         writer = VectorWriter(
             staged, destination.layer_name or "layer", crs_wkt, self._provenance.feedback
         )
-        self._layers[name] = LayerOutput(writer, look)
+        self._layers[name] = LayerOutput(writer, description)
         return self._layers[name]
 
     def table(
@@ -194,7 +212,9 @@ class Outputs:
     ) -> None:
         subject = subject or Subject()
         title = with_scenario(subject.phrase(noun), subject.scenario)
-        if layer := self._layer(name, Look(title, self._provenance, scenario=subject.scenario)):
+        if layer := self._layer(
+            name, LayerDescription(title, self._provenance, scenario=subject.scenario)
+        ):
             layer.append(frame)
 
     def commit(self) -> dict[str, Any]:
@@ -220,12 +240,12 @@ class Outputs:
             if layer_name and geopackage.layer_names(self.path(name)) != [self.path(name).stem]:
                 results[name] += f"|layername={layer_name}"
             if destination.project:
-                self._load(name, results[name], output.look(), styles[name])
+                self._load(name, results[name], output.description(), styles[name])
         return results
 
     def _seal_map(self, name: str, output: MapOutput) -> Style:
         output.writer.finish(self._provenance)
-        style = self._presenter.raster_style(output.writer.path, output.look())
+        style = self._presenter.raster_style(output.writer.path, output.description())
         self._write_style_beside(output.writer.path, self.path(name), style)
         return style
 
@@ -233,7 +253,7 @@ class Outputs:
         writer = output.writer
         target = self._destinations[name].path
         writer.finish()
-        style = self._presenter.vector_style(writer.path, output.look())
+        style = self._presenter.vector_style(writer.path, output.description())
 
         def save_in(path: Path) -> None:
             geopackage.save_style(path, writer.layer_name, style.qml)
@@ -278,13 +298,17 @@ class Outputs:
             )
         ours.unlink()
 
-    def _load(self, name: str, identifier: str, look: Look, style: Style) -> None:
+    def _load(
+        self, name: str, identifier: str, description: LayerDescription, style: Style
+    ) -> None:
         destination = self._destinations[name]
         context = self._values.context
         hints = QgsProcessingUtils.LayerHint
-        title = look.title
+        title = description.title
         if destination.chosen_name:
-            title = self._provenance.marked(with_scenario(destination.chosen_name, look.scenario))
+            title = self._provenance.marked(
+                with_scenario(destination.chosen_name, description.scenario)
+            )
         details = QgsProcessingContext.LayerDetails(
             title, destination.project, name, hints.Raster if name in self._maps else hints.Vector
         )

@@ -62,7 +62,8 @@ class _GivenArguments:
             is_path(value)
             and Path(os.fspath(value).partition("|")[0]).suffix.lower() in OGR_SUFFIXES
         ):
-            value = self._arguments[keyword] = read_layer(value)
+            value = read_layer(value)
+            self._arguments[keyword] = value
         return gpd.GeoDataFrame(geometry=value) if isinstance(value, gpd.GeoSeries) else value
 
     def has(self, name: str) -> bool:

@@ -15,7 +15,7 @@ from ..formats.map_tags import empty_bands, is_synthetic
 from ..formats.quantity_tags import survival_days
 from ..read.cf.layout import layout_of, plane_of
 from ..read.cf.packing import unpack
-from ..read.cf.variables import Variable, choose_variables, fields
+from ..read.cf.variables import Variable, choose_variables, gridded_variables
 from ..read.grids.placement import place_on_region
 from ..read.grids.raster import Raster
 from ..read.temperature.cube import Cube
@@ -47,12 +47,15 @@ def variables_of(dataset: xr.Dataset) -> dict[str, Variable]:
     return {
         str(name): Variable(
             str(name),
-            tuple(map(str, each.dims)),
-            each.shape,
-            {**{key: each.encoding[key] for key in moved if each.encoding.get(key)}, **each.attrs},
-            each.to_numpy,
+            tuple(map(str, variable.dims)),
+            variable.shape,
+            {
+                **{key: variable.encoding[key] for key in moved if variable.encoding.get(key)},
+                **variable.attrs,
+            },
+            variable.to_numpy,
         )
-        for name, each in dataset.variables.items()
+        for name, variable in dataset.variables.items()
     }
 
 
@@ -72,7 +75,7 @@ def _never_read(*window: slice) -> np.ndarray:
     raise RuntimeError("A lazy temperature is read through its dask graph.")
 
 
-class Field:
+class TemperatureArray:
     """One temperature variable, with its axes in the order (extra…, time, level, y, x)."""
 
     def __init__(
@@ -129,24 +132,26 @@ class Ensemble:
         dataset = _as_dataset(temperature, "temperature")
         variables = variables_of(dataset)
         main, bottom = choose_variables(variables, variable, False, "temperature")
-        self.main = Field(dataset, main, variables, "temperature")
+        self.main = TemperatureArray(dataset, main, variables, "temperature")
         levels = self.main.cube.vertical
         has_deep = levels is not None and (levels.levels is None or levels.levels.has_deep)
         self.bottom = (
-            Field(dataset, bottom, variables, "temperature") if bottom and not has_deep else None
+            TemperatureArray(dataset, bottom, variables, "temperature")
+            if bottom and not has_deep
+            else None
         )
         if bottom_temperature is not None:
             dataset = _as_dataset(bottom_temperature, "bottom_temperature")
             variables = variables_of(dataset)
             bottom, _ = choose_variables(variables, bottom_variable, True, "bottom_temperature")
-            self.bottom = Field(dataset, bottom, variables, "bottom_temperature")
-        self.fields = [each for each in (self.main, self.bottom) if each]
-        self.is_lazy = any(each.array.chunks for each in self.fields)
+            self.bottom = TemperatureArray(dataset, bottom, variables, "bottom_temperature")
+        self.fields = [field for field in (self.main, self.bottom) if field]
+        self.is_lazy = any(field.array.chunks for field in self.fields)
         self.sizes: dict[str, int] = {}
         self.coordinates: dict[str, Any] = {}
-        for each in self.fields:
-            for name, size in each.extra.items():
-                labels = each.array[name].variable
+        for field in self.fields:
+            for name, size in field.extra.items():
+                labels = field.array[name].variable
                 if self.sizes.setdefault(name, size) != size or not self.coordinates.setdefault(
                     name, labels
                 ).equals(labels):
@@ -162,12 +167,12 @@ class Ensemble:
         """One member to read or, with None, a description that holds no data and can be pickled."""
         series: list[Series] = [
             open_series(
-                [each.cube if member is None else each.member_cube(member)],
-                each.cube.origin,
+                [field.cube if member is None else field.member_cube(member)],
+                field.cube.origin,
                 region,
                 feedback,
             )
-            for each in self.fields
+            for field in self.fields
         ]
         source = LayeredTemperature(series[0], series[1] if self.bottom else None, feedback)
         # xarray's file backends may not be thread-safe.
@@ -179,7 +184,7 @@ def raster_of(data: Any, name: str, region: Region, feedback: Feedback) -> Raste
     """From one map, or one for each species."""
     data = loaded(data, name)
     dataset = _as_dataset(data, name)
-    maps = [variable.name for variable in fields(variables_of(dataset))]
+    maps = [variable.name for variable in gridded_variables(variables_of(dataset))]
     if len(maps) != 1:
         raise InputError(
             f"{name} must hold one map, but has {', '.join(maps) or 'none'}. Pick one."

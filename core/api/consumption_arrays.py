@@ -43,7 +43,7 @@ def _totals(run: ConsumptionRun, table: pd.DataFrame) -> np.ndarray:
 def compute(run: ConsumptionRun, by_species: bool) -> tuple[np.ndarray, np.ndarray]:
     """Food as (time, 1 + species, y, x), and the totals."""
     with closing(run.maps(by_species)) as maps:
-        food = np.stack([_layers(run, each) for _, each in maps])
+        food = np.stack([_layers(run, period_maps) for _, period_maps in maps])
     return food, _totals(run, run.totals())
 
 
@@ -55,14 +55,14 @@ def _hatch(run: ConsumptionRun, year: int, by_season: dict) -> list[Feeding]:
 
 
 def _year_totals(run: ConsumptionRun, feeding: list[Feeding]) -> np.ndarray:
-    return _totals(run, run.totals({each.cohort: each.unmapped_t for each in feeding}))
+    return _totals(run, run.totals({eater.cohort: eater.unmapped_t for eater in feeding}))
 
 
 def _year_food(
     run: ConsumptionRun, year: int, by_species: bool, *year_classes: list[Feeding]
 ) -> np.ndarray:
-    feeding = [each for year_class in year_classes for each in year_class]
-    periods = [each for each in run.info.periods if each.start.year == year]
+    feeding = [eater for year_class in year_classes for eater in year_class]
+    periods = [period for period in run.info.periods if period.start.year == year]
     within = [None] if run.options.period == "year_class" else periods
     return np.stack([_layers(run, run.food_map(period, feeding, by_species)) for period in within])
 
@@ -74,19 +74,23 @@ def graph(
     from . import lazy
 
     feeding = {
-        year: lazy.call(_hatch, shared_run, year, each)
-        for year, each in zip(run.gridded.plan, by_season)
+        year: lazy.call(_hatch, shared_run, year, season_means)
+        for year, season_means in zip(run.gridded.plan, by_season)
     }
     years_back = 0 if run.options.period == "year_class" else 2
     layers = (1 + by_species * len(run.species), *run.sea.grid.shape)
     food = []
     for year, periods in groupby(run.info.periods, key=lambda period: period.start.year):
-        classes = [feeding[each] for each in range(year - years_back, year + 1) if each in feeding]
+        classes = [
+            feeding[hatched_in]
+            for hatched_in in range(year - years_back, year + 1)
+            if hatched_in in feeding
+        ]
         task = lazy.call(_year_food, shared_run, year, by_species, *classes)
         food.append(lazy.as_array(task, (len(list(periods)), *layers), np.float32))
     shape = len(run.species), 1, len(TOTALS)
     totals = [
-        lazy.as_array(lazy.call(_year_totals, shared_run, each), shape, float)
-        for each in feeding.values()
+        lazy.as_array(lazy.call(_year_totals, shared_run, eaters), shape, float)
+        for eaters in feeding.values()
     ]
     return np.concatenate(food), np.concatenate(totals, axis=1)

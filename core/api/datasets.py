@@ -41,7 +41,9 @@ def _map_dataset(sea: Sea, info: MapInfo, ensemble: Ensemble, provenance: Proven
         if grid.projection
         else [("latitude", "degrees_north"), ("longitude", "degrees_east")]
     )
-    bounds = np.array([[each.start, each.end] for each in info.periods], dtype="datetime64[ns]")
+    bounds = np.array(
+        [[period.start, period.end] for period in info.periods], dtype="datetime64[ns]"
+    )
     crs = pyproj.CRS(grid.projection.wkt if grid.projection else 4326)
     coordinates = {
         **ensemble.coordinates,
@@ -51,10 +53,10 @@ def _map_dataset(sea: Sea, info: MapInfo, ensemble: Ensemble, provenance: Proven
             {"standard_name": "time", "axis": "T", "bounds": "time_bnds"},
         ),
         "time_bnds": (("time", "nv"), bounds),
-        "period": ("time", [each.label for each in info.periods], {"long_name": "period"}),
+        "period": ("time", [period.label for period in info.periods], {"long_name": "period"}),
         "complete": (
             "time",
-            [each.complete for each in info.periods],
+            [period.complete for period in info.periods],
             {"long_name": "every year class that feeds in the period was run"},
         ),
         "crs": ((), 0, {**crs.to_cf(), "long_name": "coordinate reference system"}),
@@ -72,7 +74,7 @@ def _map_dataset(sea: Sea, info: MapInfo, ensemble: Ensemble, provenance: Proven
             centres.round(9),
             {"standard_name": standard_name, "units": units, "axis": axis},
         )
-    tags = map_tags.product_tags(info, grid, sea.region, [])
+    tags = map_tags.describing_tags(info, grid, sea.region, [])
     return xr.Dataset(
         coords=coordinates,
         attrs={
@@ -99,7 +101,7 @@ def consumption_dataset(
 ) -> xr.Dataset:
     food, totals = (_stacked(part, ensemble.sizes) for part in zip(*results))
     dataset = _map_dataset(run.sea, run.info, ensemble, provenance).assign_coords(
-        species=("species", [one.species for one in run.species], {"long_name": "species"}),
+        species=("species", [one.key for one in run.species], {"long_name": "species"}),
         year_class=("year_class", list(run.gridded.plan), {"long_name": "spawning year"}),
     )
     extra = tuple(ensemble.sizes)

@@ -19,7 +19,7 @@ def _layers(run: EggRun | HatchingRun, values: Mapping[str, np.ndarray]) -> np.n
 
 def compute(run: EggRun | HatchingRun) -> np.ndarray:
     with closing(run.maps()) as maps:
-        return np.stack([_layers(run, each.values) for each in maps])
+        return np.stack([_layers(run, period_maps.values) for period_maps in maps])
 
 
 def _year(run: EggRun, year_index: int, by_season: dict) -> np.ndarray:
@@ -38,8 +38,10 @@ def graph(run: EggRun, shared_run: Any, by_season: Sequence[Any]) -> Any:
     return np.concatenate(
         [
             lazy.as_array(
-                lazy.call(_year, shared_run, index, each), (len(seasons), *layers), np.float32
+                lazy.call(_year, shared_run, index, season_means),
+                (len(seasons), *layers),
+                np.float32,
             )
-            for index, (each, (_, seasons)) in enumerate(zip(by_season, run.wanted))
+            for index, (season_means, (_, seasons)) in enumerate(zip(by_season, run.wanted))
         ]
     )

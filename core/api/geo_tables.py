@@ -72,10 +72,7 @@ def cell_table(dataset: xr.Dataset) -> gpd.GeoDataFrame:
     infos = {name: result.maps.info(name) for name in names}
     info = infos[result.maps.choose("", "")]
     table = CellTable(sea, len(info.band_names), PythonFeedback())
-    row, column = np.divmod(sea.cells, grid.shape[1])
-    boxes = shapely.box(
-        grid.x_edges[column], grid.y_edges[row + 1], grid.x_edges[column + 1], grid.y_edges[row]
-    )
+    boxes = shapely.box(*grid.boxes(sea.cells).T)
     frames = []
     for labels, band, maps in result.slices(names):
         values: dict[str, Any] = {}

@@ -22,7 +22,7 @@ from ..read.temperature.series import Series
 from ..read.temperature.vertical import VerticalReading
 from ..runs.egg_temperature import EggTemperatures, Season, months_of
 from .arguments import PythonFeedback
-from .arrays import Ensemble, Field, Member
+from .arrays import Ensemble, Member, TemperatureArray
 
 
 def _to_celsius(block: np.ndarray, packing: dict, units: str, origin: str) -> np.ndarray:
@@ -38,9 +38,11 @@ def _to_layer(block: np.ndarray, vertical: VerticalReading, layer: str) -> np.nd
     return own.layer(np.moveaxis(block, -3, 0), layer)
 
 
-def _month_mean(field: Field, series: Series, year: int, month: int, layer: str) -> Any:
+def _month_mean(field: TemperatureArray, series: Series, year: int, month: int, layer: str) -> Any:
     """(extra…, y, x) over the window that is read."""
-    timeline, placement, vertical = series.timeline, series.placement, series.vertical
+    timeline = series.timeline
+    placement = series.placement
+    vertical = series.vertical
     steps = timeline.index[timeline.months[timeline.key(year, month)]]
 
     def read(*parts: Any) -> Any:
@@ -90,10 +92,10 @@ class LazyYears:
         temperatures: EggTemperatures,
         wanted: Sequence[tuple[int, Sequence[Season]]],
     ) -> None:
-        self._shared = [shared(each) for each in (temperatures, source)]
+        self._shared = [shared(part) for part in (temperatures, source)]
         self._wanted = shared(wanted)
-        fields = {id(each.cube): each for each in ensemble.fields}
-        self._blocks: list[list[tuple[Field, np.ndarray]]] = []
+        fields = {id(field.cube): field for field in ensemble.fields}
+        self._blocks: list[list[tuple[TemperatureArray, np.ndarray]]] = []
         for year, seasons in wanted:
             self._blocks.append([])
             for month, layer in months_of(seasons):
@@ -106,8 +108,8 @@ class LazyYears:
 
     def season_means(self, member: Member, year_index: int) -> Any:
         blocks = [
-            each[(*(member[name] for name in field.extra), 0, 0)]
-            for field, each in self._blocks[year_index]
+            delayed[(*(member[name] for name in field.extra), 0, 0)]
+            for field, delayed in self._blocks[year_index]
         ]
         return call(_season_means, *self._shared, year_index, self._wanted, *blocks)
 

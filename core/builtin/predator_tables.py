@@ -53,7 +53,8 @@ class LarvaeFactory:
     """Larvae as in the paper, but for their growth and, if given, their length at hatching."""
 
     def __init__(self, growth_sd_mm_d: float, hatch_mm: float | None = None) -> None:
-        self._values, self._sd_mm_d = larval_defaults(), growth_sd_mm_d
+        self._values = larval_defaults()
+        self._sd_mm_d = growth_sd_mm_d
         mean_mm = self._values["hatch_mean_mm"] if hatch_mm is None else hatch_mm
         scale = mean_mm / self._values["hatch_mean_mm"]
         half_mm = scale * self._values["hatch_half_range_mm"]

@@ -58,13 +58,15 @@ def builtin_species() -> Mapping[str, Species]:
     types = {field.name: str(field.type) for field in fields(Species)}
     species = {}
     for row in resource_rows("species.csv"):
-        species[row["species"]] = Species(
+        key = row.pop("species")
+        species[key] = Species(
+            key=key,
             **{column: _PARSERS[types[column]](cell) for column, cell in row.items()},
             carbon_per_wet_weight=guild_carbon()[row["guild"]],
             diet_pct=tuple(
                 tuple(float(quarter[prey]) for prey in PREY_GROUPS)
                 for quarter in diet_rows
-                if quarter["species"] == row["species"]
+                if quarter["species"] == key
             ),
         )
     return MappingProxyType(species)

@@ -58,7 +58,9 @@ def _json(value: Any) -> str:
     return json.dumps(value, default=str)
 
 
-def product_tags(info: MapInfo, grid: Grid, region: Region, empty: Sequence[int]) -> dict[str, str]:
+def describing_tags(
+    info: MapInfo, grid: Grid, region: Region, empty: Sequence[int]
+) -> dict[str, str]:
     tags = {
         "format": str(FORMAT_VERSION),
         "quantity": _json(quantity_tags.summary_fields(info.quantity)),

@@ -24,7 +24,8 @@ def assessed_food_t(species: Species, stock: AgeStock, year: int, settings: Sett
 
     NaN where the assessment lacks a value that it needs.
     """
-    plus_age, next_plus_age = stock.last_age(year), stock.last_age(year + 1)
+    plus_age = stock.last_age(year)
+    next_plus_age = stock.last_age(year + 1)
     if plus_age is None or next_plus_age is None:
         return float("nan")
     if stock.ages.start > species.postrecruit_from_age:
@@ -56,7 +57,8 @@ def assessed_food_t(species: Species, stock: AgeStock, year: int, settings: Sett
 
 def postrecruit_t(cohort: Cohort, settings: Settings) -> float:
     """Assessed food, plus simulated days that are neither prerecruit nor assessed (mackerel)."""
-    species, year_class = cohort.species, cohort.year_class
+    species = cohort.species
+    year_class = cohort.year_class
     total_t = year_class.assessed_food_t * year_class.landings_share
     if settings.simulated_postrecruits:
         months = species.weight_age_months(species.postrecruit_from_age)

@@ -19,7 +19,8 @@ def draw(spread: Truncated, count: int, generator: np.random.Generator) -> np.nd
     """Random values. Those outside the limits are drawn again, and not moved onto the limits."""
     if spread.sd == 0 or spread.low == spread.high:
         return np.full(count, float(spread.mean))
-    values, to_draw = np.empty(count), np.arange(count)
+    values = np.empty(count)
+    to_draw = np.arange(count)
     while to_draw.size:
         # In a range narrower than the s.d., a normal draw would hardly ever land.
         if spread.high - spread.low < spread.sd:
@@ -40,7 +41,8 @@ def quantiles(spread: Truncated, count: int) -> np.ndarray:
     if spread.sd == 0 or spread.low == spread.high:
         return np.full(count, float(spread.mean))
     normal = NormalDist(spread.mean, spread.sd)
-    low, high = normal.cdf(spread.low), normal.cdf(spread.high)
+    low = normal.cdf(spread.low)
+    high = normal.cdf(spread.high)
     return np.array([normal.inv_cdf(low + (high - low) * (i + 0.5) / count) for i in range(count)])
 
 
@@ -102,7 +104,7 @@ def fits_gape(kind: PredatorKind, size_mm: Any, length_mm: Any) -> Any:
     return length_mm < kind.gape_per_size * size_mm
 
 
-class PredatorField:
+class PredatorGroup:
     """Individual predators of one kind, and the daily hazard Σ E·S that they put on a larva.
 
     E is a polynomial in each party's radius and distance, and changes form where the larva
@@ -113,7 +115,8 @@ class PredatorField:
     def __init__(
         self, kind: PredatorKind, sizes_mm: np.ndarray, larvae: Larvae, volume_m3: float
     ) -> None:
-        self.kind, self._swum_per_day = kind, larvae.swum_per_day
+        self.kind = kind
+        self._swum_per_day = larvae.swum_per_day
         self._factor = kind.searched_share * np.pi * M3_PER_MM3 / volume_m3
         sizes_mm = np.sort(sizes_mm)
         self._gapes_mm = kind.gape_per_size * sizes_mm
@@ -129,7 +132,8 @@ class PredatorField:
 
     def hazard_per_day(self, length_mm: np.ndarray) -> np.ndarray:
         """Σ E·S per day: the fast form of `encounters_per_day` × `susceptibility` × `fits_gape`."""
-        radius_mm, distance_mm = larval_radius_mm(length_mm), self._swum_per_day * length_mm
+        radius_mm = larval_radius_mm(length_mm)
+        distance_mm = self._swum_per_day * length_mm
         first_able = np.searchsorted(self._gapes_mm, length_mm, side="right")
         first_faster = np.maximum(np.searchsorted(self._distances_mm, distance_mm), first_able)
 
@@ -138,7 +142,8 @@ class PredatorField:
             r0, r1, r2 = (sums[stop] - sums[start] for sums in self._sums[power])
             return (r0 * radius_mm + 2 * r1) * radius_mm + r2
 
-        slower, faster = (first_able, first_faster), (first_faster, -1)
+        slower = (first_able, first_faster)
+        faster = (first_faster, -1)
         total = summed(2, *slower) / (3 * distance_mm) + summed(0, *slower) * distance_mm
         total += summed(-1, *faster) * distance_mm**2 / 3 + summed(1, *faster)
         return self._factor * total * susceptibility(self.kind, length_mm)

@@ -34,12 +34,12 @@ def summed_base_mortality(egg_stage_mortality: Any, per_day: np.ndarray, count_d
 
 
 def assessed_mortality(eggs: Any, recruits: Any) -> Any:
-    """Eq. 13: Z = ln(E / R), a pure number, from eggs and recruits as individuals."""
+    """Eqs. 13 and 14: Z = ln(E / R), a pure number, from eggs and recruits as individuals."""
     return np.log(eggs / recruits)
 
 
 def mortality_scaling(eggs: Any, recruits: Any, base_mortality_to_count: Any) -> Any:
-    """Eq. 14: s = Z / ζ, a pure number: the assessed mortality over the sum of the base rates."""
+    """Eq. 15's factor s = Z / ζ, a pure number: assessed mortality over the summed base rates."""
     return assessed_mortality(eggs, recruits) / base_mortality_to_count
 
 

@@ -7,13 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .encounters import PredatorField, draw, quantiles
+from .encounters import PredatorGroup, draw, quantiles
 from .predators import Larvae, Predator
 
 LENGTH_BIN_MM = 0.1
 _LARVAE_AT_ONCE = 50_000
 # Nodes that stand for each distribution in the expectation.
-_SIZE_NODES, _GROWTH_NODES, _HATCH_NODES = 400, 120, 3
+_SIZE_NODES = 400
+_GROWTH_NODES = 120
+_HATCH_NODES = 3
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,9 @@ class Tally:
 
     @classmethod
     def empty(cls, experiment: Experiment) -> Tally:
-        days, groups, bins = experiment.days, len(experiment.predators), experiment.length_bins
+        days = experiment.days
+        groups = len(experiment.predators)
+        bins = experiment.length_bins
         return cls(
             *(
                 np.zeros(shape)
@@ -84,10 +88,13 @@ def run_experiment(
     """One run. Predators never tire or fill up, so larvae can be run in independent batches."""
     larvae = experiment.larvae
     fields = [
-        PredatorField(each.kind, draw(each.size_mm, count, generator), larvae, experiment.volume_m3)
-        for each, count in experiment.predators.items()
+        PredatorGroup(
+            predator.kind, draw(predator.size_mm, count, generator), larvae, experiment.volume_m3
+        )
+        for predator, count in experiment.predators.items()
     ]
-    tally, bins = Tally.empty(experiment), experiment.length_bins
+    tally = Tally.empty(experiment)
+    bins = experiment.length_bins
     for start in range(0, experiment.larva_count, _LARVAE_AT_ONCE):
         count = min(_LARVAE_AT_ONCE, experiment.larva_count - start)
         length_mm, growth_mm_d = (
@@ -99,13 +106,15 @@ def run_experiment(
             fates = daily_fates(
                 np.array([field.hazard_per_day(length_mm) for field in fields]), generator
             )
-            lives, length_bin = fates < 0, (length_mm / LENGTH_BIN_MM).astype(np.int64)
+            lives = fates < 0
+            length_bin = (length_mm / LENGTH_BIN_MM).astype(np.int64)
             for sums, members in ((tally.alive, lives), (tally.dead, ~lives)):
                 sums[day] += members.sum(), length_mm[members].sum(), growth_mm_d[members].sum()
             tally.kills[day] += np.bincount(fates[~lives], minlength=len(fields))
             tally.alive_lengths[day] += np.bincount(length_bin[lives], minlength=bins)
             np.add.at(tally.eaten_lengths, (fates[~lives], length_bin[~lives]), 1)
-            length_mm, growth_mm_d = length_mm[lives], growth_mm_d[lives]
+            length_mm = length_mm[lives]
+            growth_mm_d = growth_mm_d[lives]
     return tally
 
 
@@ -114,7 +123,7 @@ class MeanPredator:
 
     def __init__(self, predator: Predator, larvae: Larvae) -> None:
         sizes_mm = quantiles(predator.size_mm, _SIZE_NODES)
-        self.hazard_per_day = PredatorField(
+        self.hazard_per_day = PredatorGroup(
             predator.kind, sizes_mm, larvae, _SIZE_NODES
         ).hazard_per_day
 
@@ -125,8 +134,8 @@ def vulnerability_per_day(experiment: Experiment, length_mm: np.ndarray) -> np.n
         [
             count
             / experiment.volume_m3
-            * MeanPredator(each, experiment.larvae).hazard_per_day(length_mm)
-            for each, count in experiment.predators.items()
+            * MeanPredator(predator, experiment.larvae).hazard_per_day(length_mm)
+            for predator, count in experiment.predators.items()
         ]
     )
 
@@ -149,5 +158,5 @@ def expected_survival(
         quantiles(larvae.growth_mm_d, _GROWTH_NODES), quantiles(larvae.hatch_mm, _HATCH_NODES)
     )
     length_mm = hatch_mm.reshape(-1, 1) + growth_mm_d.reshape(-1, 1) * np.arange(1, days + 1)
-    hazards = np.array([each.hazard_per_day(length_mm).sum(axis=1) for each in predators])
+    hazards = np.array([predator.hazard_per_day(length_mm).sum(axis=1) for predator in predators])
     return np.exp(-densities_per_m3 @ hazards).mean(axis=1)

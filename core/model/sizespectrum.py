@@ -42,7 +42,8 @@ class Spectrum:
                 "the prey over that of its predator: give a value above 0 and below 1."
             )
         # K₁c rises and q^(c−1) falls, so they cross once, between 1 and 1/K₁.
-        low, high = 1.0, 1 / self.k1
+        low = 1.0
+        high = 1 / self.k1
         while high - low > 1e-14 * high:
             middle = (low + high) / 2
             if math.log(self.k1 * middle) < (middle - 1) * math.log(self.q):

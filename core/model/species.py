@@ -1,4 +1,4 @@
-"""The parameters of one species. Field names are the columns of the species table."""
+"""The parameters of one species. The fields are the columns of the species table."""
 
 from __future__ import annotations
 
@@ -28,7 +28,8 @@ PREY_GROUPS = (
 class Species:
     """One row of Heath (2007) Tables 1-4 and 7. Unused coefficients are None."""
 
-    species: str
+    # The column `species` of the table.
+    key: str
     name: str
     latin_name: str
     fao_code: str
@@ -130,7 +131,7 @@ def find_species(name: str, known: Mapping[str, Species]) -> Species | None:
         return None
     # Keys come first, so that a user's own stock is not taken for the species that it copies.
     for species in known.values():
-        if folded(species.species) == wanted:
+        if folded(species.key) == wanted:
             return species
     for species in known.values():
         names = (species.name, species.latin_name, species.fao_code, *species.other_names)

@@ -20,7 +20,7 @@ _QUARTER_COLOURS = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")
 
 
 def _names(species: Sequence[Species]) -> list[str]:
-    return [plain(each.name) for each in species]
+    return [plain(fish.name) for fish in species]
 
 
 def _whole_years(axes: Any) -> None:
@@ -32,17 +32,17 @@ def temperature_and_egg_time(totals: pd.DataFrame, species: Sequence[Species]) -
     figure, (top, bottom) = new_figure(2, 1, 5.4)
     # One line for each spawning season, from the first species that has it.
     seasons = {
-        Season(tuple(each.spawning_months), each.egg_layer): each for each in reversed(species)
+        Season(tuple(fish.spawning_months), fish.egg_layer): fish for fish in reversed(species)
     }
-    for (season, each), colour in zip(sorted(seasons.items()), cycle(COLOURS)):
-        rows = totals[totals["species"] == each.species]
+    for (season, fish), colour in zip(sorted(seasons.items()), cycle(COLOURS)):
+        rows = totals[totals["species"] == fish.key]
         top.plot(
             rows["year"],
             rows["temperature_c"],
             "o-",
             color=colour,
             markersize=3,
-            label=f"{season} ({plain(each.name)})",
+            label=f"{season} ({plain(fish.name)})",
         )
     label(top, "Temperature at spawning", "Year", "°C")
     legend(top, loc="upper left", bbox_to_anchor=(1, 1))
@@ -69,7 +69,7 @@ def temperature_and_egg_time(totals: pd.DataFrame, species: Sequence[Species]) -
 def growth_and_mortality(totals: pd.DataFrame, species: Sequence[Species]) -> Any:
     figure, (axes,) = new_figure(1, 1, 3.6)
     mortality = totals.groupby("species", sort=False)["mortality_spawning_to_91d"].mean()
-    growth = [each.k_per_year for each in species]
+    growth = [fish.k_per_year for fish in species]
     axes.plot(mortality, growth, "o", color=COLOURS[0])
     for name, point in zip(_names(species), zip(mortality, growth)):
         axes.annotate(name, point, xytext=(5, 2), textcoords="offset points", fontsize=8)
@@ -80,28 +80,26 @@ def growth_and_mortality(totals: pd.DataFrame, species: Sequence[Species]) -> An
 
 def trajectories(cohorts: Sequence[Cohort], region_m2: float) -> Any:
     figure, axes = new_figure(1, 3, 2.9)
-    ranked, days = (
-        sorted(cohorts, key=lambda each: each.food_t.sum()),
-        np.arange(1, SIMULATED_DAYS + 1),
-    )
+    ranked = sorted(cohorts, key=lambda cohort: cohort.food_t.sum())
+    days = np.arange(1, SIMULATED_DAYS + 1)
     series = {
-        "Weight (g)": [each.weight_g for each in ranked],
-        "Numbers": [each.numbers for each in ranked],
+        "Weight (g)": [cohort.weight_g for cohort in ranked],
+        "Numbers": [cohort.numbers for cohort in ranked],
         "Food (gC/m² per day)": [
-            diet.carbon_g(each.species, each.food_t) / region_m2 for each in ranked
+            diet.carbon_g(cohort.species, cohort.food_t) / region_m2 for cohort in ranked
         ],
     }
-    for each, (name, curves) in zip(axes, series.items()):
-        each.plot(days, np.mean(curves, axis=0), color="black", linewidth=1.8, label="mean")
+    for panel, (name, curves) in zip(axes, series.items()):
+        panel.plot(days, np.mean(curves, axis=0), color="black", linewidth=1.8, label="mean")
         for index, word, colour in ((-1, "most", COLOURS[1]), (0, "least", COLOURS[0])):
-            each.plot(
+            panel.plot(
                 days,
                 curves[index],
                 color=colour,
                 linewidth=0.8,
                 label=f"{ranked[index].year_class.year} ({word} food)",
             )
-        label(each, name, "Days from hatching")
+        label(panel, name, "Days from hatching")
     axes[1].set_yscale("log")
     legend(axes[1])
     return figure
@@ -114,7 +112,8 @@ def food_by_quarter(totals: pd.DataFrame, species: Sequence[Species]) -> Any:
         100
         * quarters.div(quarters.sum(axis=1), axis=0).groupby(totals["species"], sort=False).mean()
     )
-    left, positions = np.zeros(len(species)), np.arange(len(species))
+    left = np.zeros(len(species))
+    positions = np.arange(len(species))
     for quarter, (column, colour) in enumerate(zip(shares, _QUARTER_COLOURS)):
         axes.barh(
             positions,
@@ -136,18 +135,18 @@ def guild_series(guild_years: pd.DataFrame) -> Any:
     guilds = list(guild_years.groupby("guild", sort=False))
     rows = -(-len(guilds) // 2)
     figure, axes = new_figure(rows, 2, 2.3 * rows)
-    for each, (guild, years) in zip(axes, guilds):
-        each.bar(years["year"], 100 * years["prerecruit_share"], color="#9ecae1")
-        each.set_ylim(0, 100)
-        label(each, str(guild).replace("_", " ").capitalize(), y="Prerecruit share (%, bars)")
-        right = each.twinx()
+    for panel, (guild, years) in zip(axes, guilds):
+        panel.bar(years["year"], 100 * years["prerecruit_share"], color="#9ecae1")
+        panel.set_ylim(0, 100)
+        label(panel, str(guild).replace("_", " ").capitalize(), y="Prerecruit share (%, bars)")
+        right = panel.twinx()
         total = years["prerecruit_gc_m2"] + years["postrecruit_gc_m2"]
         right.plot(years["year"], total, "o-", color="black", markersize=2.5, linewidth=1)
         right.set_ylim(0, 1.1 * total.max() or 1)
         right.tick_params(labelsize=8)
         right.spines["top"].set_visible(False)
         right.set_ylabel("All food (gC/m², line)", fontsize=8)
-        _whole_years(each)
+        _whole_years(panel)
     for unused in axes[len(guilds) :]:
         unused.set_visible(False)
     return figure

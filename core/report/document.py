@@ -56,14 +56,12 @@ def report_html(data: ReportData, land: Shape, title: str, provenance: Provenanc
 
 class _Report:
     def __init__(self, data: ReportData, land: Shape, title: str, provenance: Provenance) -> None:
-        self.data, self.totals, self.provenance, self.log = (
-            data,
-            data.totals,
-            provenance,
-            provenance.feedback,
-        )
+        self.data = data
+        self.totals = data.totals
+        self.provenance = provenance
+        self.log = provenance.feedback
         self.plots = MapPlots(data.sea, land)
-        self.names = {each.species: each.name for each in data.species}
+        self.names = {species.key: species.name for species in data.species}
         self.years = spans(data.totals["year"])
         self.page = Page(
             with_scenario(title or "Food consumption by prerecruit fish", data.scenario)
@@ -80,7 +78,9 @@ class _Report:
         self.page.figure(figure, caption)
 
     def summary(self) -> None:
-        page, sea, totals = self.page, self.data.sea, self.totals
+        page = self.page
+        sea = self.data.sea
+        totals = self.totals
         page.paragraph(
             f"{sea.region.name}, year classes {self.years}. Made on {date.today()} with "
             f"Prerecruit {plugin_version()}.",
@@ -215,20 +215,20 @@ class _Report:
             ],
             [
                 [
-                    each.name,
+                    species.name,
                     *(
                         f"{value:g}"
                         for value in (
-                            each.weight_a,
-                            each.weight_b,
-                            each.hatch_length_cm,
-                            each.linf_cm,
-                            each.k_per_year,
+                            species.weight_a,
+                            species.weight_b,
+                            species.hatch_length_cm,
+                            species.linf_cm,
+                            species.k_per_year,
                         )
                     ),
-                    *fits.get(each.species, [np.nan] * 3),
+                    *fits.get(species.key, [np.nan] * 3),
                 ]
-                for each in data.species
+                for species in data.species
             ],
         )
         self._figure(
@@ -238,7 +238,7 @@ class _Report:
         example = data.species[0]
         self._figure(
             cohort_plots.trajectories(
-                [each for each in data.cohorts if each.species is example], data.sea.region_m2
+                [cohort for cohort in data.cohorts if cohort.species is example], data.sea.region_m2
             ),
             f"{example.name} after hatching (as Heath 2007, Figure 4).",
         )
@@ -249,7 +249,8 @@ class _Report:
 
     def shares(self) -> None:
         self.page.heading("Prerecruits' share of all food")
-        shares, guilds = share_table(self.totals), guild_years(self.totals)
+        shares = share_table(self.totals)
+        guilds = guild_years(self.totals)
         if not shares["years"].any():
             self.page.paragraph(
                 "Shares need post-recruit food, and so an assessment with ages in consecutive "
@@ -288,7 +289,8 @@ class _Report:
     def zones(self) -> None:
         self.page.heading("Zones")
         by_zone = self.data.zone_years.groupby("index")
-        names, means = by_zone["zone"].first(), by_zone[["area_km2", "value", "total"]].mean()
+        names = by_zone["zone"].first()
+        means = by_zone[["area_km2", "value", "total"]].mean()
         region_t = (
             self.totals.groupby("year")["prerecruit_gc_m2"].sum().mean()
             * self.data.sea.region_m2
@@ -323,7 +325,7 @@ class _Report:
         page.table(
             "Sources of the species' parameters.",
             ["Species", "Source"],
-            [[each.name, each.source] for each in self.data.species],
+            [[species.name, species.source] for species in self.data.species],
             2,
         )
         page.heading("Assumptions")

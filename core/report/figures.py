@@ -26,10 +26,10 @@ def new_figure(rows: int, columns: int, height_in: float, **sharing: Any) -> tup
     figure = Figure(figsize=(PAGE_WIDTH_IN, height_in), constrained_layout=True)
     FigureCanvasAgg(figure)
     axes = list(figure.subplots(rows, columns, squeeze=False, **sharing).ravel())
-    for each in axes:
-        each.tick_params(which="both", labelsize=8)
+    for panel in axes:
+        panel.tick_params(which="both", labelsize=8)
         for side in ("top", "right"):
-            each.spines[side].set_visible(False)
+            panel.spines[side].set_visible(False)
     return figure, axes
 
 

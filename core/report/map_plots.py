@@ -25,7 +25,8 @@ def _patch(shape: Shape, **style: Any) -> PathPatch:
 
 class MapPlots:
     def __init__(self, sea: Sea, land: Shape) -> None:
-        self.sea, self.land = sea, land
+        self.sea = sea
+        self.land = land
         west, south, east, north = sea.region.shape.bounds
         margin = 0.03 * max(east - west, north - south)
         self._limits = (west - margin, east + margin), (south - margin, north + margin)
@@ -79,15 +80,15 @@ class MapPlots:
         row_in = PAGE_WIDTH_IN / columns * self._tallness * 0.9 + (0.3 if one_scale else 1.05)
         figure, axes = new_figure(rows, columns, rows * row_in)
         common = _limits([values for _, values in maps])
-        for each, (title, values) in zip(axes, maps):
-            mesh = self._draw(each, values, common if one_scale else _limits([values]))
-            each.set(xticks=[], yticks=[])
-            each.set_title(plain(title), fontsize=9)
+        for panel, (title, values) in zip(axes, maps):
+            mesh = self._draw(panel, values, common if one_scale else _limits([values]))
+            panel.set(xticks=[], yticks=[])
+            panel.set_title(plain(title), fontsize=9)
             if not one_scale:
                 _colour_bar(
                     figure,
                     mesh,
-                    each,
+                    panel,
                     units,
                     orientation="horizontal",
                     ticks=MaxNLocator(2),

@@ -38,9 +38,14 @@ def size_mortality(curve: pd.DataFrame, spectrum: Spectrum) -> Any:
 
 def predation(result: ExperimentResult) -> Any:
     figure, axes = new_figure(3, 2, 8.6)
-    experiment, daily, tally = result.experiment, result.daily(), result.pooled
+    experiment = result.experiment
+    daily = result.daily()
+    tally = result.pooled
     groups = list(
-        zip((plain(each.name.replace("_", " ")) for each in experiment.predators), cycle(COLOURS))
+        zip(
+            (plain(predator.name.replace("_", " ")) for predator in experiment.predators),
+            cycle(COLOURS),
+        )
     )
     lengths_mm = np.linspace(experiment.larvae.hatch_mm.low, max(16, 2 * result.threshold_mm), 300)
     upper_edges_mm = (np.arange(experiment.length_bins) + 1) * LENGTH_BIN_MM

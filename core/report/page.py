@@ -26,7 +26,8 @@ class Page:
     def __init__(self, title: str) -> None:
         self._title = title
         self._parts = [f"<h1>{escape(title)}</h1>"]
-        self._figure_count = self._table_count = 0
+        self._figure_count = 0
+        self._table_count = 0
 
     def heading(self, text: str, level: int = 2) -> None:
         self._parts.append(f"<h{level}>{escape(text)}</h{level}>")

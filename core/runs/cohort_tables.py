@@ -16,22 +16,25 @@ from ..model.species import PREY_GROUPS, QUARTER_DAYS, QUARTERS, SIMULATED_DAYS
 
 def by_species(cohorts: Sequence[Cohort]) -> list[Cohort]:
     """Each species' year classes together, with species in the order in which they first come."""
-    order = list(dict.fromkeys(cohort.species.species for cohort in cohorts))
-    return sorted(cohorts, key=lambda c: (order.index(c.species.species), c.year_class.year))
+    order = list(dict.fromkeys(cohort.species.key for cohort in cohorts))
+    return sorted(cohorts, key=lambda c: (order.index(c.species.key), c.year_class.year))
 
 
 def cohort_table(cohorts: Sequence[Cohort], region_m2: float, settings: Settings) -> pd.DataFrame:
     """A row per species and year class."""
-    return pd.DataFrame([_cohort_row(each, region_m2, settings) for each in by_species(cohorts)])
+    return pd.DataFrame(
+        [_cohort_row(cohort, region_m2, settings) for cohort in by_species(cohorts)]
+    )
 
 
 def _cohort_row(cohort: Cohort, region_m2: float, settings: Settings) -> dict[str, object]:
-    species, year_class = cohort.species, cohort.year_class
+    species = cohort.species
+    year_class = cohort.year_class
     postrecruit_t = adults.postrecruit_t(cohort, settings)
     first_year_t = float(cohort.quarter_t[:4].sum())
     all_t = cohort.prerecruit_t, postrecruit_t
     return {
-        "species": species.species,
+        "species": species.key,
         "year": year_class.year,
         "temperature_c": cohort.temperature_c,
         "egg_days": cohort.egg_days,
@@ -61,10 +64,11 @@ def daily_table(cohorts: Sequence[Cohort], region_m2: float) -> pd.DataFrame:
     days = np.arange(1, SIMULATED_DAYS + 1)
     frames = []
     for cohort in by_species(cohorts):
-        species, year = cohort.species, cohort.year_class.year
+        species = cohort.species
+        year = cohort.year_class.year
         hatch_date = species.hatch_date(year)
         columns = {
-            "species": species.species,
+            "species": species.key,
             "year": year,
             "day": days,
             "date": [hatch_date + timedelta(days=offset) for offset in range(SIMULATED_DAYS)],
@@ -92,7 +96,7 @@ def diet_table(cohorts: Sequence[Cohort], region_m2: float) -> pd.DataFrame:
                 food_t = (cohort.food_t * diet.daily_prey_share(species, prey))[days]
                 rows.append(
                     {
-                        "species": species.species,
+                        "species": species.key,
                         "year": cohort.year_class.year,
                         "quarter": quarter + 1,
                         "prey": prey,

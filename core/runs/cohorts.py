@@ -31,14 +31,14 @@ class Grounds:
 
     def of(self, species: Species) -> Density | None:
         """That species' density, or None if it has no grounds."""
-        return self.densities.get(species.species, self.densities.get(None))
+        return self.densities.get(species.key, self.densities.get(None))
 
     def shares(self, species: list[Species], sea: Sea) -> dict[str, Shares]:
         """Each species' split among cells. Species with the same grounds get the same object."""
-        distinct = {self.of(each) for each in species}
+        distinct = {self.of(fish) for fish in species}
         sharing = DensitySharing(sea)
         by_density = {density: sharing.shares(density) for density in distinct}
-        return {each.species: by_density[self.of(each)] for each in species}
+        return {fish.key: by_density[self.of(fish)] for fish in species}
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +55,7 @@ class Spawning:
 def _run_checked(year_class: YearClass, temperature_c: float, settings: Settings) -> Cohort:
     if np.isnan(egg_time.development_days(year_class.species, temperature_c, settings)):
         raise InputError(
-            f"The egg formula of {year_class.species.species} gives no development time at "
+            f"The egg formula of {year_class.species.key} gives no development time at "
             f"{temperature_c:.2f} °C, the temperature of year class {year_class.year}. "
             "Check the temperature and its offset."
         )
@@ -74,11 +74,14 @@ def cohorts_at(study: Study, temperature_c: float, feedback: Feedback) -> list[C
             f"°C, from {POSSIBLE_RANGE_C[0]:g} to {POSSIBLE_RANGE_C[1]:g}."
         )
     plan = study.year_classes(lambda species, year: None, False, feedback)
-    cohorts, audit = [], TemperatureAudit(study.settings)
+    cohorts = []
+    audit = TemperatureAudit(study.settings)
     for done, year_classes in enumerate(plan.values()):
         feedback.progress(done / len(plan))
-        cohorts += [_run_checked(each, temperature_c, study.settings) for each in year_classes]
-    audit.count([each.species for each in study.species], np.array([temperature_c]), np.ones(1))
+        cohorts += [
+            _run_checked(year_class, temperature_c, study.settings) for year_class in year_classes
+        ]
+    audit.count([species.key for species in study.species], np.array([temperature_c]), np.ones(1))
     audit.report(None, "", feedback)
     return _in_species_order(cohorts, study)
 
@@ -94,17 +97,21 @@ class GriddedCohorts:
         feedback: Feedback,
         common_years: bool = True,
     ) -> None:
-        self.study, self.temperatures, self.feedback = study, temperatures, feedback
+        self.study = study
+        self.temperatures = temperatures
+        self.feedback = feedback
         self.sea = temperatures.sea
         self.subject = Subject.of(study.species, temperatures.offset_c)
-        self._seasons = {each.species: temperatures.season(each) for each in study.species}
+        self._seasons = {species.key: temperatures.season(species) for species in study.species}
         self.plan = study.year_classes(
-            lambda species, year: temperatures.gap(self._seasons[species.species], year),
+            lambda species, year: temperatures.gap(self._seasons[species.key], year),
             common_years,
             feedback,
         )
         self._egg_shares = spawning.shares(list(study.species), self.sea)
-        self.uniform_species = [each.species for each in study.species if not spawning.of(each)]
+        self.uniform_species = [
+            species.key for species in study.species if not spawning.of(species)
+        ]
         if self.uniform_species:
             feedback.info(
                 f"Spawning is taken as uniform over {self.sea.region.name} for "
@@ -121,7 +128,7 @@ class GriddedCohorts:
     def wanted(self) -> list[tuple[int, list[Season]]]:
         """Each year, and the seasons that it needs."""
         return [
-            (year, [self._seasons[each.species.species] for each in year_classes])
+            (year, [self._seasons[year_class.species.key] for year_class in year_classes])
             for year, year_classes in self.plan.items()
         ]
 
@@ -141,7 +148,7 @@ class GriddedCohorts:
     def cohorts(self) -> list[Cohort]:
         """Every cohort of the run, by species and then year."""
         return _in_species_order(
-            [each.cohort for year in self.by_year() for each in year], self.study
+            [spawning.cohort for year in self.by_year() for spawning in year], self.study
         )
 
     def spawn(
@@ -159,27 +166,29 @@ class GriddedCohorts:
         for year_class in self.plan[year]:
             self.feedback.check_cancelled()
             species = year_class.species
-            season, shares = self._seasons[species.species], self._egg_shares[species.species]
+            season = self._seasons[species.key]
+            shares = self._egg_shares[species.key]
             temperature_c = by_season[season]
             # Several species share a season, grounds or an egg formula, and so these results.
-            mean_key, formula_key = (season, id(shares)), (season, species.egg_curve)
+            mean_key = (season, id(shares))
+            formula_key = (season, species.egg_curve)
             if mean_key not in means_c:
                 means_c[mean_key] = weighted_mean(shares, temperature_c)
             if np.isnan(means_c[mean_key]):
                 raise InputError(
                     f"{self.temperatures.source.name} has no {season.layer}-layer temperature for "
-                    f"{season} {year_class.year} in any cell where {species.species} spawns. Use "
+                    f"{season} {year_class.year} in any cell where {species.key} spawns. Use "
                     "a file that covers those cells, or leave out that year or species."
                 )
             if formula_key not in cell_mortalities:
                 cell_mortalities[formula_key] = eggs.fast_egg_stage_mortality(
                     species, temperature_c, settings, per_day[season]
                 )
-                alike = [each.species for each in self.plan[year]]
+                alike = [year_class.species for year_class in self.plan[year]]
                 keys = [
-                    each.species
-                    for each in alike
-                    if (self._seasons[each.species], each.egg_curve) == formula_key
+                    species.key
+                    for species in alike
+                    if (self._seasons[species.key], species.egg_curve) == formula_key
                 ]
                 audit.count(keys, temperature_c, cell_mortalities[formula_key])
             cohort = _run_checked(year_class, means_c[mean_key], settings)

@@ -27,9 +27,11 @@ def _check_alike(baseline: StoredMap, other: StoredMap, feedback: Feedback) -> N
     if (ours.key, ours.measure.cf_units) != (theirs.key, theirs.measure.cf_units):
         is_food = ours.measure.accrues and theirs.measure.accrues
         if is_food and ours.statistics == theirs.statistics:
-            problem, remedy = "have different units", "Run both with the same UNITS"
+            problem = "have different units"
+            remedy = "Run both with the same UNITS"
         else:
-            problem, remedy = "hold different quantities", "Choose two maps of the same thing"
+            problem = "hold different quantities"
+            remedy = "Choose two maps of the same thing"
         raise InputError(f"{names} {problem}: {ours.caption()}; and {theirs.caption()}. {remedy}.")
     if ours.period != theirs.period:
         raise InputError(f"{names} have different kinds of period. Run both with the same PERIOD.")

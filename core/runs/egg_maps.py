@@ -68,8 +68,11 @@ class EggRun:
         settings: Settings,
         feedback: Feedback,
     ) -> None:
-        self.species, self.temperatures = species, temperatures
-        self.settings, self.feedback, self.sea = settings, feedback, temperatures.sea
+        self.species = species
+        self.temperatures = temperatures
+        self.settings = settings
+        self.feedback = feedback
+        self.sea = temperatures.sea
         spawning = temperatures.season(species)
         seasons = (
             [spawning]
@@ -103,7 +106,7 @@ class EggRun:
                 f"{temperatures.source.name}, and get no band."
             )
         self.quantities = egg_quantities(species, temperatures, period)
-        attributes = {"period": period, "species": species.species}
+        attributes = {"period": period, "species": species.key}
         self._info = MapInfo(self.quantities["egg_days"], tuple(periods), attributes)
 
     def info(self, key: str) -> MapInfo:
@@ -112,7 +115,9 @@ class EggRun:
 
     def maps(self, days_only: bool = False) -> Generator[EggMap, None, None]:
         """Yields each period's maps in turn, and then gives the warnings."""
-        audit, periods, any_value = TemperatureAudit(self.settings), self._info.periods, False
+        audit = TemperatureAudit(self.settings)
+        periods = self._info.periods
+        any_value = False
         with closing(self.temperatures.read(self.wanted)) as years:
             fields = (
                 by_season[season]
@@ -132,7 +137,7 @@ class EggRun:
     ) -> dict[str, np.ndarray]:
         """The maps for one field of temperatures, by key and sea cell."""
         days = egg_time.fast_development_days(self.species, temperature_c, self.settings)
-        audit.count([self.species.species], temperature_c, days)
+        audit.count([self.species.key], temperature_c, days)
         values = {"temperature_c": temperature_c, "egg_days": days}
         if not days_only:
             per_day = eggs.fast_egg_mortality_per_day(temperature_c, self.settings)

@@ -41,7 +41,9 @@ class EggTemperatures:
     def __init__(
         self, source: TemperatureSource, region: Region, offset_c: float, feedback: Feedback
     ) -> None:
-        self.source, self.offset_c, self.feedback = source, offset_c, feedback
+        self.source = source
+        self.offset_c = offset_c
+        self.feedback = feedback
         self.sea = Sea.on_grid(region, source.grid, source.name)
         if offset_c:
             feedback.info(f"Scenario: {offset_c:+g} °C is added to every temperature.")
@@ -50,7 +52,7 @@ class EggTemperatures:
         """The layer to read for that species' eggs: the upper one if the input has no other."""
         if species.egg_layer == "deep" and not self.source.has_deep_layer:
             self.feedback.warn(
-                f"{species.species} spawns on the seabed, but {self.source.name} has no deep "
+                f"{species.key} spawns on the seabed, but {self.source.name} has no deep "
                 "layer, so its surface temperature is used. In August the North Sea's surface is "
                 "about 5 °C warmer than its deep layer. Give BOTTOM_TEMPERATURE to mend this."
             )

@@ -48,7 +48,7 @@ def stock(species: Species, row: Mapping[str, str], phase: float, years: range) 
     )
     numbers = np.exp(0.45 * _wobble(year - age, phase) - (np.cumsum(z, axis=1) - z))
     numbers[:, -1] /= 1 - np.exp(-adult_z)
-    age_years = np.array([species.weight_age_months(each) for each in ages]) / 12
+    age_years = np.array([species.weight_age_months(assessed_age) for assessed_age in ages]) / 12
     length_cm = growth.length_cm(
         age_years, species.hatch_length_cm, species.linf_cm, species.k_per_year
     )

@@ -65,14 +65,16 @@ class ConsumptionRun:
     """Iterate `maps` once; `totals` is ready after that."""
 
     def __init__(self, gridded: GriddedCohorts, options: ConsumptionOptions) -> None:
-        self.gridded, self.options, self.sea = gridded, options, gridded.sea
+        self.gridded = gridded
+        self.options = options
+        self.sea = gridded.sea
         self.species = list(gridded.study.species)
         self.wanted = gridded.wanted
         self.temperatures = gridded.temperatures
         self._unmapped_t: dict[Cohort, float] = {}
-        settling = [each for each in self.species if options.nursery.of(each)]
+        settling = [species for species in self.species if options.nursery.of(species)]
         self._nurseries = options.nursery.shares(settling, self.sea)
-        unsettled = [each.species for each in self.species if each not in settling]
+        unsettled = [species.key for species in self.species if species not in settling]
         if settling and unsettled:
             gridded.feedback.info(
                 f"No NURSERY grounds for {', '.join(unsettled)}: they stay where they hatch."
@@ -86,7 +88,7 @@ class ConsumptionRun:
             tuple(self._periods()),
             {
                 "period": options.period,
-                "species": ", ".join(each.species for each in self.species),
+                "species": ", ".join(species.key for species in self.species),
                 "spawning": self._spawning_note(),
             },
         )
@@ -101,8 +103,8 @@ class ConsumptionRun:
         years = list(self.gridded.plan)
         if self.options.period == "year_class":
             return [year_period(year) for year in years]
-        first = min(each.hatch_date(years[0]) for each in self.species)
-        last = max(_last_feeding_day(each, years[-1]) for each in self.species)
+        first = min(species.hatch_date(years[0]) for species in self.species)
+        last = max(_last_feeding_day(species, years[-1]) for species in self.species)
         if self.options.period == "year":
             periods = [year_period(year) for year in range(first.year, last.year + 1)]
         else:
@@ -119,10 +121,11 @@ class ConsumptionRun:
 
     def _is_complete(self, period: Period) -> bool:
         return not any(
-            each.hatch_date(year) < period.end and _last_feeding_day(each, year) >= period.start
+            species.hatch_date(year) < period.end
+            and _last_feeding_day(species, year) >= period.start
             for year in range(period.start.year - 2, period.start.year + 1)
             if year not in self.gridded.plan
-            for each in self.species
+            for species in self.species
         )
 
     def maps(self, split_species: bool = False) -> Generator[tuple[Period, FoodMap], None, None]:
@@ -133,14 +136,14 @@ class ConsumptionRun:
         with closing(self.gridded.by_year()) as by_year:
             for spawnings, next_year in zip(by_year, [*years[1:], None]):
                 hatched = self.hatch(spawnings)
-                self._unmapped_t.update({each.cohort: each.unmapped_t for each in hatched})
+                self._unmapped_t.update({eater.cohort: eater.unmapped_t for eater in hatched})
                 feeding += hatched
                 while waiting and (next_year is None or waiting[0].start.year < next_year):
                     self.gridded.feedback.check_cancelled()
                     period = waiting.pop(0)
                     within = None if self.options.period == "year_class" else period
                     yield period, self.food_map(within, feeding, split_species)
-                    feeding = [each for each in feeding if self._feeds_after(each, period)]
+                    feeding = [eater for eater in feeding if self._feeds_after(eater, period)]
 
     def _feeds_after(self, feeding: Feeding, period: Period) -> bool:
         if self.options.period == "year_class":
@@ -150,7 +153,9 @@ class ConsumptionRun:
 
     def hatch(self, spawnings: Iterable[Spawning]) -> list[Feeding]:
         """For each of those cohorts: its daily food, and where it is on each day."""
-        options, hatched, known = self.options, [], {}
+        options = self.options
+        hatched = []
+        known = {}
         for spawning in spawnings:
             self.gridded.feedback.check_cancelled()
             cohort = spawning.cohort
@@ -166,7 +171,7 @@ class ConsumptionRun:
                 known[key] = Shares.of(weights, spawning.eggs.outside)
             spread = Spread(
                 known[key],
-                self._nurseries.get(cohort.species.species),
+                self._nurseries.get(cohort.species.key),
                 self.gridded.study.settings.settling_age_days,
                 options.predation,
             )
@@ -181,7 +186,7 @@ class ConsumptionRun:
             return
         if not allocation.weighted_mean(spread.hatchlings, spread.predation.survival) > 0:
             raise InputError(
-                f"LARVAL_SURVIVAL has no value above zero where {cohort.species.species} hatches, "
+                f"LARVAL_SURVIVAL has no value above zero where {cohort.species.key} hatches, "
                 "yet the assessment has recruits. Check its extent and the predator densities."
             )
 
@@ -191,18 +196,19 @@ class ConsumptionRun:
         """What those cohorts eat within a period or, with none, in all their prerecruit days."""
         cell_count = len(self.sea.cells)
         total = np.zeros(cell_count)
-        keys = [each.species for each in self.species] if split_species else []
+        keys = [species.key for species in self.species] if split_species else []
         parts = {key: np.zeros(cell_count) for key in keys}
         unmapped_t = 0.0
-        for each in feeding:
-            species, days = each.cohort.species, slice(0, len(each.daily_food_t))
+        for eater in feeding:
+            species = eater.cohort.species
+            days = slice(0, len(eater.daily_food_t))
             if period:
-                hatch_date = species.hatch_date(each.cohort.year_class.year)
+                hatch_date = species.hatch_date(eater.cohort.year_class.year)
                 days = allocation.days_in_period(hatch_date, days.stop, period)
             if days.start == days.stop:
                 continue
-            target = parts.get(species.species, total)
-            for food_t, shares in each.spread.share_out(each.daily_food_t[days], days.start + 1):
+            target = parts.get(species.key, total)
+            for food_t, shares in eater.spread.share_out(eater.daily_food_t[days], days.start + 1):
                 target += shares.cells * self._amount(species, food_t)
                 unmapped_t += food_t * shares.outside
         for part in parts.values():
@@ -222,7 +228,8 @@ class ConsumptionRun:
 
         By default, of the cohorts that `maps` has run.
         """
-        by_cohort, prey = unmapped_by_cohort_t or self._unmapped_t, self.options.prey
+        by_cohort = unmapped_by_cohort_t or self._unmapped_t
+        prey = self.options.prey
         table = cohort_table(list(by_cohort), self.sea.region_m2, self.gridded.study.settings)
         unmapped_t = np.array([by_cohort[cohort] for cohort in by_species(list(by_cohort))])
         table["prey"] = prey

@@ -61,7 +61,7 @@ def food_web_budget(
     if left_out:
         feedback.warn(f"No post-recruit food is given for {', '.join(left_out)}: not in the sums.")
     cohorts = cohorts[cohorts["guild"].isin(guilds)]
-    carbon = cohorts["species"].map({each.species: each.carbon_per_wet_weight for each in species})
+    carbon = cohorts["species"].map({fish.key: fish.carbon_per_wet_weight for fish in species})
     prey_carbon = cohorts[[f"{prey}_t" for prey in PREY_GROUPS]].mul(carbon, axis=0)
     prey_carbon = prey_carbon.groupby(cohorts["year"]).sum()
     rows = [
@@ -112,7 +112,8 @@ def _by_period(annual: pd.DataFrame, period: str, guilds: list[str]) -> pd.DataF
         row = {"period": spans(years), "from_year": years.min(), "to_year": years.max()}
         row.update(years=len(years), **group.drop(columns="year").mean(skipna=False))
         for prefix in ("", *(f"{guild}_" for guild in guilds)):
-            pre, post = row[f"{prefix}prerecruit_gc_m2"], row[f"{prefix}postrecruit_gc_m2"]
+            pre = row[f"{prefix}prerecruit_gc_m2"]
+            post = row[f"{prefix}postrecruit_gc_m2"]
             row[f"{prefix}prerecruit_share"] = budget.share_of_all_food(pre, pre, post)
         rows.append(row)
     return pd.DataFrame(rows)

@@ -55,14 +55,10 @@ class CellLayout:
     def grid_over(self, region: Region) -> Grid:
         """The smallest grid of these cells that covers the region."""
         west, south, east, north = region.shape.bounds
-        left, right = (
-            np.floor((west - self.lon) / self.width + 1e-9),
-            np.ceil((east - self.lon) / self.width - 1e-9),
-        )
-        low, high = (
-            np.floor((south - self.lat) / self.height + 1e-9),
-            np.ceil((north - self.lat) / self.height - 1e-9),
-        )
+        left = np.floor((west - self.lon) / self.width + 1e-9)
+        right = np.ceil((east - self.lon) / self.width - 1e-9)
+        low = np.floor((south - self.lat) / self.height + 1e-9)
+        high = np.ceil((north - self.lat) / self.height - 1e-9)
         shape = int(high - low), int(right - left)
         if shape[0] * shape[1] > MAX_BINS / 12:
             raise InputError(
@@ -101,8 +97,10 @@ class GriddedObservations:
         """One month's columns of OUTPUT_CELLS, for both layers."""
         columns = {}
         for prefix, layer in zip(("", "bottom_"), self.layers.values()):
-            temperature_c, count = layer.temperature_c[month_index], layer.count[month_index]
-            columns[f"{prefix}temperature_c"], columns[f"{prefix}count"] = temperature_c, count
+            temperature_c = layer.temperature_c[month_index]
+            count = layer.count[month_index]
+            columns[f"{prefix}temperature_c"] = temperature_c
+            columns[f"{prefix}count"] = count
             columns[f"{prefix}filled"] = (count == 0) & ~np.isnan(temperature_c)
         return columns
 
@@ -120,7 +118,8 @@ def grid_observations(
     sea = Sea.on_grid(region, cells.grid_over(region), "The grid")
     cell_count = len(sea.cells)
     means = {layer: StationMeans() for layer in LAYERS}
-    seabed_m, tally = np.full(cell_count, np.nan), Counter[str]()
+    seabed_m = np.full(cell_count, np.nan)
+    tally = Counter[str]()
     for batch in batches:
         feedback.check_cancelled()
         cell, is_inside = sea.positions(sea.grid.locate((batch.lon + 180) % 360 - 180, batch.lat))
@@ -142,7 +141,7 @@ def grid_observations(
             bins = batch.month[in_layer].astype(np.int64) * cell_count + cell[in_layer]
             means[layer].add(stations[in_layer], bins, batch.temperature_c[in_layer])
     _report_rows(tally, origin, region, feedback)
-    sampled = {layer: each.bin_means() for layer, each in means.items()}
+    sampled = {layer: station_means.bin_means() for layer, station_means in means.items()}
     years = np.concatenate([bins for bins, _, _ in sampled.values()]) // cell_count // 12
     span = range(int(years.min()), int(years.max()) + 1)
     if len(span) * 12 * cell_count > MAX_BINS:
@@ -172,26 +171,27 @@ def _layer(
     fill: bool,
 ) -> Filled:
     shape = 12 * len(years), cell_count
-    temperature_c, count = np.full(shape, np.nan), np.zeros(shape, dtype=np.int32)
+    temperature_c = np.full(shape, np.nan)
+    count = np.zeros(shape, dtype=np.int32)
     flat = bins - 12 * years.start * cell_count
-    temperature_c.flat[flat], count.flat[flat] = means_c, counts
+    temperature_c.flat[flat] = means_c
+    count.flat[flat] = counts
     return Filled(fill_gaps(temperature_c) if fill else temperature_c, count)
 
 
 def _share_shallow_cells(
     layers: dict[str, Filled], seabed_m: np.ndarray, origin: str, feedback: Feedback
 ) -> None:
-    upper, deep = layers["upper"], layers["deep"]
+    upper = layers["upper"]
+    deep = layers["deep"]
     if not deep.count.any():
         # A few shallow cells alone would stand for the whole sea's deep layer.
         feedback.warn(f"{origin} has no temperature from below 30 m, so the deep layer is empty.")
         return
     shallow = (seabed_m <= LAYER_BOUNDARY_M) & ~deep.count.any(axis=0)
     if shallow.any():
-        deep.temperature_c[:, shallow], deep.count[:, shallow] = (
-            upper.temperature_c[:, shallow],
-            upper.count[:, shallow],
-        )
+        deep.temperature_c[:, shallow] = upper.temperature_c[:, shallow]
+        deep.count[:, shallow] = upper.count[:, shallow]
         feedback.info(
             f"{shallow.sum()} cell(s) with no station deeper than 30 m use the upper layer for "
             "both."
@@ -228,7 +228,8 @@ def _report_rows(tally: Counter[str], origin: str, region: Region, feedback: Fee
 
 def _report_bins(layers: dict[str, Filled], feedback: Feedback) -> None:
     for layer, filled in layers.items():
-        temperature_c, count = filled.temperature_c, filled.count
+        temperature_c = filled.temperature_c
+        count = filled.count
         if count.any():
             empty = int(np.isnan(temperature_c).sum())
             sampled = np.count_nonzero(count)

@@ -21,7 +21,7 @@ def fitted_species(
     species: Species, stock: Stock, years: YearRange, feedback: Feedback
 ) -> tuple[Species, growth.GrowthFit]:
     """The species with L∞ and k refitted to those years of the stock, and how well they fit."""
-    key = species.species
+    key = species.key
     if not isinstance(stock, AgeStock):
         raise InputError(
             f"{stock.origin} is a summary assessment for {key}, with no weights at age to fit. "

@@ -42,7 +42,8 @@ class _DailyTemperature:
     """Each day's temperature: as held, or else linear between the middles of the months."""
 
     def __init__(self, temperatures: EggTemperatures, layer: str) -> None:
-        self.temperatures, self.layer = temperatures, layer
+        self.temperatures = temperatures
+        self.layer = layer
         self._months: dict[date, np.ndarray | None] = {}
 
     def _month(self, start: date) -> np.ndarray | None:
@@ -87,8 +88,11 @@ class HatchingRun:
         settings: Settings,
         feedback: Feedback,
     ) -> None:
-        self.species, self.temperatures = species, temperatures
-        self.settings, self.feedback, self.sea = settings, feedback, temperatures.sea
+        self.species = species
+        self.temperatures = temperatures
+        self.settings = settings
+        self.feedback = feedback
+        self.sea = temperatures.sea
         layer = temperatures.layer(species)
         self._daily = _DailyTemperature(temperatures, layer)
         only_year, month, day = parse_spawning_date(spawning_date)
@@ -108,12 +112,14 @@ class HatchingRun:
 
     def info(self, key: str) -> MapInfo:
         """The meaning and periods of the map with that key."""
-        attributes = {"period": "spawning_date", "species": self.species.species}
+        attributes = {"period": "spawning_date", "species": self.species.key}
         return MapInfo(self.quantities[key], self.periods, attributes)
 
     def maps(self, days_only: bool = False) -> Generator[EggMap, None, None]:
         """Yields the maps for each year's spawning date, and then gives the warnings."""
-        audit, unhatched, any_value = TemperatureAudit(self.settings), 0, False
+        audit = TemperatureAudit(self.settings)
+        unhatched = 0
+        any_value = False
         for done, period in enumerate(self.periods):
             self.feedback.progress(done / len(self.periods))
             values = self._develop(period.start, audit)
@@ -156,7 +162,7 @@ class HatchingRun:
             coldest_c[active] = np.minimum(coldest_c[active], temperature_c)
             warmest_c[active] = np.maximum(warmest_c[active], temperature_c)
         mean_c = degree_days / np.where(days > 0, days, np.nan)
-        audit.count([self.species.species], coldest_c, to_do, warmest_c)
+        audit.count([self.species.key], coldest_c, to_do, warmest_c)
         days[to_do != 0] = np.nan
         return {
             "temperature_c": mean_c,

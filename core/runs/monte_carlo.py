@@ -31,11 +31,13 @@ FACTORS = (
 )
 _BY_SPECIES = ("fecundity", "recruitment")
 # Draws × cells held for the percentile maps; on finer grids the maps use fewer of the draws.
-MAX_MAP_VALUES, MIN_MAP_DRAWS = 40_000_000, 100
+MAX_MAP_VALUES = 40_000_000
+MIN_MAP_DRAWS = 100
 # One factor's effect is found from this many evenly spread values of it.
 _RANKING_DRAWS = 64
 # Small enough to stay in the processor's cache.
-_DRAWS_AT_ONCE, _VALUES_AT_ONCE = 100, 50_000
+_DRAWS_AT_ONCE = 100
+_VALUES_AT_ONCE = 50_000
 
 Ranges = Mapping[str, Sequence[float]]
 # Each factor's values, with shape (draws, 1).
@@ -86,21 +88,20 @@ def _prerecruit_food(
     cohort: Cohort, draws: Draws, settings: Settings
 ) -> tuple[np.ndarray, np.ndarray]:
     """Wet tonnes, and the mortality scaling, for each draw."""
-    year_class, species = cohort.year_class, cohort.species
+    year_class = cohort.year_class
+    species = cohort.species
     last_day = max(year_class.count_day, species.prerecruit_days)
     weights_g = growth.weight_g(species, year_class.lengths_cm[: last_day + 1])
     law = mortality.larval_law(settings)
     # Turning the curve about hatching keeps the draw free of the law's unit of weight.
     at_hatching = mortality.base_mortality_per_day(weights_g[0], law)
     turned = PowerLaw(at_hatching, law.exponent * draws["mortality_exponent"], 1 / weights_g[0])
-    spawned, recruits = (
-        year_class.eggs * draws["fecundity"],
-        year_class.recruits * draws["recruitment"],
-    )
+    spawned = year_class.eggs * draws["fecundity"]
+    recruits = year_class.recruits * draws["recruitment"]
     egg_loss = _egg_stage_mortality(cohort, cohort.temperature_c, draws, settings)
     if np.any(recruits >= spawned) or np.isnan(egg_loss).any():
         raise InputError(
-            f"Some draws give {species.species} in {year_class.year} more recruits than eggs, or a "
+            f"Some draws give {species.key} in {year_class.year} more recruits than eggs, or a "
             "temperature at which its egg formula is undefined. Narrow those ranges."
         )
     food_per_growth = settings.immature_food_per_growth * draws["growth_efficiency"]
@@ -135,28 +136,34 @@ class MonteCarlo:
         egg_survival: str,
     ) -> None:
         check_ranges(ranges)
-        self.gridded, self.ranges, self.count, self.seed = gridded, ranges, count, seed
-        self.egg_survival, self.settings = egg_survival, gridded.study.settings
+        self.gridded = gridded
+        self.ranges = ranges
+        self.count = count
+        self.seed = seed
+        self.egg_survival = egg_survival
+        self.settings = gridded.study.settings
         self.percentiles = [50 - interval_pct / 2, 50, 50 + interval_pct / 2]
         self._draws = {
-            each.species: _draws(ranges, count, seed, each.species)
-            for each in gridded.study.species
+            species.key: _draws(ranges, count, seed, species.key)
+            for species in gridded.study.species
         }
 
     def run(self, with_maps: bool) -> UncertaintyResult:
         """The intervals, the ranking of the factors and, if asked for, the percentile maps."""
-        sea, feedback = self.gridded.sea, self.gridded.feedback
+        sea = self.gridded.sea
+        feedback = self.gridded.feedback
         carbon_by_cell = np.zeros(
             (self._map_draws() if with_maps else 0, len(sea.cells)), np.float32
         )
         food_t: dict[Cohort, np.ndarray] = {}
         for spawnings in self.gridded.by_year():
             for spawning in spawnings:
-                cohort, parts = spawning.cohort, []
+                cohort = spawning.cohort
+                parts = []
                 for start in range(0, self.count, _DRAWS_AT_ONCE):
                     feedback.check_cancelled()
                     rows = slice(start, start + _DRAWS_AT_ONCE)
-                    draws = _part(self._draws[cohort.species.species], rows)
+                    draws = _part(self._draws[cohort.species.key], rows)
                     tonnes, scaling = _prerecruit_food(cohort, draws, self.settings)
                     self._add_to_map(carbon_by_cell[rows], spawning, draws, tonnes, scaling)
                     parts.append(tonnes)
@@ -193,7 +200,7 @@ class MonteCarlo:
 
     def _map_info(self) -> MapInfo:
         labels = tuple(f"Percentile {percentile:g}" for percentile in self.percentiles)
-        species = ", ".join(each.species for each in self.gridded.study.species)
+        species = ", ".join(species.key for species in self.gridded.study.species)
         return MapInfo(
             Quantity(MEASURES["consumption_gc_m2"], self.gridded.subject, "mean year class", True),
             (),
@@ -210,16 +217,15 @@ class MonteCarlo:
         scaling: np.ndarray,
     ) -> None:
         # Single precision is ample for percentiles, and twice as fast.
-        cohort, cell_c = spawning.cohort, spawning.temperature_c.astype(np.float32)
+        cohort = spawning.cohort
+        cell_c = spawning.temperature_c.astype(np.float32)
         shares = Shares(spawning.eggs.cells.astype(np.float32), spawning.eggs.outside)
         at_mean = _egg_stage_mortality(cohort, cohort.temperature_c, draws, self.settings).astype(
             np.float32
         )
         draws = {name: draws[name].astype(np.float32) for name in ("egg_mortality", "temperature")}
-        scaling, carbon_by_draw_g = (
-            scaling.astype(np.float32),
-            diet.carbon_g(cohort.species, food_t),
-        )
+        scaling = scaling.astype(np.float32)
+        carbon_by_draw_g = diet.carbon_g(cohort.species, food_t)
         step = max(_VALUES_AT_ONCE // len(cell_c), 1)
         for start in range(0, len(carbon_g), step):
             self.gridded.feedback.check_cancelled()
@@ -240,7 +246,7 @@ class MonteCarlo:
         for all_species, all_years in ((False, False), (True, False), (False, True), (True, True)):
             for cohort in cohorts:
                 key = (
-                    "all" if all_species else cohort.species.species,
+                    "all" if all_species else cohort.species.key,
                     None if all_years else cohort.year_class.year,
                 )
                 groups.setdefault(key, []).append(cohort)
@@ -249,12 +255,12 @@ class MonteCarlo:
             row: dict[str, object] = {"species": name, "year": year}
             for unit in ("t", "gc_m2"):
                 factors = [
-                    self._to_unit(each, unit) / (1 if year else len(self.gridded.plan))
-                    for each in members
+                    self._to_unit(cohort, unit) / (1 if year else len(self.gridded.plan))
+                    for cohort in members
                 ]
-                drawn = sum(food_t[each] * factor for each, factor in zip(members, factors))
+                drawn = sum(food_t[cohort] * factor for cohort, factor in zip(members, factors))
                 row[f"prerecruit_{unit}"] = sum(
-                    each.prerecruit_t * factor for each, factor in zip(members, factors)
+                    cohort.prerecruit_t * factor for cohort, factor in zip(members, factors)
                 )
                 row.update(
                     zip(
@@ -282,7 +288,7 @@ class MonteCarlo:
             by_key = dict.fromkeys(draws, np.zeros(_RANKING_DRAWS))
             for cohort in cohorts:
                 self.gridded.feedback.check_cancelled()
-                key = cohort.species.species
+                key = cohort.species.key
                 food_t, _ = _prerecruit_food(cohort, draws[key], self.settings)
                 by_key[key] = by_key[key] + food_t * self._to_unit(cohort, "gc_m2") / len(
                     self.gridded.plan

@@ -31,7 +31,8 @@ class ExperimentResult:
 
     def daily(self) -> pd.DataFrame:
         """Numbers are means of the runs, and lengths and growth rates of all their larvae."""
-        tally, count = self.pooled, len(self.runs)
+        tally = self.pooled
+        count = len(self.runs)
         columns = {
             "day": np.arange(1, self.experiment.days + 1),
             "survivors": tally.alive[:, 0] / count,
@@ -98,13 +99,16 @@ def replicate(
         raise InputError(
             f"Larvae × days × runs is above the limit of {MAX_LARVA_DAYS:.0e}. Lower one of them."
         )
-    mix = ", ".join(f"{count:,} {each.name}" for each, count in experiment.predators.items())
+    mix = ", ".join(
+        f"{count:,} {predator.name}" for predator, count in experiment.predators.items()
+    )
     feedback.info(
         f"{mix} in {experiment.volume_m3:g} m³. Growth rates lie within "
         f"{growth.low:g}-{growth.high:g} mm/d."
     )
     threshold_mm = threshold_length_mm(experiment)
-    pooled, rows = Tally.empty(experiment), []
+    pooled = Tally.empty(experiment)
+    rows = []
     # Each run has its own stream, so adding runs leaves the earlier ones as they were.
     for run, stream in enumerate(np.random.SeedSequence(seed).spawn(run_count)):
 

@@ -55,22 +55,24 @@ def gather_report(
     overlay: Overlay,
 ) -> ReportData:
     """The report's tables, and its maps as means over the year classes."""
-    sea, study, feedback = gridded.sea, gridded.study, gridded.feedback
+    sea = gridded.sea
+    study = gridded.study
+    feedback = gridded.feedback
     sums = ZonalSums(zones, sea, overlay, feedback)
     run = ConsumptionRun(gridded, ConsumptionOptions(egg_survival=egg_survival, nursery=nursery))
-    keys, cell_count, year_count = (
-        [each.species for each in study.species],
-        len(sea.cells),
-        len(gridded.plan),
-    )
+    keys = [species.key for species in study.species]
+    cell_count = len(sea.cells)
+    year_count = len(gridded.plan)
     food, day_sums, day_counts = ({key: np.zeros(cell_count) for key in keys} for _ in range(3))
-    by_month, zone_frames = np.zeros((12, cell_count)), []
+    by_month = np.zeros((12, cell_count))
+    zone_frames = []
     unmapped_t: dict[Cohort, float] = {}
     feedback.stage = (0, 0.6)
     with closing(gridded.by_year()) as years:
         for spawnings in years:
-            year, feeding = spawnings[0].cohort.year_class.year, run.hatch(spawnings)
-            unmapped_t.update({each.cohort: each.unmapped_t for each in feeding})
+            year = spawnings[0].cohort.year_class.year
+            feeding = run.hatch(spawnings)
+            unmapped_t.update({eater.cohort: eater.unmapped_t for eater in feeding})
             whole = run.food_map(None, feeding, split_species=True)
             zone_frames.append(
                 sums.frame(whole.total, run.info.quantity, {"year": year}).reset_index()
@@ -110,9 +112,9 @@ def _growth_fits(study: Study, feedback: Feedback) -> dict[str, GrowthFit]:
     fits = {}
     for species in study.species:
         try:
-            _, fits[species.species] = fitted_species(
-                species, study.stocks[species.species], YearRange(), feedback
+            _, fits[species.key] = fitted_species(
+                species, study.stocks[species.key], YearRange(), feedback
             )
         except InputError:
-            feedback.info(f"{species.species} has too few weights at age for a growth fit.")
+            feedback.info(f"{species.key} has too few weights at age for a growth fit.")
     return fits

@@ -60,7 +60,7 @@ class Study:
         A sum over species needs `common_years`: otherwise it would jump where one series starts.
         """
         sources = [
-            YearClassSource(species, self.stocks[species.species], self.settings)
+            YearClassSource(species, self.stocks[species.key], self.settings)
             for species in self.species
         ]
         built: dict[tuple[str, int], YearClass] = {}
@@ -68,7 +68,7 @@ class Study:
         def gap_in(group: list[YearClassSource], year: int) -> str | None:
             for source in group:
                 try:
-                    built[source.species.species, year] = source.year_class(year)
+                    built[source.species.key, year] = source.year_class(year)
                 except Gap as gap:
                     return str(gap)
             gaps = (temperature_gap(source.species, year) for source in group)
@@ -79,7 +79,7 @@ class Study:
             feedback.check_cancelled()
             candidates = {year for source in group for year in source.years}
             years = self.years.choose(candidates, partial(gap_in, group), feedback)
-            keys = [source.species.species for source in group]
+            keys = [source.species.key for source in group]
             feedback.info(f"Year classes {spans(years)}: {', '.join(keys)}.")
             for source, key in zip(group, keys):
                 used = [built[key, year] for year in years]
@@ -95,8 +95,8 @@ class Study:
 
     def _report_wider_stocks(self, feedback: Feedback) -> None:
         for species in self.species:
-            if species.wider_stock and not self.landings.has_species(species.species):
+            if species.wider_stock and not self.landings.has_species(species.key):
                 feedback.warn(
-                    f"{species.species} is assessed beyond the region, and no LANDINGS_SHARE is "
+                    f"{species.key} is assessed beyond the region, and no LANDINGS_SHARE is "
                     "given for it. Its share is taken as 1, which overstates its food here."
                 )

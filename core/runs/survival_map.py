@@ -18,7 +18,7 @@ from .maps import MapInfo
 from .measures import MEASURES
 from .quantities import Quantity, Subject
 
-Field = Union[float, Surface]
+ConstantOrSurface = Union[float, Surface]
 MAX_GROWTH_MM_D = 5.0
 # Survival is worked out at growth rates this far apart, and is log-linear between them.
 GROWTH_STEP_MM_D = 0.005
@@ -31,13 +31,13 @@ def survival_info(days: int) -> MapInfo:
     return MapInfo(quantity, (), {"days": str(days)}, (f"Days 1-{days}",))
 
 
-def _by_cell(field: Field, sea: Sea) -> np.ndarray:
+def _by_cell(field: ConstantOrSurface, sea: Sea) -> np.ndarray:
     return cell_means(field, sea) if isinstance(field, Surface) else np.full(len(sea.cells), field)
 
 
 def survival_map(
-    densities_per_m3: Mapping[Predator, Field],
-    growth_mm_d: Field,
+    densities_per_m3: Mapping[Predator, ConstantOrSurface],
+    growth_mm_d: ConstantOrSurface,
     larvae_at: Callable[[float], Larvae],
     days: int,
     sea: Sea,
@@ -60,8 +60,9 @@ def survival_map(
     # A constant is its own only node.
     origin = 0.0 if isinstance(growth_mm_d, Surface) else growth_mm_d
     node, fraction = np.divmod((growth - origin) / GROWTH_STEP_MM_D, 1)
-    predators = [MeanPredator(each, larvae_at(0)) for each in densities_per_m3]
-    survival, done = np.full(len(known), np.nan), 0
+    predators = [MeanPredator(predator, larvae_at(0)) for predator in densities_per_m3]
+    survival = np.full(len(known), np.nan)
+    done = 0
     for lower in np.unique(node[known]):
         members = np.flatnonzero(known & (node == lower))
         for cells in np.array_split(members, -(-len(members) // _CELLS_AT_ONCE)):

@@ -23,7 +23,8 @@ class YearClassSource:
     """Builds the year classes of one species, and keeps track of what it had to assume."""
 
     def __init__(self, species: Species, stock: Stock, settings: Settings) -> None:
-        self.species, self.settings = species, settings
+        self.species = species
+        self.settings = settings
         self._given = stock
         self.stock = _with_fixed_ogive(stock, species) if isinstance(stock, AgeStock) else stock
         self._mean_growth_years: set[int] = set()
@@ -37,16 +38,17 @@ class YearClassSource:
     def year_class(self, year: int) -> YearClass:
         """The inputs of that year's cohort. Raises Gap where the assessment lacks something."""
         if year not in self.years:
-            raise Gap(f"{self.stock.origin} has no {self.species.species} in {year}")
+            raise Gap(f"{self.stock.origin} has no {self.species.key} in {year}")
         if isinstance(self.stock, AgeStock):
             return self._from_ages(self.stock, year)
         return self._from_summary(self.stock, year)
 
     def _from_ages(self, stock: AgeStock, year: int) -> YearClass:
-        species, age = self.species, self.species.recruit_age
+        species = self.species
+        age = self.species.recruit_age
         if age < stock.ages.start:
             raise InputError(
-                f"{stock.origin} has no age {age} for {species.species}, the age at which its "
+                f"{stock.origin} has no age {age} for {species.key}, the age at which its "
                 f"recruits are counted; its ages start at {stock.ages.start}. Add those rows, or "
                 f"set recruit_age to {stock.ages.start} in a SPECIES_TABLE."
             )
@@ -67,15 +69,15 @@ class YearClassSource:
 
     def _gap(self, what: str, year: int, age: int | None = None) -> Gap:
         at_age = "" if age is None else f" at age {age}"
-        return Gap(
-            f"{self.stock.origin} has no {what} for {self.species.species}{at_age} in {year}"
-        )
+        return Gap(f"{self.stock.origin} has no {what} for {self.species.key}{at_age} in {year}")
 
     def _eggs(self, stock: AgeStock, year: int) -> float:
         last_age = stock.last_age(year)
         if last_age is None:
             raise self._gap("numbers", year)
-        spawners, weights_kg, ages = [], [], []
+        spawners = []
+        weights_kg = []
+        ages = []
         for age in range(stock.ages.start, last_age + 1):
             numbers, weight_kg, maturity = (
                 stock.at(table, year, age)
@@ -134,7 +136,8 @@ class YearClassSource:
 
     def check(self, year_class: YearClass) -> None:
         """Raises InputError for a year class that cannot be run."""
-        key, origin = self.species.species, self.stock.origin
+        key = self.species.key
+        origin = self.stock.origin
         if year_class.recruits >= year_class.eggs:
             raise InputError(
                 f"{origin}: {key} year class {year_class.year} has {year_class.recruits:.3g} "
@@ -149,7 +152,8 @@ class YearClassSource:
 
     def report(self, used: list[YearClass], feedback: Feedback) -> None:
         """Say what was assumed for the year classes that are run."""
-        key, stock = self.species.species, self.stock
+        key = self.species.key
+        stock = self.stock
         years = {year_class.year for year_class in used}
         if used[0].count_day > SIMULATED_DAYS:
             feedback.warn(
@@ -181,7 +185,7 @@ class YearClassSource:
                 "lies beyond the growth curve, so they grow at the mean rate k. Check the weights."
             )
         self._report_ages(stock, years, feedback)
-        no_adults = [each.year for each in used if np.isnan(each.assessed_food_t)]
+        no_adults = [year_class.year for year_class in used if np.isnan(year_class.assessed_food_t)]
         if no_adults:
             feedback.info(
                 f"{key}: post-recruit food is empty for {spans(no_adults)}. It needs every age "
@@ -189,7 +193,7 @@ class YearClassSource:
             )
 
     def _report_ages(self, stock: AgeStock, years: set[int], feedback: Feedback) -> None:
-        key = self.species.species
+        key = self.species.key
         if isinstance(self._given, AgeStock):
             filled = np.isnan(self._given.maturity) & (stock.maturity >= 0) & (stock.numbers > 0)
             filled_years = years & {stock.years[row] for row in np.flatnonzero(filled.any(axis=1))}

@@ -41,13 +41,16 @@ class ZonalSums:
     def __init__(
         self, zones: Sequence[Zone], sea: Sea, overlay: Overlay, feedback: Feedback
     ) -> None:
-        self.sea, self._names = sea, [zone.name for zone in zones]
+        self.sea = sea
+        self._names = [zone.name for zone in zones]
         self._feedback = feedback
         inside = overlay.clip([zone.shape for zone in zones], sea.region.shape)
         # For drawing: the sea in each zone, or the whole zone if it holds none.
         self.shapes = [zone.shape if part.is_empty else part for zone, part in zip(zones, inside)]
         self._sea_m2 = np.array([area_m2(shape) for shape in inside])
-        owners, positions, areas_m2 = [], [], []
+        owners = []
+        positions = []
+        areas_m2 = []
         for index, shape in enumerate(inside):
             feedback.check_cancelled()
             cells, covered_m2 = covered_cells(shape, sea.grid)
@@ -86,9 +89,8 @@ class ZonalSums:
         mapped_m2 = summed(weights_m2)
         has_value = np.where(mapped_m2 > 0, 1, np.nan)
         if quantity.summing == "total":
-            value = total = (
-                summed(found * weights_m2 / self.sea.area_m2[self._position]) * has_value
-            )
+            value = summed(found * weights_m2 / self.sea.area_m2[self._position]) * has_value
+            total = value
         else:
             integral = summed(found * weights_m2) * has_value
             value = integral / (mapped_m2 * has_value)

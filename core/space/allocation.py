@@ -16,9 +16,11 @@ _LARGEST_EXPONENT = 60
 
 def weighted_mean(shares: Shares, values: np.ndarray) -> float:
     """The mean over the cells that have a value; NaN if none of those has a share."""
-    weights, missing = shares.cells, np.isnan(values)
+    weights = shares.cells
+    missing = np.isnan(values)
     if missing.any():
-        weights, values = weights[~missing], values[~missing]
+        weights = weights[~missing]
+        values = values[~missing]
     total = weights.sum()
     return float(np.einsum("i,i", weights, values) / total) if total > 0 else float("nan")
 
@@ -85,7 +87,8 @@ class Spread:
         mean = weighted_mean(self.hatchlings, predation.survival)
         survival = np.where(np.isnan(predation.survival), mean, predation.survival)
         weights = np.bincount(np.minimum(days, predation.days), day_weights)
-        cells, outside = np.zeros_like(survival), 0.0
+        cells = np.zeros_like(survival)
+        outside = 0.0
         for day in np.flatnonzero(weights):
             elapsed = day / predation.days
             shares = Shares.of(

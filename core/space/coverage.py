@@ -13,7 +13,8 @@ import numpy as np
 from .grid import EDGE_TOLERANCE, Grid
 from .shapes import Shape
 
-_WGS84_A_M, _WGS84_FLATTENING = 6_378_137.0, 1 / 298.257223563
+_WGS84_A_M = 6_378_137.0
+_WGS84_FLATTENING = 1 / 298.257223563
 # Edges are straight in degrees, and so curve in a projection or on the equal-area axis.
 STEP_DEG = 0.05
 # An outline this close to a grid line is taken to lie on it. Stored axes are no more exact.

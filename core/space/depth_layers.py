@@ -20,7 +20,8 @@ class Levels:
         """The top and bottom of the water that each level stands for."""
         if self.bounds_m is not None:
             return self.bounds_m.min(axis=1), self.bounds_m.max(axis=1)
-        above, below = self.depth_m[:-1], self.depth_m[1:]
+        above = self.depth_m[:-1]
+        below = self.depth_m[1:]
         # Levels on either side of 30 m part there, so that each layer is made of its own levels.
         straddles = (above < LAYER_BOUNDARY_M) & (below > LAYER_BOUNDARY_M)
         edges = np.where(straddles, LAYER_BOUNDARY_M, (above + below) / 2)
@@ -54,11 +55,13 @@ def layer_mean(values: np.ndarray, levels: Levels, layer: str) -> np.ndarray:
     shallowest, deepest = (
         (0.0, LAYER_BOUNDARY_M) if layer == "upper" else (LAYER_BOUNDARY_M, np.inf)
     )
-    total, thickness = np.zeros(values.shape[1:]), np.zeros(values.shape[1:])
+    total = np.zeros(values.shape[1:])
+    thickness = np.zeros(values.shape[1:])
     for index, level in enumerate(values):
         if tops[index] >= deepest or bottoms[index] < shallowest:
             continue
-        top, bottom = max(tops[index], shallowest), min(bottoms[index], deepest)
+        top = max(tops[index], shallowest)
+        bottom = min(bottoms[index], deepest)
         weight = np.full(level.shape, bottom - top)
         if levels.bounds_m is None:
             depth = levels.depth_m[index]

@@ -138,6 +138,18 @@ class Grid:
         inside = (column >= 0) & (column < columns) & (row >= 0) & (row < rows)
         return np.where(inside, row * columns + column, -1)
 
+    def boxes(self, cells: np.ndarray) -> np.ndarray:
+        """A row for each of those flat indices: the cell's west, south, east and north."""
+        row, column = np.divmod(cells, self.shape[1])
+        return np.column_stack(
+            [
+                self.x_edges[column],
+                self.y_edges[row + 1],
+                self.x_edges[column + 1],
+                self.y_edges[row],
+            ]
+        )
+
     def points_within(self, bounds: Bounds) -> tuple[np.ndarray, np.ndarray]:
         """Points spread over a box, edges included, in the grid's coordinates."""
         lon, lat = np.meshgrid(

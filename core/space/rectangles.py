@@ -8,7 +8,9 @@ import numpy as np
 
 from .grid import Bounds
 
-_SOUTH_DEG, _WEST_DEG, _ROW_COUNT = 36.0, -44, 99
+_SOUTH_DEG = 36.0
+_WEST_DEG = -44
+_ROW_COUNT = 99
 # Column A has only four rectangles, there is no column I, and the system ends at 69°E.
 _COLUMNS = (
     [f"A{digit}" for digit in range(4)]
@@ -34,5 +36,6 @@ def rectangle_bounds(name: str) -> Bounds | None:
     match = re.fullmatch(r"(\d\d?) ?([A-M]\d)", name.strip().upper())
     if not match or int(match[1]) == 0 or match[2] not in _COLUMNS:
         return None
-    west, south = _WEST_DEG + _COLUMNS.index(match[2]), _SOUTH_DEG + (int(match[1]) - 1) / 2
+    west = _WEST_DEG + _COLUMNS.index(match[2])
+    south = _SOUTH_DEG + (int(match[1]) - 1) / 2
     return Bounds(west, south, west + 1, south + 0.5)

@@ -102,13 +102,6 @@ def _reaching_over_region(sea: Sea) -> Grid:
     return Grid(widened(grid.x_edges, x), widened(grid.y_edges, y)[::-1], grid.projection)
 
 
-def _boxes(grid: Grid, cells: np.ndarray) -> np.ndarray:
-    row, column = np.divmod(cells, grid.shape[1])
-    return np.column_stack(
-        [grid.x_edges[column], grid.y_edges[row + 1], grid.x_edges[column + 1], grid.y_edges[row]]
-    )
-
-
 def _on_shared_axes(source: Grid, target: Grid, sea: Sea) -> tuple[_Pieces, _Overlaps]:
     """The lines of both grids together cut pieces that each lie in one cell of either."""
 
@@ -122,7 +115,7 @@ def _on_shared_axes(source: Grid, target: Grid, sea: Sea) -> tuple[_Pieces, _Ove
         target.projection,
     )
     cells, sea_m2 = covered_cells(sea.region.shape, grid)
-    boxes = _boxes(grid, cells)
+    boxes = grid.boxes(cells)
     source_cells = source.cells_at(boxes[:, ::2].mean(axis=1), boxes[:, 1::2].mean(axis=1))
     on_source = np.flatnonzero(source_cells >= 0)
     overlaps = _Overlaps(on_source, source_cells[on_source], np.ones(len(on_source)))
@@ -160,7 +153,7 @@ def _small_pieces(target: Grid, sea: Sea) -> _Pieces:
     tile = row // cuts * columns + column // cuts
     kept = is_coastal[tile]
     return _Pieces(
-        np.concatenate([_boxes(tiles, cells[is_open]), _boxes(fine, fine_cells[kept])]),
+        np.concatenate([tiles.boxes(cells[is_open]), fine.boxes(fine_cells[kept])]),
         np.concatenate([sea_m2[is_open], shares[kept] * tile_m2[tile[kept]] / cuts**2]),
         np.concatenate([np.ones(is_open.sum()), shares[kept]]),
     )

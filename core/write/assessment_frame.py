@@ -22,10 +22,10 @@ def tidy_table(stocks: Mapping[str, Stock]) -> pd.DataFrame:
 def _rows(key: str, stock: Stock) -> pd.DataFrame:
     if isinstance(stock, AgeStock):
         year, age = np.meshgrid(stock.years, stock.ages, indexing="ij")
-        last_ages = np.array([[stock.last_age(each) or 0] for each in stock.years])
+        last_ages = np.array([[stock.last_age(one_year) or 0] for one_year in stock.years])
         kept = ~np.isnan(stock.numbers) & (age <= last_ages)
         columns = (year, age, stock.numbers / 1000, stock.weight_kg, stock.maturity)
-        return pd.DataFrame(dict(zip(_AGE_COLUMNS, [key, *(each[kept] for each in columns)])))
+        return pd.DataFrame(dict(zip(_AGE_COLUMNS, [key, *(column[kept] for column in columns)])))
     return pd.DataFrame(
         {
             "species": key,

@@ -59,7 +59,8 @@ def write_example(path_for: Callable[[str], Path], feedback: Feedback) -> None:
 
 
 def example_assessment(years: range) -> pd.DataFrame:
-    rows, species = resource_rows("example_stocks.csv"), builtin_species()
+    rows = resource_rows("example_stocks.csv")
+    species = builtin_species()
     return tidy_table(
         {
             row["species"]: example.stock(species[row["species"]], row, phase, years)
@@ -105,7 +106,8 @@ def _observations(sea: Sea) -> pd.DataFrame:
     cell = (station * 0.6180339887 % 1 * len(sea.cells)).astype(np.int64)
     lon, lat = (sea.gather(axis)[cell] for axis in sea.grid.centres_lonlat())
     years_on, month_index = np.divmod(station * 12 * len(example.YEARS) // len(station), 12)
-    year, month = example.YEARS.start + years_on, month_index + 1
+    year = example.YEARS.start + years_on
+    month = month_index + 1
     casts = pd.DataFrame(
         {
             "station": station + 1,

@@ -96,7 +96,7 @@ def save_style(path: Path, name: str, qml: str) -> None:
     dataset = _open(path, gdal.OF_UPDATE)
     with gdal_errors(f"Cannot save the style of {name} in {path.name}", _REMEDY):
         styles = dataset.GetLayerByName("layer_styles") or _create_styles(dataset)
-        for earlier in [each for each in styles if each["f_table_name"] == name]:
+        for earlier in [row for row in styles if row["f_table_name"] == name]:
             if earlier["owner"] == "prerecruit":
                 styles.DeleteFeature(earlier.GetFID())
             else:

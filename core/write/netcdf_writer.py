@@ -107,4 +107,7 @@ class NetcdfWriter:
 
     def close(self) -> None:
         """The file is closed once the caller has also dropped its fields and dimensions."""
-        self._plane, self._ends, self._root, self._dataset = [], None, None, None
+        self._plane = []
+        self._ends = None
+        self._root = None
+        self._dataset = None

@@ -13,7 +13,7 @@ from osgeo import gdal
 
 from ..errors import InputError
 from ..formats.gdal_calls import gdal_errors, spatial_reference
-from ..formats.map_tags import Provenance, product_tags
+from ..formats.map_tags import Provenance, describing_tags
 from ..formats.projection import WGS84
 from ..formats.quantity_tags import MEANING, variable_tags
 from ..runs.maps import MapInfo
@@ -41,7 +41,10 @@ class RasterWriter:
     def __init__(self, path: Path, grid: Grid, info: MapInfo, region: Region) -> None:
         if len(info.band_names) > MAX_BANDS:
             raise InputError(f"{path.name} would have over {MAX_BANDS:,} bands. Run fewer years.")
-        self.path, self.grid, self.info, self.region = path, grid, info, region
+        self.path = path
+        self.grid = grid
+        self.info = info
+        self.region = region
         self.nodata = SIGNED_NODATA if info.quantity.is_signed else NODATA
         self._empty_bands: list[int] = []
         self._band = 0
@@ -82,7 +85,7 @@ class RasterWriter:
             "title": provenance.marked(self.info.quantity.title),
             **self.info.attributes,
             **provenance.tags(),
-            **product_tags(self.info, self.grid, self.region, self._empty_bands),
+            **describing_tags(self.info, self.grid, self.region, self._empty_bands),
         }
         with self._errors():
             self._file.finish(tags)
@@ -95,8 +98,10 @@ class RasterWriter:
 
 class _GeoTiffMap:
     def __init__(self, writer: RasterWriter) -> None:
-        grid, info = writer.grid, writer.info
-        (rows, columns), (width, height) = grid.shape, grid.cell_size
+        grid = writer.grid
+        info = writer.info
+        (rows, columns) = grid.shape
+        (width, height) = grid.cell_size
         # A sparse file need not be filled out to its last band when a run is cancelled.
         self._dataset = gdal.GetDriverByName("GTiff").Create(
             str(writer.path),
@@ -146,7 +151,8 @@ class _GeoTiffMap:
 
 class _NetcdfMap:
     def __init__(self, writer: RasterWriter) -> None:
-        info, quantity = writer.info, writer.info.quantity
+        info = writer.info
+        quantity = writer.info.quantity
         self._file = NetcdfWriter(writer.path, writer.grid)
         if info.periods:
             leading = self._file.add_time([(period.start, period.end) for period in info.periods])

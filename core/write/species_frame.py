@@ -12,7 +12,7 @@ from ..read.parameters.species_rows import column_values
 
 
 def species_frame(species: Iterable[Species]) -> pd.DataFrame:
-    frame = pd.DataFrame([column_values(each) for each in species])
+    frame = pd.DataFrame([column_values(fish) for fish in species])
     for name, kind in TYPES.items():
         if kind == "bool":
             frame[name] = frame[name].map({True: "yes", False: "no"})

@@ -43,13 +43,7 @@ def check_vector_format(path: Path, has_geometry: bool) -> None:
 
 def cell_polygons(grid: Grid, cells: np.ndarray) -> list[bytes]:
     """The outlines of those cells as WKB, in the grid's CRS."""
-    row, column = np.divmod(cells, grid.shape[1])
-    west, east, north, south = (
-        grid.x_edges[column],
-        grid.x_edges[column + 1],
-        grid.y_edges[row],
-        grid.y_edges[row + 1],
-    )
+    west, south, east, north = grid.boxes(cells).T
     rings = np.column_stack(
         [west, south, east, south, east, north, west, north, west, south]
     ).astype("<f8")
@@ -71,12 +65,10 @@ class VectorWriter:
     """The first frame sets the columns. `crs_wkt` is empty for a table without geometry."""
 
     def __init__(self, path: Path, layer_name: str, crs_wkt: str, feedback: Feedback) -> None:
-        self.path, self.layer_name, self.crs_wkt, self.feedback = (
-            path,
-            layer_name,
-            crs_wkt,
-            feedback,
-        )
+        self.path = path
+        self.layer_name = layer_name
+        self.crs_wkt = crs_wkt
+        self.feedback = feedback
         self._driver = DRIVERS[path.suffix.lower()]
         self._dataset: Any = None
         self._layer: Any = None
@@ -108,12 +100,11 @@ class VectorWriter:
             ],
             "ESRI Shapefile": ["ENCODING=UTF-8"],
         }.get(self._driver, [])
-        crs, kind = None, ogr.wkbNone
+        crs = None
+        kind = ogr.wkbNone
         if self.has_geometry:
-            crs, kind = (
-                spatial_reference(self.crs_wkt),
-                ogr.CreateGeometryFromWkb(geometry_wkb).GetGeometryType(),
-            )
+            crs = spatial_reference(self.crs_wkt)
+            kind = ogr.CreateGeometryFromWkb(geometry_wkb).GetGeometryType()
         self._layer = self._dataset.CreateLayer(self.layer_name, crs, kind, options)
         self._types = [_field_type(frame[name]) for name in frame]
         for name, field_type in zip(frame, self._types):
@@ -171,7 +162,8 @@ class VectorWriter:
     def finish(self) -> None:
         with self._errors():
             self._layer.CommitTransaction()
-            self._layer = self._dataset = None
+            self._layer = None
+            self._dataset = None
 
     def abandon(self) -> None:
         """Let go of an unfinished file."""
@@ -179,4 +171,5 @@ class VectorWriter:
             if self._layer is not None:
                 # Otherwise a GeoPackage would index all its rows before it closed.
                 self._layer.RollbackTransaction()
-            self._layer = self._dataset = None
+            self._layer = None
+            self._dataset = None

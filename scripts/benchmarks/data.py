@@ -35,7 +35,8 @@ def write_assessment(path: Path) -> None:
 
 def write_monthly(path: Path, shape: tuple[int, int]) -> None:
     """Months that no species needs are left unwritten, which saves only the time to make them."""
-    sea, generator = sea_grid(shape), np.random.default_rng(1)
+    sea = sea_grid(shape)
+    generator = np.random.default_rng(1)
     lon, lat = map(sea.gather, sea.grid.centres_lonlat())
     periods = [month_period(year, month) for year in YEARS for month in range(1, 13)]
     file = NetcdfWriter(path, sea.grid)
@@ -53,7 +54,8 @@ def write_monthly(path: Path, shape: tuple[int, int]) -> None:
 
 def write_daily(path: Path, shape: tuple[int, int], year_count: int, along_time: bool) -> None:
     """Six levels, chunked by map or along all of time."""
-    sea, depths_m = sea_grid(shape), np.array([2, 10, 25, 40, 70, 120])
+    sea = sea_grid(shape)
+    depths_m = np.array([2, 10, 25, 40, 70, 120])
     days = [date(YEARS.start, 1, 1) + timedelta(days=day) for day in range(365 * year_count)]
     lon, lat = sea.grid.centres_lonlat()
     is_sea = ~np.isnan(sea.scatter(sea.area_m2))
@@ -86,7 +88,8 @@ def write_daily(path: Path, shape: tuple[int, int], year_count: int, along_time:
 
 def write_observations(path: Path, row_count: int) -> None:
     """The worst case for memory: every row is a station of its own."""
-    generator, count = np.random.default_rng(2), 250_000
+    generator = np.random.default_rng(2)
+    count = 250_000
     for start in range(0, row_count, count):
         minutes = generator.integers(0, 30 * 365 * 1440, count).astype("timedelta64[m]")
         rows = {

@@ -34,7 +34,8 @@ def _cancel_delay_s(algorithm: str, parameters: dict[str, Any], after_s: float) 
 
 def main(request: dict[str, Any]) -> None:
     qgis_session.start_qgis()
-    idle_mb, start = _memory_mb("VmRSS"), time.perf_counter()
+    idle_mb = _memory_mb("VmRSS")
+    start = time.perf_counter()
     qgis_session.load_plugin()
     measured = {"register_s": time.perf_counter() - start}
     # The yardsticks are timed with their libraries loaded, so the plugin is too.

@@ -58,10 +58,11 @@ def daily_loop(temperature: Path, assessment: Path, shape: tuple[int, int]) -> n
         lambda *_: None, True, Feedback()
     )
     area_m2 = covered_areas_m2(subarea_4().shape, data.sea_grid(shape).grid)
-    source, maps = gdal.OpenEx(str(temperature), gdal.OF_MULTIDIM_RASTER), []
+    source = gdal.OpenEx(str(temperature), gdal.OF_MULTIDIM_RASTER)
+    maps = []
     for year in data.YEARS:
         months = _read_months(source, year)
-        carbon_g = sum(_cohort_carbon_g(each, months, area_m2) for each in plan[year])
+        carbon_g = sum(_cohort_carbon_g(year_class, months, area_m2) for year_class in plan[year])
         maps.append(carbon_g / np.where(area_m2 > 0, area_m2, np.nan))
     return np.array(maps)
 
@@ -69,7 +70,8 @@ def daily_loop(temperature: Path, assessment: Path, shape: tuple[int, int]) -> n
 def _cohort_carbon_g(
     year_class: YearClass, months: dict[int, np.ndarray], area_m2: np.ndarray
 ) -> np.ndarray:
-    species, settings = year_class.species, default_settings()
+    species = year_class.species
+    settings = default_settings()
     cell_c = np.mean([months[month] for month in species.spawning_months], axis=0, dtype=float)
     mean_c = np.average(cell_c, weights=area_m2)
     egg_loss = eggs.fast_egg_stage_mortality(species, mean_c, settings)
@@ -131,13 +133,15 @@ def literal_predation(
 
     Returns the day on which each larva was eaten (0 if never), and the group that ate it.
     """
-    larvae, count = experiment.larvae, experiment.larva_count
+    larvae = experiment.larvae
+    count = experiment.larva_count
     groups = [
-        (each.kind, encounters.draw(each.size_mm, n, generator))
-        for each, n in experiment.predators.items()
+        (predator.kind, encounters.draw(predator.size_mm, n, generator))
+        for predator, n in experiment.predators.items()
     ]
     hatch_mm, growth_mm_d = (
-        encounters.draw(each, count, generator) for each in (larvae.hatch_mm, larvae.growth_mm_d)
+        encounters.draw(spread, count, generator)
+        for spread in (larvae.hatch_mm, larvae.growth_mm_d)
     )
     died_on, eaten_by = np.zeros((2, count), dtype=int)
     for day in range(1, experiment.days + 1):

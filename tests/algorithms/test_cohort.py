@@ -22,7 +22,7 @@ def test_expected_values_at_7c(run, shared, real):
     expected = pd.read_csv(shared / "expected/cohort_at_7c.csv")
     table = run("cohort", ASSESSMENT=real["ASSESSMENT"], TEMPERATURE_VALUE=7).table()
     assert list(table.columns[: expected.shape[1]]) == list(expected.columns)
-    expected, table = (each.set_index(["species", "year"]) for each in (expected, table))
+    expected, table = (variant.set_index(["species", "year"]) for variant in (expected, table))
     assert len(expected) == 30
     np.testing.assert_allclose(table.loc[expected.index, expected.columns], expected, rtol=1e-6)
 
@@ -135,7 +135,8 @@ def test_refusals(run, at_7c, changes, message):
 
 def test_layers_give_what_files_give(run, at_7c):
     parameters = at_7c()
-    expected, path = run("cohort", parameters).table(), parameters["ASSESSMENT"]
+    expected = run("cohort", parameters).table()
+    path = parameters["ASSESSMENT"]
     as_text = QgsVectorLayer(str(path), "text", "ogr")
     layers = [
         as_text,
@@ -205,8 +206,8 @@ def test_bad_landings_shares(run, small, tmp_path, row, message):
 )
 def test_each_choice_reaches_the_model(run, small, change, column):
     base, changed = (
-        run("cohort", small, SPECIES=["herring", "mackerel"], **each).table()
-        for each in ({}, change)
+        run("cohort", small, SPECIES=["herring", "mackerel"], **variant).table()
+        for variant in ({}, change)
     )
     assert not np.allclose(changed[column], base[column], rtol=1e-5)
     assert changed.recruits.equals(base.recruits)

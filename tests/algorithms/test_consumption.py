@@ -25,7 +25,8 @@ def by_year(result, column="prerecruit_t"):
 
 def test_raster_cells_and_totals_agree(run, small):
     result = run("consumption", small, OUTPUT_CELLS=True, OUTPUT_TOTALS=True)
-    raster, cells = result.raster(), result.table("OUTPUT_CELLS")
+    raster = result.raster()
+    cells = result.table("OUTPUT_CELLS")
     assert (raster.names, raster.units, raster.crs.GetAuthorityCode(None)) == (
         ["2003", "2004", "2005"],
         "g m-2",
@@ -81,10 +82,8 @@ def test_prey_maps_add_up(run, small):
 
 
 def test_netcdf_output_is_cf_and_equals_geotiff(run, small, tmp_path):
-    netcdf, geotiff = (
-        run("consumption", small, OUTPUT=tmp_path / "food.nc").raster(),
-        run("consumption", small).raster(),
-    )
+    netcdf = run("consumption", small, OUTPUT=tmp_path / "food.nc").raster()
+    geotiff = run("consumption", small).raster()
     np.testing.assert_array_equal(netcdf.values, geotiff.values)
     assert netcdf.transform == pytest.approx(geotiff.transform)
     assert netcdf.crs.IsGeographic()
@@ -132,7 +131,7 @@ def test_a_projected_raster_stays_on_its_grid(run, small, tmp_path):
     netcdf = run(
         "consumption", small, TEMPERATURE=path, START_MONTH="2003-01", OUTPUT=tmp_path / "laea.nc"
     )
-    zones = [run("zonalsummary", INPUT=each["OUTPUT"]).table().total for each in (result, netcdf)]
+    zones = [run("zonalsummary", INPUT=made["OUTPUT"]).table().total for made in (result, netcdf)]
     np.testing.assert_allclose(*zones)
 
 
@@ -151,7 +150,8 @@ def test_a_missing_month(run, small, tmp_path):
 def test_a_failure_midway_harms_no_existing_file(run, small, tmp_path):
     values = field()
     values[14] = np.nan
-    path, earlier = write_temperature(tmp_path / "blank.nc", values), tmp_path / "food.tif"
+    path = write_temperature(tmp_path / "blank.nc", values)
+    earlier = tmp_path / "food.tif"
     earlier.write_bytes(b"earlier result")
     message = run.refusal(
         "consumption",

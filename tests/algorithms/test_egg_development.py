@@ -26,7 +26,8 @@ def test_seasons_by_hand(run, cod):
         OUTPUT_CELLS=True,
     )
     spring_c = field([2.5], [56.5]).reshape(2, 12)[:, 2:4].mean(axis=1) + 1
-    days, per_day = cod_days(spring_c), np.exp(-3.52 + 0.178 * spring_c)
+    days = cod_days(spring_c)
+    per_day = np.exp(-3.52 + 0.178 * spring_c)
     for name, expected in (
         ("OUTPUT", days),
         ("OUTPUT_MORTALITY", per_day),

@@ -33,7 +33,8 @@ def test_an_experiment_is_seeded_and_adds_up(run):
         OUTPUT_RUNS=True,
         OUTPUT_PLOT=True,
     )
-    daily, summary = result.table(), result.table("OUTPUT_SUMMARY").iloc[0]
+    daily = result.table()
+    summary = result.table("OUTPUT_SUMMARY").iloc[0]
     np.testing.assert_allclose(daily.survivors + daily.dead.cumsum(), 5000)
     np.testing.assert_allclose(daily.filter(like="kills_").sum(axis=1), daily.dead)
     assert result["SURVIVAL_PCT"] == pytest.approx(result.table("OUTPUT_RUNS").survival_pct.mean())
@@ -94,8 +95,10 @@ def test_the_map_agrees_with_stochastic_runs(run):
 
 
 def test_rasters_give_each_cell_the_result_of_its_constants(run, tmp_path):
-    density, growth = np.full((1, 11, 15), 0.1), np.full((1, 22, 30), 0.3123)
-    density[0, 5, 6:9], growth[0, :, 14:] = (0, 0.4, -1), 0.5377
+    density = np.full((1, 11, 15), 0.1)
+    growth = np.full((1, 22, 30), 0.3123)
+    density[0, 5, 6:9] = (0, 0.4, -1)
+    growth[0, :, 14:] = 0.5377
     rasters = {
         "LARGE_MEDUSA_RASTER": write_geotiff(tmp_path / "jelly.tif", density, nodata=-1),
         "GROWTH_RASTER": write_geotiff(tmp_path / "growth.tif", growth, (-5, 0.5, 0, 62, 0, -0.5)),
@@ -119,8 +122,8 @@ def test_survival_moves_food_and_not_the_total(run, small, tmp_path):
         "predationmap", SMALL_MEDUSA_RASTER=write_geotiff(tmp_path / "jelly.tif", density)
     )
     plain, eaten = (
-        run("consumption", small, UNITS="tonnes", LARVAL_SURVIVAL=each).raster()
-        for each in (None, survival["OUTPUT"])
+        run("consumption", small, UNITS="tonnes", LARVAL_SURVIVAL=given_survival).raster()
+        for given_survival in (None, survival["OUTPUT"])
     )
     np.testing.assert_allclose(eaten.sums, plain.sums, rtol=1e-6)
     south_over_north = (eaten.at(3, 55) / plain.at(3, 55)) / (eaten.at(3, 58) / plain.at(3, 58))

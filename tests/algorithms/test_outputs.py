@@ -17,7 +17,11 @@ from support.running import Log, read_table
 def test_empty_optional_inputs_are_all_the_same(run, small, provider):
     definitions = provider.algorithm("consumption").parameterDefinitions()
     base = {name: small[name] for name in ("TEMPERATURE", "ASSESSMENT")}
-    optional = [each.name() for each in definitions if each.name() not in (*base, "OUTPUT")]
+    optional = [
+        definition.name()
+        for definition in definitions
+        if definition.name() not in (*base, "OUTPUT")
+    ]
     expected = run("consumption", base).raster().values
     for empty in ("", None, [""]):
         result = run("consumption", base, **dict.fromkeys(optional, empty))
@@ -70,7 +74,8 @@ def test_a_run_lets_go_of_its_context(provider, small, algorithm):
 
 
 def test_odd_paths_read_only_inputs_and_running_again(run, small, example, tmp_path):
-    inputs, outputs = tmp_path / "Målinger [été] 2003", tmp_path / "résultat's ø"
+    inputs = tmp_path / "Målinger [été] 2003"
+    outputs = tmp_path / "résultat's ø"
     shutil.copytree(example["temperature"].parent, inputs)
     inputs.chmod(0o555)
     before = {path: path.stat().st_mtime_ns for path in (inputs, *inputs.iterdir())}
@@ -127,7 +132,8 @@ def test_two_outputs_in_one_new_geopackage(run, small, tmp_path):
 
 
 def test_outputs_that_would_do_harm_are_refused(run, small, tmp_path):
-    stock, other = shutil.copy(small["ASSESSMENT"], tmp_path), tmp_path / "notes.gpkg"
+    stock = shutil.copy(small["ASSESSMENT"], tmp_path)
+    other = tmp_path / "notes.gpkg"
     other.write_text("not a GeoPackage")
     assert "would overwrite" in run.refusal("cohort", small, ASSESSMENT=stock, OUTPUT=stock)
     assert "Give each its own name" in run.refusal(
@@ -173,7 +179,8 @@ def test_a_temporary_output_is_a_layer_for_the_next_step(run, small, example):
     ],
 )
 def test_a_cancelled_run_stops_at_once_and_leaves_nothing(run, small, tmp_path, algorithm):
-    log, seen = Log(), []
+    log = Log()
+    seen = []
 
     def cancel_midway(percent):
         seen.append(percent)

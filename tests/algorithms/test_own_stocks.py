@@ -79,7 +79,8 @@ def test_a_file_that_does_not_name_its_species(run, taf):
 
 @pytest.mark.parametrize("suffix", [".csv", ".gpkg", ".xlsx", ".ods"])
 def test_the_species_table_reads_back_unchanged(run, tmp_path, suffix):
-    log, written = Feedback(), run("speciestable", OUTPUT=tmp_path / f"species{suffix}")["OUTPUT"]
+    log = Feedback()
+    written = run("speciestable", OUTPUT=tmp_path / f"species{suffix}")["OUTPUT"]
     assert read_species(written, log) == builtin_species()
     assert not log.notes
 

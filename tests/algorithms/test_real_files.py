@@ -70,7 +70,8 @@ def test_the_atlas_gives_both_layers(grids):
     august = bands_at(path, "TEMP", 360.5, 58.5).reshape(12, 19)[7]
     depths = np.array([0, 10, 20, 30, 50, 75, 100, 125, 150])[: np.sum(august > -5)]
     for layer, levels in (("upper", depths <= 30), ("deep", depths >= 30)):
-        z, values = depths[levels], august[: len(depths)][levels]
+        z = depths[levels]
+        values = august[: len(depths)][levels]
         expected = np.sum(np.diff(z) * (values[1:] + values[:-1]) / 2) / np.ptp(z)
         assert ours_at(path, 1990, 8, layer, 0.5, 58.5) == pytest.approx(expected, abs=1e-4)
 

@@ -90,7 +90,8 @@ def test_warming_moves_food_and_hardly_the_total(run, small):
         run("consumption", small, UNITS="tonnes", TEMPERATURE_OFFSET=offset) for offset in (0, 2)
     )
     result = run("compare", BASELINE=base["OUTPUT"], OTHER=warm["OUTPUT"], OUTPUT_PERCENT=True)
-    before, after = base.raster().values, warm.raster().values
+    before = base.raster().values
+    after = warm.raster().values
     np.testing.assert_allclose(result.raster().values, after - before, rtol=1e-6)
     np.testing.assert_allclose(
         result.raster("OUTPUT_PERCENT").values, 100 * (after / before - 1), rtol=1e-5
@@ -168,7 +169,8 @@ def test_one_factor_gives_its_own_percentiles(run, small):
         **{**CERTAIN, "GROWTH_EFFICIENCY_RANGE": "0.5,2", "DRAWS": 2000},
         OUTPUT_RANKING=True,
     )
-    table, ranking = result.table(), result.table("OUTPUT_RANKING")
+    table = result.table()
+    ranking = result.table("OUTPUT_RANKING")
     np.testing.assert_allclose(table.low_t / table.prerecruit_t, 0.5 * 4**0.05, rtol=0.02)
     np.testing.assert_allclose(table.high_gc_m2 / table.prerecruit_gc_m2, 0.5 * 4**0.95, rtol=0.02)
     assert (ranking.factor[0], ranking.variance_share[0]) == ("growth_efficiency", pytest.approx(1))

@@ -127,7 +127,9 @@ def test_observations_with_no_cell_sizes(tmp_path):
 
 
 def test_gridding_many_cells_with_the_32_bit_integers_of_windows():
-    lon, lat, month = np.array([3.01]), np.array([56.51]), np.array([2003 * 12 + 2], np.int32)
+    lon = np.array([3.01])
+    lat = np.array([56.51])
+    month = np.array([2003 * 12 + 2], np.int32)
     batch = Observations(lon, lat, month, np.array([6.0]), np.array([False]), np.array([1]), lon)
     cells = CellLayout(0.025, 0.025)
     result = grid_observations([batch], "", subarea_4(), cells, False, True, Feedback())

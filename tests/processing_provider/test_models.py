@@ -19,8 +19,8 @@ def run_model(request, run, provider, tmp_path):
     def run_model(name, inputs, outputs):
         """Outputs are named as in the model. QGIS versions build their ids differently."""
         ids = {
-            each.description(): each.name()
-            for each in provider.algorithm(name).destinationParameterDefinitions()
+            definition.description(): definition.name()
+            for definition in provider.algorithm(name).destinationParameterDefinitions()
         }
         assert sorted(ids) == sorted(outputs)
         paths = {label: tmp_path / file_name for label, file_name in outputs.items()}
@@ -124,7 +124,7 @@ def test_the_batch_file_through_the_batch_dialog(
         if wrapper and wrapper.parameterDefinition().name() == "SPECIES"
     ]
     assert len(species) == 10
-    total = sum(run("consumption", small, SPECIES=each).raster().values for each in species)
+    total = sum(run("consumption", small, SPECIES=fish).raster().values for fish in species)
     np.testing.assert_allclose(
         total, run("consumption", small, SPECIES=None).raster().values, rtol=1e-6
     )
@@ -136,7 +136,9 @@ def test_the_batch_file_is_current_and_runs_through_qgis_process(
     from ast import literal_eval
 
     rows = json.loads(BATCH.read_text())
-    names = {each.name() for each in provider.algorithm("consumption").parameterDefinitions()}
+    names = {
+        definition.name() for definition in provider.algorithm("consumption").parameterDefinitions()
+    }
     assert all({*row["PARAMETERS"], *row["OUTPUTS"]} == names for row in rows)
     given = {
         name: value

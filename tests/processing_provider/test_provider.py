@@ -43,11 +43,11 @@ INTERFACE = {
 def test_public_names_and_help(provider, name):
     algorithm = provider.algorithm(name)
     parameters = algorithm.parameterDefinitions()
-    assert {each.name() for each in (*parameters, *algorithm.outputDefinitions())} >= {
+    assert {output.name() for output in (*parameters, *algorithm.outputDefinitions())} >= {
         "OUTPUT",
         *INTERFACE[name].split(),
     }
-    assert all(len(each.help()) > 10 for each in parameters)
+    assert all(len(definition.help()) > 10 for definition in parameters)
     assert len(algorithm.shortHelpString()) > 100
 
 

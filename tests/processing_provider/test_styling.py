@@ -27,7 +27,7 @@ def colour_at(layer, year, lon=3.1, lat=56.1):
     settings.setOutputSize(QSize(9, 9))
     settings.setIsTemporal(True)
     start, end = (
-        QDateTime(QDate(each, 1, 1), QTime(0, 0), Qt.TimeSpec.UTC) for each in (year, year + 1)
+        QDateTime(QDate(item, 1, 1), QTime(0, 0), Qt.TimeSpec.UTC) for item in (year, year + 1)
     )
     settings.setTemporalRange(QgsDateTimeRange(start, end, True, False))
     job = QgsMapRendererSequentialJob(settings)
@@ -43,7 +43,8 @@ def loaded(provider, small, tmp_path, qgis_new_project):
     from processing.gui.Postprocessing import handleAlgorithmResults
     from qgis.core import QgsProcessingOutputLayerDefinition
 
-    context, project = QgsProcessingContext(), QgsProject.instance()
+    context = QgsProcessingContext()
+    project = QgsProject.instance()
     context.setProject(project)
     outputs = {
         "OUTPUT": str(tmp_path / "food.tif"),
@@ -91,7 +92,7 @@ def test_outputs_load_named_and_styled(loaded):
         "Herring and Cod prerecruit consumption, gC/m² per year class (synthetic)",
     ]
     cells, _, raster = (loaded[name] for name in sorted(loaded))
-    assert all("gC/m²" in each.label() for each in cells.renderer().ranges())
+    assert all("gC/m²" in item.label() for item in cells.renderer().ranges())
     assert (
         raster.renderer()
         .shader()
@@ -109,7 +110,7 @@ def test_cells_show_exactly_the_period_on_the_slider(loaded):
     cells = next(layer for name, layer in loaded.items() if "by cell" in name)
     point = QgsRectangle(3.1, 56.1, 3.11, 56.11)
     classes = [
-        (each.upperValue(), each.symbol().color().name()) for each in cells.renderer().ranges()
+        (item.upperValue(), item.symbol().color().name()) for item in cells.renderer().ranges()
     ]
     expected = {
         int(feature["period"]): next(colour for top, colour in classes if feature["total"] <= top)
@@ -122,12 +123,14 @@ def test_cells_show_exactly_the_period_on_the_slider(loaded):
 
 def test_a_file_opened_later_has_its_style_and_one_scale(run, small, tmp_path):
     result = run("consumption", small, OUTPUT_CELLS=tmp_path / "cells.gpkg")
-    raster, cells = QgsRasterLayer(result["OUTPUT"]), QgsVectorLayer(result["OUTPUT_CELLS"])
+    raster = QgsRasterLayer(result["OUTPUT"])
+    cells = QgsVectorLayer(result["OUTPUT_CELLS"])
     # As the application does when a file is added.
     for layer in (raster, cells):
         layer.loadDefaultStyle()
     raster.loadDefaultMetadata()
-    values, renderer = result.raster().values, raster.renderer()
+    values = result.raster().values
+    renderer = raster.renderer()
     finite = values[values == values]
     assert (
         renderer.classificationMin() <= finite.min() < finite.max() <= renderer.classificationMax()
@@ -142,7 +145,7 @@ def test_a_file_opened_later_has_its_style_and_one_scale(run, small, tmp_path):
         assert len(set(colours) - {"#ffffff"}) == 3
     else:
         # It cannot change band, and must not show 2003 as another year.
-        assert [each == "#ffffff" for each in colours] == [False, True, True]
+        assert [item == "#ffffff" for item in colours] == [False, True, True]
 
 
 def test_a_difference_is_drawn_around_zero(run, small):

@@ -7,7 +7,8 @@ import numpy as np
 from osgeo import gdal, osr
 from scipy.io import netcdf_file
 
-LON, LAT = np.arange(-4.5, 10, 1.0), np.arange(51.5, 62, 1.0)
+LON = np.arange(-4.5, 10, 1.0)
+LAT = np.arange(51.5, 62, 1.0)
 MONTHS = [(year, month) for year in (2003, 2004) for month in range(1, 13)]
 
 
@@ -51,7 +52,9 @@ def write_temperature(path, values=None, lon=LON, lat=LAT, months=MONTHS, **chan
         ),
         **changes,
     }
-    return write_netcdf(path, {name: each for name, each in variables.items() if each is not None})
+    return write_netcdf(
+        path, {name: parts for name, parts in variables.items() if parts is not None}
+    )
 
 
 def write_geotiff(

@@ -12,7 +12,8 @@ from prerecruit.core.runs.egg_temperature import EggTemperatures
 from prerecruit.core.runs.study import Study
 from prerecruit.core.runs.years import YearRange
 
-SPECIES, SETTINGS = builtin_species(), default_settings()
+SPECIES = builtin_species()
+SETTINGS = default_settings()
 STOCKS = {
     row["species"]: example.stock(SPECIES[row["species"]], row, 1.0, example.ASSESSED_YEARS)
     for row in resource_rows("example_stocks.csv")
@@ -31,10 +32,14 @@ def study(keys, first=2003, last=2004, stocks=STOCKS, **settings):
 class SteadyTemperature:
     """The same field in every month and layer."""
 
-    name, years, has_deep_layer, can_read_ahead = "steady", None, True, True
+    name = "steady"
+    years = None
+    has_deep_layer = True
+    can_read_ahead = True
 
     def __init__(self, grid, values):
-        self.grid, self._values = grid, np.broadcast_to(values, grid.shape)
+        self.grid = grid
+        self._values = np.broadcast_to(values, grid.shape)
 
     def has_month(self, year, month, layer):
         return True
@@ -55,7 +60,10 @@ class MapInMemory:
     name = "map"
 
     def __init__(self, info, grid, region, bands):
-        self.info, self.grid, self.region, self.bands = info, grid, region, bands
+        self.info = info
+        self.grid = grid
+        self.region = region
+        self.bands = bands
 
     def band(self, index):
         return np.array(self.bands[index], dtype=float)

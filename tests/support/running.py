@@ -16,7 +16,8 @@ _SUFFIXES = {"rasterDestination": ".tif", "sink": ".csv", "folderDestination": "
 class Log(QgsProcessingFeedback):
     def __init__(self):
         super().__init__()
-        self.notes, self.warnings = [], []
+        self.notes = []
+        self.warnings = []
 
     def pushInfo(self, message):
         self.notes.append(message)
@@ -36,8 +37,10 @@ class Raster:
         self.values[self.values == bands[0].GetNoDataValue()] = np.nan
         self.names = [band.GetDescription() for band in bands]
         self.band_tags = [band.GetMetadata() for band in bands]
-        self.tags, self.transform = dataset.GetMetadata(), dataset.GetGeoTransform()
-        self.crs, self.units = dataset.GetSpatialRef(), bands[0].GetUnitType()
+        self.tags = dataset.GetMetadata()
+        self.transform = dataset.GetGeoTransform()
+        self.crs = dataset.GetSpatialRef()
+        self.units = bands[0].GetUnitType()
 
     def at(self, x, y):
         """Every band's value in the cell that holds a point."""
@@ -85,7 +88,8 @@ class Runner:
     """OUTPUT, and any output given as True, gets a file of its own."""
 
     def __init__(self, folder):
-        self.folder, self._numbers = folder, count()
+        self.folder = folder
+        self._numbers = count()
 
     def __call__(self, algorithm, base=None, log=None, **parameters):
         import processing

@@ -6,7 +6,8 @@ from prerecruit.core.builtin.resource_tables import builtin_species
 from prerecruit.core.feedback import Feedback
 from prerecruit.core.read.assessments.assessment_reader import AssessmentRequest, read_assessment
 
-YEARS, AGES = range(2003, 2008), range(1, 5)
+YEARS = range(2003, 2008)
+AGES = range(1, 5)
 NUMBERS = np.outer([1.0, 1.25, 0.75, 1.5, 1.125], [412_344, 150_808, 41_200, 15_616])
 WEIGHTS = np.array([0.315, 0.925, 2.125, 5.5]) + np.arange(5)[:, None] / 8
 MATURITY = np.tile([0, 0.25, 0.625, 1], (5, 1))

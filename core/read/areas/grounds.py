@@ -60,8 +60,11 @@ class GroundsReader:
         overlay: Overlay,
         feedback: Feedback,
     ) -> None:
-        self.parameter, self.known, self.region = parameter, known, region
-        self.overlay, self.feedback = overlay, feedback
+        self.parameter = parameter
+        self.known = known
+        self.region = region
+        self.overlay = overlay
+        self.feedback = feedback
 
     def from_polygons(self, table: Table, shapes: Sequence[Shape], field: str) -> Grounds:
         """With a density field overlaps add up; without one, a place is a ground or is not."""
@@ -160,7 +163,7 @@ def species_keys(
 ) -> dict[str, str | None]:
     """The key for each known name. None, for an empty name or 'all', serves every species."""
     keys: dict[str, str | None] = {name: None for name in names if name.casefold() in ("", "all")}
-    keys.update({name: found.species for name in names if (found := find_species(name, known))})
+    keys.update({name: found.key for name in names if (found := find_species(name, known))})
     unknown = ", ".join(f"'{name}'" for name in names if name not in keys)
     if not keys:
         raise InputError(f"{origin} names no known species, only {unknown}. Correct the names.")

@@ -50,7 +50,7 @@ def is_polygon_file(source: str) -> bool:
         return False
     _dataset, layer, _ = one_layer(source)
     geometries = (feature.GetGeometryRef() for feature in layer)
-    return next((each.GetDimension() == 2 for each in geometries if each), False)
+    return next((geometry.GetDimension() == 2 for geometry in geometries if geometry), False)
 
 
 def layer_crs_wkt(layer: Any) -> str:
@@ -64,7 +64,8 @@ def load_features(source: FeatureSource) -> Features:
         return source
     _dataset, layer, name = one_layer(source)
     with gdal_errors(f"Cannot read {name}", "Check that the file is whole."):
-        records, geometries = [], []
+        records = []
+        geometries = []
         for feature in layer:
             records.append([feature.GetField(index) for index in range(feature.GetFieldCount())])
             geometry = feature.GetGeometryRef()
@@ -134,6 +135,7 @@ def read_land(world_map: str, region: Region) -> Shape:
         frame = to_ogr(Shape.box(region.shape.bounds)).Buffer(0.3 * max(east - west, north - south))
         layers[0].SetSpatialFilter(frame)
         parts = [
-            from_ogr(each.GetGeometryRef().MakeValid().Intersection(frame)) for each in layers[0]
+            from_ogr(country.GetGeometryRef().MakeValid().Intersection(frame))
+            for country in layers[0]
         ]
     return OgrOverlay().union(parts)

@@ -43,7 +43,9 @@ class _Reader:
     def __init__(
         self, request: AssessmentRequest, known: Mapping[str, Species], feedback: Feedback
     ) -> None:
-        self.request, self.known, self.feedback = request, known, feedback
+        self.request = request
+        self.known = known
+        self.feedback = feedback
         self.contents = read_contents(request.source, feedback)
         self.weights, self.maturity = (
             None if source is None else read_contents(source, feedback)
@@ -59,9 +61,9 @@ class _Reader:
             species = find_species(code[1], self.known)
             if species:
                 self.feedback.warn(
-                    f"{name} is not the region's usual stock. It is run as {species.species}."
+                    f"{name} is not the region's usual stock. It is run as {species.key}."
                 )
-        return species.species if species else new_key(name)
+        return species.key if species else new_key(name)
 
     def stocks(self) -> dict[str, Stock]:
         numbers = self._numbers()
@@ -126,7 +128,8 @@ class _Reader:
         return titled
 
     def _chosen(self, groups: Mapping[str, list[Matrix | Summary]]) -> list[str]:
-        name, keep_unknown = self.contents.name, self.request.keep_unknown
+        name = self.contents.name
+        keep_unknown = self.request.keep_unknown
         usable = [key for key in self.known if key in groups]
         unknown = [key for key in groups if key not in self.known]
         for key in self.wanted:
@@ -162,7 +165,8 @@ class _Reader:
         return chosen
 
     def _stock(self, key: str, parts: list[Matrix | Summary]) -> Stock:
-        species, request = self.known.get(key), self.request
+        species = self.known.get(key)
+        request = self.request
         sub_stocks = set(map(folded, species.sub_stocks if species else ()))
         is_sum = len(parts) > 1 and all(folded(part.species) in sub_stocks for part in parts)
         matrices = [part for part in parts if isinstance(part, Matrix)]
@@ -193,12 +197,13 @@ class _Reader:
 
     def _age_stock(self, spellings: list[Matrix], species: Species | None) -> AgeStock:
         """From the tables of one stock, whose name the file may spell in several ways."""
-        request, feedback = self.request, self.feedback
+        request = self.request
+        feedback = self.feedback
         numbers = _joined(spellings)
         # Catch numbers are the deeper fault, so they are named before any missing weights.
         checks.check_is_stock_numbers(reconcile(numbers, numbers, None, Feedback()))
         weights = _joined([self._weights(matrix) for matrix in spellings])
-        found = [each for matrix in spellings if (each := self._maturity(matrix))]
+        found = [ogive for matrix in spellings if (ogive := self._maturity(matrix))]
         maturity = _joined(found) if found else None
         stock = reconcile(numbers, weights, maturity, feedback)
         stock = replace(

@@ -15,7 +15,8 @@ from .matrix import Matrix
 # Each range is narrower than 1000-fold, so at most one unit fits it.
 _HEAVIEST_OVER_W_INF = (0.02, 10.0)
 _RECRUIT_OVER_SPAWNER_BIOMASS = (0.006, 40.0)
-_USUAL_SSB_RATIO, _POSSIBLE_SSB_RATIO = 30.0, 100.0
+_USUAL_SSB_RATIO = 30.0
+_POSSIBLE_SSB_RATIO = 100.0
 
 
 def _asymptotic_kg(species: Species) -> float:
@@ -34,7 +35,8 @@ def weight_factor_kg(
     by_year: dict[int | None, float] = {}
     for (year, _, _), value in weights.values.items():
         by_year[year] = max(by_year.get(year, 0.0), value)
-    heaviest, (low, high) = float(np.median(list(by_year.values()))), _HEAVIEST_OVER_W_INF
+    heaviest = float(np.median(list(by_year.values())))
+    (low, high) = _HEAVIEST_OVER_W_INF
     full_kg = _asymptotic_kg(species)
     fitting = [
         u for u in ("kg", "g") if low <= heaviest * labels.WEIGHT_UNITS_KG[u] / full_kg <= high
@@ -42,7 +44,7 @@ def weight_factor_kg(
     if not fitting or unit not in (None, *fitting):
         hint = f"They look like {'grams' if fitting == ['g'] else 'kg'}: " if fitting else ""
         raise InputError(
-            f"{weights.origin}: the oldest {species.species} weigh {heaviest:g} "
+            f"{weights.origin}: the oldest {species.key} weigh {heaviest:g} "
             f"{unit or '(no unit)'}, but a full-grown one weighs about {full_kg:.3g} kg. "
             f"{hint}correct the unit in the header (weight_kg or weight_g), or check the species."
         )
@@ -50,13 +52,13 @@ def weight_factor_kg(
         say = feedback.info if fitting[0] == "kg" else feedback.warn
         say(
             f"{weights.origin} states no unit. Its weights are taken as "
-            f"{'kg' if fitting[0] == 'kg' else 'grams'}, which fits the size of {species.species}."
+            f"{'kg' if fitting[0] == 'kg' else 'grams'}, which fits the size of {species.key}."
         )
     factor = labels.WEIGHT_UNITS_KG[fitting[0]]
     for key, value in weights.values.items():
         if value * factor > high * full_kg:
             raise InputError(
-                f"{weights.place(key)}: {value * factor:g} kg is too heavy for {species.species}, "
+                f"{weights.place(key)}: {value * factor:g} kg is too heavy for {species.key}, "
                 f"which grows to about {full_kg:.3g} kg. Is that value in grams? Correct it."
             )
     return factor
@@ -90,7 +92,8 @@ def check_is_stock_numbers(stock: AgeStock) -> None:
     """A year class can only shrink. In catches and surveys it grows as it becomes catchable."""
     if len(stock.ages) < 3:
         return
-    young, older = stock.numbers[:-1, 0], stock.numbers[1:, 1]
+    young = stock.numbers[:-1, 0]
+    older = stock.numbers[1:, 1]
     both = (young >= 0) & (older > 0)
     if both.sum() >= 3 and np.mean(older[both] > young[both]) > 0.5:
         raise InputError(
@@ -121,7 +124,7 @@ def numbers_factor(
     if unit is None:
         feedback.info(
             f"{numbers.origin} states no unit. Its numbers are taken as thousands, which gives a "
-            f"spawning biomass of about {np.median(ssb_t):,.0f} t, plausible for {species.species}."
+            f"spawning biomass of about {np.median(ssb_t):,.0f} t, plausible for {species.key}."
         )
     return factor
 
@@ -142,7 +145,7 @@ def _check_ssb(
     odd = has_value & (np.abs(np.log(np.where(has_value, ssb_t, 1) / median_t)) > np.log(200))
     if odd.any():
         raise InputError(
-            f"{origin}: the spawning biomass of {species.species}, and so its eggs, in "
+            f"{origin}: the spawning biomass of {species.key}, and so its eggs, in "
             f"{spans(np.array(years)[odd])} is hundreds of times from that of the other years. "
             "Check the units and maturity of those rows."
         )
@@ -151,7 +154,7 @@ def _check_ssb(
     if off_by <= _USUAL_SSB_RATIO:
         return
     finding = (
-        f"{origin}: read as {unit or 'thousands'}, the numbers give {species.species} a spawning "
+        f"{origin}: read as {unit or 'thousands'}, the numbers give {species.key} a spawning "
         f"biomass of {median_t:,.6g} t, against a typical {species.typical_ssb_t:,.0f} t."
     )
     if confirmed or (unit and off_by <= _POSSIBLE_SSB_RATIO):
@@ -176,7 +179,7 @@ def check_summary(stock: SummaryStock, species: Species) -> None:
     typical_t = species.typical_ssb_t or median_t
     if not 1 / _POSSIBLE_SSB_RATIO <= median_t / typical_t <= _POSSIBLE_SSB_RATIO:
         raise InputError(
-            f"{stock.origin}: the spawning biomass of {species.species} reads as {median_t:,.6g} "
+            f"{stock.origin}: the spawning biomass of {species.key} reads as {median_t:,.6g} "
             f"t, against a typical {typical_t:,.0f} t. State the unit in the header (ssb_t, "
             "ssb_kt), or, if the stock really is that size, set typical_ssb_t in a SPECIES_TABLE."
         )
@@ -188,7 +191,7 @@ def check_summary(stock: SummaryStock, species: Species) -> None:
     low, high = _RECRUIT_OVER_SPAWNER_BIOMASS
     if not low <= recruits_t / median_t <= high:
         raise InputError(
-            f"{stock.origin}: the recruits of {species.species} would weigh {recruits_t:,.6g} t, "
+            f"{stock.origin}: the recruits of {species.key} would weigh {recruits_t:,.6g} t, "
             f"beside a spawning biomass of {median_t:,.6g} t. State their unit in the header "
             "(recruits_thousands, recruits_millions), and check the recruitment age."
         )

@@ -83,12 +83,15 @@ def _from_sheets(name: str, sheets: list[Sheet], path: Path | None, feedback: Fe
 
 
 def _add_sheet(contents: Contents, sheet: Sheet, path: Path | None, feedback: Feedback) -> None:
-    by_age, summary = find_table(sheet, _is_long_header), find_table(sheet, is_summary_header)
+    by_age = find_table(sheet, _is_long_header)
+    summary = find_table(sheet, is_summary_header)
     if by_age and summary:
         # One table may hold some species by age and others as summaries.
         has_age = list(map(bool, by_age.texts(by_age.require(*AGE_COLUMNS))))
         if not all(has_age):
-            contents.summaries += split_summaries(by_age.subset(not each for each in has_age))
+            contents.summaries += split_summaries(
+                by_age.subset(not is_given for is_given in has_age)
+            )
         if any(has_age):
             contents.matrices += read_long(by_age.subset(has_age), path, feedback)
     elif summary:

@@ -7,9 +7,14 @@ from collections.abc import Mapping
 
 from ...model.species import Species
 
-NUMBERS, WEIGHTS, MATURITY = "stock numbers", "stock weights", "maturity"
-CATCH_NUMBERS, CATCH_WEIGHTS = "catch numbers", "catch weights"
-CATCH_TOTALS, SURVEY, MORTALITY = "catch totals", "a survey index", "mortality"
+NUMBERS = "stock numbers"
+WEIGHTS = "stock weights"
+MATURITY = "maturity"
+CATCH_NUMBERS = "catch numbers"
+CATCH_WEIGHTS = "catch weights"
+CATCH_TOTALS = "catch totals"
+SURVEY = "a survey index"
+MORTALITY = "mortality"
 
 NUMBER_UNITS = {"individuals": 1.0, "thousands": 1e3, "millions": 1e6, "billions": 1e9}
 WEIGHT_UNITS_KG = {"kg": 1.0, "g": 1e-3, "tonnes": 1e3, "kilotonnes": 1e6}

@@ -147,7 +147,7 @@ def _read_flr(table: Table) -> list[Matrix]:
     slots = table.texts(table.column("slot", "qname"))
     matrices = []
     for slot in dict.fromkeys(slots):
-        part = table.subset(each == slot for each in slots)
+        part = table.subset(name == slot for name in slots)
         quantity = _FLR_SLOTS.get(slot) or labels.quantity_in(slot or table.sheet.label)
         if slot and slot not in _FLR_SLOTS and quantity != labels.CATCH_WEIGHTS:
             is_named = quantity in (labels.CATCH_NUMBERS, labels.SURVEY, labels.MORTALITY)
@@ -173,11 +173,13 @@ def _matrices(
     table: Table, quantity: str | None, caption: str, species: list[str], values: Sequence[float]
 ) -> list[Matrix]:
     year_column = table.column(*YEAR_COLUMNS)
-    years, ages = table.years(year_column), table.texts(table.require(*AGE_COLUMNS))
+    years = table.years(year_column)
+    ages = table.texts(table.require(*AGE_COLUMNS))
     steps = table.texts(table.column(*STEP_COLUMNS))
     by_species: dict[str, Matrix] = {}
     for index, name in enumerate(species):
-        where, age = table.where(index), parse_age(ages[index])
+        where = table.where(index)
+        age = parse_age(ages[index])
         if age is None:
             raise InputError(f"{where}: '{ages[index]}' is not an age. Give whole years, from 0.")
         if years[index] is None and year_column is not None:

@@ -80,7 +80,8 @@ def read_lowestoft(path: Path, lines: list[str], feedback: Feedback) -> Matrix |
 def _fill(matrix: Matrix, sheet: Sheet, row: int, feedback: Feedback) -> None:
     first_year, last_year = (parse_year(cell) or 0 for cell in sheet.rows[row][:2])
     first_age, last_age = (int(cell) for cell in sheet.rows[row + 1] if cell.isdigit())
-    years, ages = range(first_year, last_year + 1), range(first_age, last_age + 1)
+    years = range(first_year, last_year + 1)
+    ages = range(first_age, last_age + 1)
     code = int(next(cell for cell in sheet.rows[row + 2] if cell.isdigit()))
     if not years or not ages or last_age > MAX_AGE or not 1 <= code <= 5:
         raise InputError(
@@ -125,7 +126,8 @@ def read_index(path: Path, lines: list[str], feedback: Feedback) -> list[Matrix]
         return None
     # Indexes travel between machines, so folders and case are often no longer right.
     beside = {file.name.casefold(): file for file in path.parent.iterdir()}
-    matrices, absent = [], []
+    matrices = []
+    absent = []
     for entry in filter(lambda entry: entry.strip("*"), entries[1:]):
         listed = PureWindowsPath(entry)
         file = path.parent / listed.as_posix()

@@ -51,7 +51,8 @@ def reconcile(
     if not counted or any(year is None for year, _ in counted):
         raise InputError(f"{numbers.origin} has no numbers above zero by year. Check its columns.")
     years = range(min(y or 0 for y, _ in counted), max(y or 0 for y, _ in counted) + 1)
-    first_age, last_age = min(age for _, age in counted), max(age for _, age in counted)
+    first_age = min(age for _, age in counted)
+    last_age = max(age for _, age in counted)
     given = [matrix for matrix in (weights, maturity) if matrix]
     all_ages = range(first_age, max(last_age, *map(_last_age, given)) + 1)
     by_step = _steps(numbers, years, all_ages)
@@ -93,7 +94,8 @@ def _weighted(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
 def _fit_plus_group(
     table: np.ndarray, matrix: Matrix, count: np.ndarray, first_age: int, feedback: Feedback
 ) -> None:
-    plus, own_last = count.shape[1] - 1, _last_age(matrix) - first_age
+    plus = count.shape[1] - 1
+    own_last = _last_age(matrix) - first_age
     if own_last > plus:
         survival = _oldest_survival(count)
         table[:, plus] = _weighted(table[:, plus:], survival ** np.arange(table.shape[1] - plus))

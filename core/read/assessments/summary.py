@@ -79,7 +79,8 @@ def read_summary(
     if None in years:
         raise InputError(f"{table.where(years.index(None))} has no year. Fill it in.")
     check_unique(table, years, "stock and year")
-    ssb_column, recruits_column = _column(table.headers, _SSB), _column(table.headers, _RECRUITS)
+    ssb_column = _column(table.headers, _SSB)
+    recruits_column = _column(table.headers, _RECRUITS)
     ssb_caption = " ".join(
         [table.headers[ssb_column or 0], *set(table.texts(table.column("stock_size_units")))]
     )

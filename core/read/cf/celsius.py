@@ -18,7 +18,8 @@ class Scale(NamedTuple):
     offset_c: float
 
 
-CELSIUS, KELVIN = Scale("°C", 1, 0), Scale("kelvin", 1, -273.15)
+CELSIUS = Scale("°C", 1, 0)
+KELVIN = Scale("kelvin", 1, -273.15)
 _SPELLINGS = {
     CELSIUS: r"o?c|cel[cs]ius(scale)?|centigrade|cel",
     KELVIN: r"k|kelvins?",
@@ -45,16 +46,19 @@ class Screen:
     """
 
     def __init__(self, units: str, origin: str, feedback: Feedback) -> None:
-        self.origin, self.feedback = origin, feedback
+        self.origin = origin
+        self.feedback = feedback
         self._scale = None if units.strip().lower() in NO_UNIT else celsius_scale(units)
-        self._impossible = self._zeros = 0
+        self._impossible = 0
+        self._zeros = 0
         self._example = 0.0
 
     def to_celsius(self, values: np.ndarray) -> np.ndarray:
         """Works in place, on floats with NaN for no value."""
         if not values.size:
             return values
-        low, high = np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)
+        low = np.fmin.reduce(values, axis=None)
+        high = np.fmax.reduce(values, axis=None)
         if np.isnan(low):
             return values
         scale = self._scale or self._infer(values)
@@ -134,7 +138,8 @@ class Screen:
                 f"{self.origin}: {self._zeros:,} values of exactly 0 stand apart from all others, "
                 "as land does where no fill value is set. They are treated as missing."
             )
-        self._impossible = self._zeros = 0
+        self._impossible = 0
+        self._zeros = 0
 
 
 def _is_possible(values_c: np.ndarray | float) -> np.ndarray:

@@ -130,14 +130,16 @@ def plane_of(
     if axes := pair("lon", "lat", 1):
         lon, lat = map(_axis_values, axes)
         return axes[1].dimensions[0], axes[0].dimensions[0], Plane(lon, lat, True)
-    projected, curved = pair("x", "y", 1), pair("lon", "lat", 2)
+    projected = pair("x", "y", 1)
+    curved = pair("lon", "lat", 2)
     metres = metres_per_unit(projected[0].text("units")) if projected else None
     has_crs = bool(metres and variable.text("grid_mapping") in variables)
     if curved and not has_crs:
         lon, lat = map(_axis_values, curved)
         y_dimension, x_dimension = curved[0].dimensions
         if np.ptp(lon, axis=0).max() == 0 == np.ptp(lat, axis=1).max():
-            lon, lat = lon[0], lat[:, 0]
+            lon = lon[0]
+            lat = lat[:, 0]
         return y_dimension, x_dimension, Plane(lon, lat, True)
     if projected and not re.match(
         "grid_|rlon", projected[0].text("standard_name") or projected[0].name
@@ -180,7 +182,7 @@ def _times(
     variable: Variable, candidates: list[Variable], variables: Mapping[str, Variable], origin: str
 ) -> tuple[str | None, Times]:
     # NEMO stamps its counter at the end of a step, and time_centered in the middle.
-    for time in sorted(candidates, key=lambda each: ("centered" not in each.name, not each.shape)):
+    for time in sorted(candidates, key=lambda axis: ("centered" not in axis.name, not axis.shape)):
         values = np.atleast_1d(time.load())
         dimension = time.dimensions[0] if time.dimensions else None
         if is_time_units(time.text("units")) or values.dtype.kind in "MO":
@@ -236,7 +238,8 @@ def _not_depths(origin: str, name: str, why: str) -> InputError:
 
 def _vertical(depth: Variable, variables: Mapping[str, Variable], origin: str) -> Vertical | None:
     values = np.atleast_1d(depth.load()).astype(float)
-    units, size = depth.text("units"), np.abs(values)
+    units = depth.text("units")
+    size = np.abs(values)
     metres = metres_per_unit(units)
     is_sigma = re.search(r"sigma|ocean s coord|s rho|siglay", depth.description) or (
         len(values) > 1 and size.max() <= 1 and not (metres and units)

@@ -20,8 +20,10 @@ def unpack(raw: np.ndarray, attributes: Mapping[str, Any]) -> np.ndarray:
         for fill in {values.dtype.type(fill) for fill in fills if not np.isnan(fill)}:
             np.copyto(values, np.nan, where=values == fill)
     low, high = (_numbers(attributes.get("valid_range")) or [None, None])[:2]
-    low, high = attributes.get("valid_min", low), attributes.get("valid_max", high)
-    scale, offset = attributes.get("scale_factor", 1), attributes.get("add_offset", 0)
+    low = attributes.get("valid_min", low)
+    high = attributes.get("valid_max", high)
+    scale = attributes.get("scale_factor", 1)
+    offset = attributes.get("add_offset", 0)
     is_packed = (scale, offset) != (1, 0)
     # CF gives the range of packed data as packed integers. Where a producer gave floats it is
     # unclear which is meant, and the check for impossible temperatures serves instead.

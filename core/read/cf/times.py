@@ -50,7 +50,8 @@ class Stamps(NamedTuple):
 
     @classmethod
     def of_dates(cls, year: object, month: object, day: object) -> Stamps:
-        years, months = np.asarray(year, dtype=np.int64), np.asarray(month, dtype=np.int64)
+        years = np.asarray(year, dtype=np.int64)
+        months = np.asarray(month, dtype=np.int64)
         first = ((years - 1970) * 12 + months - 1).astype("datetime64[M]")
         length = ((first + 1).astype("datetime64[D]") - first.astype("datetime64[D]")).astype(
             np.int64
@@ -75,7 +76,8 @@ def is_time_units(units: str) -> bool:
 
 
 def decode_times(values: np.ndarray, units: str, calendar: str, origin: str) -> Stamps:
-    values, calendar = np.asarray(values, dtype=float), calendar.strip().lower()
+    values = np.asarray(values, dtype=float)
+    calendar = calendar.strip().lower()
     if not np.all(np.abs(values) < 1e19):
         raise InputError(f"{origin}: the time axis has missing values. Repair it, or re-export.")
     if calendar not in (*_REAL, *_FIXED_YEARS):
@@ -90,7 +92,9 @@ def decode_times(values: np.ndarray, units: str, calendar: str, origin: str) -> 
     match = _SINCE.fullmatch(units.lower())
     if match is None or not 1 <= int(match[3] or 1) <= 12:
         raise _bad_units(origin, units)
-    unit, year, month = match[1], int(match[2]), int(match[3] or 1)
+    unit = match[1]
+    year = int(match[2])
+    month = int(match[3] or 1)
     day = int(match[4] or 1) + int(match[5] or 0) / 24 + int(match[6] or 0) / 1440
     if re.fullmatch(r"months?|years?|yrs?", unit):
         # Producers mean calendar months here, not the 30.44 days of UDUNITS.

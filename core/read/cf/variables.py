@@ -70,7 +70,7 @@ def _likelihood(variable: Variable) -> int:
     return 2 if is_named else int(bool(variable.text("units")) or "temp" in variable.description)
 
 
-def fields(variables: Mapping[str, Variable]) -> list[Variable]:
+def gridded_variables(variables: Mapping[str, Variable]) -> list[Variable]:
     """The variables that are data on a grid, and not coordinates or their bounds."""
     auxiliary = {
         name
@@ -92,11 +92,11 @@ def choose_variables(
     variables: Mapping[str, Variable], asked: str | None, for_bottom: bool, origin: str
 ) -> tuple[Variable, Variable | None]:
     """The temperature to read and, if the file holds one beside it, the bottom temperature."""
-    grids = fields(variables)
+    grids = gridded_variables(variables)
     best = max(map(_likelihood, grids), default=0)
-    candidates = [each for each in grids if best and _likelihood(each) == best]
-    bottoms = [each for each in candidates if each.is_bottom]
-    others = [each for each in candidates if not each.is_bottom]
+    candidates = [variable for variable in grids if best and _likelihood(variable) == best]
+    bottoms = [variable for variable in candidates if variable.is_bottom]
+    others = [variable for variable in candidates if not variable.is_bottom]
     parameter = "BOTTOM_VARIABLE" if for_bottom else "VARIABLE"
     if asked:
         pool = [v for v in grids if v.name == asked] or [
@@ -105,18 +105,18 @@ def choose_variables(
         if not pool:
             raise InputError(
                 f"{origin} has no grid called '{asked}'. Set {parameter} to one of: "
-                f"{', '.join(each.name for each in candidates or grids)}."
+                f"{', '.join(variable.name for variable in candidates or grids)}."
             )
     elif candidates:
         pool = (bottoms or others) if for_bottom else (others or bottoms)
         # A field with depth levels holds all that a surface field beside it does.
-        most = max(_long_dimensions(each) for each in pool)
-        pool = [each for each in pool if _long_dimensions(each) == most]
+        most = max(_long_dimensions(variable) for variable in pool)
+        pool = [variable for variable in pool if _long_dimensions(variable) == most]
     else:
         # A lone variable with no name or unit to go by, such as GDAL's Band1.
         pool = grids if len(grids) == 1 else []
     if len(pool) != 1:
-        listed = ", ".join(_described(each) for each in pool or grids) or "none"
+        listed = ", ".join(_described(variable) for variable in pool or grids) or "none"
         found = "several variables that could be" if pool else "no variable that is clearly"
         raise InputError(
             f"{origin} has {found} the sea temperature: {listed}. Name it in {parameter}."
@@ -144,8 +144,10 @@ def _described(variable: Variable) -> str:
 
 def axis_kind(variable: Variable) -> str | None:
     """lon, lat, x, y, time or depth (CF conventions, chapter 4), or by name where CF is silent."""
-    units, standard = variable.text("units").lower(), variable.text("standard_name")
-    name, axis = variable.name.lower(), variable.text("axis").upper()
+    units = variable.text("units").lower()
+    standard = variable.text("standard_name")
+    name = variable.name.lower()
+    axis = variable.text("axis").upper()
     if standard in ("projection_x_coordinate", "grid_longitude") or name == "rlon":
         return "x"
     if standard in ("projection_y_coordinate", "grid_latitude") or name == "rlat":

@@ -20,7 +20,8 @@ _REMEDY = "Give a whole NetCDF file or GeoTIFF."
 
 class BandFile:
     def __init__(self, source: str, name: str = "") -> None:
-        self.source, self.name = source, name or Path(source).name
+        self.source = source
+        self.name = name or Path(source).name
         self._dataset: Any = None
         with self._errors():
             dataset = self._open()
@@ -83,7 +84,9 @@ class BandFile:
             numbers = [int(band) + 1 for band in bands]
             raw = dataset.ReadAsArray(columns.start, rows.start, *size, band_list=numbers)
             raw = raw.reshape(len(bands), size[1], size[0])
-            values = np.stack([unpack(each, self._packing[band]) for each, band in zip(raw, bands)])
+            values = np.stack(
+                [unpack(stored, self._packing[band]) for stored, band in zip(raw, bands)]
+            )
             if self._has_mask:
                 mask = dataset.GetRasterBand(1).GetMaskBand()
                 values[:, mask.ReadAsArray(columns.start, rows.start, *size) == 0] = np.nan

@@ -68,9 +68,9 @@ class NetcdfFile:
         """The library reads the missing end of a classic file as zeros, without complaint."""
         arrays = map(self._array, self.variables)
         needed = sum(
-            each.GetTotalElementsCount() * each.GetDataType().GetSize()
-            for each in arrays
-            if _is_numeric(each)
+            array.GetTotalElementsCount() * array.GetDataType().GetSize()
+            for array in arrays
+            if _is_numeric(array)
         )
         if _signature(self.path).startswith(b"CDF") and self.path.stat().st_size < needed:
             raise InputError(f"{self.path.name} is cut short. {_REMEDY}")

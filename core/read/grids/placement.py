@@ -148,7 +148,8 @@ def _evened(
 
 
 def _unit_vectors(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
-    lon, lat = np.radians(lon), np.radians(lat)
+    lon = np.radians(lon)
+    lat = np.radians(lat)
     return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
 
 
@@ -158,14 +159,17 @@ def _regrid_curvilinear(
     """Nearest neighbour, on a grid about as fine as the file's."""
     from scipy.spatial import cKDTree
 
-    lon, lat = (plane.x + 180) % 360 - 180, plane.y
+    lon = (plane.x + 180) % 360 - 180
+    lat = plane.y
     near = (np.abs(lat - np.clip(lat, bounds.south, bounds.north)) < 3) & (
         np.abs(lon - np.clip(lon, bounds.west, bounds.east)) < 3
     )
     if near.sum() < 2:
         return None
     rows, columns = (slice(int(hit.min()), int(hit.max()) + 1) for hit in np.nonzero(near))
-    lon, lat, near = lon[rows, columns], lat[rows, columns], near[rows, columns]
+    lon = lon[rows, columns]
+    lat = lat[rows, columns]
+    near = near[rows, columns]
     points = _unit_vectors(np.where(near, lon, np.nan), lat)
     steps = [np.linalg.norm(np.diff(points, axis=axis), axis=-1) for axis in (0, 1)]
     steps = [step[step > 0] for step in steps if np.any(step > 0)]

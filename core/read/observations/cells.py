@@ -19,7 +19,8 @@ _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})(?!\d)")
 
 class CellParser:
     def __init__(self, sample: Sheet, headers: list[str]) -> None:
-        self.sample, self.headers = sample, headers
+        self.sample = sample
+        self.headers = headers
         # Whether 01/02/2005 starts with its day, once some row has shown it.
         self._day_first: bool | None = None
 
@@ -101,7 +102,8 @@ class CellParser:
 
     def _date(self, cell: str) -> float:
         if match := _YEAR_LAST.match(cell):
-            first, second = int(match[1]), int(match[3])
+            first = int(match[1])
+            second = int(match[3])
             if self._day_first is None and first != second:
                 raise ValueError(
                     "could be day/month or month/day, and no date shows which. Write dates as "

@@ -69,10 +69,12 @@ def _text_stream(path: Path, is_header: Callable[[list[str]], bool]) -> RowStrea
         raise InputError(
             f"{path.name} is larger than {MAX_TEXT_BYTES // 10**9} GB. Export a smaller area."
         )
-    encoding, lines = text.detect_encoding(start, path.name), text.split_lines(start, path.name)
+    encoding = text.detect_encoding(start, path.name)
+    lines = text.split_lines(start, path.name)
     sample = text_sheet(path, lines[:-1] if size > _SAMPLE_BYTES else lines)
     header_row = _header_row(sample, is_header)
-    headers, header_line = list(sample.rows[header_row]), sample.lines[header_row]
+    headers = list(sample.rows[header_row])
+    header_line = sample.lines[header_row]
     below = [row for row in sample.rows[header_row + 1 :][:50] if any(row)]
     if below and all(
         len(row) == len(headers) + 1 and row[0].isdigit() and row[-1] for row in below

@@ -100,7 +100,7 @@ def find_columns(headers: Sequence[str], chosen: Mapping[str, str], origin: str)
         "date (DATE_FIELD, or YEAR_FIELD and MONTH_FIELD)": [{"date"}, {"year", "month"}],
     }
     for what, alternatives in needs.items():
-        if not any(each <= set(roles) for each in alternatives):
+        if not any(option <= set(roles) for option in alternatives):
             raise InputError(f"{origin} has no {what} that can be recognised. Name it. {listed}")
     if "rectangle" in chosen or not {"lon", "lat"} <= set(roles):
         roles = {

@@ -34,7 +34,8 @@ class ObservationReader:
             if isinstance(source, RowStream)
             else open_rows(source, lambda row: looks_like_header(row, chosen))
         )
-        self.name, self.feedback = self.rows.sample.name, feedback
+        self.name = self.rows.sample.name
+        self.feedback = feedback
         self.columns = find_columns(self.rows.headers, chosen, self.name)
         self.roles = self.columns.by_role
         self._has_own_stations = "station" in chosen
@@ -125,7 +126,8 @@ class ObservationReader:
         station = sorted(
             {*self.columns.station, *(c for r, c in self.roles.items() if r in _STATION_ROLES)}
         )
-        frame, known = frame.copy(), pd.concat([self._previous_row, frame[station]])
+        frame = frame.copy()
+        known = pd.concat([self._previous_row, frame[station]])
         is_first_row = ~(known.isna() | (known == "")).all(axis=1).to_numpy()
         known = known.iloc[np.maximum.accumulate(np.where(is_first_row, np.arange(len(known)), 0))]
         self._previous_row = known.iloc[-1:]
@@ -178,10 +180,8 @@ class ObservationReader:
         """As the number yyyymmdd, with day 0 where there is none."""
         if not {"year", "month"} <= set(self.roles):
             return self._parse.dates(frame[self.roles["date"]])
-        year, month = (
-            self._parse.years(frame[self.roles["year"]]),
-            self._parse.months(frame[self.roles["month"]]),
-        )
+        year = self._parse.years(frame[self.roles["year"]])
+        month = self._parse.months(frame[self.roles["month"]])
         return year * 10_000 + month * 100 + np.nan_to_num(self._numbers(frame, "day")).clip(0, 31)
 
     def _scale(self, role: str, values: np.ndarray) -> Scale:
@@ -205,7 +205,8 @@ class ObservationReader:
         frame = frame[has_value]
         if frame.empty:
             return
-        (lon, lat), dates = self._positions(frame), self._dates(frame)
+        (lon, lat) = self._positions(frame)
+        dates = self._dates(frame)
         off_globe = np.flatnonzero(((np.abs(lat) > 1000) | (np.abs(lon) > 1000)) & ~np.isnan(dates))
         if off_globe.size:
             raise InputError(
@@ -213,10 +214,8 @@ class ObservationReader:
                 "position is not in degrees. Correct it or, if the file is projected, load it as "
                 "a layer with its CRS."
             )
-        depth_m, seabed_m = (
-            np.abs(self._numbers(frame, "depth")),
-            np.abs(self._numbers(frame, "seabed")),
-        )
+        depth_m = np.abs(self._numbers(frame, "depth"))
+        seabed_m = np.abs(self._numbers(frame, "seabed"))
         names = {str(c): self._parse.mapped(frame[c], hash, 0) for c in self.columns.station}
         place = {} if self._has_own_stations else {"lon": lon, "lat": lat}
         station = pd.util.hash_pandas_object(

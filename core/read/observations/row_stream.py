@@ -38,7 +38,8 @@ def record_stream(
     headers = [*headers, *(GEOMETRY_COLUMNS if has_geometry else ())]
 
     def frames(columns: Sequence[int]) -> Iterator[tuple[pd.DataFrame, float]]:
-        rows, done = iter(records()), 0
+        rows = iter(records())
+        done = 0
         while batch := [[row[c] for c in columns] for row in islice(rows, CHUNK_ROWS // 10)]:
             index = range(done + 1, done + 1 + len(batch))
             done += len(batch)

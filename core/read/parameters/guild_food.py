@@ -25,7 +25,9 @@ def read_budget(source: TableSource, guilds: list[str]) -> BudgetInputs:
     amounts = table.amounts(table.require(*value_names))
     values: dict[tuple[str, int | None], float] = {}
     for index, name in enumerate(table.texts(table.require("guild", "item"))):
-        where, first, last = table.where(index), first_years[index], last_years[index]
+        where = table.where(index)
+        first = first_years[index]
+        last = last_years[index]
         if folded(name) not in items:
             raise InputError(
                 f"{where}: '{name}' is not one of {', '.join(dict.fromkeys(items.values()))}."

@@ -27,7 +27,7 @@ def read_landings(
 ) -> LandingsShares:
     table = read_table(source, SPECIES_COLUMNS)
     names = table.texts(table.require(*SPECIES_COLUMNS))
-    keys = [require_species(name, table.where(i), known).species for i, name in enumerate(names)]
+    keys = [require_species(name, table.where(i), known).key for i, name in enumerate(names)]
     rows = list(zip(keys, table.years(table.column(*YEAR_COLUMNS))))
     check_unique(table, rows, "species and year")
     shares = _shares(table)

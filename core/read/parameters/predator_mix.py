@@ -12,23 +12,26 @@ from ..tables.sheet import TableSource
 from ..tables.table import check_unique, read_table
 
 MAX_PREDATORS = 10_000_000
-_NAME, _COUNT = ("predator", "name", "kind", "type"), ("count", "number", "numbers", "n")
+_NAME = ("predator", "name", "kind", "type")
+_COUNT = ("count", "number", "numbers", "n")
 
 
 def read_predator_mix(source: TableSource) -> dict[Predator, int]:
     """A row names one of the paper's predators, or gives a kind and a mean size."""
     table = read_table(source, _NAME, _COUNT)
-    names, counts = table.texts(table.require(*_NAME)), table.amounts(table.require(*_COUNT))
+    names = table.texts(table.require(*_NAME))
+    counts = table.amounts(table.require(*_COUNT))
     check_unique(table, map(folded, names), "predator")
     kind_names = table.texts(table.column("kind", "type"))
     sizes = [
         table.amounts(table.column(f"{name}_mm", name)) for name in ("mean", "sd", "min", "max")
     ]
-    presets = {folded(name): each for name, each in builtin_predators().items()}
-    kinds = {folded(name): each for name, each in predator_kinds().items()}
+    presets = {folded(name): predator for name, predator in builtin_predators().items()}
+    kinds = {folded(name): kind for name, kind in predator_kinds().items()}
     mix = {}
     for index, (name, count) in enumerate(zip(names, counts)):
-        where, preset = table.where(index), presets.get(folded(name))
+        where = table.where(index)
+        preset = presets.get(folded(name))
         kind = kinds.get(folded(kind_names[index] or name)) or (preset and preset.kind)
         if not kind:
             raise InputError(

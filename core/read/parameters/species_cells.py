@@ -17,7 +17,11 @@ from ...model.species import PREY_GROUPS, QUARTERS, SIMULATED_DAYS, Species, fol
 from ..tables.numbers import NotANumber, is_number, parse_number
 from ..tables.table import Table, header_key
 
-TYPES = {field.name: str(field.type) for field in fields(Species) if field.name != "diet_pct"}
+TYPES = {
+    "species" if field.name == "key" else field.name: str(field.type)
+    for field in fields(Species)
+    if field.name != "diet_pct"
+}
 DIET_COLUMNS = [f"diet_q{q + 1}_{prey}" for q in range(QUARTERS) for prey in PREY_GROUPS]
 # Written by 'Fit growth', or by QGIS, and harmless here.
 _IGNORED_COLUMNS = ("", "fid", "id", "r2", "adjusted_r2", "notes", "comment", "remarks", "based_on")
@@ -59,7 +63,8 @@ def check_headers(table: Table, feedback: Feedback) -> None:
     """A misspelt parameter would otherwise change nothing, and nobody would know."""
     parameters = {folded(name): name for name in (*TYPES, *DIET_COLUMNS)}
     for column, header in enumerate(table.headers):
-        key, cells = header_key(header), list(filter(None, table.texts(column)))
+        key = header_key(header)
+        cells = list(filter(None, table.texts(column)))
         if (
             key in parameters
             or key in map(folded, _IGNORED_COLUMNS)
@@ -79,7 +84,8 @@ def check_headers(table: Table, feedback: Feedback) -> None:
 def given_cells(table: Table) -> list[dict[str, Any]]:
     rows: list[dict[str, Any]] = [{} for _ in table.rows]
     for name in (*TYPES, *DIET_COLUMNS):
-        column, kind = table.column(name), TYPES.get(name, "float")
+        column = table.column(name)
+        kind = TYPES.get(name, "float")
         is_number = kind.startswith(("int", "float"))
         numbers = table.numbers(column) if is_number else []
         for index, cell in enumerate(table.texts(column)):
@@ -118,7 +124,9 @@ def _text(cell: str, name: str, kind: str, where: str) -> Any:
             ),
             cell,
         )
-    choices = _YES_NO if kind == "bool" else {folded(each): each for each in _CHOICES.get(name, ())}
+    choices = (
+        _YES_NO if kind == "bool" else {folded(choice): choice for choice in _CHOICES.get(name, ())}
+    )
     if choices and folded(cell) not in choices:
         listed = "yes, no" if kind == "bool" else ", ".join(_CHOICES[name])
         raise InputError(f"{where}: '{cell}' is not one of {listed}. Formulas are chosen by name.")

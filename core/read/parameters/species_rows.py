@@ -50,7 +50,8 @@ _IDENTITY = (
 
 def column_values(species: Species) -> dict[str, Any]:
     diet = (share for quarter in species.diet_pct for share in quarter)
-    return {**{name: getattr(species, name) for name in TYPES}, **dict(zip(DIET_COLUMNS, diet))}
+    parameters = {name: getattr(species, "key" if name == "species" else name) for name in TYPES}
+    return {**parameters, **dict(zip(DIET_COLUMNS, diet))}
 
 
 def read_species(source: TableSource | None, feedback: Feedback) -> dict[str, Species]:
@@ -63,14 +64,13 @@ def read_species(source: TableSource | None, feedback: Feedback) -> dict[str, Sp
     names = table.texts(table.require("species"))
     if "" in names:
         raise InputError(f"{table.where(names.index(''))} has no species. Fill it in.")
-    keys = [
-        found.species if (found := find_species(name, known)) else new_key(name) for name in names
-    ]
+    keys = [found.key if (found := find_species(name, known)) else new_key(name) for name in names]
     check_unique(table, keys, "species")
     given = given_cells(table)
     parents = table.texts(table.column("based_on"))
     for index, key in enumerate(keys):
-        where, before = table.where(index), known.get(key)
+        where = table.where(index)
+        before = known.get(key)
         parent = require_species(parents[index], where, known) if parents[index] else None
         start = _starting_values(names[index], before, parent)
         values = _with_changes(start, given[index], where)
@@ -154,4 +154,5 @@ def _species(values: dict[str, Any], where: str) -> Species:
         raise InputError(
             f"{where}: month {values['hatch_month']} has no day {values['hatch_day']}."
         )
-    return Species(**{name: values[name] for name in TYPES}, diet_pct=diet)
+    parameters = {name: values[name] for name in TYPES if name != "species"}
+    return Species(key=values["species"], **parameters, diet_pct=diet)

@@ -20,7 +20,8 @@ from .stored_maps import StoredMaps
 
 class _BandMap:
     def __init__(self, source: str, variable: str) -> None:
-        self._file = file = open_raster(source)
+        file = open_raster(source)
+        self._file = file
         self.name = file.name
         self.tags = file.tags
         map_tags.check_format(file.tags, self.name)

@@ -25,7 +25,8 @@ def band_cube(file: BandFile, start_month: str, assigned_crs: str, feedback: Fee
     depths_m = band_depths_m(file.band_names, file.band_tags)
     has_levels = depths_m is not None and len(set(depths_m)) > 1
     times = _times(file, start_month, has_levels, feedback)
-    bands, vertical = np.arange(len(file.band_names))[:, None], None
+    bands = np.arange(len(file.band_names))[:, None]
+    vertical = None
     if depths_m is not None and has_levels:
         bands, times, vertical = _by_step_and_level(times, depths_m, file.name)
 

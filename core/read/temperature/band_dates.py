@@ -33,7 +33,8 @@ def parse_date(text: str) -> Date | None:
     """From 1990-01-15, X1990.01.15, sst_199001, 1990_1 or 'Jan 1990', anywhere in a text."""
     text = text.lower()
     # Names come first: in "12 May 2007 09:30" the year is followed by what could be a month.
-    name, year_alone = re.search(_MONTH_NAME, text), re.search(_YEAR + r"(?![-_./]?\d)", text)
+    name = re.search(_MONTH_NAME, text)
+    year_alone = re.search(_YEAR + r"(?![-_./]?\d)", text)
     if name and year_alone:
         beside = re.search(r"(?<![\d:])(\d\d?)\W?$", text[: name.start()]) or re.match(
             r"\W?(\d\d?)(?![\d:])", text[name.end() :]
@@ -45,7 +46,9 @@ def parse_date(text: str) -> Date | None:
         text,
     )
     if numeric:
-        year, month, day = numeric[1], numeric[2] or numeric[4], numeric[3] or numeric[5]
+        year = numeric[1]
+        month = numeric[2] or numeric[4]
+        day = numeric[3] or numeric[5]
         if 1 <= int(month) <= 12 and 1 <= int(day or 1) <= 31:
             return int(year), int(month), int(day) + int(numeric[6] or 0) / 24 if day else None
     return None
@@ -92,8 +95,8 @@ def band_times(
     for key in tags[0]:
         dimension = key.removeprefix("NETCDF_DIM_")
         units = dataset_tags.get(f"{dimension}#units", "")
-        if is_time_units(units) and all(key in each for each in tags):
-            values = np.array([float(each[key]) for each in tags])
+        if is_time_units(units) and all(key in band_tags for band_tags in tags):
+            values = np.array([float(band_tags[key]) for band_tags in tags])
             stamps = decode_times(
                 values, units, dataset_tags.get(f"{dimension}#calendar", ""), origin
             )
@@ -103,12 +106,12 @@ def band_times(
         next(
             (
                 value
-                for key, value in each.items()
+                for key, value in band_tags.items()
                 if re.fullmatch("(start_?)?(date|time)+|start", key.lower())
             ),
             "",
         )
-        for each in tags
+        for band_tags in tags
     ]
     for texts in (names, tagged):
         dates = [parse_date(text) for text in texts]
@@ -131,6 +134,6 @@ def band_depths_m(names: Sequence[str], tags: Sequence[Mapping[str, str]]) -> np
     """A depth for every band, if the bands have depths."""
     for key in tags[0]:
         if kind_by_name(key.removeprefix("NETCDF_DIM_")) == "depth" and all(key in t for t in tags):
-            names = [f"depth={each[key]}" for each in tags]
+            names = [f"depth={band_tags[key]}" for band_tags in tags]
     depths = [match[1] or match[2] for name in names if (match := _DEPTH.search(name.lower()))]
     return np.abs(np.array(depths, dtype=float)) if len(depths) == len(names) else None

@@ -29,7 +29,8 @@ def open_series(cubes: Sequence[Cube], name: str, region: Region, feedback: Feed
 
 class LayeredTemperature:
     def __init__(self, main: Series, bottom: Series | None, feedback: Feedback) -> None:
-        self.name, self.grid = main.name, main.placement.grid
+        self.name = main.name
+        self.grid = main.placement.grid
         if bottom and not bottom.timeline.months:
             feedback.warn(f"{bottom.name} has no month with values, so it is not used.")
             bottom = None

@@ -51,7 +51,10 @@ class Series:
         first = cubes[0]
         for cube in cubes[1:]:
             _check_alike(first, cube)
-        self.cubes, self.name, self.placement, self.feedback = cubes, name, placement, feedback
+        self.cubes = cubes
+        self.name = name
+        self.placement = placement
+        self.feedback = feedback
         self.timeline = Timeline(
             [cube.times for cube in cubes],
             [cube.origin for cube in cubes],
@@ -93,7 +96,7 @@ class Series:
 
     def _group_means(self, group: list[Mean]) -> Iterator[dict[str, np.ndarray]]:
         level_count = max(
-            self.vertical.count_needed(layer) for each in group for layer in each.layers
+            self.vertical.count_needed(layer) for request in group for layer in request.layers
         )
         tiles = self._tiles(len(group), level_count)
         if len(tiles) == 1 and len(group) <= _MONTHS_IN_MEMORY:
@@ -123,7 +126,8 @@ class Series:
             # A block should span a chunk's steps, unless even one chunk is too much for that.
             spanning = _BLOCK_VALUES // (chunk_steps * level_count)
             cells = min(cells, max(spanning, chunk_rows * chunk_columns))
-        tiles, left = [], 0
+        tiles = []
+        left = 0
         for run in self.placement.column_runs:
             full_width = run.stop - run.start
             fits_row = full_width * min(chunk_rows, self.placement.read_shape[0]) <= cells
@@ -160,7 +164,8 @@ class Series:
         self, steps: np.ndarray, tile: _Tile, level_count: int
     ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Those steps in °C, as blocks of (step, level, y, x)."""
-        files, indices = self.timeline.file[steps], self.timeline.index[steps]
+        files = self.timeline.file[steps]
+        indices = self.timeline.index[steps]
         step_values = (
             level_count
             * (tile.rows.stop - tile.rows.start)
@@ -171,7 +176,8 @@ class Series:
         while start < len(steps):
             self.feedback.check_cancelled()
             cube = self._use(self.cubes[files[start]])
-            stop, chunk_steps = start + 1, cube.chunk[0]
+            stop = start + 1
+            chunk_steps = cube.chunk[0]
             # Steps that are not wanted are read only where they share a chunk with wanted ones.
             while (
                 stop < len(steps)

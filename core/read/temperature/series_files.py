@@ -53,11 +53,14 @@ def _paths(source: str, pattern: str) -> tuple[list[Path], str]:
         wanted = str(Path(glob.escape(str(folder))) / (pattern or "*"))
         name = pattern or folder.name
     elif re.search(r"[*?\[]", source):
-        wanted, name = source, path.name
+        wanted = source
+        name = path.name
     else:
         raise InputError(f"{source} does not exist. Check the path.")
     matches = map(Path, sorted(glob.glob(wanted, recursive=True)))
-    paths = [each for each in matches if each.suffix.lower() in GRID_SUFFIXES and each.is_file()]
+    paths = [
+        match for match in matches if match.suffix.lower() in GRID_SUFFIXES and match.is_file()
+    ]
     if not paths:
         raise InputError(
             f"No NetCDF or GeoTIFF file matches {wanted}. Check the folder or pattern."
@@ -74,7 +77,8 @@ def _cubes(
 ) -> tuple[list[Cube], list[Cube], str]:
     _, subdataset = split_subdataset(files.source)
     paths, name = files.paths()
-    mains, bottoms = [], []
+    mains = []
+    bottoms = []
     for path in paths:
         feedback.check_cancelled()
         if is_netcdf(path):

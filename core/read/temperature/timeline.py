@@ -30,11 +30,11 @@ class Timeline:
         feedback: Feedback,
     ) -> None:
         self.name = name
-        self.is_climatology = all(each.is_climatology for each in times)
-        if not self.is_climatology and any(each.is_climatology for each in times):
+        self.is_climatology = all(of_file.is_climatology for of_file in times)
+        if not self.is_climatology and any(of_file.is_climatology for of_file in times):
             raise InputError(f"{name} mixes a climatology with dated files. Give one or the other.")
-        stamps = Stamps(*map(np.concatenate, zip(*(each.stamps for each in times))))
-        counts = [len(each.stamps.year) for each in times]
+        stamps = Stamps(*map(np.concatenate, zip(*(of_file.stamps for of_file in times))))
+        counts = [len(of_file.stamps.year) for of_file in times]
         order = np.argsort(stamps.in_months, kind="stable")
         self.stamps = Stamps(*(part[order] for part in stamps))
         self.file = np.repeat(np.arange(len(times)), counts)[order]
@@ -49,7 +49,7 @@ class Timeline:
     ) -> float:
         stamps = self.stamps
         gaps_days = np.diff(stamps.in_months) * stamps.month_length[:-1]
-        stated = [each.step_days for each in times if each.step_days]
+        stated = [of_file.step_days for of_file in times if of_file.step_days]
         # Bounds may be those of a snapshot, so the spacing of a real series counts for more.
         if gaps_days.size and max(stated, default=0) <= _MONTHLY_DAYS[1]:
             stated = [days for days in stated if days > 0.9]
@@ -61,7 +61,7 @@ class Timeline:
         repeats = np.flatnonzero(same_month & ((gaps_days < 1e-4) | in_two_files))
         if repeats.size:
             step = repeats[0]
-            files = dict.fromkeys(origins[self.file[each]] for each in (step, step + 1))
+            files = dict.fromkeys(origins[self.file[twin]] for twin in (step, step + 1))
             raise InputError(
                 f"{stamps.year[step]}-{stamps.month[step]:02d} is held twice, in "
                 f"{' and '.join(files)}. Give each time step once; bands of one date at several "
@@ -80,12 +80,14 @@ class Timeline:
         return 30.0 if is_monthly else min(stated, default=spacing)
 
     def _sort_into_months(self, empty_steps: Sequence[frozenset[int]], feedback: Feedback) -> None:
-        stamps, partial = self.stamps, []
+        stamps = self.stamps
+        partial = []
         keys = stamps.year * 12 + stamps.month
         for steps in np.split(np.arange(len(keys)), np.flatnonzero(np.diff(keys)) + 1):
             first = steps[0]
             month = int(stamps.year[first]), int(stamps.month[first])
-            length, covered = stamps.month_length[first], len(steps) * self.step_days
+            length = stamps.month_length[first]
+            covered = len(steps) * self.step_days
             slack = max(self.step_days - 1, 0)
             if self.index[first] in empty_steps[self.file[first]]:
                 self._shortfalls[month] = "has no value in any cell for"

@@ -10,14 +10,17 @@ from ...space.grid import Bounds, Grid
 from .cube import Cube, Reader
 
 # No sea but the Red Sea is this warm this deep.
-_WARM_C, _ABYSS_M = 15.0, 2000.0
+_WARM_C = 15.0
+_ABYSS_M = 2000.0
 # The North Sea south of the shelf edge. Its deepest point, in the Skagerrak, is about 700 m.
-_NORTH_SEA_SHELF, _SHELF_LIMIT_M = Bounds(-2.5, 50.0, 13.0, 61.0), 900.0
+_NORTH_SEA_SHELF = Bounds(-2.5, 50.0, 13.0, 61.0)
+_SHELF_LIMIT_M = 900.0
 
 
 class VerticalReading:
     def __init__(self, cube: Cube, grid: Grid, feedback: Feedback) -> None:
-        self._origin, self._feedback = cube.origin, feedback
+        self._origin = cube.origin
+        self._feedback = feedback
         self._order = cube.vertical.order if cube.vertical else np.zeros(1, dtype=np.int64)
         self._levels: Levels | None = cube.vertical.levels if cube.vertical else None
         self._follows_terrain = False

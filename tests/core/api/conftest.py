@@ -60,7 +60,7 @@ def temperature():
         "lat": np.arange(51.25, 62, 0.5),
         "lon": np.arange(-4.75, 10, 0.5),
     }
-    values = np.random.default_rng(1).uniform(4, 12, [len(each) for each in axes.values()])
+    values = np.random.default_rng(1).uniform(4, 12, [len(axis) for axis in axes.values()])
     return xr.DataArray(values, axes, name="thetao", attrs={"units": "degC"})
 
 

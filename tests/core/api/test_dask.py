@@ -21,7 +21,7 @@ def test_lazy_input_stays_lazy_and_gives_the_same(temperature, assessment, perio
     with dask.config.set(scheduler=_no_computing):
         food = prerecruit.consumption(chunked, assessment, period=period, by_species=True)
         eggs = prerecruit.egg_development(chunked, "herring", period="month")
-    assert all(each.chunks for result in (food, eggs) for each in result.data_vars.values())
+    assert all(array.chunks for result in (food, eggs) for array in result.data_vars.values())
     xr.testing.assert_allclose(
         food,
         prerecruit.consumption(temperature, assessment, period=period, by_species=True),
@@ -40,7 +40,7 @@ def _ensemble():
         "lat": np.arange(51.025, 62, 0.05),
         "lon": np.arange(-4.95, 10, 0.1),
     }
-    shape = [len(each) for each in axes.values()]
+    shape = [len(array) for array in axes.values()]
     noise = da.random.default_rng(1).random(shape, dtype="f4", chunks=(1, 61, -1, -1))
     mean_c = (5 + axes["member"][:, None, None, None] / 4 + (axes["lat"][:, None] - 51) / 3).astype(
         "f4"

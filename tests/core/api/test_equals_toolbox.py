@@ -16,10 +16,8 @@ def test_consumption_and_zones_on_the_real_data(toolbox, data, tmp_path, chunks)
         data / "ocean/grids" / name
         for name in ("cobe2_sst_monthly_1950-2009.nc", "woa_subset_temp_3d_monthly_climatology.nc")
     )
-    stocks, survey = (
-        data / "assessments/north_sea_assessments.csv",
-        data / "ocean/fish/ibts_cpue_per_rectangle.csv",
-    )
+    stocks = data / "assessments/north_sea_assessments.csv"
+    survey = data / "ocean/fish/ibts_cpue_per_rectangle.csv"
     food, totals, zones = (tmp_path / name for name in ("food.nc", "totals.csv", "zones.gpkg"))
     toolbox(
         "consumption",

@@ -25,16 +25,20 @@ from prerecruit.core.model.predation import (
 from prerecruit.core.model.predators import Truncated
 from prerecruit.core.runs.replicates import replicate
 
-KINDS, FAST = predator_kinds(), LarvaeFactory(0.2)(0.5)
+KINDS = predator_kinds()
+FAST = LarvaeFactory(0.2)(0.5)
 
 
 def expectation(mix, larvae, volume_m3=200):
     densities = np.array([list(mix.values())]) / volume_m3
-    return expected_survival([MeanPredator(each, larvae) for each in mix], densities, larvae, 20)[0]
+    return expected_survival(
+        [MeanPredator(predator, larvae) for predator in mix], densities, larvae, 20
+    )[0]
 
 
 def test_encounters_by_hand():
-    larva_mm, fish_mm = 1.5 * 5 * 46_800, 3 * 35 * 86_400
+    larva_mm = 1.5 * 5 * 46_800
+    fish_mm = 3 * 35 * 86_400
     closing_mm = (larva_mm**2 + 3 * fish_mm**2) / (3 * fish_mm)
     by_hand = 0.5 * np.pi * (10 / np.pi**2 + 28) ** 2 * closing_mm * 1e-9 / 200
     assert encounters.encounters_per_day(KINDS["optimal_fish"], 35, FAST, 5, 200) == pytest.approx(
@@ -65,11 +69,12 @@ def test_draws_are_a_truncated_normal(spread):
 
 @given(st.sampled_from(sorted(KINDS)), st.lists(st.floats(3, 200), max_size=30), st.floats(1, 20))
 def test_running_sums_equal_the_sum_over_every_pair(name, sizes, length_mm):
-    kind, sizes_mm = KINDS[name], np.array(sizes)
+    kind = KINDS[name]
+    sizes_mm = np.array(sizes)
     pairs = encounters.encounters_per_day(
         kind, sizes_mm, FAST, length_mm, 200
     ) * encounters.fits_gape(kind, sizes_mm, length_mm)
-    hazard = encounters.PredatorField(kind, sizes_mm, FAST, 200).hazard_per_day(
+    hazard = encounters.PredatorGroup(kind, sizes_mm, FAST, 200).hazard_per_day(
         np.array([length_mm])
     )
     assert hazard[0] == pytest.approx(
@@ -82,7 +87,8 @@ def _fates_p_value(shortcut_volume_m3):
     # Fixed sizes make larvae independent, as the test of the counts assumes. In this small volume
     # a larva often has several captures in a day, where the two methods could differ.
     mix = {
-        replace(each, size_mm=replace(each.size_mm, sd=0)): 3 for each in scenarios()["combined"]
+        replace(predator, size_mm=replace(predator.size_mm, sd=0)): 3
+        for predator in scenarios()["combined"]
     }
     experiment = Experiment(mix, FAST, 60_000, 8, 4)
     died_on, eaten_by = literal_predation(experiment, np.random.default_rng(1))
@@ -114,7 +120,7 @@ def test_every_larva_is_accounted_for():
 @pytest.mark.parametrize("name", sorted(builtin_predators()))
 def test_expectation_agrees_with_the_runs(name):
     # A larger volume at the same density, since the map stands for open sea.
-    mix = {each: 100 * count for each, count in scenarios()[name].items()}
+    mix = {predator: 100 * count for predator, count in scenarios()[name].items()}
     summary = replicate(Experiment(mix, FAST, 5000, 20_000, 20), 12, 1, Feedback()).summary()
     assert summary["survival_pct"] == pytest.approx(
         100 * expectation(mix, FAST, 20_000), abs=3.5 * summary["survival_pct_se"]
@@ -131,7 +137,8 @@ def test_expectation_is_within_half_a_percent_of_a_much_finer_one(name, larvae, 
 
 
 def test_means_agree_with_the_expected_table_3(shared):
-    table, near_paper = pd.read_csv(shared / "expected/predation_table3.csv"), 0
+    table = pd.read_csv(shared / "expected/predation_table3.csv")
+    near_paper = 0
     for row in table.itertuples():
         experiment = Experiment(
             scenarios()[row.predator], LarvaeFactory(row.growth_sd)(row.growth_mean), 5000, 200, 20

@@ -27,7 +27,7 @@ def test_calendar_follows_table_1(key, count_day, recruit_year, weight_months):
     "name", ["norway_pout", "Norway Pout", "TRISOPTERUS ESMARKII", "nop", "NOP.27.3a4"]
 )
 def test_species_is_found_by_any_name(name):
-    assert find_species(name, SPECIES).species == "norway_pout"
+    assert find_species(name, SPECIES).key == "norway_pout"
 
 
 @pytest.mark.parametrize("name", ["", "sprat", "cod.27.22-24"])

@@ -171,10 +171,8 @@ def test_seasonal_steps(csv):
             name,
         )
 
-    weights, maturity = (
-        table("west.csv", [1, 4, 10], [3, 6, 14]),
-        table("mat.csv", [0, 0.1, 1], [0, 0.9, 1]),
-    )
+    weights = table("west.csv", [1, 4, 10], [3, 6, 14])
+    maturity = table("mat.csv", [0, 0.1, 1], [0, 0.9, 1])
     stock = read(
         table("natage.csv", [0, 9e4, 3e4], [3e5, 6e4, 2e4]),
         weights=weights,
@@ -188,7 +186,8 @@ def test_seasonal_steps(csv):
 
 
 def test_weights_that_run_past_the_plus_group_and_stop_a_year_short(csv, parts):
-    log, longer = Feedback(), np.column_stack([WEIGHTS, np.full(5, 9), np.zeros(5)])[:4]
+    log = Feedback()
+    longer = np.column_stack([WEIGHTS, np.full(5, 9), np.zeros(5)])[:4]
     weights = csv(wide_rows(longer, ages=[1, 2, 3, 4, 5, "6+"]), "w.csv")
     stock = read(csv(wide_rows(NUMBERS)), log, **{**parts, "weights": weights})["cod"]
     survival = np.median(NUMBERS[1:, 2] / NUMBERS[:-1, 1])

@@ -165,7 +165,8 @@ def test_descending_latitude_and_any_axis_order(nc):
 def test_uneven_cells_keep_their_own_values(nc):
     lat = np.array([51.5, 52.5, 53.5, 55.5, 58.5, 61.5])
     opened = Opened(nc(lat=lat))
-    grid, values = opened.source.grid, opened.month()
+    grid = opened.source.grid
+    values = opened.month()
     assert np.ptp(np.diff(grid.x_edges)) + np.ptp(np.diff(grid.y_edges)) < 1e-9
     assert np.take(values, grid.locate(np.full(6, 2.5), lat)) == pytest.approx(
         field([2.5], lat)[14, :, 0]
@@ -376,7 +377,8 @@ def test_ensemble_members_are_not_taken_for_anything_else(nc):
 
 def test_a_curvilinear_grid_is_regridded(nc):
     row, column = np.mgrid[0:60, 0:60]
-    lon, lat = -9 + 0.35 * column + 0.05 * row, 47 + 0.27 * row + 0.04 * column
+    lon = -9 + 0.35 * column + 0.05 * row
+    lat = 47 + 0.27 * row + 0.04 * column
     tos = sst(
         np.stack([lat - 45 + lon / 5] * 24), "time y x", coordinates="nav_lat nav_lon", **CELSIUS
     )

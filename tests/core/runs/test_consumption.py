@@ -76,7 +76,8 @@ def test_cells_and_unmapped_make_the_stock_total_in_every_period(
     )
     cohorts = gridded(study(species), REGION, PARTIAL, values).cohorts()
     for period, food in periods:
-        expected_t = mapped_t = 0
+        expected_t = 0
+        mapped_t = 0
         for cohort in cohorts:
             year = cohort.year_class.year
             for offset, eaten_t in enumerate(diet.daily_prerecruit_food_t(cohort, options["prey"])):
@@ -107,13 +108,13 @@ def test_uniform_temperature_gives_the_non_spatial_result(species, temperature_c
     )
     plain = cohorts_at(study(species), temperature_c, Feedback())
     assert run.totals()["prerecruit_t"].tolist() == pytest.approx(
-        [each.prerecruit_t for each in plain], rel=1e-10
+        [cohort.prerecruit_t for cohort in plain], rel=1e-10
     )
     for period, food in periods:
         carbon_g = sum(
-            diet.carbon_g(each.species, each.prerecruit_t)
-            for each in plain
-            if each.year_class.year == period.start.year
+            diet.carbon_g(cohort.species, cohort.prerecruit_t)
+            for cohort in plain
+            if cohort.year_class.year == period.start.year
         )
         np.testing.assert_allclose(
             food.total, carbon_g / cell_areas_m2(THREE_CELLS).sum(), rtol=1e-8

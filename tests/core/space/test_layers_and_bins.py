@@ -50,7 +50,7 @@ def test_a_dense_profile_counts_once_even_across_batches():
     means = StationMeans()
     means.add(np.array([1, 1, 2]), np.array([7, 7, 7]), np.array([10.0, 11, 5]))
     means.add(np.array([1, 1]), np.array([7, 8]), np.array([12.0, 3]))
-    assert [each.tolist() for each in means.bin_means()] == [[7, 8], [8, 3], [2, 1]]
+    assert [column.tolist() for column in means.bin_means()] == [[7, 8], [8, 3], [2, 1]]
 
 
 def test_gaps_take_the_long_term_mean_and_an_interpolated_anomaly():

@@ -91,7 +91,8 @@ def test_cells_get_what_polygon_overlay_gives_them(source_epsg, source_km, targe
 def test_one_small_pixel_lands_in_its_own_cell_and_nowhere_else(epsg):
     source = grid_over(BIGHT, epsg, 0.3)
     values = np.zeros(source.shape)
-    lon, lat = np.array([7.13]), np.array([54.21])
+    lon = np.array([7.13])
+    lat = np.array([54.21])
     values.flat[source.locate(lon, lat)] = 5
     sea = sea_on(grid_over(BIGHT, 32631, 30))
     shares = DensitySharing(sea).shares(Surface("", source, values))

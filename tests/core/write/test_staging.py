@@ -9,7 +9,8 @@ from prerecruit.core.write.staging import Staging
 def test_a_locked_file_undoes_the_whole_commit(tmp_path, monkeypatch):
     for name in ("a.tif", "a.tif.aux.xml", "b.tif"):
         (tmp_path / name).write_text("old")
-    staging, replace = Staging(), os.replace
+    staging = Staging()
+    replace = os.replace
     for name in ("a.tif", "b.tif"):
         staging.stage(tmp_path / name).write_text("new")
 
