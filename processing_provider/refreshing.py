@@ -41,6 +41,9 @@ class Refresher(QObject):
             layer.setDataSource("", layer.name(), layer.providerType(), options)
         for layer, (source, provider, subset) in zip(stale, sources):
             layer.setDataSource(source, style.title, provider, options)
+            if not layer.isValid() and provider == "gdal":
+                # It named a NetCDF variable that the new file does not have.
+                layer.setDataSource(str(path), style.title, provider, options)
             if subset:
                 layer.setSubsetString(subset)
             style.apply(layer)
@@ -52,12 +55,13 @@ def _filter_of(layer: Any) -> str:
 
 
 def _is_from(layer: Any, path: Path, layer_name: str) -> bool:
+    from ..core.read.temperature.series_files import split_subdataset
     from ..core.write.side_files import is_same_file
 
     if layer.providerType() not in ("gdal", "ogr", "delimitedtext") or not layer.dataProvider():
         return False
     parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-    if not is_same_file(Path(parts.get("path") or ""), path):
+    if not is_same_file(Path(split_subdataset(parts.get("path") or "")[0]), path):
         return False
     if not layer_name:
         return True

@@ -14,7 +14,7 @@ from qgis.core import (
 from qgis.gui import QgsCheckableComboBox
 from qgis.PyQt.QtCore import Qt
 
-from .parameter_values import listed_names
+from .qt_values import listed_names
 
 
 class ChoicesWrapper(WidgetWrapper):

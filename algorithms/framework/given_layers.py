@@ -29,7 +29,8 @@ from ...core.read.observations.row_stream import RowStream, record_stream
 from ...core.read.tables.ogr_sheets import MAX_ROWS, SPREADSHEET_SUFFIXES
 from ...core.read.tables.sheet import OGR_SUFFIXES, Sheet, TableSource
 from ...core.read.temperature.series_files import split_subdataset
-from .parameter_values import ParameterValues, is_null
+from .parameter_values import ParameterValues
+from .qt_values import is_null
 
 
 def plain(value: Any) -> Any:

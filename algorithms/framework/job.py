@@ -6,6 +6,8 @@ import threading
 from contextlib import ExitStack
 from typing import Any
 
+from qgis.PyQt import sip
+
 from ...core.feedback import Feedback
 from ...core.formats.map_tags import Provenance
 from ...core.read.run_inputs import RunInputs
@@ -42,11 +44,13 @@ class Job(ParameterValues):
     def __init__(
         self, algorithm: Any, parameters: dict[str, Any], context: Any, feedback: Any
     ) -> None:
-        super().__init__(algorithm, parameters, context)
+        # A context keeps a model's variables after its run. A step's feedback, though, is QGIS's.
+        may_be_step = not sip.ispyowned(feedback)
+        super().__init__(algorithm, parameters, context, may_be_step)
         self.check()
         self.feedback = _ProcessingFeedback(feedback)
         # Not self: a cycle would keep QGIS's context, and the files it has open, past the run.
-        values = ParameterValues(algorithm, parameters, context)
+        values = ParameterValues(algorithm, parameters, context, may_be_step)
         self.layers = LayerInputs(values, self.feedback)
         self.inputs = RunInputs(
             LayerData(self.layers, self.feedback), Options(values.option), self.feedback
@@ -57,6 +61,8 @@ class Job(ParameterValues):
         # Inputs to close before the outputs are sealed, so that their last warnings go in too.
         self.open_inputs = ExitStack()
         self.outputs = Outputs(values, algorithm.presenter, self.provenance)
+        for warning in self.warnings:
+            self.feedback.warn(warning)
         self._check_inputs_are_safe()
         try:
             self.outputs.check_writable()

@@ -9,12 +9,8 @@ from qgis.core import QgsProcessingParameterDefinition, QgsProperty
 
 from ...core.errors import InputError
 from ...core.runs import options
-from .model_lists import list_that_feeds
-
-
-def is_null(value: Any) -> bool:
-    """Qt 5 hands over a missing value as a null QVariant, and Qt 6 as None."""
-    return value is None or (hasattr(value, "isNull") and value.isNull())
+from .model_lists import names_in_step
+from .qt_values import is_null, listed_names
 
 
 def _is_empty(value: Any) -> bool:
@@ -23,21 +19,16 @@ def _is_empty(value: Any) -> bool:
     return is_null(value) or (isinstance(value, str) and not value.strip())
 
 
-def listed_names(value: Any, choices: list[str]) -> list[str]:
-    """From a list or a text with commas. Numbers stand for an enum's options."""
-    if isinstance(value, (list, tuple)):
-        return [name for item in value for name in listed_names(item, choices)]
-    return [
-        choices[int(word)] if word.isdecimal() and int(word) < len(choices) else word
-        for word in options.split_names(None if is_null(value) else str(value))
-    ]
-
-
 class ParameterValues:
-    def __init__(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> None:
+    def __init__(
+        self, algorithm: Any, parameters: dict[str, Any], context: Any, may_be_step: bool = False
+    ) -> None:
         self.algorithm = algorithm
         self.parameters = parameters
         self.context = context
+        self._is_step = may_be_step and context.expressionContext().hasVariable("model_name")
+        self._names: dict[str, list[str]] = {}
+        self.warnings: list[str] = []
 
     def has(self, name: str) -> bool:
         return self.algorithm.parameterDefinition(name) is not None
@@ -115,9 +106,16 @@ class ParameterValues:
         """An enum's numbers stand for its options or, from a model's own list, for that list's."""
         definition = self.algorithm.parameterDefinition(name)
         choices: list[str] = getattr(definition, "options", list)()
-        if choices and any(word.isdigit() for word in listed_names(self.raw(name), [])):
-            choices = list_that_feeds(self.algorithm, definition, self.context)
-        return listed_names(self.raw(name), choices)
+        value = self.raw(name)
+        has_numbers = any(word.isdecimal() for word in listed_names(value, []))
+        if not (self._is_step and choices and has_numbers):
+            return listed_names(value, choices)
+        if name not in self._names:
+            variables = self.context.expressionContext()
+            self._names[name] = names_in_step(
+                value, self.algorithm, definition, variables, self.warnings.append
+            )
+        return self._names[name]
 
     def choice(self, name: str) -> str:
         choices = self.algorithm.parameterDefinition(name).options()

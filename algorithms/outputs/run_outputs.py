@@ -237,7 +237,7 @@ class Outputs:
             if destination.path:
                 project = self._values.context.project()
                 self._presenter.refresh_loaded(project, destination.path, layer_name, styles[name])
-            if layer_name and geopackage.layer_names(self.path(name)) != [self.path(name).stem]:
+            if layer_name and not geopackage.opens_as(self.path(name), self.path(name).stem):
                 results[name] += f"|layername={layer_name}"
             if destination.project:
                 self._load(name, results[name], output.description(), styles[name])
@@ -273,8 +273,8 @@ class Outputs:
         if rival := side_files.style_rival(target, self._styled):
             self._provenance.feedback.warn(
                 f"{target.name} gets no saved style, because {rival.name} has the same name and "
-                f"would take it. If opened later, it may show the legend of {rival.name}. Give it "
-                "a name of its own."
+                "would be changed by it. If opened later, it may show a legend that is not its "
+                "own. Give it a name of its own."
             )
         else:
             style.write_beside(staged)
@@ -286,7 +286,7 @@ class Outputs:
         rival = side_files.prj_rival(target, self._paths)
         if not (rival and ours.is_file()):
             return
-        if not (theirs.is_file() and theirs.read_bytes() == ours.read_bytes()):
+        if not (theirs.is_file() and side_files.is_same_crs(ours, theirs)):
             if target.suffix.lower() == ".shp":
                 raise InputError(
                     f"{target.name} would replace {theirs.name}, which belongs to {rival.name}. "

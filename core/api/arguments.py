@@ -25,7 +25,7 @@ from ..runs.options import Options
 from ..space.shapes import Region, Shape
 from .arrays import raster_of
 from .geo import ShapelyOverlay, shapes_of
-from .paths import is_netcdf_path, is_path, read_layer
+from .paths import is_path, is_raster_path, read_layer
 
 
 class PythonFeedback(Feedback):
@@ -71,7 +71,7 @@ class _GivenArguments:
 
     def form(self, name: str) -> Form:
         value = self._value(name)
-        if isinstance(value, (xr.DataArray, xr.Dataset)) or is_netcdf_path(value):
+        if isinstance(value, (xr.DataArray, xr.Dataset)) or is_raster_path(value):
             return "raster"
         is_polygons = isinstance(value, gpd.GeoDataFrame) and (
             value.geom_type.isin(["Polygon", "MultiPolygon", "GeometryCollection"]).any()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -109,14 +108,8 @@ def consumption_dataset(
     quantity = run.info.quantity
     dataset["consumption"] = (*extra, "time", *plane), food[..., 0, :, :], _attributes(quantity)
     if by_species:
-        # Whichever of its species a user goes on to pick, this title stays true.
-        of_any = replace(
-            quantity,
-            measure=replace(quantity.measure, noun=f"{quantity.measure.noun} by species"),
-            subject=replace(quantity.subject, species=()),
-        )
         dimensions = (*extra, "time", "species", *plane)
-        dataset["consumption_by_species"] = dimensions, food[..., 1:, :, :], _attributes(of_any)
+        dataset["consumption_by_species"] = dimensions, food[..., 1:, :, :], _attributes(quantity)
     for index, (name, unit) in enumerate(TOTALS.items()):
         attributes = {"long_name": name.replace("_", " "), "units": unit}
         dataset[name] = (*extra, "species", "year_class"), totals[..., index], attributes

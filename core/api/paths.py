@@ -22,6 +22,11 @@ def is_netcdf_path(value: Any) -> bool:
     return is_path(value) and Path(value).suffix.lower() in (".nc", ".nc4", ".cdf", ".netcdf")
 
 
+def is_raster_path(value: Any) -> bool:
+    is_geotiff = is_path(value) and Path(value).suffix.lower() in (".tif", ".tiff")
+    return is_geotiff or is_netcdf_path(value)
+
+
 def loaded(value: Any, name: str) -> Any:
     """A NetCDF file's contents, read whole so that it does not stay open; or else the value."""
     if not is_path(value):

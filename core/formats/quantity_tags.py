@@ -6,6 +6,7 @@ import json
 import re
 from collections.abc import Mapping
 from dataclasses import asdict, replace
+from functools import reduce
 from typing import Any
 
 from ..builtin.resource_tables import builtin_species
@@ -52,7 +53,7 @@ def _quantity(fields: Mapping[str, Any]) -> Quantity:
         period=fields["period"],
         is_percentile=fields["is_percentile"],
         statistics=tuple(fields["statistics"]),
-        baseline=fields["baseline"] and _quantity(fields["baseline"]),
+        baselines=tuple(baseline and _quantity(baseline) for baseline in fields["baselines"]),
     )
 
 
@@ -66,7 +67,7 @@ def quantity_from_summary(
     prey = [group for group in PREY_GROUPS if f"consumption of {group.replace('_', ' ')}" in title]
     offset_c = parameters.get("TEMPERATURE_OFFSET", parameters.get("temperature_offset"))
     subject = Subject(
-        species=tuple(map(_species_name, filter(None, attributes.get("species", "").split(", ")))),
+        species=tuple(map(species_name, filter(None, attributes.get("species", "").split(", ")))),
         prey=prey[0] if prey else "all",
         offset_c=_number_or_zero(offset_c),
         days=int(attributes["days"]) if "days" in attributes else None,
@@ -76,10 +77,11 @@ def quantity_from_summary(
     )
     period = attributes.get("period", "")
     measure = MEASURES.get(key) or foreign_measure(key, summary["units"])
-    return Quantity(measure, subject, period, period == "mean year class", tuple(statistics))
+    quantity = Quantity(measure, subject, period, is_percentile=period == "mean year class")
+    return reduce(Quantity.then, statistics, quantity)
 
 
-def _species_name(key: str) -> str:
+def species_name(key: str) -> str:
     species = builtin_species().get(key)
     return species.name if species else key
 
@@ -116,7 +118,10 @@ def quantity_of_variable(name: str, tags: Mapping[str, Any], of_file: Quantity) 
         quantity = replace(of_file, measure=known[0] if known else foreign_measure(name, units))
     units = str(tags.get("units", quantity.cf_units))
     if units != quantity.cf_units and (MEANING in tags or not quantity.statistics):
-        return replace(quantity, measure=foreign_measure(name, units), statistics=())
+        converted = foreign_measure(name, units)
+        if quantity.summing == "total":
+            converted = replace(converted, summing="total", total_unit=units)
+        return replace(quantity, measure=converted, statistics=(), baselines=())
     return quantity
 
 

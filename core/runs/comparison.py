@@ -20,6 +20,10 @@ def _check_alike(baseline: StoredMap, other: StoredMap, feedback: Feedback) -> N
     names = f"{baseline.name} and {other.name}"
     ours = baseline.info.quantity
     theirs = other.info.quantity
+    for stored in (baseline, other):
+        starts = [period.start for period in stored.info.periods]
+        if starts != sorted(set(starts)):
+            raise InputError(f"The periods of {stored.name} are out of order. Sort it by time.")
     if not baseline.grid.matches(other.grid):
         raise InputError(
             f"{names} are on different grids. Run both on the same temperature grid and region."
@@ -74,13 +78,21 @@ class Comparison:
         feedback = self.feedback
         first = period_choice.named_bands(self.baseline, first_text, "BASELINE_PERIOD", feedback)
         second = period_choice.named_bands(self.other, second_text, "OTHER_PERIOD", feedback)
-        if set(first) & set(second):
-            self._means(*period_choice.in_common(first, second, feedback))
-        elif period_choice.names_months(first_text) and period_choice.names_months(second_text):
+        shared = set(first) & set(second)
+        is_named = all(map(period_choice.names_months, (first_text, second_text)))
+        if is_named and shared not in (set(first), set(second)):
             feedback.warn(
                 "The two periods cover different months of the year, so the seasons add to the "
                 "difference."
             )
+            self._means(first, second)
+        elif shared:
+            first, second = period_choice.in_common(first, second, feedback)
+            if first == second and self.other is self.baseline and first_text != second_text:
+                raise InputError(
+                    f"In the calendar months that they share, '{first_text}' and '{second_text}' "
+                    "are the same bands. Choose periods in different years."
+                )
             self._means(first, second)
         else:
             raise InputError(
@@ -112,6 +124,8 @@ class Comparison:
         labels = [
             [period.label for period in info.periods] or info.band_names for info in (ours, theirs)
         ]
+        if not ours.periods and len(labels[0]) == len(labels[1]) == 1 and labels[0] != labels[1]:
+            labels = [[f"{labels[1][0]} minus {labels[0][0]}"]] * 2
         common = [label for label in labels[0] if label in labels[1]]
         if not common:
             raise InputError(

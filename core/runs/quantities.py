@@ -79,8 +79,8 @@ class Quantity:
     is_percentile: bool = False
     # What has been done to the measure since, in order: difference, change (in percent) or trend.
     statistics: tuple[str, ...] = ()
-    # The run that it is set against, where that is about something else.
-    baseline: Quantity | None = None
+    # For each of those, the run that it was set against, where that is about something else.
+    baselines: tuple[Quantity | None, ...] = ()
     # Each value is that of a zone, and not of a cell.
     is_by_zone: bool = False
 
@@ -89,7 +89,7 @@ class Quantity:
         return replace(
             self,
             statistics=(*self.statistics, statistic),
-            baseline=self.baseline if baseline in (None, self) else baseline,
+            baselines=(*self.baselines, None if baseline == self else baseline),
         )
 
     @property
@@ -121,30 +121,33 @@ class Quantity:
     def scenario(self) -> str:
         """As in '+2 °C' or '+2 °C against no offset', or '' with none."""
         ours = self.subject.scenario
-        theirs = self.baseline.scenario if self.baseline else ours
-        if ours == theirs:
-            return ours
-        return f"{ours or 'no offset'} against {theirs or 'no offset'}"
+        for baseline in filter(None, self.baselines):
+            if baseline.scenario != ours:
+                ours = f"{ours or 'no offset'} against {baseline.scenario or 'no offset'}"
+        return ours
 
-    def _phrase(self) -> str:
-        noun = self.measure.noun
-        if self.baseline is None:
-            return self.subject.phrase(noun)
-        subjects = self.subject, self.baseline.subject
+    def _phrase_against(self, baseline: Quantity) -> str:
+        subjects = self.subject, baseline.subject
         # Two sets of species that a count would not tell apart are named in full.
         counts = {len(subject.species) for subject in subjects}
         is_alike = len(counts) == 1 and set(subjects[0].species) != set(subjects[1].species)
         most_named = max(counts) if is_alike else _MOST_NAMED
         return " against ".join(
-            dict.fromkeys(subject.phrase(noun, most_named) for subject in subjects)
+            dict.fromkeys(subject.phrase(self.measure.noun, most_named) for subject in subjects)
         )
 
     @property
     def plain_title(self) -> str:
         """The title without the scenario."""
-        percentiles = ["percentiles"] if self.is_percentile else []
-        statistics = [_STATISTIC_NAMES[statistic] for statistic in self.statistics]
-        return ", ".join([self._phrase(), *percentiles, *statistics])
+        first_baseline = self.baselines[0] if self.baselines else None
+        title = self._phrase_against(first_baseline or self)
+        if self.is_percentile:
+            title += ", percentiles"
+        for statistic, baseline in zip(self.statistics, self.baselines):
+            if baseline and baseline.statistics and baseline.plain_title != title:
+                title = f"[{title}] against [{baseline.plain_title}]"
+            title += f", {_STATISTIC_NAMES[statistic]}"
+        return title
 
     @property
     def title(self) -> str:

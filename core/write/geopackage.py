@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..formats.gdal_calls import gdal_errors, gdal_options, open_dataset
 
 _REMEDY = "Close it in other programs, or choose another file."
+_LISTS_OF_LAYERS = ("gpkg_contents", "gpkg_geometry_columns")
 # The table in which QGIS looks for a layer's default style.
 _STYLE_TEXT_FIELDS = (
     "f_table_catalog",
@@ -44,6 +45,19 @@ def _delete(dataset: Any, name: str) -> None:
         if dataset.GetLayer(index).GetName().casefold() == name.casefold():
             dataset.DeleteLayer(index)
             return
+
+
+def _row_of(dataset: Any, table: str, name: str) -> int | None:
+    rows = dataset.ExecuteSQL(f"SELECT rowid + 0, table_name FROM {table}")  # noqa: S608
+    found = [row.GetField(0) for row in rows if row.GetField(1).casefold() == name.casefold()]
+    dataset.ReleaseResultSet(rows)
+    return int(found[0]) if found else None
+
+
+def opens_as(path: Path, name: str) -> bool:
+    """Whether the bare path gives that layer, and it is the only one."""
+    dataset = _open(path, 0)
+    return dataset.GetLayer(0).GetName() == name and layer_names(path) == [name]
 
 
 def check_unlocked(path: Path) -> None:
@@ -79,9 +93,14 @@ class LayerMerge:
     def finish(self) -> None:
         dataset = _open(self._target, gdal.OF_UPDATE)
         with gdal_errors(f"Cannot replace {self._name} in {self._target.name}", _REMEDY):
+            places = {table: _row_of(dataset, table, self._name) for table in _LISTS_OF_LAYERS}
             _delete(dataset, self._name)
             quoted = self._name.replace('"', '""')
             dataset.ExecuteSQL(f'ALTER TABLE "{self._incoming}" RENAME TO "{quoted}"')
+            # A path with no layer named opens the first, so the layers must keep their order.
+            for table, place in places.items():
+                if place is not None and (now := _row_of(dataset, table, self._name)) is not None:
+                    dataset.ExecuteSQL(f"UPDATE {table} SET rowid = {place} WHERE rowid = {now}")  # noqa: S608
         self._incoming = ""
         del dataset
         self._save_style(self._target)

@@ -12,7 +12,10 @@ from collections.abc import Collection
 from html import unescape
 from pathlib import Path
 
+from osgeo import gdal
+
 from ..errors import InputError
+from ..formats.gdal_calls import open_dataset, spatial_reference
 
 STYLE_SUFFIXES = (".qml", ".qmd")
 # These add to the whole name, and so can belong to nothing else.
@@ -25,7 +28,9 @@ _RASTERS = (".tif", ".tiff", ".nc", ".nc4", ".vrt", ".asc", ".img", ".bil", ".gr
 _VECTORS = (".shp", ".geojson", ".json", ".fgb", ".gml", ".kml", ".tab", ".mif", ".dxf", ".gpx")
 # A table has no map style, and a database holds its own.
 _SELF_CONTAINED = (".csv", ".txt", ".xlsx", ".xls", ".ods", ".gpkg", ".sqlite")
-_TAKE_PRJ = (".shp", ".csv", ".asc", ".bil", ".grd")
+_PARTS = {*STYLE_SUFFIXES, *(suffix for some in _SWAPPED_SUFFIXES.values() for suffix in some)}
+# These hold their CRS within them, or have none.
+_WITHOUT_PRJ = (".tif", ".tiff", ".nc", ".gpkg", ".sqlite", ".geojson", ".fgb", ".xlsx", ".ods")
 
 
 def is_same_file(first: Path, second: Path) -> bool:
@@ -35,78 +40,97 @@ def is_same_file(first: Path, second: Path) -> bool:
     return os.path.normcase(os.path.abspath(first)) == os.path.normcase(os.path.abspath(second))
 
 
-def _namesakes(target: Path, suffixes: Collection[str], coming: Collection[Path]) -> list[Path]:
-    """Other datasets with the target's stem: on disk, or among the run's other outputs."""
+def is_same_crs(first: Path, second: Path) -> bool:
+    """Of two .prj files, which spell one CRS in more than one way."""
+    try:
+        ours, theirs = (
+            spatial_reference(path.read_text(encoding="utf-8", errors="replace")).ExportToProj4()
+            for path in (first, second)
+        )
+    except (InputError, RuntimeError):
+        return False
+    return ours == theirs
+
+
+def _namesakes(target: Path, coming: Collection[Path]) -> list[Path]:
+    """Other datasets with the target's stem: among the run's other outputs, or on disk."""
     on_disk = [
         path
-        for suffix in suffixes
-        for path in (target.with_suffix(suffix), target.with_suffix(suffix.upper()))
-        if path.is_file()
+        for path in (target.parent.iterdir() if target.parent.is_dir() else ())
+        if path.stem.casefold() == target.stem.casefold()
+        and path.suffix.lower() not in _PARTS
+        and not path.name.endswith(_ADDED_SUFFIXES)
+        and target.with_suffix(path.suffix).is_file()
     ]
-    planned = [
-        path
-        for path in coming
-        if path.suffix.lower() in suffixes
-        and is_same_file(path.with_suffix(""), target.with_suffix(""))
-    ]
-    return [path for path in (*on_disk, *planned) if not is_same_file(path, target)]
+    planned = [p for p in coming if is_same_file(p.with_suffix(""), target.with_suffix(""))]
+    return [path for path in (*planned, *sorted(on_disk)) if not is_same_file(path, target)]
 
 
 def style_rival(target: Path, earlier_outputs: Collection[Path]) -> Path | None:
-    """The dataset that has the better claim to the target's .qml and .qmd, if any."""
-    rivals = _namesakes(target, (*_RASTERS, *_VECTORS), earlier_outputs)
-    styles = [path for path in map(target.with_suffix, STYLE_SUFFIXES) if path.is_file()]
-    if planned := [path for path in earlier_outputs if path in rivals]:
-        return planned[0]
+    """The file that has the better claim to the target's .qml and .qmd, if any."""
+    rivals = _namesakes(target, earlier_outputs)
+    if rivals and rivals[0] in earlier_outputs:
+        return rivals[0]
+    styles = {
+        path: path.read_text(encoding="utf-8", errors="replace")
+        for path in map(target.with_suffix, STYLE_SUFFIXES)
+        if path.is_file()
+    }
     if not styles:
-        return next(iter(rivals), None)
-    rivals += _namesakes(target, _SELF_CONTAINED, ())
-    return None if not rivals or _is_style_of(target, styles, rivals) else rivals[0]
+        return next((p for p in rivals if p.suffix.lower() in (*_RASTERS, *_VECTORS)), None)
+    # Qt and Quarto use these suffixes too.
+    if foreign := [path for path, text in styles.items() if "<qgis" not in text]:
+        return foreign[0]
+    return None if _is_style_of(target, "".join(styles.values()), rivals) else [*rivals, *styles][0]
 
 
-def _is_style_of(target: Path, styles: list[Path], rivals: list[Path]) -> bool:
-    texts = [path.read_text(encoding="utf-8", errors="replace") for path in styles]
-    owners = {unescape(name) for text in texts for name in re.findall("<identifier>(.+?)<", text)}
+def _is_style_of(target: Path, style: str, rivals: list[Path]) -> bool:
+    owners = set(map(unescape, re.findall("<identifier>(.+?)<", style)))
     if owners & {path.name for path in (target, *rivals)}:
         return owners == {target.name}
+    is_from_us = "Made by Prerecruit" in style
+    if not rivals:
+        return is_from_us or target.is_file()
     # With no owner named, a raster's style can only be a raster's, and the reverse.
-    is_raster_style = "<rasterrenderer" in texts[0]
-    fitting = [
-        path
-        for path in (target, *rivals)
-        if path.is_file() and (path.suffix.lower() in _RASTERS) == is_raster_style
-    ]
-    is_from_us = any("Made by Prerecruit" in text for text in texts)
+    unfitting = (*_VECTORS, *_SELF_CONTAINED) if "<rasterrenderer" in style else _RASTERS
+    fitting = [p for p in (target, *rivals) if p.is_file() and p.suffix.lower() not in unfitting]
     if is_from_us:
-        fitting = [
-            path for path in fitting if path.suffix.lower() not in _SELF_CONTAINED
-        ] or fitting
-    return fitting == [target] and styles[0].suffix == ".qml"
+        fitting = [p for p in fitting if p.suffix.lower() in (*_RASTERS, *_VECTORS)] or [
+            p for p in fitting if p.suffix.lower() == ".csv"
+        ]
+    return fitting == [target]
 
 
 def prj_rival(target: Path, coming: Collection[Path]) -> Path | None:
-    """Another dataset that takes its CRS from the same .prj."""
-    rivals = _namesakes(target, _TAKE_PRJ, coming)
+    """Another dataset that may take its CRS from the same .prj."""
+    rivals = [p for p in _namesakes(target, coming) if p.suffix.lower() not in _WITHOUT_PRJ]
+    has_prj = target.with_suffix(".prj").is_file()
     if target.suffix.lower() == ".shp":
         # A shapefile cannot do without its own, and a CSV file yields to it.
-        is_taken = target.with_suffix(".prj").is_file() and not target.is_file()
-        return next((path for path in rivals if is_taken and path.is_file()), None)
-    return next(iter(rivals), None)
+        return next((p for p in rivals if has_prj and p.is_file() and not target.is_file()), None)
+    return next((p for p in rivals if has_prj or p.suffix.lower() in (".shp", *_RASTERS)), None)
 
 
-def check_shapefile_parts(target: Path) -> None:
+def check_holds_nothing_else(target: Path) -> None:
     table = target.with_suffix(".dbf")
     if target.suffix.lower() == ".shp" and table.is_file() and not target.is_file():
         raise InputError(
             f"{target.name} would replace {table.name}, which is a table of its own. Choose "
             "another name."
         )
+    if target.suffix.lower() == ".sqlite" and target.is_file() and target.stat().st_size:
+        dataset = open_dataset(str(target), gdal.OF_VECTOR, "Choose another name.")
+        if dataset.GetLayerCount() > 1:
+            raise InputError(
+                f"{target.name} holds other layers, which would be lost. Choose another name, or "
+                "a GeoPackage, which keeps them."
+            )
 
 
 def own_files(target: Path, coming: Collection[Path]) -> list[Path]:
     """The existing files that go when the target is replaced: they would misdescribe the new."""
     suffixes = list(_SWAPPED_SUFFIXES.get(target.suffix.lower(), ()))
-    if ".prj" in suffixes and prj_rival(target, coming):
+    if ".prj" in suffixes and (prj_rival(target, coming) or not target.is_file()):
         suffixes.remove(".prj")
     is_layer = target.suffix.lower() in (*_RASTERS, *_VECTORS, ".csv", ".sqlite")
     if is_layer and target.is_file() and not style_rival(target, ()):

@@ -53,7 +53,7 @@ class Staging:
         self.scratch(target)
         if target.is_dir():
             raise InputError(f"{target} is a folder. Give a file name.")
-        side_files.check_shapefile_parts(target)
+        side_files.check_holds_nothing_else(target)
         for path in side_files.own_files(target, coming):
             check_not_read_only(path)
             try:

@@ -125,3 +125,32 @@ def test_zones_of_percentiles_say_that_they_are_sums_of_cells(run, steady):
     result = run("zonalsummary", INPUT=maps)
     assert set(result.table().total_units) == {"tC (sum of the cells' percentiles)"}
     assert "not the zone's own percentile" in result.warnings
+
+
+def test_a_band_is_never_compared_with_itself(run, steady):
+    food = run("consumption", steady, SPECIES="sandeel", PERIOD="month", UNITS="tonnes")
+    tonnes = dict(zip(food.raster().names, food.raster().sums))
+    spans = {"BASELINE_PERIOD": "2001-04/2001-06", "OTHER_PERIOD": "2001-06/2001-08"}
+    gain_t = tonnes["2001-07"] + tonnes["2001-08"] - tonnes["2001-04"] - tonnes["2001-05"]
+    assert run("compare", spans, BASELINE=food["OUTPUT"]).raster().sums == pytest.approx(gain_t / 3)
+    assert "are the same bands" in run.refusal(
+        "compare", BASELINE=food["OUTPUT"], BASELINE_PERIOD="2001", OTHER_PERIOD="2001-06"
+    )
+
+
+def test_a_difference_of_differences_names_all_sides(run, steady):
+    cod, sole, herring = (
+        run("consumption", steady, SPECIES=key)["OUTPUT"] for key in ("cod", "sole", "herring")
+    )
+    first, second = (run("compare", BASELINE=b, OTHER=cod)["OUTPUT"] for b in (sole, herring))
+    title = run("compare", BASELINE=first, OTHER=second).raster().tags["title"]
+    assert title.replace(" prerecruit consumption", "") == (
+        "[Cod against Herring, difference] against [Cod against Sole, difference], difference"
+    )
+
+
+def test_survival_over_different_days(run):
+    short, long = (run("predationmap", SMALL_MEDUSA=0.1, DAYS=d, CELL_SIZE=2) for d in (5, 60))
+    result = run("compare", BASELINE=short["OUTPUT"], OTHER=long["OUTPUT"]).raster()
+    np.testing.assert_allclose(result.values, long.raster().values - short.raster().values, 1e-6)
+    assert result.names == ["Days 1-60 minus Days 1-5"]

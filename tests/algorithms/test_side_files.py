@@ -165,3 +165,43 @@ def test_no_input_or_staged_file_stays_open(run, steady, agency, tmp_path):
         gc.enable()
     folders = str(tmp_path.parent), ".prerecruit-"
     assert [path for path in still_open if any(folder in path for folder in folders)] == []
+
+
+@pytest.mark.parametrize(
+    ("existing", "output"),
+    [
+        ({"m.sdat": "", "m.prj": "theirs"}, "m.csv"),
+        ({"m.png": "", "m.qml": "<qgis><rasterrenderer/></qgis>"}, "m.tif"),
+        ({"m.qml": "<qgis>kept for later</qgis>"}, "m.tif"),
+        ({"m.tif": "", "m.qmd": "# A Quarto document"}, "m.tif"),
+    ],
+)
+def test_a_side_file_is_left_unless_shown_to_be_the_outputs(run, food, tmp_path, existing, output):
+    for name, text in existing.items():
+        (tmp_path / name).write_text(text)
+    # Once the output exists, a lone style beside it is its own.
+    for _ in existing:
+        algorithm = "zonalsummary" if output.endswith(".csv") else "compare"
+        run(algorithm, INPUT=food, BASELINE=food, OTHER=food, OUTPUT=tmp_path / output)
+    run("speciestable", OUTPUT=tmp_path / "m.csv")
+    assert all((tmp_path / n).read_text() == text for n, text in existing.items() if n != output)
+
+
+def test_a_shapefile_may_share_the_prj_of_our_own_csv(run, food, tmp_path):
+    for suffix in (".csv", ".shp"):
+        result = run("zonalsummary", INPUT=food, OUTPUT=tmp_path / f"zones{suffix}")
+    assert len(result.table()) == 3
+
+
+def test_a_database_with_other_layers_is_not_replaced(run, food, agency):
+    path = agency / "agency.sqlite"
+    gdal.VectorTranslate(str(path), str(agency / "zones.shp"), format="SQLite")
+    gdal.VectorTranslate(str(path), str(agency / "zones.shp"), accessMode="update", layerName="b")
+    assert "holds other layers" in run.refusal("zonalsummary", INPUT=food, OUTPUT=path)
+
+
+def test_a_table_written_again_is_still_what_its_geopackage_opens_as(run, steady, tmp_path):
+    for species in ("cod", "sole", "herring"):
+        result = run("cohort", steady, SPECIES=species, OUTPUT=tmp_path / "cohorts.gpkg")
+        assert result["OUTPUT"] == str(tmp_path / "cohorts.gpkg")
+        assert set(result.table().species) == {species}

@@ -109,6 +109,7 @@ def model_with_own_list(steady, folder, parameter, labels):
         ("SPECIES", ["cod", "sole"], "species", "cod"),
         ("SPECIES", ["Solea solea", "Cod"], "species", "sole"),
         ("PERIOD", ["Month", "Year class"], "period", "month"),
+        ("PERIOD", ["Jahrgang", "Jahr", "Monat"], "period", "year_class"),
     ],
 )
 def test_a_models_own_list_is_read_by_its_words(
@@ -132,11 +133,40 @@ def test_a_number_that_could_count_along_two_lists_is_refused(provider, steady, 
     import processing
 
     model = model_with_own_list(steady, tmp_path, "SPECIES", ["cod", "sole"])
-    values = {**as_text(steady), "SPECIES": 1, "OUTPUT": "TEMPORARY_OUTPUT"}
+    values = {**as_text(steady), "SPECIES": 0, "OUTPUT": "TEMPORARY_OUTPUT"}
     add_step(model, "other", "prerecruit:consumption", **values)
     with pytest.raises(QgsProcessingException):
         processing.run(model, {"pick": 0})
     assert not (tmp_path / "food.tif").exists()
+
+
+def test_a_list_through_an_expression_beside_a_fixed_number(provider, steady, tmp_path):
+    import processing
+
+    model = model_with_own_list(steady, tmp_path, "SPECIES", ["cod", "sole"])
+    for name, species in (("formula", [Source.fromExpression("@pick")]), ("fixed", 1)):
+        values = {**as_text(steady), "SPECIES": species, "OUTPUT": str(tmp_path / f"{name}.tif")}
+        add_step(model, name, "prerecruit:consumption", **values)
+    context = QgsProcessingContext()
+    processing.run(model, {"pick": 0}, context=context)
+    afterwards = {**as_text(steady), "SPECIES": 0, "OUTPUT": str(tmp_path / "script.tif")}
+    processing.run("prerecruit:consumption", afterwards, context=context)
+    assert {path.stem: Raster(path).tags["species"] for path in tmp_path.glob("*.tif")} == {
+        "food": "cod",
+        "formula": "cod",
+        "fixed": "sandeel",
+        "script": "herring",
+    }
+
+
+def test_a_loaded_netcdf_variable_follows_its_file(run, steady, tmp_path, qgis_new_project):
+    path = run("consumption", steady, OUTPUT=tmp_path / "food.nc")["OUTPUT"]
+    layer = QgsRasterLayer(f'NETCDF:"{path}":consumption_gc_m2')
+    QgsProject.instance().addMapLayer(layer)
+    for units in ("gc_m2", "tonnes"):
+        expected = run("consumption", steady, SPECIES="sole", UNITS=units).raster().at(3.2, 56.2)[0]
+        run("consumption", steady, SPECIES="sole", UNITS=units, OUTPUT=path)
+        assert layer.dataProvider().sample(QgsPointXY(3.2, 56.2), 1)[0] == pytest.approx(expected)
 
 
 def test_a_script_may_still_count_along_our_list(run, steady):

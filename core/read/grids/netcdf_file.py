@@ -115,9 +115,11 @@ class NetcdfFile:
 
     def _load(self, name: str) -> np.ndarray:
         variable = self.variables[name]
-        if 0 in variable.shape or not _is_numeric(self._array(name)):
+        if 0 in variable.shape:
             return np.zeros(0)
         with self._errors():
+            if not _is_numeric(self._array(name)):
+                return np.array([text or "" for text in self._array(name).Read()])
             values = np.asarray(self._array(name).ReadAsArray())
         if "scale_factor" in variable.attributes or "add_offset" in variable.attributes:
             return unpack(values, variable.attributes)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...formats import map_tags
+from ...formats.quantity_tags import species_name
 from ...runs.maps import MapInfo
 from ...space.grid import Grid, Projection
 from ...space.periods import Period
@@ -48,6 +49,11 @@ class StoredMaps:
         projection = projection_of(variables[self.names[0]]) if is_projected else None
         if is_projected and projection is None:
             raise InputError(f"{name} has lost its CRS. Keep its variable 'crs' with it.")
+        if empty := [axis for axis, variable in variables.items() if variable.shape == (0,)]:
+            raise InputError(
+                f"{name} is empty along '{empty[0]}'. Check the selection: latitudes run from "
+                "north to south."
+            )
         y, x = (variables[axis].load().astype(float) for axis in self.plane)
         self.is_south_first = bool(y[0] < y[-1])
         self.grid = self._grid(x, y[::-1] if self.is_south_first else y, projection)
@@ -85,6 +91,10 @@ class StoredMaps:
         """With the periods, or other bands, that the file still holds."""
         variable = self._variables[name]
         info = map_tags.read_info(self._attributes, name, variable.attributes)
+        if name == "consumption_by_species" and "species" in self._variables:
+            keys = _texts(self._variables["species"].load())
+            subject = replace(info.quantity.subject, species=tuple(map(species_name, keys)))
+            info = replace(info, quantity=replace(info.quantity, subject=subject))
         axis = self._variables.get(self.band_axis)
         if axis is None or not set(axis.dimensions) <= set(variable.dimensions):
             raise InputError(
@@ -109,21 +119,29 @@ class StoredMaps:
         stamps = in_months(time.load())
         # The toolbox stamps a period's middle. The API stamps its start, as resampling does too,
         # but resampling drops the labels along time.
-        found = _indices(stamps, middles)
-        if found is None and ("period" in self._variables or len(stamps) == len(written)):
-            found = _indices(stamps, starts)
         bounds = bounds_of(time, self._variables)
+        is_whole = len(stamps) == len(written)
+        found = _indices(stamps, middles) if is_whole or bounds is not None else None
+        if found is None and (is_whole or "period" in self._variables):
+            found = _indices(stamps, starts)
         if found is not None and bounds is not None:
             held = np.column_stack([in_months(side) for side in bounds.T])
             due = np.column_stack([starts[found], ends[found]])
             found = found if np.allclose(held, due, rtol=0, atol=_SAME_MOMENT_MONTHS) else None
         if found is None:
             raise InputError(
-                f"{self.name} has been resampled in time, so its periods are not known. Run it "
-                "again with the period that you need, or summarise it as it was made and then add "
-                "up the table."
+                f"{self.name} has been resampled in time, or cut without its time_bnds, so its "
+                "periods are not known. Run it again with the period that you need, or summarise "
+                "it as it was made and then add up the table."
             )
         return tuple(written[index] for index in found)
+
+
+def _texts(values: np.ndarray) -> list[str]:
+    """GDAL may give text as rows of bytes."""
+    if values.dtype == np.uint8:
+        return [row.tobytes().rstrip(b"\0").decode() for row in np.atleast_2d(values)]
+    return [str(value) for value in np.ravel(values)]
 
 
 def _indices(wanted: np.ndarray, among: np.ndarray) -> np.ndarray | None:

@@ -153,3 +153,23 @@ def test_both_sides_write_cf(toolbox, files, temperature, assessment, written, t
     )
     toolbox("exampledata", OUTPUT=tmp_path)
     assert_is_cf(*tmp_path.glob("*.nc"), *written.glob("*.nc"))
+
+
+def test_tonnes_in_another_unit_are_still_summed(temperature, assessment):
+    food = prerecruit.consumption(temperature, assessment, units="tonnes")
+    tonnes = prerecruit.zonal_summary(food).value
+    food["consumption"] = (food.consumption / 1000).assign_attrs(food.consumption.attrs, units="kt")
+    np.testing.assert_allclose(prerecruit.zonal_summary(food).value, tonnes / 1000, rtol=1e-6)
+    with pytest.raises(prerecruit.InputError, match="empty along 'lat'"):
+        prerecruit.zonal_summary(food.sel(lat=slice(54, 58)))
+
+
+def test_one_species_of_a_result_is_titled_as_its_own(toolbox, temperature, assessment, tmp_path):
+    food = prerecruit.consumption(temperature, assessment, by_species=True)
+    for key in ("cod", "herring"):
+        food.sel(species=key).to_netcdf(tmp_path / f"{key}.nc")
+    sides = {"BASELINE": tmp_path / "cod.nc", "OTHER": tmp_path / "herring.nc"}
+    toolbox("compare", **sides, VARIABLE="consumption_by_species", OUTPUT=tmp_path / "change.nc")
+    assert xr.load_dataset(tmp_path / "change.nc").title.startswith(
+        "Herring prerecruit consumption against Cod"
+    )
