@@ -68,11 +68,11 @@ class FoodWebBudget(Algorithm):
 
         inputs = job.inputs
         table = job.layers.table("GUILD_FOOD")
-        species = list(inputs.known_species.values())
+        all_species = list(inputs.known_species.values())
         given = (
             BudgetInputs("The post-recruit food", {})
             if table is None
-            else read_budget(table, [fish.guild for fish in species])
+            else read_budget(table, [species.guild for species in all_species])
         )
         figures = {
             item: job.optional_number(item.upper())
@@ -85,7 +85,7 @@ class FoodWebBudget(Algorithm):
         cohorts, region_m2 = cohort_input.read(job)
         budget = food_web_budget(
             cohort_table(cohorts, region_m2, inputs.settings),
-            species,
+            all_species,
             BudgetInputs(given.origin, values),
             job.choice("PERIOD"),
             job.feedback,

@@ -82,7 +82,7 @@ class PredationMap(Algorithm):
 
         region = job.inputs.region
 
-        def field(number_name: str, raster_name: str) -> ConstantOrSurface | None:
+        def number_or_raster(number_name: str, raster_name: str) -> ConstantOrSurface | None:
             raster = job.layers.raster(raster_name)
             return (
                 read_raster(*raster, region, job.feedback, is_drawn=True).only_surface(job.feedback)
@@ -95,13 +95,13 @@ class PredationMap(Algorithm):
             name = key.upper()
             if job.number(name) and job.layers.raster(f"{name}_RASTER"):
                 raise InputError(f"Give {name} or {name}_RASTER, and not both.")
-            if (density := field(name, f"{name}_RASTER")) is not None:
+            if (density := number_or_raster(name, f"{name}_RASTER")) is not None:
                 densities[larvae_input.adjusted(predator, job)] = density
         if not densities:
             raise InputError(
                 "No predator has a density. Give at least one, as a number or a raster."
             )
-        growth = field("GROWTH_MEAN", "GROWTH_RASTER") or 0.0
+        growth = number_or_raster("GROWTH_MEAN", "GROWTH_RASTER") or 0.0
         days = job.integer("DAYS")
         size = job.number("CELL_SIZE")
         first = next(

@@ -74,13 +74,13 @@ def eggs(inputs: dict[str, Any]) -> None:
     rows = [
         [
             key,
-            f"{rows.egg_days.mean():.1f}",
-            f"{rows.egg_days.min():.1f}-{rows.egg_days.max():.1f}",
+            f"{years.egg_days.mean():.1f}",
+            f"{years.egg_days.min():.1f}-{years.egg_days.max():.1f}",
             PAPER.egg_days[key],
-            f"{rows.egg_mortality.min():.2f}-{rows.egg_mortality.max():.2f}",
+            f"{years.egg_mortality.min():.2f}-{years.egg_mortality.max():.2f}",
             PAPER.egg_mortality[key],
         ]
-        for key, rows in by_species
+        for key, years in by_species
     ]
     print_table(
         "Eggs, 1973-1999",

@@ -145,7 +145,10 @@ def describe_functions(checkout: Path) -> dict[str, Any]:
     return {
         node.name: {
             "positional": [argument.arg for argument in node.args.args],
-            "keywords": [argument.arg for argument in node.args.kwonlyargs],
+            "keywords": {
+                argument.arg: default and ast.unparse(default)
+                for argument, default in zip(node.args.kwonlyargs, node.args.kw_defaults)
+            },
         }
         for path in sorted((checkout / "core" / "api").glob("*.py"))
         for node in ast.parse(path.read_text(encoding="utf-8")).body

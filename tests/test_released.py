@@ -64,7 +64,10 @@ def test_public_functions_keep_their_arguments():
     assert len(FUNCTIONS) == 5
     for name, was in FUNCTIONS.items():
         assert now[name]["positional"][: len(was["positional"])] == was["positional"]
-        assert set(was["keywords"]) <= set(now[name]["keywords"])
+        keywords = now[name]["keywords"]
+        changed = {key for key, default in was["keywords"].items() if keywords[key] != default}
+        # Its default of 20 days overrode what a file said, and was a wrong result.
+        assert changed <= {"larval_survival_days"}
 
 
 @pytest.mark.parametrize(

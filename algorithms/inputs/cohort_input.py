@@ -44,8 +44,8 @@ def read(job: Job) -> tuple[list[Cohort], float]:
     """Each species' own years, on the grid or at one temperature; and the region's m²."""
     from ...core.space.coverage import area_m2
 
-    cohorts = job.inputs.cohorts_at_one_temperature()
-    if cohorts is not None:
-        return cohorts, area_m2(job.inputs.region.shape)
+    at_one_value = job.inputs.cohorts_at_one_temperature()
+    if at_one_value is not None:
+        return at_one_value, area_m2(job.inputs.region.shape)
     gridded = job.inputs.gridded_cohorts(temperature_input.read(job), common_years=False)
     return gridded.cohorts(), gridded.sea.region_m2

@@ -68,7 +68,7 @@ def larvae_factory(values: ParameterValues) -> LarvaeFactory:
 
 
 def adjusted(predator: Predator, values: ParameterValues) -> Predator:
-    if predator.kind.kind != "ctenophore":
+    if predator.kind.name != "ctenophore":
         return predator
     return replace(
         predator,

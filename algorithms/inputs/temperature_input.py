@@ -85,6 +85,6 @@ def read(job: Job) -> TemperatureSource:
     bottom = None
     if job.layers.given("BOTTOM_TEMPERATURE") is not None:
         bottom = grid_files("BOTTOM_TEMPERATURE", "BOTTOM_VARIABLE", "BOTTOM_PATTERN")
-    temperature = open_temperature(upper, bottom, job.inputs.region, job.feedback)
-    job.open_inputs.callback(temperature.close)
-    return temperature
+    opened = open_temperature(upper, bottom, job.inputs.region, job.feedback)
+    job.open_inputs.callback(opened.close)
+    return opened

@@ -145,13 +145,13 @@ class Ensemble:
             variables = variables_of(dataset)
             bottom, _ = choose_variables(variables, bottom_variable, True, "bottom_temperature")
             self.bottom = TemperatureArray(dataset, bottom, variables, "bottom_temperature")
-        self.fields = [field for field in (self.main, self.bottom) if field]
-        self.is_lazy = any(field.array.chunks for field in self.fields)
+        self.arrays = [given for given in (self.main, self.bottom) if given]
+        self.is_lazy = any(given.array.chunks for given in self.arrays)
         self.sizes: dict[str, int] = {}
         self.coordinates: dict[str, Any] = {}
-        for field in self.fields:
-            for name, size in field.extra.items():
-                labels = field.array[name].variable
+        for given in self.arrays:
+            for name, size in given.extra.items():
+                labels = given.array[name].variable
                 if self.sizes.setdefault(name, size) != size or not self.coordinates.setdefault(
                     name, labels
                 ).equals(labels):
@@ -167,12 +167,12 @@ class Ensemble:
         """One member to read or, with None, a description that holds no data and can be pickled."""
         series: list[Series] = [
             open_series(
-                [field.cube if member is None else field.member_cube(member)],
-                field.cube.origin,
+                [given.cube if member is None else given.member_cube(member)],
+                given.cube.origin,
                 region,
                 feedback,
             )
-            for field in self.fields
+            for given in self.arrays
         ]
         source = LayeredTemperature(series[0], series[1] if self.bottom else None, feedback)
         # xarray's file backends may not be thread-safe.

@@ -100,7 +100,7 @@ def consumption_dataset(
 ) -> xr.Dataset:
     food, totals = (_stacked(part, ensemble.sizes) for part in zip(*results))
     dataset = _map_dataset(run.sea, run.info, ensemble, provenance).assign_coords(
-        species=("species", [one.key for one in run.species], {"long_name": "species"}),
+        species=("species", [species.key for species in run.species], {"long_name": "species"}),
         year_class=("year_class", list(run.gridded.plan), {"long_name": "spawning year"}),
     )
     extra = tuple(ensemble.sizes)

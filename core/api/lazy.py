@@ -38,7 +38,7 @@ def _to_layer(block: np.ndarray, vertical: VerticalReading, layer: str) -> np.nd
     return own.layer(np.moveaxis(block, -3, 0), layer)
 
 
-def _month_mean(field: TemperatureArray, series: Series, year: int, month: int, layer: str) -> Any:
+def _month_mean(given: TemperatureArray, series: Series, year: int, month: int, layer: str) -> Any:
     """(extra…, y, x) over the window that is read."""
     timeline = series.timeline
     placement = series.placement
@@ -46,7 +46,7 @@ def _month_mean(field: TemperatureArray, series: Series, year: int, month: int, 
     steps = timeline.index[timeline.months[timeline.key(year, month)]]
 
     def read(*parts: Any) -> Any:
-        return da.asarray(field.window({}, *parts))
+        return da.asarray(given.window({}, *parts))
 
     runs = [
         vertical.read(read, steps, vertical.count_needed(layer), placement.rows, run)
@@ -54,7 +54,7 @@ def _month_mean(field: TemperatureArray, series: Series, year: int, month: int, 
     ]
     raw = da.concatenate(runs, axis=-1)
     convert = partial(
-        _to_celsius, packing=field.packing, units=field.cube.units, origin=field.cube.origin
+        _to_celsius, packing=given.packing, units=given.cube.units, origin=given.cube.origin
     )
     dtype = np.result_type(raw.dtype, np.float32)
     levels = da.nanmean(raw.map_blocks(convert, meta=np.zeros((0,) * raw.ndim, dtype)), axis=-4)
@@ -64,7 +64,7 @@ def _month_mean(field: TemperatureArray, series: Series, year: int, month: int, 
     means = levels.map_blocks(
         reduce, drop_axis=levels.ndim - 3, meta=meta, name=f"layer-{layer}-{levels.name}"
     )
-    return means.rechunk((1,) * len(field.extra) + (-1, -1))
+    return means.rechunk((1,) * len(given.extra) + (-1, -1))
 
 
 def _season_means(
@@ -94,22 +94,22 @@ class LazyYears:
     ) -> None:
         self._shared = [shared(part) for part in (temperatures, source)]
         self._wanted = shared(wanted)
-        fields = {id(field.cube): field for field in ensemble.fields}
+        by_cube = {id(given.cube): given for given in ensemble.arrays}
         self._blocks: list[list[tuple[TemperatureArray, np.ndarray]]] = []
         for year, seasons in wanted:
             self._blocks.append([])
             for month, layer in months_of(seasons):
                 series = source.series[layer]
-                field = fields[id(series.cubes[0])]
-                blocks = _month_mean(field, series, year, month, layer).to_delayed(
+                given = by_cube[id(series.cubes[0])]
+                blocks = _month_mean(given, series, year, month, layer).to_delayed(
                     optimize_graph=False
                 )
-                self._blocks[-1].append((field, blocks))
+                self._blocks[-1].append((given, blocks))
 
     def season_means(self, member: Member, year_index: int) -> Any:
         blocks = [
-            delayed[(*(member[name] for name in field.extra), 0, 0)]
-            for field, delayed in self._blocks[year_index]
+            delayed[(*(member[name] for name in given.extra), 0, 0)]
+            for given, delayed in self._blocks[year_index]
         ]
         return call(_season_means, *self._shared, year_index, self._wanted, *blocks)
 

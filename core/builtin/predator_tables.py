@@ -16,7 +16,7 @@ def predator_kinds() -> dict[str, PredatorKind]:
     )
     return {
         row["kind"]: PredatorKind(
-            kind=row["kind"],
+            name=row["kind"],
             coefficients=tuple(float(row[f"s{power}"]) for power in range(4)),
             **{name: float(row[name]) for name in names},
         )

@@ -10,6 +10,7 @@ from functools import reduce
 from typing import Any
 
 from ..builtin.resource_tables import builtin_species
+from ..errors import InputError
 from ..model.species import PREY_GROUPS
 from ..runs.measures import MEASURES, Measure
 from ..runs.quantities import Quantity, Subject
@@ -42,7 +43,12 @@ def summary_fields(quantity: Quantity) -> dict[str, Any]:
 
 
 def parse_meaning(text: str) -> Quantity:
-    return _quantity(json.loads(text))
+    try:
+        return _quantity(json.loads(text))
+    except (KeyError, TypeError, ValueError):
+        raise InputError(
+            f"A map's tag {MEANING} cannot be read. Update the plugin, or make the map again."
+        ) from None
 
 
 def _quantity(fields: Mapping[str, Any]) -> Quantity:

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 
-def share_of_all_food(stage_food: Any, prerecruit_food: Any, postrecruit_food: Any) -> Any:
+def share_of_all_food(stage_food: Any, by_prerecruits: Any, by_postrecruits: Any) -> Any:
     """Tables 5 and 6: a stage's food / (prerecruit + post-recruit food), all in one unit.
 
     NaN where nothing is eaten.
     """
-    all_food = np.add(prerecruit_food, postrecruit_food)
+    all_food = np.add(by_prerecruits, by_postrecruits)
     return stage_food / np.where(all_food > 0, all_food, np.nan)
 
 

@@ -99,19 +99,21 @@ def fast_development_days(species: Species, temperature_c: Any, settings: Settin
 
 
 def _log_form(species: Species, settings: Settings) -> tuple[float, float, float]:
+    """The intercept, slope and shift of `fast_development_days`."""
+    if species.egg_formula == "pauly_pullin":
+        calibration, diameter_mm, _ = _coefficients(species, settings)
+        intercept = (
+            np.log(calibration)
+            + settings.pauly_pullin_intercept * np.log(10)
+            + settings.pauly_pullin_diameter_slope * np.log(diameter_mm)
+        )
+        return intercept, settings.pauly_pullin_temperature_slope, settings.pauly_pullin_shift_c
     a, b, c = _coefficients(species, settings)
     if species.egg_formula == "log_linear":
         return a + c, b, 0.0
     if species.egg_formula == "exp_power":
         return a - np.log(c), b, 0.0
-    if species.egg_formula == "log10_power":
-        return a * np.log(10), b, c
-    intercept = (
-        np.log(a)
-        + settings.pauly_pullin_intercept * np.log(10)
-        + settings.pauly_pullin_diameter_slope * np.log(b)
-    )
-    return intercept, settings.pauly_pullin_temperature_slope, settings.pauly_pullin_shift_c
+    return a * np.log(10), b, c
 
 
 def working_copy(temperature_c: Any) -> np.ndarray:

@@ -14,14 +14,14 @@ def length_cm(age_years: Any, hatch_length_cm: float, linf_cm: float, k_per_year
     return hatch_length_cm - linf_cm * np.expm1(-k_per_year * age_years)
 
 
-def weight_g(species: Species, length_cm: Any) -> Any:
+def weight_g(species: Species, total_length_cm: Any) -> Any:
     """Eq. 8: W = a L^b, in wet grams, for L in cm."""
-    return species.weight_a * length_cm**species.weight_b
+    return species.weight_a * total_length_cm**species.weight_b
 
 
-def length_at_weight_cm(species: Species, weight_g: Any) -> Any:
+def length_at_weight_cm(species: Species, wet_weight_g: Any) -> Any:
     """Eq. 8, inverted: L = (W / a)^(1/b), in cm, for W in wet grams."""
-    return (weight_g / species.weight_a) ** (1 / species.weight_b)
+    return (wet_weight_g / species.weight_a) ** (1 / species.weight_b)
 
 
 def daily_lengths_cm(species: Species, k_per_year: float, last_day: int) -> np.ndarray:
@@ -30,13 +30,15 @@ def daily_lengths_cm(species: Species, k_per_year: float, last_day: int) -> np.n
     return length_cm(age_years, species.hatch_length_cm, species.linf_cm, k_per_year)
 
 
-def year_class_k_per_year(species: Species, length_cm: float, mean_length_cm: float) -> float:
+def year_class_k_per_year(species: Species, own_length_cm: float, mean_length_cm: float) -> float:
     """Eq. 11: k_y = k · ln(1 − (L₁ − L_hatch)/L∞) / ln(1 − (L̄₁ − L_hatch)/L∞), per year.
 
     L₁ is the year class's length at age 1 and L̄₁ the mean of all, in cm. NaN where either lies
     outside the growth curve.
     """
-    reached = (np.array([length_cm, mean_length_cm]) - species.hatch_length_cm) / species.linf_cm
+    reached = (
+        np.array([own_length_cm, mean_length_cm]) - species.hatch_length_cm
+    ) / species.linf_cm
     if not np.all((reached > 0) & (reached < 1)):
         return float("nan")
     return float(species.k_per_year * np.log1p(-reached[0]) / np.log1p(-reached[1]))

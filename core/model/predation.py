@@ -87,7 +87,7 @@ def run_experiment(
 ) -> Tally:
     """One run. Predators never tire or fill up, so larvae can be run in independent batches."""
     larvae = experiment.larvae
-    fields = [
+    groups = [
         PredatorGroup(
             predator.kind, draw(predator.size_mm, count, generator), larvae, experiment.volume_m3
         )
@@ -104,13 +104,13 @@ def run_experiment(
             on_day((start + count * day / experiment.days) / experiment.larva_count)
             length_mm = length_mm + growth_mm_d
             fates = daily_fates(
-                np.array([field.hazard_per_day(length_mm) for field in fields]), generator
+                np.array([group.hazard_per_day(length_mm) for group in groups]), generator
             )
             lives = fates < 0
             length_bin = (length_mm / LENGTH_BIN_MM).astype(np.int64)
             for sums, members in ((tally.alive, lives), (tally.dead, ~lives)):
                 sums[day] += members.sum(), length_mm[members].sum(), growth_mm_d[members].sum()
-            tally.kills[day] += np.bincount(fates[~lives], minlength=len(fields))
+            tally.kills[day] += np.bincount(fates[~lives], minlength=len(groups))
             tally.alive_lengths[day] += np.bincount(length_bin[lives], minlength=bins)
             np.add.at(tally.eaten_lengths, (fates[~lives], length_bin[~lives]), 1)
             length_mm = length_mm[lives]

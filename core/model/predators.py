@@ -19,7 +19,7 @@ class Truncated:
 class PredatorKind:
     """A row of Table 1. Size is total length, or bell diameter for a medusa, in mm."""
 
-    kind: str
+    name: str
     radius_per_size: float
     base_speed_mm_s: float
     speed_per_size_s: float

@@ -72,7 +72,10 @@ class Spectrum:
         return self.density_exponent + 1
 
     def law(self, dry_per_wet_weight: float) -> PowerLaw:
-        """Eq. 6: M(w) = c k w^−x per day, for w in grams of dry weight."""
+        """Eq. 6: M(w) = c k w^−x per day, for w in grams of dry weight.
+
+        That is c times the specific growth rate of Eq. 4, G = k w^−x.
+        """
         return PowerLaw(self.coefficient_per_day, self.x, dry_per_wet_weight)
 
     def sensitivity_pct(self, parameter: str, change_pct: float) -> float:

@@ -19,8 +19,8 @@ from .figures import COLOURS, GREY, label, legend, new_figure, plain
 _QUARTER_COLOURS = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")
 
 
-def _names(species: Sequence[Species]) -> list[str]:
-    return [plain(fish.name) for fish in species]
+def _names(all_species: Sequence[Species]) -> list[str]:
+    return [plain(species.name) for species in all_species]
 
 
 def _whole_years(axes: Any) -> None:
@@ -28,27 +28,28 @@ def _whole_years(axes: Any) -> None:
     axes.ticklabel_format(axis="x", useOffset=False)
 
 
-def temperature_and_egg_time(totals: pd.DataFrame, species: Sequence[Species]) -> Any:
+def temperature_and_egg_time(totals: pd.DataFrame, all_species: Sequence[Species]) -> Any:
     figure, (top, bottom) = new_figure(2, 1, 5.4)
     # One line for each spawning season, from the first species that has it.
     seasons = {
-        Season(tuple(fish.spawning_months), fish.egg_layer): fish for fish in reversed(species)
+        Season(tuple(species.spawning_months), species.egg_layer): species
+        for species in reversed(all_species)
     }
-    for (season, fish), colour in zip(sorted(seasons.items()), cycle(COLOURS)):
-        rows = totals[totals["species"] == fish.key]
+    for (season, species), colour in zip(sorted(seasons.items()), cycle(COLOURS)):
+        rows = totals[totals["species"] == species.key]
         top.plot(
             rows["year"],
             rows["temperature_c"],
             "o-",
             color=colour,
             markersize=3,
-            label=f"{season} ({plain(fish.name)})",
+            label=f"{season} ({plain(species.name)})",
         )
     label(top, "Temperature at spawning", "Year", "°C")
     legend(top, loc="upper left", bbox_to_anchor=(1, 1))
     _whole_years(top)
     days = totals.groupby("species", sort=False)["egg_days"]
-    positions = np.arange(len(species))
+    positions = np.arange(len(all_species))
     bottom.vlines(positions, days.min(), days.max(), color=GREY)
     bottom.errorbar(
         positions,
@@ -60,18 +61,18 @@ def temperature_and_egg_time(totals: pd.DataFrame, species: Sequence[Species]) -
         elinewidth=0,
     )
     bottom.set_xticks(positions)
-    bottom.set_xticklabels(_names(species), rotation=30, ha="right")
+    bottom.set_xticklabels(_names(all_species), rotation=30, ha="right")
     bottom.set_ylim(bottom=0)
     label(bottom, "Egg development time: mean, s.d. (ticks) and range (line)", y="Days")
     return figure
 
 
-def growth_and_mortality(totals: pd.DataFrame, species: Sequence[Species]) -> Any:
+def growth_and_mortality(totals: pd.DataFrame, all_species: Sequence[Species]) -> Any:
     figure, (axes,) = new_figure(1, 1, 3.6)
     mortality = totals.groupby("species", sort=False)["mortality_spawning_to_91d"].mean()
-    growth = [fish.k_per_year for fish in species]
+    growth = [species.k_per_year for species in all_species]
     axes.plot(mortality, growth, "o", color=COLOURS[0])
-    for name, point in zip(_names(species), zip(mortality, growth)):
+    for name, point in zip(_names(all_species), zip(mortality, growth)):
         axes.annotate(name, point, xytext=(5, 2), textcoords="offset points", fontsize=8)
     axes.margins(0.12)
     label(axes, x="Mean mortality from spawning to 91 days (per day)", y="Growth rate k (per year)")

@@ -33,12 +33,12 @@ class Grounds:
         """That species' density, or None if it has no grounds."""
         return self.densities.get(species.key, self.densities.get(None))
 
-    def shares(self, species: list[Species], sea: Sea) -> dict[str, Shares]:
+    def shares(self, all_species: list[Species], sea: Sea) -> dict[str, Shares]:
         """Each species' split among cells. Species with the same grounds get the same object."""
-        distinct = {self.of(fish) for fish in species}
+        distinct = {self.of(species) for species in all_species}
         sharing = DensitySharing(sea)
         by_density = {density: sharing.shares(density) for density in distinct}
-        return {fish.key: by_density[self.of(fish)] for fish in species}
+        return {species.key: by_density[self.of(species)] for species in all_species}
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,8 +135,8 @@ class GriddedCohorts:
     def by_year(self) -> Generator[list[Spawning], None, None]:
         """Yields each year's cohorts with their eggs by cell, and then gives the warnings."""
         audit = TemperatureAudit(self.study.settings)
-        with closing(self.temperatures.read(self.wanted)) as fields:
-            for done, (year, by_season) in enumerate(zip(self.plan, fields)):
+        with closing(self.temperatures.read(self.wanted)) as years_c:
+            for done, (year, by_season) in enumerate(zip(self.plan, years_c)):
                 self.feedback.progress(done / len(self.plan))
                 yield self.spawn(year, by_season, audit)
         self.report(audit)

@@ -119,12 +119,12 @@ class EggRun:
         periods = self._info.periods
         any_value = False
         with closing(self.temperatures.read(self.wanted)) as years:
-            fields = (
+            maps_c = (
                 by_season[season]
                 for (_, seasons), by_season in zip(self.wanted, years)
                 for season in seasons
             )
-            for done, (period, temperature_c) in enumerate(zip(periods, fields)):
+            for done, (period, temperature_c) in enumerate(zip(periods, maps_c)):
                 self.feedback.progress(done / len(periods))
                 any_value = any_value or not np.isnan(temperature_c).all()
                 yield EggMap(period, self.values(temperature_c, audit, days_only))

@@ -38,7 +38,7 @@ class BudgetInputs:
 
 def food_web_budget(
     cohorts: pd.DataFrame,
-    species: Sequence[Species],
+    all_species: Sequence[Species],
     inputs: BudgetInputs,
     period: str,
     feedback: Feedback,
@@ -61,7 +61,9 @@ def food_web_budget(
     if left_out:
         feedback.warn(f"No post-recruit food is given for {', '.join(left_out)}: not in the sums.")
     cohorts = cohorts[cohorts["guild"].isin(guilds)]
-    carbon = cohorts["species"].map({fish.key: fish.carbon_per_wet_weight for fish in species})
+    carbon = cohorts["species"].map(
+        {species.key: species.carbon_per_wet_weight for species in all_species}
+    )
     prey_carbon = cohorts[[f"{prey}_t" for prey in PREY_GROUPS]].mul(carbon, axis=0)
     prey_carbon = prey_carbon.groupby(cohorts["year"]).sum()
     rows = [
@@ -89,16 +91,17 @@ def _year_row(
     prerecruit = {g: budget.prerecruit_food(postrecruit[g], share) for g, share in shares.items()}
     total = sum(prerecruit.values())
     by_prey = dict(zip(PREY_GROUPS, total * prey_carbon / prey_carbon.sum()))
-    others = inputs.get(BY_POSTRECRUITS, year), inputs.get(BY_PLANKTON, year)
+    by_postrecruits = inputs.get(BY_POSTRECRUITS, year)
+    by_plankton = inputs.get(BY_PLANKTON, year)
     return {
         "year": year,
         "postrecruit_gc_m2": sum(postrecruit.values()),
         "prerecruit_gc_m2": total,
         **{f"{prey}_gc_m2": food for prey, food in by_prey.items()},
-        f"{BY_POSTRECRUITS}_gc_m2": others[0],
-        f"{BY_PLANKTON}_gc_m2": others[1],
+        f"{BY_POSTRECRUITS}_gc_m2": by_postrecruits,
+        f"{BY_PLANKTON}_gc_m2": by_plankton,
         "mesozooplankton_total_gc_m2": budget.ecosystem_mesozooplankton(
-            others[0], by_prey["mesozooplankton"], others[1]
+            by_postrecruits, by_prey["mesozooplankton"], by_plankton
         ),
         **{f"{guild}_postrecruit_gc_m2": food for guild, food in postrecruit.items()},
         **{f"{guild}_prerecruit_gc_m2": food for guild, food in prerecruit.items()},

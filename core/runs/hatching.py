@@ -51,8 +51,8 @@ class _DailyTemperature:
             self._months = dict(list(self._months.items())[-2:])
             season = Season((start.month,), self.layer)
             held = not self.temperatures.gap(season, start.year)
-            fields = list(self.temperatures.read([(start.year, [season])])) if held else None
-            self._months[start] = fields[0][season] if fields else None
+            years_c = list(self.temperatures.read([(start.year, [season])])) if held else None
+            self._months[start] = years_c[0][season] if years_c else None
         return self._months[start]
 
     def has(self, day: date) -> bool:

@@ -38,9 +38,9 @@ class Subject:
     depths: str = ""
 
     @classmethod
-    def of(cls, species: Iterable[Species], offset_c: float, prey: str = "all") -> Subject:
+    def of(cls, all_species: Iterable[Species], offset_c: float, prey: str = "all") -> Subject:
         """The subject of a run of those species."""
-        return cls(tuple(one.name for one in species), prey, offset_c)
+        return cls(tuple(species.name for species in all_species), prey, offset_c)
 
     @property
     def scenario(self) -> str:

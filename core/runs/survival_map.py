@@ -31,8 +31,8 @@ def survival_info(days: int) -> MapInfo:
     return MapInfo(quantity, (), {"days": str(days)}, (f"Days 1-{days}",))
 
 
-def _by_cell(field: ConstantOrSurface, sea: Sea) -> np.ndarray:
-    return cell_means(field, sea) if isinstance(field, Surface) else np.full(len(sea.cells), field)
+def _by_cell(value: ConstantOrSurface, sea: Sea) -> np.ndarray:
+    return cell_means(value, sea) if isinstance(value, Surface) else np.full(len(sea.cells), value)
 
 
 def survival_map(
@@ -44,7 +44,7 @@ def survival_map(
     feedback: Feedback,
 ) -> np.ndarray:
     """The share of larvae that survive, by sea cell. NaN where any input has no value."""
-    densities = np.column_stack([_by_cell(field, sea) for field in densities_per_m3.values()])
+    densities = np.column_stack([_by_cell(value, sea) for value in densities_per_m3.values()])
     growth = _by_cell(growth_mm_d, sea)
     known = ~np.isnan(growth + densities.sum(axis=1))
     if not known.any():

@@ -75,12 +75,12 @@ class LayerMerge:
     """Any layer of that name is replaced only once the new one is whole."""
 
     def __init__(
-        self, staged: Path, target: Path, name: str, save_style: Callable[[Path], None]
+        self, staged: Path, target: Path, name: str, add_style: Callable[[Path], None]
     ) -> None:
         self._staged = staged
         self._target = target
         self._name = name
-        self._save_style = save_style
+        self._add_style = add_style
         self._incoming = ""
 
     def prepare(self) -> None:
@@ -103,7 +103,7 @@ class LayerMerge:
                     dataset.ExecuteSQL(f"UPDATE {table} SET rowid = {place} WHERE rowid = {now}")  # noqa: S608
         self._incoming = ""
         del dataset
-        self._save_style(self._target)
+        self._add_style(self._target)
 
     def undo(self) -> None:
         if self._incoming:

@@ -11,8 +11,8 @@ from ..read.parameters.species_cells import TYPES
 from ..read.parameters.species_rows import column_values
 
 
-def species_frame(species: Iterable[Species]) -> pd.DataFrame:
-    frame = pd.DataFrame([column_values(fish) for fish in species])
+def species_frame(all_species: Iterable[Species]) -> pd.DataFrame:
+    frame = pd.DataFrame([column_values(species) for species in all_species])
     for name, kind in TYPES.items():
         if kind == "bool":
             frame[name] = frame[name].map({True: "yes", False: "no"})

@@ -39,8 +39,8 @@ def main(request: dict[str, Any]) -> None:
     qgis_session.load_plugin()
     measured = {"register_s": time.perf_counter() - start}
     # The yardsticks are timed with their libraries loaded, so the plugin is too.
-    for module in ("job", "shared_inputs"):
-        importlib.import_module(f"prerecruit.algorithms.support.{module}")
+    import prerecruit.algorithms.framework.job  # noqa: F401
+
     if request["cancel_after_s"]:
         measured["s"] = max(
             _cancel_delay_s(request["algorithm"], request["parameters"], after)

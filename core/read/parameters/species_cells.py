@@ -86,14 +86,14 @@ def given_cells(table: Table) -> list[dict[str, Any]]:
     for name in (*TYPES, *DIET_COLUMNS):
         column = table.column(name)
         kind = TYPES.get(name, "float")
-        is_number = kind.startswith(("int", "float"))
-        numbers = table.numbers(column) if is_number else []
+        is_numeric = kind.startswith(("int", "float"))
+        numbers = table.numbers(column) if is_numeric else []
         for index, cell in enumerate(table.texts(column)):
             if cell:
                 where = f"{table.where(index)}, column '{name}'"
                 rows[index][name] = (
                     _number(numbers[index], name, kind, where)
-                    if is_number
+                    if is_numeric
                     else _text(cell, name, kind, where)
                 )
     return rows
