@@ -31,12 +31,14 @@ def colour_limits(low: float, high: float, diverging: bool) -> tuple[float, floa
     return breaks[0], breaks[-1]
 
 
-def class_breaks(low: float, high: float, mean: float, diverging: bool) -> list[float]:
-    """Even classes, unless a few high cells would put most of the map in the lowest one.
+def is_skewed(low: float, high: float, mean: float) -> bool:
+    """Whether a few high cells would put most of a map in the lowest colour of an even scale."""
+    return low >= 0 and mean - low < (high - low) / 6
 
-    Then the classes widen as 1, 2, 5, 10.
-    """
-    if diverging or low < 0 or not mean - low < (high - low) / 6:
+
+def class_breaks(low: float, high: float, mean: float, diverging: bool) -> list[float]:
+    """Even classes or, for a skewed map, classes that widen as 1, 2, 5, 10."""
+    if diverging or not is_skewed(low, high, mean):
         return round_breaks(low, high, diverging)
     power = math.floor(math.log10(high))
     series = [float(f"{digit}e{power + shift}") for shift in range(-3, 2) for digit in (1, 2, 5)]

@@ -26,7 +26,7 @@ from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..core.builtin.resource_tables import ramp_colours
-from ..core.scales import class_breaks, colour_limits
+from ..core.scales import class_breaks, colour_limits, is_skewed
 from . import time_slider, versions
 from .refreshing import Refresher
 
@@ -150,9 +150,7 @@ def _ramp(description: LayerDescription) -> QgsGradientColorRamp:
     return QgsGradientColorRamp(colours[0], colours[-1], False, stops[1:-1])
 
 
-def _pseudocolour(
-    layer: Any, band: int, description: LayerDescription
-) -> QgsSingleBandPseudoColorRenderer:
+def _even_shader(description: LayerDescription) -> QgsColorRampShader:
     low, high = colour_limits(*description.value_range, _is_diverging(description))
     colours = ramp_colours(_is_diverging(description))
     values = [low + (high - low) * index / (len(colours) - 1) for index in range(len(colours))]
@@ -169,6 +167,45 @@ def _pseudocolour(
     legend.setMinimumLabel(f"{low:,.12g} {_units(description)}")
     legend.setMaximumLabel(f"{high:,.12g} {_units(description)}")
     shader.setLegendSettings(legend)
+    return shader
+
+
+def _classed_shader(description: LayerDescription) -> QgsColorRampShader:
+    breaks = class_breaks(*description.value_range, description.mean, False)
+    ramp = _ramp(description)
+    shader = QgsColorRampShader(breaks[0], breaks[-1], ramp, QgsColorRampShader.Type.Discrete)
+    shader.setColorRampItemList(
+        [
+            QgsColorRampShader.ColorRampItem(high, QColor(colour), label)
+            for _, high, colour, label in _classes(description)
+        ]
+    )
+    return shader
+
+
+def _classes(description: LayerDescription) -> list[tuple[float, float, str, str]]:
+    """Each one's limits, colour and label."""
+    breaks = class_breaks(*description.value_range, description.mean, _is_diverging(description))
+    ramp = _ramp(description)
+    return [
+        (
+            low,
+            high,
+            ramp.color(index / max(len(breaks) - 2, 1)).name(),
+            f"{low:,.12g} to {high:,.12g} {_units(description)}",
+        )
+        for index, (low, high) in enumerate(zip(breaks, breaks[1:]))
+    ]
+
+
+def _pseudocolour(
+    layer: Any, band: int, description: LayerDescription
+) -> QgsSingleBandPseudoColorRenderer:
+    is_amount = description.info and description.info.quantity.has_true_zero
+    is_classed = is_amount and is_skewed(*description.value_range, description.mean)
+    shader = _classed_shader(description) if is_classed else _even_shader(description)
+    low = shader.minimumValue()
+    high = shader.maximumValue()
     raster_shader = QgsRasterShader(low, high)
     raster_shader.setRasterShaderFunction(shader)
     renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), band, raster_shader)
@@ -178,23 +215,16 @@ def _pseudocolour(
 
 
 def _graduated(description: LayerDescription) -> QgsGraduatedSymbolRenderer:
-    breaks = class_breaks(*description.value_range, description.mean, _is_diverging(description))
-    ramp = _ramp(description)
     ranges = []
-    for index, (low, high) in enumerate(zip(breaks, breaks[1:])):
-        colour = ramp.color(index / max(len(breaks) - 2, 1)).name()
+    for low, high, colour, label in _classes(description):
         # An outline of its own colour closes the hairline gaps between cells.
         outline = colour if description.column != "value" else "#ffffff"
         symbol = QgsFillSymbol.createSimple(
             {"color": colour, "outline_color": outline, "outline_width": "0.1"}
         )
-        ranges.append(
-            QgsRendererRange(
-                low, high, symbol, f"{low:,.12g} to {high:,.12g} {_units(description)}"
-            )
-        )
+        ranges.append(QgsRendererRange(low, high, symbol, label))
     renderer = QgsGraduatedSymbolRenderer(description.column, ranges)
-    renderer.setSourceColorRamp(ramp)
+    renderer.setSourceColorRamp(_ramp(description))
     return renderer
 
 

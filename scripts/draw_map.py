@@ -31,7 +31,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtGui import QFont
 
-_PANEL_MM = 128
+_PANEL_MM = 152
 
 
 def add_panel(layout: Any, raster: Any, land: Any, left_mm: float) -> None:
@@ -39,7 +39,7 @@ def add_panel(layout: Any, raster: Any, land: Any, left_mm: float) -> None:
     title = place(layout, QgsLayoutItemLabel(layout), "title", left_mm, 3, _PANEL_MM - 4, 8)
     band = raster.bandName(raster.renderer().band()).rpartition(": ")[2]
     title.setText(f"{raster.metadata().title()}, {band}")
-    title.setFont(QFont("Arial", 11))
+    title.setFont(QFont("Arial", 9))
     frame = place(layout, QgsLayoutItemMap(layout), "map", left_mm, 11, 88, 112)
     frame.setCrs(crs)
     frame.setLayers([land, raster])
@@ -54,12 +54,11 @@ def add_panel(layout: Any, raster: Any, land: Any, left_mm: float) -> None:
     legend.model().rootGroup().removeAllChildren()
     node = legend.model().rootGroup().addLayer(raster)
     node.setCustomProperty("legend/title-style", "hidden")
-    # Only the ramp: the title already names the band.
-    QgsMapLayerLegendUtils.setLegendNodeOrder(
-        node, [len(legend.model().layerLegendNodes(node)) - 1]
-    )
+    # All but the first node, as the title already names the band.
+    count = len(legend.model().layerLegendNodes(node))
+    QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(range(count - 1, 0, -1)))
     legend.model().refreshLayerLegend(node)
-    legend.setSymbolHeight(50)
+    legend.setSymbolHeight(50 if count == 2 else 4)
     legend.setSymbolWidth(5)
     legend.setStyleFont(QgsLegendStyle.Style.SymbolLabel, QFont("Arial", 9))
 

@@ -28,20 +28,27 @@ from .sinks import copy_to_sink
 
 
 class _Coloured:
-    """Keeps the range of all that is written, for one colour scale."""
+    """Keeps the range and the mean of all that is written, for one colour scale."""
 
     def __init__(self, description: LayerDescription) -> None:
         self._description = description
         self._low = np.nan
         self._high = np.nan
+        self._total = 0.0
+        self._count = 0
 
     def _see(self, values: np.ndarray) -> None:
         self._low = np.fmin(self._low, np.fmin.reduce(values, axis=None))
         self._high = np.fmax(self._high, np.fmax.reduce(values, axis=None))
+        has_value = ~np.isnan(values)
+        self._total += float(values.sum(where=has_value))
+        self._count += int(np.count_nonzero(has_value))
 
     def description(self) -> LayerDescription:
         description = replace(
-            self._description, title=self._description.provenance.marked(self._description.title)
+            self._description,
+            title=self._description.provenance.marked(self._description.title),
+            mean=self._total / max(self._count, 1),
         )
         return (
             description
@@ -64,19 +71,14 @@ class LayerOutput(_Coloured):
     def __init__(self, writer: VectorWriter, description: LayerDescription) -> None:
         super().__init__(description)
         self.writer = writer
-        self._total = 0.0
-        self._count = 0
 
     def description(self) -> LayerDescription:
         column = self.writer.stored_names.get(self._description.column, "")
-        return replace(super().description(), mean=self._total / max(self._count, 1), column=column)
+        return replace(super().description(), column=column)
 
     def append(self, frame: pd.DataFrame, geometries: Sequence[bytes] = ()) -> None:
         if self._description.column:
-            values = frame[self._description.column].to_numpy(dtype=float)
-            self._see(values)
-            self._total += np.nansum(values)
-            self._count += int(np.sum(~np.isnan(values)))
+            self._see(frame[self._description.column].to_numpy(dtype=float))
         if self._description.provenance.feedback.is_synthetic:
             frame = frame.assign(
                 source=frame["source"] + "; synthetic data"

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.colors import BoundaryNorm, Normalize
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ..scales import colour_limits
+from ..scales import class_breaks, colour_limits, is_skewed
 from ..space.sea import Sea
 from ..space.shapes import Shape
 from .figures import PAGE_WIDTH_IN, new_figure, plain
@@ -39,13 +40,12 @@ class MapPlots:
             else (grid.x_edges, grid.y_edges)
         )
 
-    def _draw(self, axes: Any, values: np.ndarray, limits: tuple[float, float]) -> Any:
+    def _draw(self, axes: Any, values: np.ndarray, scale: Normalize) -> Any:
         mesh = axes.pcolormesh(
             *self._corners,
             np.ma.masked_invalid(self.sea.scatter(values)),
             cmap="viridis",
-            vmin=limits[0],
-            vmax=limits[1],
+            norm=scale,
         )
         # Cells reach beyond the region, but their values are those of the part inside it.
         mesh.set_clip_path(_patch(self.sea.region.shape, transform=axes.transData))
@@ -60,7 +60,7 @@ class MapPlots:
 
     def single(self, values: np.ndarray, units: str, outlines: Sequence[Shape]) -> Any:
         figure, (axes,) = new_figure(1, 1, min(5.2 * self._tallness + 0.6, 6.6))
-        mesh = self._draw(axes, values, _limits([values]))
+        mesh = self._draw(axes, values, _scale([values]))
         for shape in outlines:
             axes.add_artist(_patch(shape, fill=False, edgecolor="white", linewidth=0.6))
         for axis, sides in ((axes.xaxis, "WE"), (axes.yaxis, "SN")):
@@ -79,9 +79,9 @@ class MapPlots:
         rows = -(-len(maps) // columns)
         row_in = PAGE_WIDTH_IN / columns * self._tallness * 0.9 + (0.3 if one_scale else 1.05)
         figure, axes = new_figure(rows, columns, rows * row_in)
-        common = _limits([values for _, values in maps])
+        common = _scale([values for _, values in maps])
         for panel, (title, values) in zip(axes, maps):
-            mesh = self._draw(panel, values, common if one_scale else _limits([values]))
+            mesh = self._draw(panel, values, common if one_scale else _scale([values]))
             panel.set(xticks=[], yticks=[])
             panel.set_title(plain(title), fontsize=9)
             if not one_scale:
@@ -91,7 +91,7 @@ class MapPlots:
                     panel,
                     units,
                     orientation="horizontal",
-                    ticks=MaxNLocator(2),
+                    ticks=_few_ticks(mesh.norm),
                     pad=0.02,
                     aspect=12,
                     shrink=0.8,
@@ -103,10 +103,19 @@ class MapPlots:
         return figure
 
 
-def _limits(maps: Sequence[np.ndarray]) -> tuple[float, float]:
+def _scale(maps: Sequence[np.ndarray]) -> Normalize:
     values = np.concatenate(maps)
     values = values[~np.isnan(values)]
-    return colour_limits(float(values.min()), float(values.max()), False) if values.size else (0, 1)
+    if not values.size:
+        return Normalize(0, 1)
+    spread = float(values.min()), float(values.max()), float(values.mean())
+    if is_skewed(*spread):
+        return BoundaryNorm(class_breaks(*spread, False), 256)
+    return Normalize(*colour_limits(*spread[:2], False))
+
+
+def _few_ticks(scale: Normalize) -> Any:
+    return scale.boundaries[::-3] if isinstance(scale, BoundaryNorm) else MaxNLocator(2)
 
 
 def _colour_bar(figure: Any, mesh: Any, axes: Any, units: str, **layout: Any) -> None:
