@@ -39,3 +39,8 @@ def rectangle_bounds(name: str) -> Bounds | None:
     west = _WEST_DEG + _COLUMNS.index(match[2])
     south = _SOUTH_DEG + (int(match[1]) - 1) / 2
     return Bounds(west, south, west + 1, south + 0.5)
+
+
+def rectangle_numbers(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+    """A number for the rectangle at each point. They carry on beyond the ICES system."""
+    return np.floor(lat * 2 + 1e-9) * 1000 + np.floor(lon + 1e-9)

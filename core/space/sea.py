@@ -42,6 +42,15 @@ class Sea:
     def region_m2(self) -> float:
         return float(self.area_m2.sum()) + self.outside_m2
 
+    def cropped(self) -> Sea:
+        """The same cells in the same order, without the empty rows and columns around them."""
+        row, column = np.divmod(self.cells, self.grid.shape[1])
+        grid = self.grid.crop(
+            slice(row.min(), row.max() + 1), slice(column.min(), column.max() + 1)
+        )
+        cells = (row - row.min()) * grid.shape[1] + column - column.min()
+        return Sea(self.region, grid, cells, self.area_m2, self.outside_m2)
+
     def gather(self, values: np.ndarray) -> np.ndarray:
         """From the grid's shape to a vector."""
         return np.take(values, self.cells)

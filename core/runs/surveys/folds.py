@@ -1,0 +1,101 @@
+"""One stage's surface: its smoothing chosen, and its skill measured, on years left out."""
+
+from __future__ import annotations
+
+from itertools import combinations, product
+
+import numpy as np
+import pandas as pd
+
+from ...space.sea_paths import SeaPaths
+from ...space.smoothing import Smoother, Smoothing, Tallies
+from .gears import on_one_scale
+from .skill import Rectangles, Skill
+
+_FOLDS = 3
+# The best few are averaged, as the very best on so few folds is partly luck.
+_BEST_FEW = 4
+Folds = frozenset[int]
+
+
+def smoothing_groups(has_depth: bool) -> list[list[Smoothing]]:
+    """All that are tried, grouped as a Smoother takes them. The first is for untested surfaces."""
+    depth_scales = (0.5, 1.5) if has_depth else (np.inf,)
+    return [
+        [Smoothing(reach_km, depth_scale, correction) for correction in (None, 1.0, 0.5, 0.0)]
+        for reach_km, depth_scale in product((15.0, 10.0, 25.0), depth_scales)
+    ]
+
+
+class FoldedFit:
+    """The years are cut into runs, and a surface is made from every combination of them."""
+
+    def __init__(self, hauls: pd.DataFrame, paths: SeaPaths, rectangles: Rectangles) -> None:
+        """`hauls` has their sites, and some catch."""
+        self._paths = paths
+        self._rectangles = rectangles
+        self.scaled = on_one_scale(hauls, paths)
+        hauls = hauls[hauls["gear"].isin(self.scaled.joined)]
+        self.years = np.unique(self.scaled.hauls["year"])
+        runs = np.array_split(self.years, min(_FOLDS, len(self.years)))
+        self._all = frozenset(range(len(runs)))
+        self._sets = [
+            frozenset(folds)
+            for count in range(len(runs), 0, -1)
+            for folds in combinations(self._all, count)
+        ]
+        scaled = [
+            on_one_scale(
+                hauls[hauls["year"].isin(np.concatenate([runs[f] for f in folds]))], paths
+            ).hauls
+            for folds in self._sets
+        ]
+        self._observed = dict(zip(self._sets, map(rectangles.observed, scaled)))
+        self._tallies = Tallies.of(
+            len(paths.sites), [(own["site"].to_numpy(), own["rate"].to_numpy()) for own in scaled]
+        )
+        self._surfaces: dict[Smoothing, np.ndarray] = {}
+        self._predicted: dict[tuple[Smoothing, Folds], np.ndarray] = {}
+
+    def smooth(self, smoother: Smoother, smoothings: list[Smoothing]) -> None:
+        """Call it for each of the smoothing groups, before asking for results."""
+        area_m2 = self._paths.sea.area_m2
+        for smoothing, surfaces in zip(smoothings, smoother.surfaces(self._tallies, smoothings)):
+            means = area_m2 @ surfaces[: len(area_m2)] / area_m2.sum()
+            surfaces = surfaces / np.maximum(means, np.finfo(np.float32).tiny)
+            self._surfaces[smoothing] = surfaces[:, 0].copy()
+            for folds, surface in zip(self._sets, surfaces.T):
+                self._predicted[smoothing, folds] = self._rectangles.means(surface[: len(area_m2)])
+
+    def _skill(self, predicted: np.ndarray, fold: int) -> Skill:
+        return self._rectangles.skill(predicted, self._observed[frozenset([fold])])
+
+    def _best(self, folds: Folds) -> list[Smoothing]:
+        """Judged within those folds alone."""
+        if len(folds) < 2:
+            return list(self._surfaces)[:1]
+        scores = {
+            smoothing: sum(
+                Skill.mean([self._skill(self._predicted[smoothing, folds - {f}], f) for f in folds])
+            )
+            for smoothing in self._surfaces
+        }
+        if np.isnan(list(scores.values())).any():
+            return list(self._surfaces)[:1]
+        return sorted(scores, key=lambda smoothing: -scores[smoothing])[:_BEST_FEW]
+
+    def surface(self) -> tuple[np.ndarray, list[Smoothing]]:
+        """By place, from all the years, with a mean of 1 in the region; and how it was made."""
+        best = self._best(self._all)
+        return np.mean([self._surfaces[smoothing] for smoothing in best], axis=0), best
+
+    def skills(self) -> dict[str, Skill]:
+        """Of the surface, an even spread and plain rectangle means, over the left-out folds."""
+        found: dict[str, list[Skill]] = {"surface": [], "uniform": [], "rectangle_means": []}
+        for fold in self._all if len(self._all) > 1 else ():
+            others = self._all - {fold}
+            chosen = [self._predicted[smoothing, others] for smoothing in self._best(others)]
+            found["surface"].append(self._skill(np.mean(chosen, axis=0), fold))
+            found["uniform"].append(self._skill(np.ones_like(chosen[0]), fold))
+            found["rectangle_means"].append(self._skill(self._observed[others], fold))
+        return {name: Skill.mean(skills) for name, skills in found.items()}

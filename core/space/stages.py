@@ -1,0 +1,76 @@
+"""Where a species is at each age: users' grounds and survey surfaces alike."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from ..errors import InputError
+from .density import Density
+
+EGG_AGE_DAYS = 0
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What a survey surface rests on."""
+
+    # As in "age 0 in quarter 3".
+    stage: str
+    # good, fair, weak, untested or none.
+    grade: str
+    # The survey, and anything that a reader should know about it.
+    source: str
+    # Of the surface's fish in the region, the share that lies in unsurveyed sea.
+    unsurveyed_share: float = 0.0
+
+    def __str__(self) -> str:
+        return f"{self.stage}: {self.grade}"
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    # None is an even spread.
+    density: Density | None
+    # Days from hatching. None takes the age of the input that it is given as.
+    age_days: float | None = None
+    # The fish have settled by then, so they get there by the settling age if it is sooner.
+    is_settled: bool = False
+    evidence: Evidence | None = None
+
+
+@dataclass(frozen=True)
+class Grounds:
+    """Stages by species key. The key None serves every species without stages of its own."""
+
+    stages: Mapping[str | None, tuple[Stage, ...]] = field(default_factory=dict)
+    origin: str = ""
+
+    @classmethod
+    def from_stages(cls, stages: Iterable[tuple[str | None, Stage]], origin: str) -> Grounds:
+        by_key: dict[str | None, tuple[Stage, ...]] = {}
+        for key, stage in stages:
+            if any(stage.age_days == other.age_days for other in by_key.get(key, ())):
+                raise InputError(
+                    f"{origin} has two maps of {key or 'all species'} at one age. Keep one."
+                )
+            by_key[key] = (*by_key.get(key, ()), stage)
+        return cls(by_key, origin)
+
+    def _serving(self, key: str) -> list[tuple[Stage, ...]]:
+        return [self.stages.get(key, ()), self.stages.get(None, ())]
+
+    def eggs(self, key: str) -> Stage | None:
+        """As SPAWNING: the stage of age 0, or else one with no age."""
+        for stages in self._serving(key):
+            for age_days in (EGG_AGE_DAYS, None):
+                if found := [stage for stage in stages if stage.age_days == age_days]:
+                    return found[0]
+        return None
+
+    def after_hatching(self, key: str) -> list[Stage]:
+        """As NURSERY: all the stages but the eggs."""
+        for stages in self._serving(key):
+            if found := [stage for stage in stages if stage.age_days != EGG_AGE_DAYS]:
+                return found
+        return []
