@@ -21,11 +21,12 @@ class Consumption(Algorithm):
     HELP = (
         "Maps the food eaten by fish larvae and juveniles before they enter the stock assessment.",
         "Each year class is run once with the cohort model of Heath (2007), from its eggs to its "
-        "assessed recruits. Its food is then shared among cells by sea area, spawning grounds "
-        "and egg survival.",
-        "There is no drift: fish feed where they hatched, unless nursery grounds are given. "
-        "Without spawning grounds the map shows only the effect of temperature on eggs, and not "
-        "where the fish really are.",
+        "assessed recruits. That sets the amount and the timing. Surveys, or your own grounds, set "
+        "where it is eaten: the fish move steadily from one observed stage to the next. Drift is "
+        "not modelled. The log grades the evidence for each species and stage.",
+        "The prerecruit stage ends at a different age for each species. Four of them recruit at "
+        "the end of September, so monthly maps drop abruptly in October. Choose the stage "
+        "first_year to follow them all through the winter.",
         "Recruits stay fixed by the assessment, so warming moves egg times and where food is "
         "eaten, and hardly the total. With no years given, the run covers those that all chosen "
         "species share.",
@@ -52,6 +53,7 @@ class Consumption(Algorithm):
             p.choice(
                 "PREY", "Prey", "All food, or one prey group of the paper's Table 7.", options.PREY
             ),
+            stock_input.life_stage(),
             grounds_input.egg_survival(),
             *area_input.region(),
             *grounds_input.spawning(),
@@ -108,6 +110,5 @@ class Consumption(Algorithm):
                     raster.write(sea.scatter(period_maps.total))
                 cells.append(period, food_columns(period_maps.total, period_maps.by_species))
         if job.outputs.wanted("OUTPUT_TOTALS"):
-            job.outputs.table(
-                "OUTPUT_TOTALS", "prerecruit consumption totals", run.totals(), inputs.subject
-            )
+            noun = f"{run.options.stage.replace('_', '-')} consumption totals"
+            job.outputs.table("OUTPUT_TOTALS", noun, run.totals(), inputs.subject)

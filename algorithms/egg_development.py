@@ -8,7 +8,7 @@ from ..core.builtin.resource_tables import builtin_species
 from ..core.runs import options
 from .framework import declare as p
 from .framework.base import Algorithm
-from .inputs import area_input, stock_input, temperature_input
+from .inputs import area_input, grounds_input, stock_input, temperature_input
 from .inputs.settings_input import egg_choices
 
 if TYPE_CHECKING:
@@ -63,6 +63,15 @@ class EggDevelopment(Algorithm):
                 "not used.",
             ),
             *area_input.region(),
+            *grounds_input.spawning(),
+            p.switch(
+                "SPAWNING_AREA_ONLY",
+                "Map only the spawning area",
+                "That is your own grounds or, from surveys, the densest sea that holds 95% of the "
+                "eggs. With a uniform spread, it is the whole region.",
+                True,
+                optional=True,
+            ),
             *egg_choices(),
             p.raster_output("OUTPUT", "Egg development time", "Days, with a band per period."),
             p.raster_output(
@@ -91,13 +100,22 @@ class EggDevelopment(Algorithm):
                 p.POLYGONS,
                 by_default=True,
             ),
+            p.table_output(
+                "OUTPUT_SUMMARY",
+                "Egg-weighted means",
+                "A row per period: means weighted by the eggs in each cell, and the range of egg "
+                "time over the spawning area.",
+                by_default=True,
+            ),
         ]
 
     def execute(self, job: Job) -> None:
         from contextlib import closing
 
+        import pandas as pd
+
         from ..core.errors import InputError
-        from ..core.runs.cell_tables import egg_columns
+        from ..core.runs.cell_tables import egg_columns, period_columns
         from .outputs.cell_layer import CellLayer
 
         inputs = job.inputs
@@ -112,11 +130,16 @@ class EggDevelopment(Algorithm):
             ):
                 rasters[key] = raster
         cells = CellLayer(job, sea, run.info("egg_days"), "egg_days")
-        with closing(run.maps(days_only=len(rasters) == 1 and not cells.is_wanted)) as maps:
-            for period_maps in maps:
+        has_summary = job.outputs.wanted("OUTPUT_SUMMARY")
+        summary = []
+        days_only = len(rasters) == 1 and not (cells.is_wanted or has_summary)
+        with closing(run.maps(days_only)) as maps:
+            for period, values in maps:
                 for key, raster in rasters.items():
-                    raster.write(sea.scatter(period_maps.values[key]))
+                    raster.write(sea.scatter(values[key]))
                 if cells.is_wanted:
-                    cells.append(
-                        period_maps.period, egg_columns(period_maps.period, period_maps.values)
-                    )
+                    cells.append(period, egg_columns(period, values))
+                if has_summary:
+                    summary.append({**period_columns(period), **run.area.summary(values)})
+        subject = run.quantities["egg_days"].subject
+        job.outputs.table("OUTPUT_SUMMARY", "egg-weighted means", pd.DataFrame(summary), subject)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from .framework import declare as p
 from .framework.base import Algorithm
-from .inputs import area_input, cohort_input, grounds_input, temperature_input
+from .inputs import area_input, cohort_input, grounds_input, stock_input, temperature_input
 
 if TYPE_CHECKING:
     from .framework.job import Job
@@ -28,7 +28,7 @@ class Report(Algorithm):
         return [
             *cohort_input.gridded_cohorts(),
             *grounds_input.nursery(),
-            *p.advanced(grounds_input.egg_survival()),
+            *p.advanced(grounds_input.egg_survival(), stock_input.life_stage()),
             *area_input.zones(),
             p.text("TITLE", "Title", "The report's heading."),
             p.file_output(
@@ -44,14 +44,8 @@ class Report(Algorithm):
         from .outputs.coastline import world_map
 
         inputs = job.inputs
-        gridded = inputs.gridded_cohorts(temperature_input.read(job))
-        data = gather_report(
-            gridded,
-            inputs.nursery,
-            inputs.egg_survival,
-            inputs.zones(inputs.region),
-            OgrOverlay(),
-        )
+        run = inputs.consumption_run(temperature_input.read(job))
+        data = gather_report(run, inputs.zones(inputs.region), OgrOverlay())
         # Readers give their last warnings as they close, and the report lists them all.
         job.open_inputs.close()
         job.feedback.stage = (0.6, 1)

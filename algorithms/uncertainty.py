@@ -47,6 +47,7 @@ class Uncertainty(Algorithm):
         ]
         return [
             *cohort_input.gridded_cohorts(),
+            *grounds_input.nursery(),
             *p.advanced(grounds_input.egg_survival()),
             p.integer(
                 "DRAWS",
@@ -76,8 +77,7 @@ class Uncertainty(Algorithm):
             p.raster_output(
                 "OUTPUT_MAP",
                 "Percentile maps",
-                "The low end, median and high end of the mean year class's food, in gC per m², "
-                "where it hatches.",
+                "The low end, median and high end of the mean year class's food, in gC per m².",
                 by_default=True,
             ),
             p.table_output(

@@ -17,6 +17,7 @@ from qgis.core import (
     QgsProcessingParameterField,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterMapLayer,
+    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
@@ -76,6 +77,11 @@ def features(
     )
 
 
+def files(name: str, label: str, help_text: str) -> Parameter:
+    kind = QgsProcessing.SourceType.TypeFile
+    return helped(QgsProcessingParameterMultipleLayers(name, label, kind, optional=True), help_text)
+
+
 def field(name: str, label: str, help_text: str, parent: str) -> Parameter:
     return helped(
         QgsProcessingParameterField(name, label, parentLayerParameterName=parent, optional=True),
@@ -87,8 +93,10 @@ def text(name: str, label: str, help_text: str) -> Parameter:
     return helped(QgsProcessingParameterString(name, label, optional=True), help_text)
 
 
-def switch(name: str, label: str, help_text: str, default: bool) -> Parameter:
-    return helped(QgsProcessingParameterBoolean(name, label, defaultValue=default), help_text)
+def switch(
+    name: str, label: str, help_text: str, default: bool, optional: bool = False
+) -> Parameter:
+    return helped(QgsProcessingParameterBoolean(name, label, default, optional), help_text)
 
 
 def choice(name: str, label: str, help_text: str, options: Sequence[str]) -> Parameter:
@@ -97,6 +105,17 @@ def choice(name: str, label: str, help_text: str, options: Sequence[str]) -> Par
         name, label, list(options), defaultValue=options[0], usesStaticStrings=True
     )
     return helped(parameter, help_text)
+
+
+def added_choice(
+    name: str, label: str, help_text: str, options: Sequence[str], in_dialogs: str = ""
+) -> Parameter:
+    """A choice that saved models may lack, and which QGIS must therefore see as optional."""
+    parameter = choice(name, label, help_text, options)
+    parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagOptional)
+    if in_dialogs:
+        parameter.setGuiDefaultValueOverride(in_dialogs)
+    return parameter
 
 
 def choices(name: str, label: str, help_text: str, options: Sequence[str]) -> Parameter:

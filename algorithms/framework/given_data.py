@@ -9,6 +9,7 @@ from qgis.core import QgsRasterLayer, QgsVectorLayer, QgsWkbTypes
 from ...core.feedback import Feedback
 from ...core.formats.ogr_shapes import OgrOverlay
 from ...core.read.areas.polygons import is_polygon_file, read_polygons
+from ...core.read.areas.survey_downloads import refuse_download
 from ...core.read.grids.raster import Raster
 from ...core.read.grids.raster_files import is_raster_file, read_raster
 from ...core.read.run_inputs import Form
@@ -33,6 +34,8 @@ class LayerData:
         is_path = isinstance(given, str)
         if isinstance(given, QgsRasterLayer) or (is_path and is_raster_file(given)):
             return "raster"
+        if is_path:
+            refuse_download(given, name)
         is_polygons = is_polygon_file(given) if is_path else _is_polygon_layer(given)
         return "polygons" if is_polygons else "table"
 

@@ -99,6 +99,21 @@ class LayerInputs:
             )
         return Path(split_subdataset(given)[0].partition("|")[0]) if given else None
 
+    def paths(self, name: str) -> list[str]:
+        """Of a list of files. Batch runs and the command line may join them with semicolons."""
+        value = self._values.raw(name) or []
+        paths = []
+        for item in value if isinstance(value, (list, tuple)) else [value]:
+            given = self._values.evaluated(item)
+            if isinstance(given, QgsMapLayer):
+                raise InputError(
+                    f"{name} takes files. Give the path of '{given.name()}', or use the input "
+                    "for a layer."
+                )
+            text = str(given).strip()
+            paths += [text] if os.path.exists(text) else [part.strip() for part in text.split(";")]
+        return [path for path in paths if path]
+
     def label(self, name: str) -> str | None:
         """An input's name without its folders, or any password in its address."""
         given = self.given(name)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 from contextlib import ExitStack
+from pathlib import Path
 from typing import Any
 
 from qgis.PyQt import sip
@@ -18,6 +19,7 @@ from .given_layers import LayerInputs
 from .parameter_values import ParameterValues
 
 _LAYER_TYPES = ("raster", "source", "layer", "vector")
+_FILES_TYPE = "multilayer"
 
 
 class _ProcessingFeedback(Feedback):
@@ -98,6 +100,10 @@ class Job(ParameterValues):
             name = definition.name()
             if name in self._layer_names():
                 described[name] = self.layers.label(name)
+            elif definition.type() == _FILES_TYPE:
+                described[name] = (
+                    ", ".join(Path(path).name for path in self.layers.paths(name)) or None
+                )
             elif definition.type() == "enum":
                 described[name] = ", ".join(self.names(name)) or None
             elif not definition.isDestination():
@@ -105,6 +111,11 @@ class Job(ParameterValues):
         return {name: value for name, value in described.items() if value is not None}
 
     def _check_inputs_are_safe(self) -> None:
+        for definition in self.algorithm.parameterDefinitions():
+            name = definition.name()
+            for file in self.layers.paths(name) if definition.type() == _FILES_TYPE else ():
+                for inner in Path(file).glob("*.csv") if Path(file).is_dir() else [Path(file)]:
+                    self.outputs.protect(inner, name)
         for name in self._layer_names():
             path = self.layers.path(name)
             # Adding to a table means writing over it.

@@ -12,6 +12,8 @@ from ...core.runs import options
 from .model_lists import names_in_step
 from .qt_values import is_null, listed_names
 
+_OPTIONAL = QgsProcessingParameterDefinition.Flag.FlagOptional
+
 
 def _is_empty(value: Any) -> bool:
     if isinstance(value, (list, tuple)):
@@ -53,7 +55,7 @@ class ParameterValues:
         readers = {"number": self.optional_number, "boolean": self.switch, "range": self.limits}
         for definition in self.algorithm.parameterDefinitions():
             name = definition.name()
-            is_optional = definition.flags() & QgsProcessingParameterDefinition.Flag.FlagOptional
+            is_optional = definition.flags() & _OPTIONAL
             if not is_optional and self.raw(name) is None:
                 raise InputError(f"{name} ({definition.description()}) is required.")
             if definition.type() in readers:
@@ -124,7 +126,12 @@ class ParameterValues:
     def option(self, name: str) -> Any:
         """A value as core takes it: an enum's by its words, and None for none."""
         is_enum = self.has(name) and self.algorithm.parameterDefinition(name).type() == "enum"
-        return ", ".join(self.names(name)) or None if is_enum else self.raw(name)
+        if not is_enum:
+            return self.raw(name)
+        # Core knows the defaults, and some differ from being given: DISTRIBUTION's warns.
+        is_left_out = _is_empty(self.evaluated(self.parameters.get(name)))
+        is_optional = self.algorithm.parameterDefinition(name).flags() & _OPTIONAL
+        return None if is_left_out and is_optional else ", ".join(self.names(name)) or None
 
 
 def check_parameters(algorithm: Any, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:

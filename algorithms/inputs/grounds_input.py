@@ -10,8 +10,9 @@ from ..framework.declare import Parameter
 
 def _grounds(name: str, label: str, meaning: str) -> list[Parameter]:
     forms = (
-        "Relative density, as polygons, a raster, or a table by ICES rectangle. A 'species' "
-        "column, or bands named after species, gives each its own."
+        "Relative density, as polygons, a raster, a table by ICES rectangle, or the result of "
+        "'Grounds from surveys'. A 'species' column, or bands named after species, gives each its "
+        "own."
     )
     return [
         p.any_layer(name, label, f"{forms} {meaning}"),
@@ -19,17 +20,25 @@ def _grounds(name: str, label: str, meaning: str) -> list[Parameter]:
             p.text(
                 f"{name}_FIELD",
                 f"{label}: density field",
-                "Empty means a field called density or, in a rectangle table, its only column of "
-                "values.",
+                "Empty means a field called density or intensity or, in a rectangle table, its "
+                "only column of values.",
             )
         ),
     ]
 
 
 def spawning() -> list[Parameter]:
-    return _grounds(
-        "SPAWNING", "Spawning grounds", "Without it, spawning is taken as uniform over the region."
+    distribution = p.added_choice(
+        "DISTRIBUTION",
+        "Where the fish are",
+        "surveys: as ICES surveys of the North Sea find each stage, with adults or larvae standing "
+        "in for eggs. uniform: evenly, so that a map shows only the effect of temperature. Dialogs "
+        "open on surveys; a script that leaves it out gets uniform.",
+        options.DISTRIBUTIONS,
+        in_dialogs="surveys",
     )
+    meaning = "They take the place of the choice above, for their species' eggs."
+    return [distribution, *_grounds("SPAWNING", "Spawning grounds", meaning)]
 
 
 def nursery() -> list[Parameter]:
@@ -37,8 +46,8 @@ def nursery() -> list[Parameter]:
         *_grounds(
             "NURSERY",
             "Nursery grounds",
-            "Fish move there steadily from hatching to the settling age. Without it, they stay "
-            "where they hatch.",
+            "They take the place of the surveys' stages after hatching. Fish move there steadily, "
+            "by the settling age or through each age in a column age_days.",
         ),
         *p.advanced(
             p.shared_number(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...core.builtin.resource_tables import builtin_species
+from ...core.runs import options
 from ..framework import declare as p
 from ..framework.declare import Parameter
 
@@ -54,3 +55,14 @@ def years(what: str) -> list[Parameter]:
         )
         for end in ("First", "Last")
     ]
+
+
+def life_stage() -> Parameter:
+    return p.added_choice(
+        "STAGE",
+        "Stage of life",
+        "prerecruit: until each species enters its assessment. first_year: days 1-364. larval: "
+        "days 1-91. Sandeel, Norway pout, haddock and mackerel recruit at the end of September, so "
+        "monthly prerecruit maps drop in October though those fish eat on; first_year does not.",
+        options.LIFE_STAGES,
+    )

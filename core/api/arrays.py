@@ -11,7 +11,7 @@ import xarray as xr
 
 from ..errors import InputError
 from ..feedback import Feedback
-from ..formats.map_tags import empty_bands, is_synthetic
+from ..formats.map_tags import empty_bands, is_synthetic, read_attributes, read_band_labels
 from ..formats.quantity_tags import survival_days
 from ..read.cf.layout import layout_of, plane_of
 from ..read.cf.packing import unpack
@@ -189,12 +189,17 @@ def raster_of(data: Any, name: str, region: Region, feedback: Feedback) -> Raste
         raise InputError(
             f"{name} must hold one map, but has {', '.join(maps) or 'none'}. Pick one."
         )
-    is_by_species = "species" in dataset[maps[0]].dims
-    lone = [axis for axis, size in dataset[maps[0]].sizes.items() if size == 1]
-    dataset = dataset.squeeze([axis for axis in lone if axis != "species"])
+    sizes = dataset[maps[0]].sizes
+    band_axes = [axis for axis in ("species", "age_days", "band") if axis in sizes]
+    dataset = dataset.squeeze(
+        [axis for axis in sizes if sizes[axis] == 1 and axis not in band_axes]
+    )
     array = dataset[maps[0]]
-    if array.ndim != 2 + is_by_species:
-        raise InputError(f"{name} must have two dimensions, y and x, and at most species besides.")
+    if array.ndim != 2 + len(band_axes):
+        raise InputError(
+            f"{name} must have two dimensions, y and x, and at most species and age_days besides."
+        )
+    bands = [dict(zip(band_axes, index)) for index in np.ndindex(*(sizes[a] for a in band_axes))]
     variables = variables_of(dataset)
     variable = variables[maps[0]]
     y_dimension, x_dimension, plane = plane_of(variable, variables, name)
@@ -206,8 +211,9 @@ def raster_of(data: Any, name: str, region: Region, feedback: Feedback) -> Raste
         raise no_overlap(name, region)
 
     def read(band: int) -> np.ndarray:
-        layer = array.isel(species=band) if is_by_species else array
-        stored = layer.transpose(y_dimension, x_dimension).to_numpy().astype(float)
+        stored = (
+            array.isel(bands[band]).transpose(y_dimension, x_dimension).to_numpy().astype(float)
+        )
         values = unpack(stored, _packing(array))
         runs = [values[placement.rows, run] for run in placement.column_runs]
         return placement.place(np.concatenate(runs, axis=1))
@@ -215,9 +221,17 @@ def raster_of(data: Any, name: str, region: Region, feedback: Feedback) -> Raste
     return Raster(
         name,
         placement.grid,
-        list(map(str, array["species"].values)) if is_by_species else [""],
+        [_band_name(array.isel(band), band, read_band_labels(dataset.attrs)) for band in bands],
         read,
-        is_by_species,
+        "species" in band_axes,
         is_synthetic(dataset.attrs),
         survival_days(array.attrs),
+        read_attributes(dataset.attrs),
     )
+
+
+def _band_name(layer: xr.DataArray, axes: Member, labels: list[str]) -> str:
+    if "band" in layer.coords and labels:
+        return labels[int(layer["band"]) - 1]
+    species = str(layer["species"].item()) if "species" in axes else ""
+    return f"{species}, day {int(layer['age_days'])}" if "age_days" in axes else species

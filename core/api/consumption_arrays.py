@@ -27,6 +27,9 @@ TOTALS = {
     "prerecruit_share": "1",
     "mapped_t": "t",
     "unmapped_t": "t",
+    "stage_t": "t",
+    "stage_gc_m2": "g m-2",
+    "unsurveyed_t": "t",
 }
 
 

@@ -124,6 +124,19 @@ def egg_dataset(
     dimensions = (*ensemble.sizes, "time", *_plane_names(run.sea.grid))
     for index, (key, quantity) in enumerate(run.quantities.items()):
         dataset[key] = dimensions, values[..., index, :, :], _attributes(quantity)
+    plane = _plane_names(run.sea.grid)
+    egg_shares = xr.DataArray(
+        np.nan_to_num(run.sea.scatter(run.area.egg_shares, float)), dims=plane
+    )
+    in_area = xr.DataArray(run.sea.scatter(run.area.is_in_area) == 1, dims=plane)
+    days = dataset["egg_days"].reset_coords(drop=True).where(in_area)
+    for name, meaning, series in (
+        ("mean", "egg-weighted mean", days.weighted(egg_shares).mean(plane)),
+        ("min", "shortest in the spawning area", days.min(plane)),
+        ("max", "longest in the spawning area", days.max(plane)),
+    ):
+        attributes = {"long_name": f"egg development time, {meaning}", "units": "d"}
+        dataset[f"egg_days_{name}"] = series.dims, series.data, attributes
     return _encoded_for_cf(dataset)
 
 

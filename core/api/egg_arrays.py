@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from ..runs.egg_maps import EggRun
-from ..runs.egg_temperature import TemperatureAudit
 from ..runs.hatching import HatchingRun
 
 
@@ -23,7 +22,7 @@ def compute(run: EggRun | HatchingRun) -> np.ndarray:
 
 
 def _year(run: EggRun, year_index: int, by_season: dict) -> np.ndarray:
-    audit = TemperatureAudit(run.settings)
+    audit = run.new_audit()
     maps = [
         _layers(run, run.values(by_season[season], audit)) for season in run.wanted[year_index][1]
     ]

@@ -67,8 +67,10 @@ def consumption(
     period: str = "year_class",
     units: str = "gc_m2",
     prey: str = "all",
+    stage: str = "prerecruit",
     egg_survival: str = "published",
     region: Any = None,
+    distribution: str | None = None,
     spawning: Any = None,
     spawning_field: str | None = None,
     nursery: Any = None,
@@ -127,6 +129,10 @@ def egg_development(
     last_year: int | None = None,
     spawning_date: str | None = None,
     region: Any = None,
+    distribution: str | None = None,
+    spawning: Any = None,
+    spawning_field: str | None = None,
+    spawning_area_only: bool = True,
     species_table: Any = None,
     fixed_egg_days: float | None = None,
     fixed_egg_mortality: float | None = None,
@@ -136,8 +142,9 @@ def egg_development(
 ) -> xr.Dataset:
     """`egg_days`, `egg_mortality`, `egg_survival` and `temperature_c`, as `eggdevelopment`.
 
-    A spawning date adds `hatch_day` and `hatched`. It is computed at once even from lazy input,
-    because the days to read are not known until the eggs have hatched.
+    `egg_days_mean` is weighted by eggs, and `egg_days_min` and `egg_days_max` span the spawning
+    area. A spawning date adds `hatch_day` and `hatched`. It is computed at once even from lazy
+    input, because the days to read are not known until the eggs have hatched.
     """
     arguments = dict(locals())
     inputs = run_inputs(arguments)
@@ -162,6 +169,7 @@ def cohort(
     first_year: int | None = None,
     last_year: int | None = None,
     region: Any = None,
+    distribution: str | None = None,
     spawning: Any = None,
     spawning_field: str | None = None,
     landings_share: Any = None,

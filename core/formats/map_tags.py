@@ -109,7 +109,7 @@ def read_info(
         Period(label, date.fromisoformat(start), date.fromisoformat(end), complete)
         for label, start, end, complete in json.loads(tag(tags, "periods"))
     )
-    attributes = json.loads(tag(tags, "attributes"))
+    attributes = read_attributes(tags)
     if meaning := tag(tags, "meaning"):
         main = quantity_tags.parse_meaning(meaning)
     else:
@@ -120,8 +120,16 @@ def read_info(
         quantity_tags.quantity_of_variable(variable, variable_tags or {}, main),
         periods,
         attributes,
-        tuple(json.loads(tag(tags, "band_labels"))),
+        tuple(read_band_labels(tags)),
     )
+
+
+def read_attributes(tags: Mapping[str, Any]) -> dict[str, str]:
+    return json.loads(tag(tags, "attributes", "{}"))
+
+
+def read_band_labels(tags: Mapping[str, Any]) -> list[str]:
+    return json.loads(tag(tags, "band_labels", "[]"))
 
 
 def read_cell_size(tags: Mapping[str, Any]) -> list[float]:

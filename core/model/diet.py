@@ -18,10 +18,16 @@ def daily_prey_share(species: Species, prey: str) -> np.ndarray:
     return np.repeat(diet_pct[:, PREY_GROUPS.index(prey)] / diet_pct.sum(axis=1), QUARTER_DAYS)
 
 
-def daily_prerecruit_food_t(cohort: Cohort, prey: str) -> np.ndarray:
-    """Wet food from one prey group (or "all") on each day of the prerecruit stage."""
+def stage_days(species: Species, stage: str) -> int:
+    """The days from hatching that a stage covers: prerecruit, first_year or larval."""
+    fixed = {"first_year": 4 * QUARTER_DAYS, "larval": QUARTER_DAYS}
+    return fixed.get(stage, species.prerecruit_days)
+
+
+def daily_food_t(cohort: Cohort, prey: str, stage: str = "prerecruit") -> np.ndarray:
+    """Wet tonnes from one prey group (or "all") on each day of a stage."""
     food_t = cohort.food_t * daily_prey_share(cohort.species, prey)
-    return food_t[: cohort.species.prerecruit_days]
+    return food_t[: stage_days(cohort.species, stage)]
 
 
 def carbon_g(species: Species, wet_food_t: Any) -> Any:

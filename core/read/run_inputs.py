@@ -14,7 +14,9 @@ from ..model.settings import Settings
 from ..model.species import Species, require_species
 from ..model.stock import Stock
 from ..runs import options as allowed
-from ..runs.cohorts import GriddedCohorts, Grounds, cohorts_at
+from ..runs.cohorts import GriddedCohorts, cohorts_at
+from ..runs.distribution import Distribution
+from ..runs.egg_area import SpawningArea
 from ..runs.egg_maps import EggRun
 from ..runs.egg_temperature import EggTemperatures
 from ..runs.food_maps import ConsumptionOptions, ConsumptionRun
@@ -27,15 +29,15 @@ from ..runs.years import YearRange
 from ..runs.zonal import Zone, builtin_zones
 from ..space.density import Surface
 from ..space.shapes import Overlay, Region, Shape
+from ..space.stages import Grounds
 from ..space.temperature_source import TemperatureSource
 from .areas.grounds import GroundsReader
-from .areas.rectangle_names import RECTANGLE_COLUMNS
 from .assessments.assessment_reader import AssessmentRequest, read_assessment
 from .grids.raster import Raster
 from .parameters.landings import read_landings
 from .parameters.species_rows import read_species
 from .tables.sheet import TableSource
-from .tables.table import Table, is_synthetic, read_table
+from .tables.table import Table, is_synthetic
 
 Form = Literal["raster", "polygons", "table"]
 
@@ -113,12 +115,13 @@ class RunInputs:
         return Subject.of(self.study.species, self.offset_c)
 
     @cached_property
-    def spawning(self) -> Grounds:
-        return self._grounds("SPAWNING")
-
-    @cached_property
-    def nursery(self) -> Grounds:
-        return self._grounds("NURSERY")
+    def distribution(self) -> Distribution:
+        name = self.options.choice("DISTRIBUTION", allowed.DISTRIBUTIONS)
+        return Distribution(
+            name if self.options.text("DISTRIBUTION") else None,
+            self._grounds("SPAWNING"),
+            self._grounds("NURSERY"),
+        )
 
     def _grounds(self, name: str) -> Grounds:
         if not self.data.has(name):
@@ -132,7 +135,7 @@ class RunInputs:
         )
         if form == "polygons":
             return reader.from_polygons(*self.data.polygons(name), field)
-        return reader.from_rectangles(read_table(self.data.table(name), RECTANGLE_COLUMNS), field)
+        return reader.from_rectangles(self.data.table(name), field)
 
     @cached_property
     def _larval_survival(self) -> tuple[Surface, int] | None:
@@ -169,7 +172,9 @@ class RunInputs:
         self, source: TemperatureSource, common_years: bool = True
     ) -> GriddedCohorts:
         temperatures = self.egg_temperatures(source)
-        return GriddedCohorts(self.study, temperatures, self.spawning, self.feedback, common_years)
+        return GriddedCohorts(
+            self.study, temperatures, self.distribution, self.feedback, common_years
+        )
 
     def cohorts_at_one_temperature(self) -> list[Cohort] | None:
         """None if a grid is given in place of TEMPERATURE_VALUE."""
@@ -201,7 +206,7 @@ class RunInputs:
             units=self.options.choice("UNITS", allowed.FOOD_UNITS),
             prey=self.options.choice("PREY", allowed.PREY),
             egg_survival=self.egg_survival,
-            nursery=self.nursery,
+            stage=self.options.choice("STAGE", allowed.LIFE_STAGES),
             predation=predation_on(*survival, gridded.sea, self.feedback) if survival else None,
         )
         return ConsumptionRun(gridded, options)
@@ -213,11 +218,14 @@ class RunInputs:
         species = require_species(names[0], self.options.spelt("SPECIES"), self.known_species)
         period = self.options.choice("PERIOD", allowed.EGG_PERIODS)
         spawning_date = self.options.text("SPAWNING_DATE")
-        return (HatchingRun if spawning_date else EggRun)(
+        temperatures = self.egg_temperatures(source)
+        area = SpawningArea(
             species,
-            self.egg_temperatures(source),
-            spawning_date or period,
-            self.years,
-            self.settings,
+            self.distribution,
+            self.options.switch("SPAWNING_AREA_ONLY", True),
+            temperatures.sea,
             self.feedback,
+        )
+        return (HatchingRun if spawning_date else EggRun)(
+            area, temperatures, spawning_date or period, self.years, self.settings
         )

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import calendar
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..builtin.resource_tables import plugin_version, resource_rows
 from ..feedback import spans
 from ..formats.map_tags import Provenance
+from ..model.diet import daily_food_t
 from ..model.species import PREY_GROUPS
 from ..runs.cohort_tables import guild_years, share_table
 from ..runs.quantities import with_scenario
@@ -28,13 +29,25 @@ _ASSUMPTIONS = (
     "and hardly the total.",
     "Food follows from growth, at a fixed efficiency. Carbon is wet weight times the factor of "
     "the eater's guild.",
-    "There is no drift. Fish feed where they hatched, or move steadily to their nursery grounds "
-    "where those are given.",
+    "Drift is not modelled. Fish move steadily from one observed stage or nursery ground to the "
+    "next, and with none they feed where they hatched.",
     "The choice of larval mortality law is a main uncertainty. Only the assessed species in this "
     "report are counted.",
 )
 # More zones than this would hide the map, and make the table by year unreadable.
 _FEW_ZONES = 8
+
+
+class _StageWords(NamedTuple):
+    adjective: str
+    when: str
+
+
+_STAGE_WORDS = {
+    "prerecruit": _StageWords("Prerecruit", "before entering the assessments"),
+    "first_year": _StageWords("First-year", "in their first 364 days"),
+    "larval": _StageWords("Larval", "in their first 91 days"),
+}
 
 
 def report_html(data: ReportData, land: Shape, title: str, provenance: Provenance) -> str:
@@ -62,9 +75,12 @@ class _Report:
         self.log = provenance.feedback
         self.plots = MapPlots(data.sea, land)
         self.names = {species.key: species.name for species in data.species}
+        self.words = _STAGE_WORDS[data.stage]
         self.years = spans(data.totals["year"])
         self.page = Page(
-            with_scenario(title or "Food consumption by prerecruit fish", data.scenario)
+            with_scenario(
+                title or f"Food consumption by {self.words.adjective.lower()} fish", data.scenario
+            )
             + (" (synthetic data)" if self.log.is_synthetic else "")
         )
 
@@ -92,12 +108,12 @@ class _Report:
                 "notice",
             )
         page.heading("Summary")
-        annual = totals.groupby("year")[["prerecruit_gc_m2", "prerecruit_t"]].sum()
-        carbon = annual["prerecruit_gc_m2"]
+        annual = totals.groupby("year")[["stage_gc_m2", "stage_t"]].sum()
+        carbon = annual["stage_gc_m2"]
         page.paragraph(
             f"The larvae and juveniles of {len(self.names)} species ate a mean of "
-            f"{figures(carbon.mean())} gC/m² per year class before entering the assessments, or "
-            f"{figures(annual['prerecruit_t'].mean())} tonnes wet weight, over "
+            f"{figures(carbon.mean())} gC/m² per year class {self.words.when}, or "
+            f"{figures(annual['stage_t'].mean())} tonnes wet weight, over "
             f"{sea.region_m2 / 1e6:,.0f} km² of sea. The least was {figures(carbon.min())} gC/m² "
             f"({carbon.idxmin()}), and the most {figures(carbon.max())} ({carbon.idxmax()}). The "
             "method is that of Heath (2007)."
@@ -109,7 +125,7 @@ class _Report:
                 "notice",
             )
         means = totals.groupby("species", sort=False).mean(numeric_only=True)
-        food = ["prerecruit_gc_m2", "prerecruit_t"]
+        food = ["stage_gc_m2", "stage_t"]
         rows = [
             [
                 self.names[key],
@@ -132,9 +148,15 @@ class _Report:
             ],
             [*rows, ["All", "", "", *means[food].sum(), ""]],
         )
-        prey = means[[f"{group}_t" for group in PREY_GROUPS]].sum()
+        stage = self.data.stage
+        prey = np.array(
+            [
+                sum(daily_food_t(cohort, group, stage).sum() for cohort in self.data.cohorts)
+                for group in PREY_GROUPS
+            ]
+        ) / len(annual)
         page.table(
-            "Prerecruit food by prey group, all species together.",
+            f"{self.words.adjective} food by prey group, all species together.",
             ["Prey", "t wet weight", "%"],
             [
                 [
@@ -162,7 +184,7 @@ class _Report:
         outlines = data.zone_sums.shapes if len(data.zone_sums.shapes) <= _FEW_ZONES else []
         self._figure(
             self.plots.single(data.food, "gC/m² per year class", outlines),
-            f"Prerecruit food consumption, all species, mean of {self.years}."
+            f"{self.words.adjective} food consumption, all species, mean of {self.years}."
             + (" White lines are the zones." if outlines else ""),
         )
         by_species = [(self.names[key], values) for key, values in data.food_by_species.items()]
@@ -175,6 +197,31 @@ class _Report:
             self.plots.panel(months, "gC/m² per month", one_scale=True),
             "The mean year class's food by calendar month, on one scale. The twelve maps add up "
             "to Figure 1.",
+        )
+        self._evidence()
+
+    def _evidence(self) -> None:
+        rows = [
+            [self.names[key], seen.stage.capitalize(), seen.grade, seen.source]
+            for key, stages in self.data.graded_stages.items()
+            for stage in stages
+            if (seen := stage.evidence)
+        ]
+        if not rows:
+            return
+        self.page.paragraph(
+            "Surveys set the pattern of these maps, and the cohort model their amount and timing. "
+            "There is no egg survey, so adults or larvae stand in for eggs. About "
+            f"{self.totals['unsurveyed_t'].sum() / (self.totals['stage_t'].sum() or np.nan):.0%} "
+            "of the food lies in unsurveyed sea, which is filled from the nearest hauls of like "
+            "depth."
+        )
+        self.page.table(
+            "The evidence for where each stage is. Grades rest on how well a surface predicts "
+            "years that it was not fitted to.",
+            ["Species", "Stage", "Evidence", "From"],
+            rows,
+            4,
         )
 
     def eggs(self) -> None:
@@ -292,13 +339,11 @@ class _Report:
         names = by_zone["zone"].first()
         means = by_zone[["area_km2", "value", "total"]].mean()
         region_t = (
-            self.totals.groupby("year")["prerecruit_gc_m2"].sum().mean()
-            * self.data.sea.region_m2
-            / 1e6
+            self.totals.groupby("year")["stage_gc_m2"].sum().mean() * self.data.sea.region_m2 / 1e6
         )
         self.page.table(
-            f"Prerecruit food by zone, mean of {self.years}. Cells are split by their sea area in "
-            "each zone.",
+            f"{self.words.adjective} food by zone, mean of {self.years}. Cells are split by their "
+            "sea area in each zone.",
             ["Zone", "Mapped sea (km²)", "gC/m²", "Tonnes of carbon", "% of the region"],
             [
                 [name, f"{area:,.0f}", value, total, 100 * total / (region_t or np.nan)]
@@ -308,7 +353,7 @@ class _Report:
         if len(names) <= _FEW_ZONES:
             annual = self.data.zone_years.pivot(index="year", columns="index", values="value")
             self.page.table(
-                "Prerecruit food by zone and year class, in gC/m².",
+                f"{self.words.adjective} food by zone and year class, in gC/m².",
                 ["Year class", *names],
                 [[year, *row] for year, row in annual.iterrows()],
             )

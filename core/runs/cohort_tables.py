@@ -55,7 +55,7 @@ def _cohort_row(cohort: Cohort, region_m2: float, settings: Settings) -> dict[st
         "mortality_91d": cohort.larval_mortality_per_day,
         "mortality_spawning_to_91d": cohort.early_mortality_per_day,
         "landings_share": year_class.landings_share,
-        **{f"{prey}_t": diet.daily_prerecruit_food_t(cohort, prey).sum() for prey in PREY_GROUPS},
+        **{f"{prey}_t": diet.daily_food_t(cohort, prey).sum() for prey in PREY_GROUPS},
     }
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Generator, Mapping
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,32 +13,13 @@ from ..feedback import Feedback
 from ..model import egg_time, eggs
 from ..model.cohort import Cohort, YearClass, run_cohort
 from ..model.settings import Settings
-from ..model.species import Species
 from ..space.allocation import weighted_mean
-from ..space.density import Density, DensitySharing, Shares
-from ..space.sea import Sea
+from ..space.density import Shares
 from ..space.temperature_source import POSSIBLE_RANGE_C
+from .distribution import Distribution, Placing
 from .egg_temperature import EggTemperatures, Season, TemperatureAudit
 from .quantities import Subject
 from .study import Study
-
-
-@dataclass(frozen=True)
-class Grounds:
-    """Densities by species key. The key None serves every species without one of its own."""
-
-    densities: Mapping[str | None, Density] = field(default_factory=dict)
-
-    def of(self, species: Species) -> Density | None:
-        """That species' density, or None if it has no grounds."""
-        return self.densities.get(species.key, self.densities.get(None))
-
-    def shares(self, all_species: list[Species], sea: Sea) -> dict[str, Shares]:
-        """Each species' split among cells. Species with the same grounds get the same object."""
-        distinct = {self.of(species) for species in all_species}
-        sharing = DensitySharing(sea)
-        by_density = {density: sharing.shares(density) for density in distinct}
-        return {species.key: by_density[self.of(species)] for species in all_species}
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +74,7 @@ class GriddedCohorts:
         self,
         study: Study,
         temperatures: EggTemperatures,
-        spawning: Grounds,
+        distribution: Distribution,
         feedback: Feedback,
         common_years: bool = True,
     ) -> None:
@@ -108,15 +89,11 @@ class GriddedCohorts:
             common_years,
             feedback,
         )
-        self._egg_shares = spawning.shares(list(study.species), self.sea)
-        self.uniform_species = [
-            species.key for species in study.species if not spawning.of(species)
-        ]
-        if self.uniform_species:
-            feedback.info(
-                f"Spawning is taken as uniform over {self.sea.region.name} for "
-                f"{', '.join(self.uniform_species)}: no SPAWNING grounds are given."
-            )
+        self.placing = Placing(distribution, study.species, self.sea, feedback)
+        self._egg_shares = {
+            key: self.placing.shares(stage) for key, stage in self.placing.eggs.items()
+        }
+        self.placing.report_eggs()
         if self.sea.outside_m2:
             feedback.warn(
                 f"{self.sea.outside_m2 / self.sea.region_m2:.2%} of the region lies outside "

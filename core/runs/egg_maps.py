@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,8 +13,8 @@ from ..errors import InputError
 from ..feedback import Feedback
 from ..model import egg_time, eggs
 from ..model.settings import Settings
-from ..model.species import Species
 from ..space.periods import Period, month_period, month_start
+from .egg_area import SpawningArea
 from .egg_temperature import EggTemperatures, Season, TemperatureAudit
 from .maps import MapInfo
 from .measures import MEASURES
@@ -24,8 +25,7 @@ from .years import YearRange
 NOMINAL_YEAR = 2000
 
 
-@dataclass(frozen=True, eq=False)
-class EggMap:
+class EggMap(NamedTuple):
     """One period's values by sea cell, named as in `egg_quantities` and the cell table."""
 
     period: Period
@@ -33,13 +33,13 @@ class EggMap:
 
 
 def egg_quantities(
-    species: Species, temperatures: EggTemperatures, period: str
+    area: SpawningArea, temperatures: EggTemperatures, period: str
 ) -> dict[str, Quantity]:
     """The meaning of each map that an egg run gives, by its key."""
     keys = ["egg_days", "egg_mortality", "egg_survival"]
     if period == "spawning_date":
         keys += ["hatch_day", "hatched"]
-    subject = Subject.of([species], temperatures.offset_c)
+    subject = replace(Subject.of([area.species], temperatures.offset_c), place=area.place)
     return {key: Quantity(MEASURES[key], subject, period) for key in (*keys, "temperature_c")}
 
 
@@ -61,13 +61,15 @@ def choose_years(
 class EggRun:
     def __init__(
         self,
-        species: Species,
+        area: SpawningArea,
         temperatures: EggTemperatures,
         period: str,
         years: YearRange,
         settings: Settings,
-        feedback: Feedback,
     ) -> None:
+        species = area.species
+        feedback = temperatures.feedback
+        self.area = area
         self.species = species
         self.temperatures = temperatures
         self.settings = settings
@@ -105,17 +107,21 @@ class EggRun:
                 f"{len(chosen) * len(seasons) - len(periods)} month(s) of those years are not in "
                 f"{temperatures.source.name}, and get no band."
             )
-        self.quantities = egg_quantities(species, temperatures, period)
-        attributes = {"period": period, "species": species.key}
+        self.quantities = egg_quantities(area, temperatures, period)
+        attributes = {"period": period, **area.attributes}
         self._info = MapInfo(self.quantities["egg_days"], tuple(periods), attributes)
 
     def info(self, key: str) -> MapInfo:
         """The meaning and periods of the map with that key."""
         return replace(self._info, quantity=self.quantities[key])
 
+    def new_audit(self) -> TemperatureAudit:
+        """One that counts only the cells that are mapped."""
+        return TemperatureAudit(self.settings, self.area.is_mapped)
+
     def maps(self, days_only: bool = False) -> Generator[EggMap, None, None]:
         """Yields each period's maps in turn, and then gives the warnings."""
-        audit = TemperatureAudit(self.settings)
+        audit = self.new_audit()
         periods = self._info.periods
         any_value = False
         with closing(self.temperatures.read(self.wanted)) as years:
@@ -126,7 +132,7 @@ class EggRun:
             )
             for done, (period, temperature_c) in enumerate(zip(periods, maps_c)):
                 self.feedback.progress(done / len(periods))
-                any_value = any_value or not np.isnan(temperature_c).all()
+                any_value = any_value or not np.isnan(self.area.limited(temperature_c)).all()
                 yield EggMap(period, self.values(temperature_c, audit, days_only))
         if not any_value:
             raise no_values(self.temperatures)
@@ -136,6 +142,7 @@ class EggRun:
         self, temperature_c: np.ndarray, audit: TemperatureAudit, days_only: bool = False
     ) -> dict[str, np.ndarray]:
         """The maps for one field of temperatures, by key and sea cell."""
+        temperature_c = self.area.limited(temperature_c)
         days = egg_time.fast_development_days(self.species, temperature_c, self.settings)
         audit.count([self.species.key], temperature_c, days)
         values = {"temperature_c": temperature_c, "egg_days": days}

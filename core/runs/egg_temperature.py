@@ -107,7 +107,8 @@ class EggTemperatures:
 class TemperatureAudit:
     """Counts the cells whose temperature is missing or beyond the egg formulas, to warn once."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, is_mapped: np.ndarray | None = None) -> None:
+        self._is_mapped = is_mapped
         self._range_c = settings.extrapolates_below_c, settings.extrapolates_above_c
         self._ever_missing: np.ndarray | None = None
         self._extrapolated: Counter[str] = Counter()
@@ -140,6 +141,8 @@ class TemperatureAudit:
         def listed(counts: Counter[str]) -> str:
             return ", ".join(f"{key} {count:,}" for key, count in counts.items() if count)
 
+        if self._ever_missing is not None and self._is_mapped is not None:
+            self._ever_missing &= self._is_mapped
         if sea is not None and self._ever_missing is not None and self._ever_missing.any():
             share = sea.area_m2[self._ever_missing].sum() / sea.region_m2
             feedback.warn(

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable, Mapping
+from collections.abc import Collection, Generator, Iterable, Mapping
 from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -19,7 +19,7 @@ from ..space.allocation import Predation, Spread
 from ..space.density import Shares
 from ..space.periods import Period, month_period, year_period
 from .cohort_tables import by_species, cohort_table
-from .cohorts import GriddedCohorts, Grounds, Spawning
+from .cohorts import GriddedCohorts, Spawning
 from .maps import MapInfo
 from .measures import MEASURES
 from .quantities import Quantity
@@ -31,7 +31,7 @@ class ConsumptionOptions:
     units: str = "gc_m2"
     prey: str = "all"
     egg_survival: str = "published"
-    nursery: Grounds = field(default_factory=Grounds)
+    stage: str = "prerecruit"
     predation: Predation | None = None
 
 
@@ -57,10 +57,6 @@ class Feeding:
         return sum(t * shares.outside for t, shares in self.spread.share_out(self.daily_food_t))
 
 
-def _last_feeding_day(species: Species, year: int) -> date:
-    return species.hatch_date(year) + timedelta(days=species.prerecruit_days - 1)
-
-
 class ConsumptionRun:
     """Iterate `maps` once; `totals` is ready after that."""
 
@@ -72,39 +68,44 @@ class ConsumptionRun:
         self.wanted = gridded.wanted
         self.temperatures = gridded.temperatures
         self._unmapped_t: dict[Cohort, float] = {}
-        settling = [species for species in self.species if options.nursery.of(species)]
-        self._nurseries = options.nursery.shares(settling, self.sea)
-        unsettled = [species.key for species in self.species if species not in settling]
-        if settling and unsettled:
-            gridded.feedback.info(
-                f"No NURSERY grounds for {', '.join(unsettled)}: they stay where they hatch."
-            )
+        placing = gridded.placing
+        settling_age_days = gridded.study.settings.settling_age_days
+        self.last_days = {
+            species.key: diet.stage_days(species, options.stage) for species in self.species
+        }
+        self._routes = {key: placing.route(key, settling_age_days) for key in self.last_days}
+        self._stages = {
+            key: [(age_days, placing.shares(stage)) for age_days, stage in route]
+            for key, route in self._routes.items()
+        }
+        placing.report_route(self.last_days)
+        evidence = placing.evidence_note(self.last_days)
         self.info = MapInfo(
             Quantity(
                 MEASURES[f"consumption_{options.units}"],
-                replace(gridded.subject, prey=options.prey),
+                replace(gridded.subject, prey=options.prey, stage=options.stage),
                 options.period,
             ),
             tuple(self._periods()),
             {
                 "period": options.period,
                 "species": ", ".join(species.key for species in self.species),
-                "spawning": self._spawning_note(),
+                "spawning": placing.spawning_note,
+                "distribution": placing.name,
+                "stage": options.stage,
+                **({"evidence": evidence} if evidence else {}),
             },
         )
 
-    def _spawning_note(self) -> str:
-        uniform = self.gridded.uniform_species
-        if len(uniform) == len(self.species):
-            return "uniform"
-        return "given grounds" + (f"; uniform for {', '.join(uniform)}" if uniform else "")
+    def _last_feeding_day(self, species: Species, year: int) -> date:
+        return species.hatch_date(year) + timedelta(days=self.last_days[species.key] - 1)
 
     def _periods(self) -> list[Period]:
         years = list(self.gridded.plan)
         if self.options.period == "year_class":
             return [year_period(year) for year in years]
         first = min(species.hatch_date(years[0]) for species in self.species)
-        last = max(_last_feeding_day(species, years[-1]) for species in self.species)
+        last = max(self._last_feeding_day(species, years[-1]) for species in self.species)
         if self.options.period == "year":
             periods = [year_period(year) for year in range(first.year, last.year + 1)]
         else:
@@ -122,7 +123,7 @@ class ConsumptionRun:
     def _is_complete(self, period: Period) -> bool:
         return not any(
             species.hatch_date(year) < period.end
-            and _last_feeding_day(species, year) >= period.start
+            and self._last_feeding_day(species, year) >= period.start
             for year in range(period.start.year - 2, period.start.year + 1)
             if year not in self.gridded.plan
             for species in self.species
@@ -144,12 +145,13 @@ class ConsumptionRun:
                     within = None if self.options.period == "year_class" else period
                     yield period, self.food_map(within, feeding, split_species)
                     feeding = [eater for eater in feeding if self._feeds_after(eater, period)]
+        self.report_unsurveyed(self._unmapped_t)
 
     def _feeds_after(self, feeding: Feeding, period: Period) -> bool:
         if self.options.period == "year_class":
             return False
         cohort = feeding.cohort
-        return _last_feeding_day(cohort.species, cohort.year_class.year) >= period.end
+        return self._last_feeding_day(cohort.species, cohort.year_class.year) >= period.end
 
     def hatch(self, spawnings: Iterable[Spawning]) -> list[Feeding]:
         """For each of those cohorts: its daily food, and where it is on each day."""
@@ -171,13 +173,11 @@ class ConsumptionRun:
                 known[key] = Shares.of(weights, spawning.eggs.outside)
             spread = Spread(
                 known[key],
-                self._nurseries.get(cohort.species.key),
-                self.gridded.study.settings.settling_age_days,
+                self._stages[cohort.species.key],
                 options.predation,
             )
             self._check_survivors(cohort, spread)
-            daily_food_t = diet.daily_prerecruit_food_t(cohort, options.prey)
-            hatched.append(Feeding(cohort, spread, daily_food_t))
+            hatched.append(Feeding(cohort, spread, self._daily_food_t(cohort)))
         return hatched
 
     @staticmethod
@@ -193,7 +193,7 @@ class ConsumptionRun:
     def food_map(
         self, period: Period | None, feeding: list[Feeding], split_species: bool = False
     ) -> FoodMap:
-        """What those cohorts eat within a period or, with none, in all their prerecruit days."""
+        """What those cohorts eat within a period or, with none, in all the days of the stage."""
         cell_count = len(self.sea.cells)
         total = np.zeros(cell_count)
         keys = [species.key for species in self.species] if split_species else []
@@ -229,10 +229,41 @@ class ConsumptionRun:
         By default, of the cohorts that `maps` has run.
         """
         by_cohort = unmapped_by_cohort_t or self._unmapped_t
-        prey = self.options.prey
         table = cohort_table(list(by_cohort), self.sea.region_m2, self.gridded.study.settings)
-        unmapped_t = np.array([by_cohort[cohort] for cohort in by_species(list(by_cohort))])
-        table["prey"] = prey
-        table["mapped_t"] = table["prerecruit_t" if prey == "all" else f"{prey}_t"] - unmapped_t
+        cohorts = by_species(list(by_cohort))
+        unmapped_t = np.array([by_cohort[cohort] for cohort in cohorts])
+        food_t = np.array([self._daily_food_t(cohort).sum() for cohort in cohorts])
+        carbon_g = [diet.carbon_g(cohort.species, t) for cohort, t in zip(cohorts, food_t)]
+        table["prey"] = self.options.prey
+        table["mapped_t"] = food_t - unmapped_t
         table["unmapped_t"] = unmapped_t
+        table["stage"] = self.options.stage
+        table["stage_t"] = food_t
+        table["stage_gc_m2"] = np.array(carbon_g) / self.sea.region_m2
+        table["unsurveyed_t"] = [self._unsurveyed_t(cohort) for cohort in cohorts]
         return table
+
+    def _daily_food_t(self, cohort: Cohort) -> np.ndarray:
+        return diet.daily_food_t(cohort, self.options.prey, self.options.stage)
+
+    def _unsurveyed_t(self, cohort: Cohort) -> float:
+        """Of food that survey surfaces place; NaN where they place none."""
+        route = self._routes[cohort.species.key]
+        stages = [self.gridded.placing.eggs[cohort.species.key], *(stage for _, stage in route)]
+        evidence = [stage.evidence if stage else None for stage in stages]
+        if not any(evidence):
+            return float("nan")
+        food_t = self._daily_food_t(cohort)
+        days = np.arange(1, len(food_t) + 1)
+        by_stage_t = allocation.stage_weights([age_days for age_days, _ in route], days) @ food_t
+        return sum(t * seen.unsurveyed_share for t, seen in zip(by_stage_t, evidence) if seen)
+
+    def report_unsurveyed(self, cohorts: Collection[Cohort]) -> None:
+        """Logs the share of those cohorts' food that lies where no survey has been."""
+        unsurveyed_t = np.array([self._unsurveyed_t(cohort) for cohort in cohorts])
+        food_t = sum(self._daily_food_t(cohort).sum() for cohort in cohorts)
+        if food_t and not np.isnan(unsurveyed_t).all():
+            self.gridded.feedback.info(
+                f"About {np.nansum(unsurveyed_t) / food_t:.0%} of the food lies in unsurveyed sea, "
+                "which is filled from the nearest hauls of like depth."
+            )

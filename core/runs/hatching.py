@@ -10,11 +10,10 @@ from datetime import date, timedelta
 import numpy as np
 
 from ..errors import InputError
-from ..feedback import Feedback
 from ..model import egg_time, eggs
 from ..model.settings import Settings
-from ..model.species import Species
 from ..space.periods import Period, month_start
+from .egg_area import SpawningArea
 from .egg_maps import EggMap, choose_years, egg_quantities, no_values
 from .egg_temperature import EggTemperatures, Season, TemperatureAudit
 from .maps import MapInfo
@@ -81,13 +80,15 @@ class HatchingRun:
 
     def __init__(
         self,
-        species: Species,
+        area: SpawningArea,
         temperatures: EggTemperatures,
         spawning_date: str,
         years: YearRange,
         settings: Settings,
-        feedback: Feedback,
     ) -> None:
+        species = area.species
+        feedback = temperatures.feedback
+        self.area = area
         self.species = species
         self.temperatures = temperatures
         self.settings = settings
@@ -108,16 +109,16 @@ class HatchingRun:
             date(year, month, day) for year in choose_years(temperatures, years, gap_in, feedback)
         ]
         self.periods = tuple(Period(str(day), day, day + timedelta(days=1)) for day in starts)
-        self.quantities = egg_quantities(species, temperatures, "spawning_date")
+        self.quantities = egg_quantities(area, temperatures, "spawning_date")
 
     def info(self, key: str) -> MapInfo:
         """The meaning and periods of the map with that key."""
-        attributes = {"period": "spawning_date", "species": self.species.key}
+        attributes = {"period": "spawning_date", **self.area.attributes}
         return MapInfo(self.quantities[key], self.periods, attributes)
 
     def maps(self, days_only: bool = False) -> Generator[EggMap, None, None]:
         """Yields the maps for each year's spawning date, and then gives the warnings."""
-        audit = TemperatureAudit(self.settings)
+        audit = TemperatureAudit(self.settings, self.area.is_mapped)
         unhatched = 0
         any_value = False
         for done, period in enumerate(self.periods):
@@ -148,7 +149,7 @@ class HatchingRun:
             today_c = self._daily.on(spawned + timedelta(days=elapsed)) if active.size else None
             if today_c is None:
                 break
-            temperature_c = today_c[active]
+            temperature_c = self.area.limited(today_c)[active]
             whole_days = egg_time.fast_development_days(self.species, temperature_c, self.settings)
             remaining_days = to_do[active] * whole_days
             # A day beyond the formula ends the count, but its temperature is kept to show why.

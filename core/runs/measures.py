@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+# A title puts the stage of life before it.
+FOOD = "consumption"
+
 
 @dataclass(frozen=True)
 class Measure:
@@ -32,7 +35,7 @@ def _food(units: str, cf_units: str, unit: str, total_unit: str) -> Measure:
     is_per_cell = cf_units == "t"
     return Measure(
         f"consumption_{units}",
-        "prerecruit consumption",
+        FOOD,
         cf_units,
         unit,
         "total" if is_per_cell else "density",
@@ -85,6 +88,15 @@ MEASURES = {
             zone_unit="stations",
             total_unit="stations",
             column="count",
+        ),
+        Measure("fish_density", "distribution", "1", "times the region's mean"),
+        Measure(
+            "unsurveyed",
+            "unsurveyed sea",
+            "1",
+            "1 unsurveyed, 0 surveyed",
+            zone_unit="share of the sea area",
+            has_true_zero=False,
         ),
         Measure("larval_survival", "larval survival", "1", "share that survive"),
     )

@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..model import diet, eggs, growth, mortality
 from ..model.cohort import GRAMS_PER_TONNE, Cohort, simulate
 from ..model.settings import PowerLaw, Settings
-from ..space.allocation import egg_survival_power, hatchling_weights
+from ..space.allocation import egg_survival_power, hatchling_weights, stage_weights
 from ..space.density import Shares
 from .cohort_tables import by_species
 from .cohorts import GriddedCohorts, Spawning
@@ -87,7 +87,7 @@ def _egg_stage_mortality(
 def _prerecruit_food(
     cohort: Cohort, draws: Draws, settings: Settings
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Wet tonnes, and the mortality scaling, for each draw."""
+    """Wet tonnes on each day, and the mortality scaling, for each draw."""
     year_class = cohort.year_class
     species = cohort.species
     last_day = max(year_class.count_day, species.prerecruit_days)
@@ -108,7 +108,7 @@ def _prerecruit_food(
     run = simulate(
         spawned, recruits, egg_loss, weights_g, year_class.count_day, turned, food_per_growth
     )
-    food_g = run.food_g[:, : species.prerecruit_days].sum(axis=1)
+    food_g = run.food_g[:, : species.prerecruit_days]
     return food_g * year_class.landings_share / GRAMS_PER_TONNE, run.scaling
 
 
@@ -143,6 +143,9 @@ class MonteCarlo:
         self.egg_survival = egg_survival
         self.settings = gridded.study.settings
         self.percentiles = [50 - interval_pct / 2, 50, 50 + interval_pct / 2]
+        self._last_days = {
+            species.key: species.prerecruit_days for species in gridded.study.species
+        }
         self._draws = {
             species.key: _draws(ranges, count, seed, species.key)
             for species in gridded.study.species
@@ -150,6 +153,8 @@ class MonteCarlo:
 
     def run(self, with_maps: bool) -> UncertaintyResult:
         """The intervals, the ranking of the factors and, if asked for, the percentile maps."""
+        if with_maps:
+            self.gridded.placing.report_route(self._last_days)
         sea = self.gridded.sea
         feedback = self.gridded.feedback
         carbon_by_cell = np.zeros(
@@ -164,9 +169,9 @@ class MonteCarlo:
                     feedback.check_cancelled()
                     rows = slice(start, start + _DRAWS_AT_ONCE)
                     draws = _part(self._draws[cohort.species.key], rows)
-                    tonnes, scaling = _prerecruit_food(cohort, draws, self.settings)
-                    self._add_to_map(carbon_by_cell[rows], spawning, draws, tonnes, scaling)
-                    parts.append(tonnes)
+                    daily_t, scaling = _prerecruit_food(cohort, draws, self.settings)
+                    self._add_to_map(carbon_by_cell[rows], spawning, draws, daily_t, scaling)
+                    parts.append(daily_t.sum(axis=1))
                 food_t[cohort] = np.concatenate(parts)
         maps = np.zeros(0)
         if with_maps:
@@ -204,7 +209,12 @@ class MonteCarlo:
         return MapInfo(
             Quantity(MEASURES["consumption_gc_m2"], self.gridded.subject, "mean year class", True),
             (),
-            {"period": "mean year class", "species": species},
+            {
+                "period": "mean year class",
+                "species": species,
+                "distribution": self.gridded.placing.name,
+                "evidence": self.gridded.placing.evidence_note(self._last_days),
+            },
             labels,
         )
 
@@ -213,9 +223,19 @@ class MonteCarlo:
         carbon_g: np.ndarray,
         spawning: Spawning,
         draws: Draws,
-        food_t: np.ndarray,
+        daily_t: np.ndarray,
         scaling: np.ndarray,
     ) -> None:
+        if not len(carbon_g):
+            return
+        placing = self.gridded.placing
+        route = placing.route(spawning.cohort.species.key, self.settings.settling_age_days)
+        days = np.arange(1, daily_t.shape[1] + 1)
+        by_stage_t = daily_t @ stage_weights([age_days for age_days, _ in route], days).T
+        by_stage_g = diet.carbon_g(spawning.cohort.species, by_stage_t).astype(np.float32)
+        if route:
+            later = np.array([placing.shares(stage).cells for _, stage in route], np.float32)
+            carbon_g += by_stage_g[: len(carbon_g), 1:] @ later
         # Single precision is ample for percentiles, and twice as fast.
         cohort = spawning.cohort
         cell_c = spawning.temperature_c.astype(np.float32)
@@ -225,7 +245,7 @@ class MonteCarlo:
         )
         draws = {name: draws[name].astype(np.float32) for name in ("egg_mortality", "temperature")}
         scaling = scaling.astype(np.float32)
-        carbon_by_draw_g = diet.carbon_g(cohort.species, food_t)
+        carbon_by_draw_g = by_stage_g[:, 0]
         step = max(_VALUES_AT_ONCE // len(cell_c), 1)
         for start in range(0, len(carbon_g), step):
             self.gridded.feedback.check_cancelled()
@@ -289,7 +309,7 @@ class MonteCarlo:
             for cohort in cohorts:
                 self.gridded.feedback.check_cancelled()
                 key = cohort.species.key
-                food_t, _ = _prerecruit_food(cohort, draws[key], self.settings)
+                food_t = _prerecruit_food(cohort, draws[key], self.settings)[0].sum(axis=1)
                 by_key[key] = by_key[key] + food_t * self._to_unit(cohort, "gc_m2") / len(
                     self.gridded.plan
                 )

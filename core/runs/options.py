@@ -22,6 +22,8 @@ FOOD_UNITS = ("gc_m2", "wet_g_m2", "tonnes")
 PREY = ("all", *PREY_GROUPS)
 EGG_SURVIVAL_MODES = ("published", "scaled", "uniform")
 MORTALITY_LAWS = ("houde", "peterson_wroblewski")
+DISTRIBUTIONS = ("uniform", "surveys")
+LIFE_STAGES = ("prerecruit", "first_year", "larval")
 ZONE_SETS = ("divisions", "ices_rectangles")
 
 _YES_OR_NO = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
@@ -37,6 +39,8 @@ LIMITS = {
     "TEMPERATURE_OFFSET": Limits(-15, 15),
     # Wide enough that a value in kelvin reaches the check that explains it.
     "TEMPERATURE_VALUE": Limits(-1000, 1000),
+    "AGE_DAYS": Limits(0, 3650, True),
+    "SHORTEST_LARVA_MM": Limits(0, 200),
     "FIRST_YEAR": Limits(1, 2300, is_whole=True),
     "LAST_YEAR": Limits(1, 2300, is_whole=True),
     "LARVAL_SURVIVAL_DAYS": Limits(1, SIMULATED_DAYS, is_whole=True),
@@ -161,6 +165,11 @@ class Options:
         """The checked choice, or the first if none is given."""
         value = self._given(name)
         return choices[0] if value is None else checked_choice(self.spelt(name), value, choices)
+
+    def switch(self, name: str, default: bool) -> bool:
+        """The checked value, or that default if none is given."""
+        value = self._given(name)
+        return default if value is None else checked_switch(self.spelt(name), value)
 
     def text(self, name: str) -> str:
         """The value without its outer spaces, or '' if it is not given."""

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from ..model.species import Species
-from .measures import Measure
+from .measures import FOOD, Measure
 
 # More species than this are counted in a title, and not named.
 _MOST_NAMED = 3
@@ -36,6 +36,10 @@ class Subject:
     days: int | None = None
     # Of a temperature, as in "0-30 m".
     depths: str = ""
+    # Of life, for food: prerecruit, first_year or larval.
+    stage: str = "prerecruit"
+    # Where a map is limited to, as in "the spawning area".
+    place: str = ""
 
     @classmethod
     def of(cls, all_species: Iterable[Species], offset_c: float, prey: str = "all") -> Subject:
@@ -49,6 +53,7 @@ class Subject:
 
     def phrase(self, noun: str, most_named: int = _MOST_NAMED) -> str:
         """As in 'Cod and Sole prerecruit consumption of fish', without the scenario."""
+        noun = noun if noun != FOOD else f"{self.stage.replace('_', '-')} {FOOD}"
         words = noun
         if 0 < len(self.species) <= most_named:
             *others, last = self.species
@@ -59,6 +64,8 @@ class Subject:
             words += f", {len(self.species)} species"
         if self.days:
             words += f" over {self.days} days"
+        if self.place:
+            words += f" in {self.place}"
         if self.depths:
             words += f", {self.depths}"
         return _capitalised(words)

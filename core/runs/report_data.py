@@ -18,8 +18,8 @@ from ..model.species import Species
 from ..space.periods import month_period
 from ..space.sea import Sea
 from ..space.shapes import Overlay
-from .cohorts import GriddedCohorts, Grounds
-from .food_maps import ConsumptionOptions, ConsumptionRun
+from ..space.stages import Stage
+from .food_maps import ConsumptionRun
 from .growth_fit import fitted_species
 from .study import Study
 from .years import YearRange
@@ -44,22 +44,24 @@ class ReportData:
     zone_years: pd.DataFrame
     zone_sums: ZonalSums
     growth_fits: dict[str, GrowthFit]
+    # Those with no grounds at any stage.
     uniform_species: Sequence[str]
+    # Of life: prerecruit, first_year or larval.
+    stage: str
+    graded_stages: dict[str, list[Stage]]
 
 
 def gather_report(
-    gridded: GriddedCohorts,
-    nursery: Grounds,
-    egg_survival: str,
+    run: ConsumptionRun,
     zones: Sequence[Zone],
     overlay: Overlay,
 ) -> ReportData:
     """The report's tables, and its maps as means over the year classes."""
+    gridded = run.gridded
     sea = gridded.sea
     study = gridded.study
     feedback = gridded.feedback
     sums = ZonalSums(zones, sea, overlay, feedback)
-    run = ConsumptionRun(gridded, ConsumptionOptions(egg_survival=egg_survival, nursery=nursery))
     keys = [species.key for species in study.species]
     cell_count = len(sea.cells)
     year_count = len(gridded.plan)
@@ -88,6 +90,8 @@ def gather_report(
                 )
                 day_sums[key] += np.nan_to_num(days)
                 day_counts[key] += ~np.isnan(days)
+    run.report_unsurveyed(unmapped_t)
+    later = gridded.placing.later
     return ReportData(
         sea=sea,
         scenario=gridded.subject.scenario,
@@ -104,7 +108,11 @@ def gather_report(
         zone_years=pd.concat(zone_frames, ignore_index=True),
         zone_sums=sums,
         growth_fits=_growth_fits(study, feedback),
-        uniform_species=gridded.uniform_species,
+        uniform_species=[key for key in gridded.placing.uniform_species if not later[key]],
+        stage=run.options.stage,
+        graded_stages={
+            key: gridded.placing.graded_stages(key, days) for key, days in run.last_days.items()
+        },
     )
 
 

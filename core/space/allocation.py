@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -48,6 +49,15 @@ def hatchling_weights(
     return weights
 
 
+def stage_weights(ages_days: Sequence[float], days: np.ndarray) -> np.ndarray:
+    """(1 + stage, day): how much of a cohort has the hatchlings' spread, and each stage's.
+
+    It moves linearly from one to the next, and stays after the last.
+    """
+    ages = [0, *ages_days]
+    return np.array([np.interp(days, ages, at_stage) for at_stage in np.eye(len(ages))])
+
+
 @dataclass(frozen=True, eq=False)
 class Predation:
     """Larval survival over the first `days` days, for each sea cell. NaN where it is not known."""
@@ -61,8 +71,8 @@ class Spread:
     """Where a cohort is on each day of its life."""
 
     hatchlings: Shares
-    nursery: Shares | None = None
-    settling_age_days: float = 0.0
+    # The stages after hatching, youngest first: each one's age in days, and its shares.
+    stages: Sequence[tuple[float, Shares]] = ()
     predation: Predation | None = None
 
     def share_out(
@@ -70,15 +80,17 @@ class Spread:
     ) -> list[tuple[float, Shares]]:
         """Amounts on consecutive days, as a few (amount, shares) terms that add up to them."""
         days = first_day + np.arange(len(daily_amounts))
-        terms = []
-        if self.nursery is not None:
-            settled = np.minimum(days / max(self.settling_age_days, 1), 1)
-            terms.append((float(daily_amounts @ settled), self.nursery))
-            daily_amounts = daily_amounts * (1 - settled)
+        at_hatching, *at_stages = stage_weights([age_days for age_days, _ in self.stages], days)
+        terms = [
+            (amount, shares)
+            for (_, shares), weights in zip(self.stages, at_stages)
+            if (amount := float(daily_amounts @ weights))
+        ]
+        daily_amounts = daily_amounts * at_hatching
         total = float(daily_amounts.sum())
-        if self.predation is None:
+        if total > 0 and self.predation is None:
             terms.append((total, self.hatchlings))
-        elif total > 0:
+        elif total > 0 and self.predation is not None:
             terms.append((total, self._thinned(self.predation, daily_amounts / total, days)))
         return terms
 

@@ -175,7 +175,7 @@ def test_landings_share_scales_all_food(run, small, tmp_path, rows):
             [1] * 3 + [0.25] * 3
         )
     assert "mackerel is assessed beyond" in whole.warnings
-    assert not part.warnings
+    assert "assessed beyond" not in part.warnings
 
 
 @pytest.mark.parametrize(

@@ -46,6 +46,7 @@ def test_raster_cells_and_totals_agree(run, small):
     assert (
         result.table("OUTPUT_TOTALS")
         .drop(columns=["prey", "mapped_t", "unmapped_t"])
+        .drop(columns=["stage", "stage_t", "stage_gc_m2", "unsurveyed_t"])
         .equals(run("cohort", small).table())
     )
 
@@ -281,4 +282,4 @@ def test_bad_grounds(run, small, tmp_path):
 def test_a_huge_cell_layer_is_announced_before_any_work(run, small, monkeypatch):
     monkeypatch.setattr("prerecruit.core.runs.cell_tables.MANY_FEATURES", 1000)
     assert "OUTPUT_CELLS will have" in run("consumption", small, OUTPUT_CELLS=True).warnings
-    assert not run("consumption", small).warnings
+    assert not run("consumption", small, DISTRIBUTION="uniform").warnings

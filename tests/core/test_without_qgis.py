@@ -104,8 +104,7 @@ def test_a_constant_raster_of_any_layout_changes_nothing(open_run, tmp_path, tra
 def test_tables_and_the_report(open_run, tmp_path):
     inputs, source = open_run()
     zones = inputs.zones(inputs.region)
-    gridded = inputs.gridded_cohorts(source)
-    data = gather_report(gridded, inputs.nursery, "published", zones, OgrOverlay())
+    data = gather_report(inputs.consumption_run(source), zones, OgrOverlay())
     html = report_html(data, Shape(()), "", Provenance())
     assert f"a mean of {data.totals.prerecruit_gc_m2.mean():#.3g} gC" in html
     writer = VectorWriter(tmp_path / "daily.gpkg", "daily", "", Feedback())

@@ -7,10 +7,12 @@ import numpy as np
 from prerecruit.core.builtin.resource_tables import builtin_species, default_settings, resource_rows
 from prerecruit.core.feedback import Feedback
 from prerecruit.core.runs import example
-from prerecruit.core.runs.cohorts import GriddedCohorts, Grounds
+from prerecruit.core.runs.cohorts import GriddedCohorts
+from prerecruit.core.runs.distribution import Distribution
 from prerecruit.core.runs.egg_temperature import EggTemperatures
 from prerecruit.core.runs.study import Study
 from prerecruit.core.runs.years import YearRange
+from prerecruit.core.space.stages import Grounds
 
 SPECIES = builtin_species()
 SETTINGS = default_settings()
@@ -48,10 +50,11 @@ class SteadyTemperature:
         return (dict.fromkeys(wanted, self._values) for _ in years)
 
 
-def gridded(study, region, grid, values, spawning=None):
+def gridded(study, region, grid, values, spawning=None, nursery=None):
     feedback = Feedback()
     temperatures = EggTemperatures(SteadyTemperature(grid, values), region, 0, feedback)
-    return GriddedCohorts(study, temperatures, spawning or Grounds(), feedback)
+    distribution = Distribution("uniform", spawning or Grounds(), nursery or Grounds())
+    return GriddedCohorts(study, temperatures, distribution, feedback)
 
 
 class MapInMemory:

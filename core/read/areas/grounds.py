@@ -3,52 +3,27 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ...errors import InputError
 from ...feedback import Feedback
-from ...model.species import Species, find_species
-from ...runs.cohorts import Grounds
-from ...space.density import Density, Patches
+from ...model.species import Species
+from ...space.coverage import area_m2
+from ...space.density import Patches
 from ...space.grid import Bounds
 from ...space.shapes import Overlay, Region, Shape
-from ..tables.numbers import is_number
-from ..tables.table import SPECIES_COLUMNS, YEAR_COLUMNS, Table, header_key, is_synthetic
+from ...space.stages import Grounds, Stage
+from ..tables.sheet import TableSource
+from ..tables.table import YEAR_COLUMNS, Table, header_key, is_synthetic, read_table
+from . import ground_columns
 from .rectangle_names import RECTANGLE_COLUMNS, parse_rectangle, rectangle_column
+from .survey_downloads import refuse_download, refuse_survey_table
 
-_DENSITY_COLUMNS = (
-    "density",
-    "relative_density",
-    "weight",
-    "intensity",
-    "cpue",
-    "abundance",
-    "value",
-)
-_NOT_DENSITY = frozenset(
-    map(
-        header_key,
-        (
-            *YEAR_COLUMNS,
-            *RECTANGLE_COLUMNS,
-            "",
-            "quarter",
-            "month",
-            "id",
-            "fid",
-            "x",
-            "x.1",
-            "y",
-            "lon",
-            "long",
-            "longitude",
-            "lat",
-            "latitude",
-        ),
-    )
-)
+_LEAST_UNLISTED = 0.0005
+Patch = tuple[Shape, float]
 
 
 class GroundsReader:
@@ -67,112 +42,122 @@ class GroundsReader:
         self.feedback = feedback
 
     def from_polygons(self, table: Table, shapes: Sequence[Shape], field: str) -> Grounds:
-        """With a density field overlaps add up; without one, a place is a ground or is not."""
-        column = self._named_density(table, field)
-        values = table.amounts(column)
+        """Densities add up where they overlap. Of intensities in words, the highest holds."""
+        column = ground_columns.named_density(table, field, self.parameter)
+        ranks = ground_columns.intensity_weights(table, column, self.feedback)
+        if column is None:
+            ranks = [1.0] * len(shapes)
+        values = ranks or table.amounts(column)
         inside = self.overlay.clip(shapes, self.region.shape)
         how = "equal density" if column is None else f"density from '{table.headers[column]}'"
         self.feedback.info(f"{self.parameter}: polygons of {table.name}, with {how}.")
-        if column is not None and (empty := sum(map(math.isnan, values))):
+        if empty := sum(map(math.isnan, values)):
             self.feedback.warn(f"{table.name}: {empty} polygon(s) have no density, and count as 0.")
-        densities: dict[str | None, Density] = {}
-        for key, rows in self._rows_by_species(table).items():
-            if column is None:
-                patches = [(self.overlay.union(inside[row] for row in rows), 1.0)]
-            else:
-                patches = [(inside[row], values[row]) for row in rows if values[row] > 0]
-            densities[key] = _patches(table, key, patches)
-        return Grounds(densities)
+        patches = {}
+        for stage, rows in ground_columns.rows_by_stage(table, self.known, self.feedback).items():
+            own = [(inside[row], values[row]) for row in rows if values[row] > 0]
+            patches[stage] = self._highest(own) if ranks else own
+        return self._grounds(table, patches)
 
-    def from_rectangles(self, table: Table, field: str) -> Grounds:
+    def _highest(self, patches: list[Patch]) -> list[Patch]:
+        """Patches that add up, at each place, to the highest of these."""
+        levels = sorted({weight for _, weight in patches})
+        return [
+            (
+                self.overlay.union(shape for shape, weight in patches if weight >= level),
+                level - below,
+            )
+            for level, below in zip(levels, [0.0, *levels])
+        ]
+
+    def from_rectangles(self, source: TableSource, field: str) -> Grounds:
         """A rectangle with several rows (years, quarters, hauls) takes their mean."""
-        boxes = self._rectangles(table)
-        column = self._named_density(table, field)
-        column = self._only_number_column(table) if column is None else column
-        values = [1.0] * len(boxes) if column is None else table.amounts(column)
-        distinct = list(dict.fromkeys(boxes))
-        inside = dict(
-            zip(distinct, self.overlay.clip(list(map(Shape.box, distinct)), self.region.shape))
+        refuse_download(source, self.parameter)
+        table = read_table(source, RECTANGLE_COLUMNS)
+        refuse_survey_table(table, field, self.parameter)
+        boxes = _rectangles(table)
+        column = self._density_column(table, field)
+        values = ground_columns.intensity_weights(table, column, self.feedback) or (
+            [1.0] * len(boxes) if column is None else table.amounts(column)
         )
+        distinct = list(dict.fromkeys(boxes))
+        parts = self.overlay.clip(list(map(Shape.box, distinct)), self.region.shape)
+        inside = dict(zip(distinct, parts))
         how = (
             "equal density" if column is None else f"the mean of '{table.headers[column]}' in each"
         )
         self.feedback.info(
-            f"{self.parameter}: {len(distinct)} ICES rectangles of {table.name}, with {how}. "
-            "Rectangles that are not listed get none."
+            f"{self.parameter}: {len(distinct)} ICES rectangles of {table.name}, with {how}."
         )
-        densities: dict[str | None, Density] = {}
-        for key, rows in self._rows_by_species(table).items():
-            by_box: dict[Bounds, list[float]] = {}
+        samples = _samples(table)
+        patches = {}
+        for stage, rows in ground_columns.rows_by_stage(table, self.known, self.feedback).items():
+            sums: dict[Bounds, dict[object, float]] = {}
             for row in rows:
                 if not math.isnan(values[row]):
-                    by_box.setdefault(boxes[row], []).append(values[row])
-            patches = [(inside[box], float(np.mean(found))) for box, found in by_box.items()]
-            densities[key] = _patches(table, key, patches)
-        return Grounds(densities)
+                    of_box = sums.setdefault(boxes[row], {})
+                    of_box[samples[row]] = of_box.get(samples[row], 0.0) + values[row]
+            patches[stage] = [
+                (inside[box], float(np.mean(list(found.values())))) for box, found in sums.items()
+            ]
+        self._warn_of_unlisted(table, list(patches.values()))
+        return self._grounds(table, patches)
 
-    @staticmethod
-    def _rectangles(table: Table) -> list[Bounds]:
-        names = table.texts(rectangle_column(table.headers))
-        parsed = {name: parse_rectangle(name) for name in set(names)}
-        for index, name in enumerate(names):
-            if parsed[name] is None:
-                raise InputError(
-                    f"{table.where(index)}: '{name}' is not an ICES rectangle, such as 41E8. "
-                    "Correct it, and keep that column as text."
-                )
-        return [box for name in names if (box := parsed[name])]
-
-    def _named_density(self, table: Table, field: str) -> int | None:
+    def _density_column(self, table: Table, field: str) -> int | None:
+        column = ground_columns.named_density(table, field, self.parameter)
+        if column is None:
+            column = table.column("cpue_number_per_hour")
         return (
-            table.field(field, f"{self.parameter}_FIELD")
-            if field
-            else table.column(*_DENSITY_COLUMNS)
+            ground_columns.only_number_column(table, self.parameter) if column is None else column
         )
 
-    def _only_number_column(self, table: Table) -> int | None:
-        numeric = [
-            column
-            for column, header in enumerate(table.headers)
-            if header_key(header) not in _NOT_DENSITY
-            and (cells := set(table.texts(column)) - {""})
-            and sum(map(is_number, cells)) > len(cells) / 2
-        ]
-        if len(numeric) > 1:
-            raise InputError(
-                f"{table.name} has several columns that could be the density: "
-                f"{', '.join(table.headers[c] for c in numeric)}. Name one in "
-                f"{self.parameter}_FIELD."
+    def _warn_of_unlisted(self, table: Table, stages: list[list[Patch]]) -> None:
+        areas_m2 = {shape: area_m2(shape) for shape in {s for stage in stages for s, _ in stage}}
+        region_m2 = area_m2(self.region.shape)
+        unlisted = [1 - sum(areas_m2[shape] for shape, _ in stage) / region_m2 for stage in stages]
+        if max(unlisted) > _LEAST_UNLISTED:
+            shares = dict.fromkeys(
+                f"{max(share, 0):.1%}" for share in (min(unlisted), max(unlisted))
             )
-        return numeric[0] if numeric else None
+            self.feedback.warn(
+                f"{table.name} leaves {' to '.join(shares)} of {self.region.name} unlisted, and "
+                "that sea gets no fish. If it was only unsurveyed, use 'Grounds from surveys' "
+                "(surveygrounds), which fills it."
+            )
 
-    def _rows_by_species(self, table: Table) -> dict[str | None, list[int]]:
+    def _grounds(
+        self, table: Table, patches: Mapping[tuple[str | None, float | None], list[Patch]]
+    ) -> Grounds:
         if is_synthetic(table):
             self.feedback.note_synthetic(table.name)
-        by_name: dict[str, list[int]] = {}
-        for row, name in enumerate(table.texts(table.column(*SPECIES_COLUMNS))):
-            by_name.setdefault(name, []).append(row)
-        rows: dict[str | None, list[int]] = {}
-        for name, key in species_keys(list(by_name), table.name, self.known, self.feedback).items():
-            rows.setdefault(key, []).extend(by_name[name])
-        return rows
+        stages = []
+        for (key, age_days), own in patches.items():
+            kept = [(shape, density) for shape, density in own if not shape.is_empty]
+            words = ", ".join(filter(None, [key, f"day {age_days:g}" if age_days else None]))
+            density = Patches(
+                f"{table.name} ({words})" if words else table.name,
+                tuple(shape for shape, _ in kept),
+                tuple(density for _, density in kept),
+            )
+            stages.append((key, Stage(density, age_days)))
+        return Grounds.from_stages(stages, table.name)
 
 
-def species_keys(
-    names: Sequence[str], origin: str, known: Mapping[str, Species], feedback: Feedback
-) -> dict[str, str | None]:
-    """The key for each known name. None, for an empty name or 'all', serves every species."""
-    keys: dict[str, str | None] = {name: None for name in names if name.casefold() in ("", "all")}
-    keys.update({name: found.key for name in names if (found := find_species(name, known))})
-    unknown = ", ".join(f"'{name}'" for name in names if name not in keys)
-    if not keys:
-        raise InputError(f"{origin} names no known species, only {unknown}. Correct the names.")
-    if unknown:
-        feedback.warn(f"{origin}: the grounds of unknown species are not used: {unknown}.")
-    return keys
+def _rectangles(table: Table) -> list[Bounds]:
+    names = table.texts(rectangle_column(table.headers))
+    parsed = {name: parse_rectangle(name) for name in set(names)}
+    for index, name in enumerate(names):
+        if parsed[name] is None:
+            raise InputError(
+                f"{table.where(index)}: '{name}' is not an ICES rectangle, such as 41E8. "
+                "Correct it, and keep that column as text."
+            )
+    return [box for name in names if (box := parsed[name])]
 
 
-def _patches(table: Table, key: str | None, patches: list[tuple[Shape, float]]) -> Patches:
-    kept = [(shape, density) for shape, density in patches if not shape.is_empty]
-    origin = f"{table.name} ({key})" if key else table.name
-    return Patches(origin, tuple(shape for shape, _ in kept), tuple(density for _, density in kept))
+def _samples(table: Table) -> Sequence[object]:
+    """Equal for rows that are parts of one sample, as length classes are, and so are summed."""
+    if not any(re.match("lngtclas|lengthclass", header_key(name)) for name in table.headers):
+        return range(len(table.rows))
+    columns = (YEAR_COLUMNS, ["quarter"], ["survey"], ["ship"], ["haul_no", "haul"])
+    return list(zip(*(table.texts(table.column(*names)) for names in columns)))

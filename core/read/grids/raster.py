@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ...errors import InputError
 from ...feedback import Feedback
+from ...formats.stage_tags import parse_band_name, read_stages
 from ...model.species import Species, find_species
-from ...runs.cohorts import Grounds
 from ...space.density import Surface
 from ...space.grid import Grid
-from ..areas.grounds import species_keys
+from ...space.stages import Grounds, Stage
+from ..areas.ground_columns import species_keys
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +31,8 @@ class Raster:
     is_synthetic: bool = False
     # Where it came from 'Larval survival map'.
     survival_days: int | None = None
+    # Those of a map that this project wrote.
+    attributes: Mapping[str, str] = field(default_factory=dict)
 
     def surface(self, band: int, feedback: Feedback) -> Surface:
         values = self.read(band)
@@ -66,19 +69,20 @@ class Raster:
 
     def grounds(self, known: Mapping[str, Species], feedback: Feedback) -> Grounds:
         """One band serves every species, unless named after one. Several must all be named."""
-        names = list(self.band_names)
-        if len(names) == 1 and not self.is_by_species:
-            names = names if find_species(names[0], known) else [""]
-        elif "" in names or len(set(names)) < len(names):
+        named = [parse_band_name(name) for name in self.band_names]
+        if len(named) == 1 and not self.is_by_species and not find_species(named[0][0], known):
+            named = [("", named[0][1])]
+        elif len(named) > 1 and ("", None) in named:
             raise InputError(
-                f"{self.name} has {len(names)} bands that are not each named after a species. "
-                "Name them, or give one band."
+                f"{self.name} has {len(named)} bands that are not each named after a species. "
+                "Name them, as in 'cod' or 'cod, day 135', or give one band."
             )
+        names = list(dict.fromkeys(name for name, _ in named))
         keys = species_keys(names, self.name, known, feedback)
-        if len(set(keys.values())) < len(keys):
-            raise InputError(
-                f"{self.name} has two bands for one species, among {', '.join(keys)}. Keep one."
-            )
-        return Grounds(
-            {key: self.surface(names.index(name), feedback) for name, key in keys.items()}
-        )
+        tagged = read_stages(self.attributes)
+        stages = [
+            (keys[name], Stage(self.surface(band, feedback), age_days, *tagged.get(label, ())))
+            for band, (label, (name, age_days)) in enumerate(zip(self.band_names, named))
+            if name in keys
+        ]
+        return Grounds.from_stages(stages, self.name)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...feedback import Feedback
-from ...formats.map_tags import is_synthetic
+from ...formats.map_tags import is_synthetic, read_attributes, read_band_labels
 from ...formats.projection import RotatedCells
 from ...formats.quantity_tags import survival_days
 from ...space.grid import Projection
@@ -63,6 +63,11 @@ def read_raster(
     file = open_raster(source)
     placement = _placement(file, assigned_crs, region, feedback, is_drawn)
 
+    names = file.band_names
+    # NetCDF has no names for bands, so ours are in a tag.
+    if not any(names) and len(read_band_labels(file.tags)) == len(names):
+        names = read_band_labels(file.tags)
+
     def read(band: int) -> np.ndarray:
         runs = [file.read([band], placement.rows, run)[0] for run in placement.column_runs]
         file.close()
@@ -71,8 +76,9 @@ def read_raster(
     return Raster(
         file.name,
         placement.grid,
-        file.band_names,
+        names,
         read,
         is_synthetic=is_synthetic(file.tags),
+        attributes=read_attributes(file.tags),
         survival_days=survival_days({**file.tags, **file.band_tags[0]}),
     )

@@ -56,8 +56,8 @@ def test_a_cohort_only_shrinks_grows_and_eats(cohort):
 
 @given(cohorts())
 def test_prey_groups_sum_to_all(cohort):
-    by_prey = sum(diet.daily_prerecruit_food_t(cohort, prey) for prey in PREY_GROUPS)
-    np.testing.assert_allclose(by_prey, diet.daily_prerecruit_food_t(cohort, "all"), rtol=1e-12)
+    by_prey = sum(diet.daily_food_t(cohort, prey) for prey in PREY_GROUPS)
+    np.testing.assert_allclose(by_prey, diet.daily_food_t(cohort, "all"), rtol=1e-12)
 
 
 def test_diet_is_rescaled_within_each_quarter():

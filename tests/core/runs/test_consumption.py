@@ -10,13 +10,14 @@ from hypothesis.extra.numpy import arrays
 from prerecruit.core.feedback import Feedback
 from prerecruit.core.model import diet
 from prerecruit.core.runs import options as choices
-from prerecruit.core.runs.cohorts import Grounds, cohorts_at
+from prerecruit.core.runs.cohorts import cohorts_at
 from prerecruit.core.runs.food_maps import ConsumptionOptions, ConsumptionRun
 from prerecruit.core.space.allocation import Predation
 from prerecruit.core.space.coverage import cell_areas_m2
 from prerecruit.core.space.density import Patches, Surface
 from prerecruit.core.space.grid import Bounds, Grid
 from prerecruit.core.space.shapes import Region, Shape
+from prerecruit.core.space.stages import Grounds, Stage
 from support import stocks
 from support.memory import SPECIES, gridded, study
 
@@ -27,8 +28,13 @@ PARTIAL = Grid.regular(0.5, 56, 1, 0.5, (2, 3))
 keys = st.lists(st.sampled_from(sorted(SPECIES)), min_size=1, max_size=3, unique=True)
 
 
-def patch(west, east):
-    return Grounds({None: Patches("", (Shape.box(Bounds(west, 55, east, 56)),), (1.0,))})
+def stage(west, east, age_days=None, is_settled=False):
+    strip = Patches("", (Shape.box(Bounds(west, 55, east, 56)),), (1.0,))
+    return Stage(strip, age_days, is_settled)
+
+
+def grounds(*stages):
+    return Grounds({None: stages} if stages else {})
 
 
 def maps(cohorts, **options):
@@ -40,7 +46,7 @@ def test_three_cells_match_the_expected_values(shared, real):
     table = pd.read_csv(shared / "expected/three_cells.csv")
     assert len(table) == 18
     for (key, year, mode), cells in table.groupby(["species", "year", "egg_survival"]):
-        spawning = Grounds({None: Surface("", THREE_CELLS, cells["egg_share"].to_numpy()[None])})
+        spawning = grounds(Stage(Surface("", THREE_CELLS, cells["egg_share"].to_numpy()[None])))
         inputs = study([key], year, year, stocks.read(real["ASSESSMENT"], species=[key]))
         _, [(_, food)] = maps(
             gridded(inputs, REGION, THREE_CELLS, cells["temperature_c"], spawning),
@@ -58,20 +64,20 @@ def test_three_cells_match_the_expected_values(shared, real):
         units=st.sampled_from(choices.FOOD_UNITS),
         prey=st.sampled_from(choices.PREY),
         egg_survival=st.sampled_from(choices.EGG_SURVIVAL_MODES),
+        stage=st.sampled_from(choices.LIFE_STAGES),
     ),
-    st.booleans(),
+    st.dictionaries(st.integers(1, 600), st.floats(0, 2), max_size=4),
     st.booleans(),
 )
 def test_cells_and_unmapped_make_the_stock_total_in_every_period(
-    species, values, options, has_nursery, has_predators
+    species, values, options, wests_by_age, has_predators
 ):
     values[0, 0] = 6
-    nursery = patch(0.2, 1.7) if has_nursery else Grounds()
+    nursery = grounds(*(stage(west, west + 0.7, age) for age, west in wests_by_age.items()))
     predation = Predation(np.array([0.5, 0.1, np.nan, 0, 0.3, 0.9]), 20) if has_predators else None
     run, periods = maps(
-        gridded(study(species), REGION, PARTIAL, values),
+        gridded(study(species), REGION, PARTIAL, values, nursery=nursery),
         **options,
-        nursery=nursery,
         predation=predation,
     )
     cohorts = gridded(study(species), REGION, PARTIAL, values).cohorts()
@@ -80,7 +86,8 @@ def test_cells_and_unmapped_make_the_stock_total_in_every_period(
         mapped_t = 0
         for cohort in cohorts:
             year = cohort.year_class.year
-            for offset, eaten_t in enumerate(diet.daily_prerecruit_food_t(cohort, options["prey"])):
+            daily_t = diet.daily_food_t(cohort, options["prey"], options["stage"])
+            for offset, eaten_t in enumerate(daily_t):
                 day = (
                     date(year, 1, 1)
                     if options["period"] == "year_class"
@@ -136,12 +143,34 @@ def test_a_cell_without_temperature_keeps_its_eggs_at_the_mean():
     assert "1 of 3 cells" in " ".join(run.gridded.feedback.warnings)
 
 
-def test_fish_move_linearly_to_the_nursery():
-    cohorts = gridded(study(["plaice"], 2003, 2003), REGION, THREE_CELLS, 7, patch(0, 1))
-    _, [(_, food)] = maps(cohorts, nursery=patch(2, 3))
-    daily_t = cohorts.cohorts()[0].food_t
+def plaice_from_the_west(*stages, **options):
+    """Each cell's food, and each day's."""
+    inputs = study(["plaice"], 2003, 2003)
+    cohorts = gridded(inputs, REGION, THREE_CELLS, 7, grounds(stage(0, 1)), grounds(*stages))
+    _, [(_, food)] = maps(cohorts, **options)
+    return food.total, cohorts.cohorts()[0].food_t
+
+
+@pytest.mark.parametrize("nursery", [stage(2, 3), stage(2, 3, 91), stage(2, 3, 135, True)])
+def test_fish_move_linearly_to_the_nursery(nursery):
+    food_t, daily_t = plaice_from_the_west(nursery)
     settled = np.minimum(np.arange(1, 456) / 91, 1)
-    assert food.total == pytest.approx([daily_t @ (1 - settled), 0, daily_t @ settled])
+    assert food_t == pytest.approx([daily_t @ (1 - settled), 0, daily_t @ settled])
+
+
+def test_fish_move_through_stages_in_order_of_age_and_stay_at_the_last():
+    food_t, daily_t = plaice_from_the_west(stage(2, 3, 300), stage(1, 2, 100))
+    days = np.arange(1, 456)
+    west = np.clip(1 - days / 100, 0, 1)
+    east = np.clip((days - 100) / 200, 0, 1)
+    assert food_t == pytest.approx([daily_t @ west, daily_t @ (1 - west - east), daily_t @ east])
+
+
+@pytest.mark.parametrize(("life_stage", "days"), [("larval", 91), ("first_year", 364)])
+def test_a_stage_of_life_maps_its_own_days(life_stage, days):
+    food_t, daily_t = plaice_from_the_west(stage(2, 3, 200), stage=life_stage)
+    moved = np.minimum(np.arange(1, days + 1) / 200, 1)
+    assert food_t == pytest.approx([daily_t[:days] @ (1 - moved), 0, daily_t[:days] @ moved])
 
 
 def test_predation_shifts_larvae_day_by_day_and_they_stay_so():

@@ -12,7 +12,7 @@ from prerecruit.core.feedback import Feedback
 from prerecruit.core.formats.ogr_shapes import OgrOverlay
 from prerecruit.core.model.species import PREY_GROUPS
 from prerecruit.core.runs import options
-from prerecruit.core.runs.cohorts import Grounds, cohorts_at
+from prerecruit.core.runs.cohorts import cohorts_at
 from prerecruit.core.runs.comparison import Comparison
 from prerecruit.core.runs.food_maps import ConsumptionOptions, ConsumptionRun
 from prerecruit.core.runs.food_web import BudgetInputs, food_web_budget
@@ -157,7 +157,7 @@ def test_the_budget_splits_prey_by_carbon():
 
 def test_the_reports_months_hold_all_the_food():
     cohorts = gridded(study(["herring", "plaice"]), REGION, THREE_CELLS, [4, 6, 9])
-    data = gather_report(cohorts, Grounds(), "published", strips(0, 3), OgrOverlay())
+    data = gather_report(ConsumptionRun(cohorts, ConsumptionOptions()), strips(0, 3), OgrOverlay())
     np.testing.assert_allclose(data.food_by_month.sum(axis=0), data.food)
     assert data.food.mean() == pytest.approx(data.totals.prerecruit_gc_m2.sum() / 2)
     run = ConsumptionRun(

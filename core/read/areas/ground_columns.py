@@ -1,0 +1,109 @@
+"""What the columns of a layer or table of grounds say: density, species and age."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+
+from ...builtin.resource_tables import resource_rows
+from ...errors import InputError
+from ...feedback import Feedback
+from ...model.species import Species, find_species, folded
+from ..tables.numbers import is_number
+from ..tables.table import SPECIES_COLUMNS, YEAR_COLUMNS, Table, header_key
+from .rectangle_names import RECTANGLE_COLUMNS
+
+# A bare "age" is in years wherever fisheries tables have it.
+AGE_DAYS_HEADER = re.compile(r"age(in)?d(ays?)?")
+MOST_AGE_DAYS = 1000
+_DENSITY_COLUMNS = "density relative_density weight intensity cpue abundance value".split()  # noqa: SIM905
+_PLACES = "id fid objectid x x.1 y lon long longitude lat latitude".split()  # noqa: SIM905
+_NOT_DENSITY = frozenset(
+    map(header_key, (*YEAR_COLUMNS, *RECTANGLE_COLUMNS, *_PLACES, "", "quarter", "month"))
+)
+
+
+def age_column(headers: Sequence[str]) -> int | None:
+    found = [index for index, name in enumerate(headers) if AGE_DAYS_HEADER.fullmatch(folded(name))]
+    return found[0] if found else None
+
+
+def named_density(table: Table, field: str, parameter: str) -> int | None:
+    return table.field(field, f"{parameter}_FIELD") if field else table.column(*_DENSITY_COLUMNS)
+
+
+def only_number_column(table: Table, parameter: str) -> int | None:
+    numeric = [
+        column
+        for column, header in enumerate(table.headers)
+        if header_key(header) not in _NOT_DENSITY
+        and column != age_column(table.headers)
+        and (cells := set(table.texts(column)) - {""})
+        and sum(map(is_number, cells)) > len(cells) / 2
+    ]
+    if len(numeric) > 1:
+        raise InputError(
+            f"{table.name} has several columns that could be the density: "
+            f"{', '.join(table.headers[column] for column in numeric)}. Name one in "
+            f"{parameter}_FIELD."
+        )
+    return numeric[0] if numeric else None
+
+
+def intensity_weights(table: Table, column: int | None, feedback: Feedback) -> list[float] | None:
+    """Each row's weight, if the column ranks its grounds in words; or else None."""
+    weights = {
+        word: float(row["weight"])
+        for row in resource_rows("intensities.csv")
+        for word in row["words"].split()
+    }
+    cells = table.texts(column)
+    words = [folded(cell).removesuffix("intensity") for cell in cells]
+    if not any(word in weights for word in words):
+        return None
+    weights[""] = weights["undetermined"]
+    for index, word in enumerate(words):
+        if word not in weights:
+            raise InputError(
+                f"{table.where(index)}: '{cells[index]}' is not an intensity. Use higher, medium, "
+                "lower or undetermined; or give every row a number."
+            )
+    used = sorted({(-weights[word], word or "empty") for word in words})
+    listed = ", ".join(f"{word} {-weight:g}" for weight, word in used)
+    feedback.info(f"{table.name}: intensities are given these weights: {listed}.")
+    return [weights[word] for word in words]
+
+
+def rows_by_stage(
+    table: Table, known: Mapping[str, Species], feedback: Feedback
+) -> dict[tuple[str | None, float | None], list[int]]:
+    """The rows of each species key and age in days. Either may be None."""
+    names = table.texts(table.column(*SPECIES_COLUMNS))
+    keys = species_keys(list(dict.fromkeys(names)), table.name, known, feedback)
+    rows: dict[tuple[str | None, float | None], list[int]] = {}
+    for row, (name, age_days) in enumerate(zip(names, table.amounts(age_column(table.headers)))):
+        if age_days > MOST_AGE_DAYS:
+            raise InputError(
+                f"{table.where(row)}: an age of {age_days:g} days is beyond any prerecruit's. "
+                "Give the days from hatching."
+            )
+        if name in keys:
+            rows.setdefault((keys[name], None if math.isnan(age_days) else age_days), []).append(
+                row
+            )
+    return rows
+
+
+def species_keys(
+    names: Sequence[str], origin: str, known: Mapping[str, Species], feedback: Feedback
+) -> dict[str, str | None]:
+    """The key for each known name. None, for an empty name or 'all', serves every species."""
+    keys: dict[str, str | None] = {name: None for name in names if name.casefold() in ("", "all")}
+    keys.update({name: found.key for name in names if (found := find_species(name, known))})
+    unknown = ", ".join(f"'{name}'" for name in names if name not in keys)
+    if not keys:
+        raise InputError(f"{origin} names no known species, only {unknown}. Correct the names.")
+    if unknown:
+        feedback.warn(f"{origin}: the grounds of unknown species are not used: {unknown}.")
+    return keys
