@@ -23,13 +23,14 @@ from ..algorithms.predation_map import PredationMap
 from ..algorithms.report import Report
 from ..algorithms.size_mortality import SizeMortality
 from ..algorithms.species_table import SpeciesTable
+from ..algorithms.survey_grounds import SurveyGrounds
 from ..algorithms.uncertainty import Uncertainty
 from ..algorithms.zonal_summary import ZonalSummary
 from ..core.builtin.resource_tables import RESOURCES, plugin_version
 from .styling import LayerStyles
 
 ALGORITHMS = (
-    ExampleData, GridObservations, ImportAssessment, SpeciesTable, FitGrowth,
+    ExampleData, GridObservations, SurveyGrounds, ImportAssessment, SpeciesTable, FitGrowth,
     EggDevelopment, Consumption, CohortModel, FoodWebBudget,
     SizeMortality, PredationExperiment, PredationMap,
     ZonalSummary, Compare, Uncertainty, Report, Atlas,

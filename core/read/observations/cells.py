@@ -24,7 +24,9 @@ class CellParser:
         # Whether 01/02/2005 starts with its day, once some row has shown it.
         self._day_first: bool | None = None
 
-    def mapped(self, column: pd.Series, parse: Callable[[str], Any], empty: Any) -> np.ndarray:
+    def mapped(
+        self, column: pd.Series, parse: Callable[[str], Any], empty: Any, dtype: Any = None
+    ) -> np.ndarray:
         """`parse` raises ValueError, with words to follow the cell, for what it cannot read."""
         codes, distinct = pd.factorize(column)
         values = []
@@ -38,7 +40,7 @@ class CellParser:
                     f"{column.index[np.argmax(codes == code)]}, column "
                     f"'{self.headers[column.name]}': '{cell}' {problem}. Correct that cell."
                 ) from None
-        return np.array([*values, empty])[codes]
+        return np.array([*values, empty], dtype)[codes]
 
     def numbers(self, column: pd.Series) -> np.ndarray:
         if pd.api.types.is_numeric_dtype(column):

@@ -16,7 +16,7 @@ from ..tables.sheet_files import load_sheets, text_sheet
 from .row_stream import CHUNK_ROWS, RowStream
 
 MAX_TEXT_BYTES = 20 * 10**9
-_SAMPLE_BYTES = 500_000
+SAMPLE_BYTES = 500_000
 
 
 def open_rows(source: str, is_header: Callable[[list[str]], bool]) -> RowStream:
@@ -34,8 +34,11 @@ def open_rows(source: str, is_header: Callable[[list[str]], bool]) -> RowStream:
         raise InputError(
             f"{path.name} has several sheets of observations. Add |layername=SHEET to the path."
         )
-    sheet = fitting[0]
-    start = _header_row(sheet, is_header)
+    return sheet_stream(fitting[0], header_row(fitting[0], is_header))
+
+
+def sheet_stream(sheet: Sheet, start: int) -> RowStream:
+    """The rows below that one, which is their header."""
 
     def frames(columns: Sequence[int]) -> Iterator[tuple[pd.DataFrame, float]]:
         frame = pd.DataFrame(sheet.rows[start + 1 :], sheet.lines[start + 1 :])
@@ -44,7 +47,7 @@ def open_rows(source: str, is_header: Callable[[list[str]], bool]) -> RowStream:
     return RowStream(sheet, sheet.rows[start], frames)
 
 
-def _header_row(sheet: Sheet, is_header: Callable[[list[str]], bool]) -> int:
+def header_row(sheet: Sheet, is_header: Callable[[list[str]], bool]) -> int:
     """The first row that passes, or else the widest early one, for the message to quote."""
     rows = range(len(sheet.rows))
     widest = max(rows[:50], key=lambda row: sum(map(bool, sheet.rows[row])), default=None)
@@ -56,11 +59,20 @@ def _header_row(sheet: Sheet, is_header: Callable[[list[str]], bool]) -> int:
     )
 
 
+def with_row_names(headers: list[str], below: Sequence[list[str]]) -> list[str]:
+    """R's write.table puts row names under no header."""
+    rows = [row for row in below if any(row)]
+    has_names = rows and all(
+        len(row) == len(headers) + 1 and row[0].isdigit() and row[-1] for row in rows
+    )
+    return ["", *headers] if has_names else list(headers)
+
+
 def _text_stream(path: Path, is_header: Callable[[list[str]], bool]) -> RowStream:
     try:
         size = path.stat().st_size
         with path.open("rb") as file:
-            start = file.read(_SAMPLE_BYTES)
+            start = file.read(SAMPLE_BYTES)
     except OSError as error:
         raise InputError(
             f"Cannot read {path} ({error.strerror}). Choose a readable file."
@@ -71,15 +83,10 @@ def _text_stream(path: Path, is_header: Callable[[list[str]], bool]) -> RowStrea
         )
     encoding = text.detect_encoding(start, path.name)
     lines = text.split_lines(start, path.name)
-    sample = text_sheet(path, lines[:-1] if size > _SAMPLE_BYTES else lines)
-    header_row = _header_row(sample, is_header)
-    headers = list(sample.rows[header_row])
-    header_line = sample.lines[header_row]
-    below = [row for row in sample.rows[header_row + 1 :][:50] if any(row)]
-    if below and all(
-        len(row) == len(headers) + 1 and row[0].isdigit() and row[-1] for row in below
-    ):
-        headers.insert(0, "")
+    sample = text_sheet(path, lines[:-1] if size > SAMPLE_BYTES else lines)
+    start_row = header_row(sample, is_header)
+    headers = with_row_names(sample.rows[start_row], sample.rows[start_row + 1 :][:50])
+    header_line = sample.lines[start_row]
 
     def frames(columns: Sequence[int]) -> Iterator[tuple[pd.DataFrame, float]]:
         with path.open("rb") as raw, io.TextIOWrapper(raw, encoding, "replace") as file:
@@ -87,14 +94,14 @@ def _text_stream(path: Path, is_header: Callable[[list[str]], bool]) -> RowStrea
             for _ in range(header_line):
                 file.readline()
             while lines := list(islice(file, CHUNK_ROWS)):
-                frame = _parse(lines, sample, len(headers), columns, first_line)
+                frame = parse_lines(lines, sample, len(headers), columns, first_line)
                 first_line += len(lines)
                 yield frame, raw.tell() / size
 
     return RowStream(sample, headers, frames)
 
 
-def _parse(
+def parse_lines(
     lines: list[str], sample: Sheet, width: int, columns: Sequence[int], first_line: int
 ) -> pd.DataFrame:
     """The wanted columns as text, and one more, `width`, for whatever lies beyond the header."""
@@ -110,6 +117,8 @@ def _parse(
             dtype=object,
             na_filter=False,
             skip_blank_lines=False,
+            # Its own smaller chunks would lack that wide line.
+            low_memory=False,
             skipinitialspace=separator != "\t",
         ).iloc[1:]
     except pd.errors.ParserError as error:

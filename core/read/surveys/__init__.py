@@ -1,0 +1,1 @@
+"""Survey downloads: DATRAS, ICES Eggs and Larvae, and tables of points."""

@@ -1,0 +1,116 @@
+"""Any table with a place and a catch rate in each row."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError
+from ...feedback import Feedback
+from ...model.species import find_species
+from ...runs.surveys.ageing import young_ages
+from ...runs.surveys.catches import EGGS, UNDATED, Catch, Layout, aged
+from ..observations.row_stream import GEOMETRY_COLUMNS
+from ..tables.table import find_column
+from .survey_rows import SurveyRows
+from .survey_species import SurveySpecies
+
+_NONE = -1.0
+
+
+class PointTables:
+    def __init__(
+        self, species: SurveySpecies, rate_field: str, age_days: float | None, feedback: Feedback
+    ) -> None:
+        self._species = species
+        self._rate_field = rate_field
+        self._age_days = age_days
+        self._feedback = feedback
+        self._parts: list[pd.DataFrame] = []
+
+    def rate_roles(
+        self, headers: Sequence[str], roles: dict[str, int], name: str
+    ) -> dict[str, int]:
+        """The role rate, or else one for each column that is named after a species."""
+        field = self._rate_field
+        column = roles.get("rate")
+        if field:
+            column = (
+                list(headers).index(field) if field in headers else find_column(headers, [field])
+            )
+        named = {
+            f"rate of {species.key}": index
+            for index, header in enumerate(headers)
+            if (species := find_species(header, self._species.known))
+        }
+        if column is not None:
+            own = [
+                role for role, index in named.items() if index == column and "species" not in roles
+            ]
+            return {own[0] if own else "rate": column}
+        if named and not field:
+            return named
+        listed = ", ".join(
+            header for header in headers if header and header not in GEOMETRY_COLUMNS
+        )
+        lack = f"no field '{field}'" if field else "no catch rate that can be recognised"
+        raise InputError(f"{name} has {lack}. Set RATE_FIELD to one of: {listed}.")
+
+    def add(self, rows: SurveyRows) -> None:
+        if any("synthetic" in text.casefold() for text in set(rows.texts("source"))):
+            self._feedback.note_synthetic(rows.name)
+        for key in self._species.wanted:
+            if rows.has(f"rate of {key}"):
+                self._add(rows, np.full(len(rows), key, dtype=object), f"rate of {key}")
+        if rows.has("rate"):
+            self._add(*self._species.tagged(rows), "rate")
+
+    def _add(self, rows: SurveyRows, keys: np.ndarray, role: str) -> None:
+        hauls = rows.hauls(np.arange(len(rows)))
+        age_days = rows.amounts("age_days")
+        age_years = np.where(np.isnan(age_days), rows.amounts("age"), np.nan)
+        if self._age_days is not None:
+            age_days = np.where(np.isnan(age_days) & np.isnan(age_years), self._age_days, age_days)
+        rows.refuse(
+            ~np.isnan(age_years) & (hauls["day"].isna().to_numpy() | (age_years % 1 != 0)),
+            "age",
+            "is taken as whole years, which need a date or a quarter. Add one, or give the "
+            "age in a column age_days.",
+        )
+        is_valid = np.isin(rows.flags("haul_validity"), ("V", ""))
+        self._parts.append(
+            hauls.assign(
+                key=keys,
+                rate=np.where(is_valid, rows.amounts(role), np.nan),
+                age_days=np.nan_to_num(np.round(age_days), nan=_NONE),
+                age_years=np.nan_to_num(age_years, nan=_NONE),
+            )
+        )
+
+    def catches(self, years: range) -> Iterator[Catch]:
+        if not self._parts:
+            return
+        hauls = pd.concat(self._parts, ignore_index=True)
+        hauls = hauls[hauls["year"].isin(years)]
+        is_valid = hauls[["lon", "rate"]].notna().all(axis=1)
+        self._feedback.info(
+            f"Tables of catch rates: {is_valid.sum()} valid rows. Skipped {(~is_valid).sum()} that "
+            "are invalid, or have no place or no rate."
+        )
+        for (key, days, age), own in hauls[is_valid].groupby(["key", "age_days", "age_years"]):
+            species = self._species.wanted[key]
+            if own["rate"].min() > 0:
+                self._feedback.warn(
+                    f"No catch rate of {key} is 0. If hauls that caught none were left out, add "
+                    "them: sea with no haul counts as unknown, and not as empty."
+                )
+            if age != _NONE:
+                if age in young_ages(species):
+                    yield Catch(species, aged(int(age)), Layout.POINTS, own, age_years=int(age))
+            elif days != _NONE:
+                fish = f"fish of {days:.0f} days" if days else EGGS
+                yield Catch(species, fish, Layout.POINTS, own, age_days=days)
+            else:
+                yield Catch(species, UNDATED, Layout.POINTS, own)

@@ -1,0 +1,46 @@
+"""From a run's inputs to its survey surfaces: for the toolbox and the built-in maps alike."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ...model.species import require_species
+from ...runs.surveys.catches import Catch
+from ...runs.surveys.observed_stages import observed_stages
+from ...runs.surveys.survey_fit import FittedStage, fit_stages
+from ...space.sea import Sea
+from ...space.sea_paths import grid_bounds, working_grid
+from ...space.shapes import Region, Shape
+from ..run_inputs import RunInputs
+from .bathymetry import read_seabed
+from .survey_files import SurveySource
+from .survey_reader import SurveyReader, SurveyRequest
+
+
+def read_surveys(sources: Sequence[SurveySource], inputs: RunInputs) -> list[Catch]:
+    known = inputs.known_species
+    names = inputs.options.names("SPECIES") + inputs.options.names("OTHER_SPECIES")
+    chosen = [require_species(name, "SPECIES", known) for name in names]
+    request = SurveyRequest(
+        sources,
+        list({species.key: species for species in chosen}.values()),
+        inputs.years,
+        inputs.options.text("RATE_FIELD"),
+        inputs.options.integer("AGE_DAYS"),
+        inputs.options.number("SHORTEST_LARVA_MM") or 0.0,
+    )
+    return SurveyReader(request, known, inputs.feedback).read()
+
+
+def fit_surveys(catches: list[Catch], inputs: RunInputs) -> tuple[Sea, list[FittedStage]]:
+    """The sea has the same cells as the surfaces' values, on a grid that just covers them."""
+    region = inputs.region
+    feedback = inputs.feedback
+    sea = Sea.on_grid(region, working_grid(region), "The surveys' grid")
+    seabed = None
+    if inputs.data.has("BATHYMETRY"):
+        surroundings = Region(region.name, Shape.box(grid_bounds(sea.grid)))
+        seabed = read_seabed(inputs.data.raster("BATHYMETRY", surroundings), sea, feedback)
+    else:
+        feedback.info("With no BATHYMETRY, the catches are smoothed over distance alone.")
+    return sea.cropped(), fit_stages(observed_stages(catches, feedback), sea, seabed, feedback)
