@@ -15,12 +15,12 @@ run() {
 }
 data=$out/inputs/synthetic
 run exampledata OUTPUT="$out/inputs"
-run eggdevelopment TEMPERATURE="${data}_temperature.nc" SPECIES=cod OUTPUT="$out/cod_egg_days.tif"
+run eggdevelopment TEMPERATURE="${data}_temperature.nc" SPECIES=herring DISTRIBUTION=surveys \
+    OUTPUT="$out/herring_egg_days.tif"
 run consumption TEMPERATURE="${data}_temperature.nc" ASSESSMENT="${data}_assessments.csv" \
-    SPAWNING="${data}_spawning.geojson" NURSERY="${data}_nursery.geojson" \
-    LANDINGS_SHARE="${data}_landings_share.csv" \
+    DISTRIBUTION=surveys LANDINGS_SHARE="${data}_landings_share.csv" \
     OUTPUT="$out/consumption.tif" OUTPUT_TOTALS="$out/totals.csv"
 
 HOME=$home /usr/bin/python3 "$root/scripts/draw_map.py" "$out/map.png" 14 \
-    "$out/cod_egg_days.tif" "$out/consumption.tif"
+    "$out/herring_egg_days.tif" "$out/consumption.tif"
 echo "Rasters, totals.csv and map.png are in $out"

@@ -107,7 +107,13 @@ def observations_to_zones() -> None:
     )
     observations = model.inputs("gridobservations", "INPUT")
     stocks = model.inputs(
-        "consumption", "ASSESSMENT", "FIRST_YEAR", "LAST_YEAR", "SPAWNING", "LANDINGS_SHARE"
+        "consumption",
+        "ASSESSMENT",
+        "FIRST_YEAR",
+        "LAST_YEAR",
+        "DISTRIBUTION",
+        "SPAWNING",
+        "LANDINGS_SHARE",
     )
     zones = model.inputs("zonalsummary", "ZONES")
     model.step(
@@ -143,7 +149,7 @@ def baseline_against_warming() -> None:
     sea = model.inputs(
         "consumption", "TEMPERATURE", "BOTTOM_TEMPERATURE", "FIRST_YEAR", "LAST_YEAR"
     )
-    stocks = model.inputs("consumption", "ASSESSMENT", "SPAWNING", "LANDINGS_SHARE")
+    stocks = model.inputs("consumption", "ASSESSMENT", "DISTRIBUTION", "SPAWNING", "LANDINGS_SHARE")
     offset = model.inputs("consumption", "TEMPERATURE_OFFSET", TEMPERATURE_OFFSET=2.0)
     # In scripts, a model passes on an omitted input as empty, and not as its default.
     offset["TEMPERATURE_OFFSET"] = Source.fromExpression("coalesce(@TEMPERATURE_OFFSET, 2)")
@@ -186,6 +192,7 @@ def annual_report() -> None:
         "ASSESSMENT",
         "FIRST_YEAR",
         "LAST_YEAR",
+        "DISTRIBUTION",
         "SPAWNING",
         "NURSERY",
         "LANDINGS_SHARE",
@@ -226,9 +233,8 @@ def batch_files() -> None:
     def rows(written: Callable[[Any], Any]) -> str:
         lines = []
         for key in algorithm.parameterDefinition("SPECIES").options():
-            values = {
-                name: written(value) for name, value in {**defaults, "SPECIES": [key]}.items()
-            }
+            given = {**defaults, "SPECIES": [key], "DISTRIBUTION": "surveys"}
+            values = {name: written(value) for name, value in given.items()}
             outputs = {"OUTPUT": f"consumption_{key}.tif", "OUTPUT_CELLS": "", "OUTPUT_TOTALS": ""}
             lines.append(json.dumps({"PARAMETERS": values, "OUTPUTS": outputs}))
         return "[\n" + ",\n".join(lines) + "\n]"

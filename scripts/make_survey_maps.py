@@ -1,0 +1,214 @@
+"""Fits the built-in survey surfaces with the code of `surveygrounds`, into resources/.
+
+Usage: make_survey_maps.py [DATA_FOLDER]     (default: ../shared/data)
+"""
+
+from __future__ import annotations
+
+import csv
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import qgis_session
+from scipy import ndimage
+
+qgis_session.load_package()
+
+from prerecruit.core.builtin.resource_tables import RESOURCES, builtin_species  # noqa: E402
+from prerecruit.core.builtin.survey_maps import STAGES_FILE, SURFACES_FILE  # noqa: E402
+from prerecruit.core.feedback import Feedback, spans  # noqa: E402
+from prerecruit.core.read.grids.raster_files import read_raster  # noqa: E402
+from prerecruit.core.read.run_inputs import RunInputs  # noqa: E402
+from prerecruit.core.read.surveys.survey_inputs import fit_surveys, read_surveys  # noqa: E402
+from prerecruit.core.runs.options import Options  # noqa: E402
+from prerecruit.core.runs.surveys.catches import Catch  # noqa: E402
+from prerecruit.core.runs.surveys.survey_fit import FittedStage  # noqa: E402
+from prerecruit.core.space.grid import Grid  # noqa: E402
+from prerecruit.core.space.sea import Sea  # noqa: E402
+from prerecruit.core.space.stages import EGG_AGE_DAYS, Evidence, Stage  # noqa: E402
+
+# Later years are kept for checking the result.
+YEARS = range(2004, 2013)
+# Cells around the region, for users whose outline of it differs a little.
+_BORDER_CELLS = 2
+_LEAST_DENSITY = 1e-6
+# Herring's autumn components, as the larval surveys name them, by their southern limits.
+_COMPONENT_SOUTH_DEG = {"CNS": 53.0, "Buchan": 56.0, "Or/Sh": 58.0}
+_AUTUMN_MONTHS = (9, 10)
+
+
+class Log(Feedback):
+    def show(self, message: str, is_warning: bool) -> None:
+        if is_warning:
+            print(message)
+
+
+class Bathymetry:
+    """The one given input of a fit."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+
+    def has(self, name: str) -> bool:
+        return name == "BATHYMETRY"
+
+    def raster(self, name: str, region: Any) -> Any:
+        return read_raster(str(self._path), "", region, Feedback())
+
+
+def _inputs(data: Path, species: str = "") -> RunInputs:
+    given = {"FIRST_YEAR": YEARS[0], "LAST_YEAR": YEARS[-1], "SPECIES": species}
+    # Smaller larvae in February are of the winter-spawning Downs herring.
+    given["SHORTEST_LARVA_MM"] = 19
+    bathymetry: Any = Bathymetry(data / "ocean/areas/etopo5_northsea.nc")
+    return RunInputs(bathymetry, Options(given.get), Log())
+
+
+def read_catches(data: Path) -> list[Catch]:
+    surveys = data / "surveys"
+    offshore = [
+        surveys / "ibts_cpue_age_haul_2004-2012.zip",
+        *(surveys / f"ibts_exchange_{year}.zip" for year in YEARS),
+    ]
+    coastal = [surveys / "sns_exchange_1985-2020.zip", surveys / "bts_sole_cpue_length_haul.zip"]
+    return [
+        *read_surveys([surveys / "mik_hauls_and_lengths_1992-2020.zip"], _inputs(data, "herring")),
+        *read_surveys(offshore, _inputs(data)),
+        *read_surveys(coastal, _inputs(data, "plaice, sole")),
+    ]
+
+
+def herring_eggs(data: Path, sea: Sea, years: list[int]) -> FittedStage:
+    """The larval surveys give each component's extent and its total, and no catch rates."""
+    larvae = pd.read_csv(data / "surveys/herring_larvae_presences_2000-2020.csv")
+    larvae = larvae[larvae["year"].isin(years) & larvae["month"].isin(_AUTUMN_MONTHS)]
+    index = pd.read_csv(data / "surveys/ihls_larval_index_by_component.txt", sep=r"\s+")
+    index = index[(index["Year"] + 1900).isin(years)]
+    weights = index.groupby("Area")["L<=9"].mean()
+    component = np.searchsorted(list(_COMPONENT_SOUTH_DEG.values()), larvae["Latitude"], "right")
+    values = np.zeros(len(sea.cells))
+    for number, name in enumerate(_COMPONENT_SOUTH_DEG, 1):
+        own = larvae[component == number]
+        cells = sea.grid.locate(own["Longitude"].to_numpy(), own["Latitude"].to_numpy())
+        found = np.bincount(cells[cells >= 0], minlength=sea.grid.size).reshape(sea.grid.shape)
+        # The positions are thinned to one in every few cells.
+        extent = sea.gather(ndimage.gaussian_filter(found.astype(float), 2.0))
+        values += weights[name] * extent / (extent @ sea.area_m2)
+    values /= np.average(values, weights=sea.area_m2)
+    source = (
+        f"IHLS {spans(years)}; where larvae were found in autumn, weighted by each component's "
+        "index. Larvae stand in for eggs."
+    )
+    stage = Stage(None, EGG_AGE_DAYS, evidence=Evidence("eggs", "untested", source))
+    return FittedStage("herring", stage, values, np.zeros(len(values), dtype=bool), {})
+
+
+def _without_surface(key: str, name: str, age_days: float, source: str) -> FittedStage:
+    stage = Stage(None, age_days, age_days > 0, Evidence(name, "none", source))
+    return FittedStage(key, stage, np.ones(0), np.ones(0), {})
+
+
+def _is_used(band: FittedStage) -> bool:
+    is_eggs = band.stage.age_days == EGG_AGE_DAYS
+    return band.key != ("herring" if is_eggs else "saithe")
+
+
+def _young_saithe(adults: FittedStage) -> FittedStage:
+    """The few hauls that catch any would put them all in a few spots."""
+    evidence: Any = adults.stage.evidence
+    source = (
+        "Young saithe live close inshore, where trawl surveys do not go, so they are left where "
+        "the adults are."
+    )
+    stage = Stage(None, evidence=replace(evidence, stage="young fish", grade="weak", source=source))
+    return replace(adults, stage=stage, row={})
+
+
+def fit_builtin(
+    data: Path, catches: list[Catch], years: list[int]
+) -> tuple[Sea, list[FittedStage]]:
+    """From those years alone, so that the others can test the result."""
+    kept = [replace(catch, hauls=catch.hauls[catch.hauls["year"].isin(years)]) for catch in catches]
+    sea, fitted = fit_surveys([catch for catch in kept if len(catch.hauls)], _inputs(data))
+    stages = [
+        herring_eggs(data, sea, years),
+        _without_surface(
+            "mackerel",
+            "eggs",
+            EGG_AGE_DAYS,
+            "No survey here covers its spawning season, so the spread is even.",
+        ),
+        *(band for band in fitted if _is_used(band)),
+        _young_saithe(next(band for band in fitted if band.key == "saithe")),
+    ]
+    order = list(builtin_species())
+    return sea, sorted(
+        stages,
+        key=lambda band: (
+            order.index(band.key),
+            band.stage.age_days != 0,
+            band.stage.age_days or 0,
+        ),
+    )
+
+
+def _cell(value: Any) -> Any:
+    return ("" if np.isnan(value) else f"{value:.3g}") if isinstance(value, float) else value
+
+
+def write_builtin(sea: Sea, stages: list[FittedStage], folder: Path) -> None:
+    width, height = sea.grid.cell_size
+    grid = Grid.regular(
+        sea.grid.x_edges[0] - _BORDER_CELLS * width,
+        sea.grid.y_edges[0] + _BORDER_CELLS * height,
+        width,
+        height,
+        (sea.grid.shape[0] + 2 * _BORDER_CELLS, sea.grid.shape[1] + 2 * _BORDER_CELLS),
+    )
+    is_land = np.pad(np.isnan(sea.scatter(sea.area_m2)), _BORDER_CELLS, constant_values=True)
+    cells_away, nearest = ndimage.distance_transform_edt(is_land, return_indices=True)
+    cover = cells_away <= 1.5 * _BORDER_CELLS
+
+    def bordered(values: np.ndarray) -> np.ndarray:
+        return np.where(cover, np.pad(sea.scatter(values), _BORDER_CELLS)[tuple(nearest)], 0)
+
+    arrays: dict[str, Any] = {"x_edges": grid.x_edges, "y_edges": grid.y_edges, "cover": cover}
+    rows = []
+    for band in stages:
+        evidence: Any = band.stage.evidence
+        name = "" if evidence.grade == "none" else f"{band.key} {evidence.stage}"
+        if name:
+            arrays[name] = bordered(np.log(np.maximum(band.values, _LEAST_DENSITY))).astype("f2")
+            arrays[f"{name} unsurveyed"] = bordered(band.is_unsurveyed).astype(bool)
+        row = {
+            "species": band.key,
+            "stage": evidence.stage,
+            "age_days": band.stage.age_days,
+            "is_settled": "yes" if band.stage.is_settled else "no",
+            "grade": evidence.grade,
+            "surface": name,
+            "unsurveyed_share": evidence.unsurveyed_share,
+        }
+        shown = {
+            column: value
+            for column, value in band.row.items()
+            if column not in ("evidence", "smoothing", "years")
+        }
+        rows.append({**row, **shown, **row, "source": evidence.source})
+    np.savez_compressed(folder / SURFACES_FILE, **arrays)
+    with (folder / STAGES_FILE).open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, max(rows, key=len), lineterminator="\n")
+        writer.writeheader()
+        writer.writerows({column: _cell(value) for column, value in row.items()} for row in rows)
+
+
+def main(data: Path) -> None:
+    write_builtin(*fit_builtin(data, read_catches(data), list(YEARS)), RESOURCES)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]) if sys.argv[1:] else qgis_session.ROOT.parent / "shared/data")
