@@ -107,6 +107,66 @@ def daily_food(inputs: dict[str, Any]) -> None:
     )
 
 
+def prey_split(inputs: dict[str, Any]) -> None:
+    """Table 8 is of all fish, so only the shares can be compared."""
+    carbon = pd.read_csv(qgis_session.ROOT / "resources/guilds.csv", index_col="guild")
+    table = run_for_table("cohort", **inputs, FIRST_YEAR=1990, LAST_YEAR=1999)
+    paper = published("heath_2007_prey").set_index("prey").gc_m2_1990s.astype(float)
+    tonnes = table[[f"{prey}_t" for prey in paper.index]]
+    ours = tonnes.mul(table.guild.map(carbon.carbon_per_wet_weight), axis=0).sum()
+    rows = zip(paper.index, *((f"{s:.1%}" for s in food / food.sum()) for food in (ours, paper)))
+    print_table("The split among prey, 1990-1999 (Table 8)", ["Prey", "Ours", "Paper"], rows)
+
+
+def may_rate(inputs: dict[str, Any]) -> None:
+    rows = []
+    for prey in ("all", "mesozooplankton"):
+        cells = run_for_table(
+            "consumption",
+            "OUTPUT_CELLS",
+            **inputs,
+            **YEARS,
+            PERIOD="month",
+            PREY=prey,
+            DISTRIBUTION="surveys",
+        )
+        may = cells[cells.start.str.contains("-05-") & cells.complete.astype(bool)]
+        rate = may.total * 1000 / 31
+        by_year = (rate * may.area_km2).groupby(may.start).sum() / may.groupby(
+            "start"
+        ).area_km2.sum()
+        by_cell = rate.groupby(may.cell).mean()
+        ranges = (f"{values.min():.1f}-{values.max():.1f}" for values in (by_year, by_cell))
+        rows.append([prey, f"{by_year.mean():.1f}", *ranges])
+    headers = ["Prey", "Mean", "Range of years", "Range of 1° cells"]
+    print_table("Food in May, in mgC per m² a day (field studies: 5-50)", headers, rows)
+
+
+def fixed_eggs(inputs: dict[str, Any]) -> None:
+    def change(**given: Any) -> tuple[pd.DataFrame, pd.Series, float]:
+        base = run_for_table("cohort", **inputs, **YEARS, **given)
+        fixed = run_for_table(
+            "cohort", **inputs, **YEARS, **given, FIXED_EGG_DAYS=10, FIXED_EGG_MORTALITY=0.225
+        )
+        before, after = (table.groupby("species").prerecruit_gc_m2.sum() for table in (base, fixed))
+        return base, after / before - 1, after.sum() / before.sum() - 1
+
+    base, by_species, _ = change()
+    losses = (base.egg_days * base.egg_mortality).groupby(base.species).mean()
+    shares = base.groupby("species").prerecruit_gc_m2.sum() / base.prerecruit_gc_m2.sum()
+    print_table(
+        "Eggs fixed at a loss of 2.25",
+        ["Species", "Own egg loss", "Share of the food", "Change in its food"],
+        [
+            [key, f"{losses[key]:.2f}", f"{shares[key]:.0%}", f"{by_species[key]:+.1%}"]
+            for key in SPECIES
+        ],
+    )
+    units = ("dry_ug", "wet_ug", "dry_mg", "wet_mg", "dry_g", "wet_g")
+    changes = (f"{unit} {change(MORTALITY_WEIGHT_UNIT=unit)[2]:+.1%}" for unit in units)
+    print(f"\nThe total's change by unit of weight: {', '.join(changes)}.")
+
+
 def totals(inputs: dict[str, Any]) -> None:
     def total(**changes: Any) -> float:
         return (
@@ -200,7 +260,10 @@ def main(data: Path) -> None:
     shares(inputs)
     eggs(inputs)
     daily_food(inputs)
+    prey_split(inputs)
+    may_rate(inputs)
     totals(inputs)
+    fixed_eggs(inputs)
     with tempfile.TemporaryDirectory() as folder:
         summary_method(inputs, data, Path(folder) / "summary.csv")
     qgis_session.finish()

@@ -1,4 +1,4 @@
-"""What the two comparisons with the papers share."""
+"""What the comparisons with papers and surveys share."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ def run_for_table(algorithm: str, output: str = "OUTPUT", **parameters: Any) -> 
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "table.csv"
         qgis_session.run(algorithm, **{"OUTPUT": "TEMPORARY_OUTPUT", output: path}, **parameters)
-        return pd.read_csv(path)
+        return pd.read_csv(path, dtype={"zone": str})
 
 
 def print_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
