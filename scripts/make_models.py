@@ -153,7 +153,7 @@ def baseline_against_warming() -> None:
     offset = model.inputs("consumption", "TEMPERATURE_OFFSET", TEMPERATURE_OFFSET=2.0)
     # In scripts, a model passes on an omitted input as empty, and not as its default.
     offset["TEMPERATURE_OFFSET"] = Source.fromExpression("coalesce(@TEMPERATURE_OFFSET, 2)")
-    species = model.inputs("eggdevelopment", "SPECIES")
+    species = {**model.inputs("eggdevelopment", "SPECIES"), "DISTRIBUTION": stocks["DISTRIBUTION"]}
     model.model.parameterDefinition("SPECIES").setDescription("Species for the egg map")
     for row, (name, algorithm, own, outputs) in enumerate(
         (

@@ -38,11 +38,16 @@ def survey_grounds() -> Grounds:
         if name and name not in surfaces:
             values = np.where(arrays["cover"], np.exp(arrays[name].astype(float)), np.nan)
             surfaces[name] = Surface(f"The survey surface {name}", grid, values)
+        unsurveyed = None
+        if name:
+            values = surfaces[name].values * arrays[f"{name} unsurveyed"]
+            unsurveyed = Surface(surfaces[name].origin, grid, values)
         stage = Stage(
             surfaces.get(name),
             float(row["age_days"]) if row["age_days"] else None,
             row["is_settled"] == "yes",
             Evidence(row["stage"], row["grade"], row["source"], float(row["unsurveyed_share"])),
+            unsurveyed,
         )
         stages.append((row["species"], stage))
     return Grounds.from_stages(stages, "The built-in surveys")

@@ -5,16 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
+from ..builtin.subarea import subarea_4
 from ..builtin.survey_maps import survey_cover, survey_grounds
 from ..errors import InputError
 from ..feedback import Feedback
 from ..model.species import Species
-from ..space.density import DensitySharing, Shares, cell_means
+from ..space.coverage import area_m2
+from ..space.density import Density, DensitySharing, Shares, cell_means
 from ..space.sea import Sea
 from ..space.stages import Grounds, Stage
 
 # Outlines of one sea differ a little along its coasts and edges.
 _MOST_BEYOND_SURVEYS = 0.02
+_WHOLE_SEA = 0.9
 _DOUBTFUL_GRADES = ("weak", "untested", "none")
 
 
@@ -53,6 +56,7 @@ class Placing:
             for key in keys
         }
         self._check_roles()
+        self._amounts: dict[Density, float] = {}
 
     def _check_sea(self) -> None:
         cover = survey_cover()
@@ -64,8 +68,9 @@ class Placing:
         if beyond > _MOST_BEYOND_SURVEYS:
             raise InputError(
                 f"The built-in surveys are of ICES Subarea 4, and {beyond:.0%} of {region.name} "
-                "lies beyond it. Set DISTRIBUTION to uniform; 'Grounds from surveys' makes "
-                "SPAWNING and NURSERY from that sea's own surveys."
+                "lies beyond it. If that is land, clip it off. For another sea, set DISTRIBUTION "
+                "to uniform; 'Grounds from surveys' makes SPAWNING and NURSERY from its own "
+                "surveys."
             )
 
     def _check_roles(self) -> None:
@@ -89,6 +94,37 @@ class Placing:
         if density not in self._shares:
             self._shares[density] = self._sharing.shares(density)
         return self._shares[density]
+
+    def _amount(self, density: Density) -> float:
+        if density not in self._amounts:
+            in_cells, outside = self._sharing.amounts(density)
+            self._amounts[density] = float(in_cells.sum()) + outside
+        return self._amounts[density]
+
+    def unsurveyed_share(self, stage: Stage | None) -> float:
+        """Of its fish in this region. A user's surface knows it only for its own region."""
+        if stage and stage.unsurveyed and stage.density:
+            return self._amount(stage.unsurveyed) / self._amount(stage.density)
+        return (
+            stage.evidence.unsurveyed_share if stage and stage.density and stage.evidence else 0.0
+        )
+
+    def _report_part_of_sea(self) -> None:
+        """A built-in surface has a mean of 1 over Subarea 4, so its amount is a share of that."""
+        whole_m2 = area_m2(subarea_4().shape)
+        if self.name != "surveys" or self._sea.region_m2 > _WHOLE_SEA * whole_m2:
+            return
+        shares = [
+            f"{key} {self._amount(stages[0].density) / whole_m2:.1%}"
+            for key, stages in self.later.items()
+            if stages and stages[0].unsurveyed and stages[0].density
+        ]
+        if shares:
+            self._feedback.warn(
+                f"Each whole stock is put inside {self._sea.region.name}, though the surveys find "
+                f"only these shares of the North Sea's young fish there: {', '.join(shares)}. For "
+                "a part of the sea, leave REGION empty and use 'Summary by zone'."
+            )
 
     def route(self, key: str, settling_age_days: float) -> list[tuple[float, Stage]]:
         """The stages after hatching, each with the age at which it is reached, youngest first."""
@@ -170,6 +206,7 @@ class Placing:
                 f"No NURSERY grounds for {', '.join(staying)}: they stay where they hatch."
             )
         self._report_stages(last_days)
+        self._report_part_of_sea()
         doubtful = {
             key: names
             for key, last_day in last_days.items()

@@ -250,13 +250,12 @@ class ConsumptionRun:
         """Of food that survey surfaces place; NaN where they place none."""
         route = self._routes[cohort.species.key]
         stages = [self.gridded.placing.eggs[cohort.species.key], *(stage for _, stage in route)]
-        evidence = [stage.evidence if stage else None for stage in stages]
-        if not any(evidence):
+        if not any(stage and stage.evidence for stage in stages):
             return float("nan")
         food_t = self._daily_food_t(cohort)
         days = np.arange(1, len(food_t) + 1)
         by_stage_t = allocation.stage_weights([age_days for age_days, _ in route], days) @ food_t
-        return sum(t * seen.unsurveyed_share for t, seen in zip(by_stage_t, evidence) if seen)
+        return float(by_stage_t @ list(map(self.gridded.placing.unsurveyed_share, stages)))
 
     def report_unsurveyed(self, cohorts: Collection[Cohort]) -> None:
         """Logs the share of those cohorts' food that lies where no survey has been."""

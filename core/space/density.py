@@ -64,20 +64,22 @@ class DensitySharing:
         sea = self.sea
         if density is None:
             return Shares.of(sea.area_m2, sea.outside_m2)
-        if isinstance(density, Patches):
-            weights, outside = self._patch_weights(density)
-        else:
-            if density.grid not in self._regridders:
-                self._regridders[density.grid] = Regridder(density.grid, sea)
-            means, mean_outside = self._regridders[density.grid].densities(density.values)
-            weights = means * sea.area_m2
-            outside = mean_outside * sea.outside_m2
+        weights, outside = self.amounts(density)
         if not weights.sum() + outside > 0:
             raise InputError(
                 f"{density.origin} has no density above zero inside {sea.region.name}. "
                 "Check its values and its CRS."
             )
         return Shares.of(weights, outside)
+
+    def amounts(self, density: Density) -> tuple[np.ndarray, float]:
+        """Density times m² of sea: in each cell, and off the grid."""
+        if isinstance(density, Patches):
+            return self._patch_weights(density)
+        if density.grid not in self._regridders:
+            self._regridders[density.grid] = Regridder(density.grid, self.sea)
+        means, mean_outside = self._regridders[density.grid].densities(density.values)
+        return means * self.sea.area_m2, mean_outside * self.sea.outside_m2
 
     def _patch_weights(self, patches: Patches) -> tuple[np.ndarray, float]:
         sea = self.sea

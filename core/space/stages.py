@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from ..errors import InputError
-from .density import Density
+from .density import Density, Surface
 
 EGG_AGE_DAYS = 0
 
@@ -37,6 +37,8 @@ class Stage:
     # The fish have settled by then, so they get there by the settling age if it is sooner.
     is_settled: bool = False
     evidence: Evidence | None = None
+    # The part of a built-in density that lies in unsurveyed sea.
+    unsurveyed: Surface | None = None
 
 
 @dataclass(frozen=True)

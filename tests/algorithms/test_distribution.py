@@ -196,3 +196,19 @@ def test_surveygrounds_refusals(run, download, tmp_path):
     assert "Give survey files" in run.refusal("surveygrounds")
     own = write_text(tmp_path / "own.csv", "lon,lat,cod\n1,56,2\n")
     assert "would overwrite" in run.refusal("surveygrounds", INPUT=[str(own)], OUTPUT_SKILL=own)
+
+
+def test_a_small_region_has_its_own_unsurveyed_share_and_a_warning(run, small, tmp_path):
+    dogger = write_features(tmp_path / "dogger.geojson", (box(1, 54.5, 4, 56), {}))
+    given = {**small, "SPECIES": "saithe", "DISTRIBUTION": "surveys", "OUTPUT_TOTALS": True}
+    whole = run("consumption", given)
+    part = run("consumption", given, REGION=dogger)
+    shares = [(t := r.table("OUTPUT_TOTALS")).unsurveyed_t[0] / t.stage_t[0] for r in (whole, part)]
+    assert shares == pytest.approx([0.63, 0], abs=0.03)
+    assert "young fish there: saithe 0.0%" in part.warnings
+    assert "whole stock" not in whole.warnings
+
+
+def test_grounds_with_no_intensity_at_all_weigh_the_same(run, small, tmp_path):
+    own = write_features(tmp_path / "own.geojson", (box(1, 55, 2, 56), {"Intensity": None}))
+    assert run("consumption", small, SPAWNING=own).raster().at(1.6, 55.6)[0] > 0

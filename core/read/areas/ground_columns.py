@@ -60,7 +60,10 @@ def intensity_weights(table: Table, column: int | None, feedback: Feedback) -> l
     }
     cells = table.texts(column)
     words = [folded(cell).removesuffix("intensity") for cell in cells]
-    if not any(word in weights for word in words):
+    is_all_empty = (
+        column is not None and header_key(table.headers[column]) == "intensity" and not any(words)
+    )
+    if not (is_all_empty or any(word in weights for word in words)):
         return None
     weights[""] = weights["undetermined"]
     for index, word in enumerate(words):
@@ -81,6 +84,11 @@ def rows_by_stage(
     """The rows of each species key and age in days. Either may be None."""
     names = table.texts(table.column(*SPECIES_COLUMNS))
     keys = species_keys(list(dict.fromkeys(names)), table.name, known, feedback)
+    if age_column(table.headers) is None and len(set(table.texts(table.column("age")))) > 1:
+        feedback.warn(
+            f"{table.name}: the column 'age' has no unit, and is not used, so all ages make one "
+            "stage. For a stage at each age, give the days from hatching in a column age_days."
+        )
     rows: dict[tuple[str | None, float | None], list[int]] = {}
     for row, (name, age_days) in enumerate(zip(names, table.amounts(age_column(table.headers)))):
         if age_days > MOST_AGE_DAYS:

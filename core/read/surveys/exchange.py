@@ -41,6 +41,7 @@ _MATURE = (
     "III",
     "IV",
 )
+_USUAL_EMPTY_SHARE = 0.02
 _RECORD_COLUMNS = ["key", "survey", "year", "quarter", "length_cm", "number", "age", "is_mature"]
 
 
@@ -180,9 +181,16 @@ class ExchangeTables:
                 f"Skipped {unmeasured.sum()} row(s) of these species that are not valid numbers at "
                 "length (SpecVal 1), as ICES does."
             )
+        measured = list(set().union(*self._measured.values()))
+        empty = int((hauls["is_valid"] & ~hauls.index.isin(measured)).sum())
+        if empty > _USUAL_EMPTY_SHARE * valid:
+            feedback.warn(
+                f"{empty} of {valid} valid hauls have no row in HL for any species, and count as "
+                "zeros. That is right for a download of a few species; otherwise HL is incomplete."
+            )
         listed = set().union(*self._listed.values())
-        for name, measured in self._measured.items():
-            if orphans := len(measured - listed):
+        for name, own in self._measured.items():
+            if orphans := len(own - listed):
                 feedback.warn(
                     f"{name}: {orphans} haul(s) in HL have no row in HH, and are skipped."
                 )

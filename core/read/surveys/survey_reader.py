@@ -164,11 +164,14 @@ class SurveyReader:
         others = sorted(name for name in self._species.others if name and not name[-1].isdigit())
         listed = ", ".join(others[:_NAMES_SHOWN]) + (", …" if len(others) > _NAMES_SHOWN else "")
         if lacking or not found:
+            remedy = (
+                f" It has unknown species{': ' * bool(others)}{listed}. One of your own needs its "
+                "latin_name in the SPECIES_TABLE, or its AphiaID among its other_names."
+            )
             raise InputError(
                 f"{names} has no valid catch of {', '.join(lacking) or 'any known species'} in "
-                "these years. Choose other SPECIES or files. A species of your own needs its "
-                "latin_name in the SPECIES_TABLE, or its AphiaID among its other_names."
-                + (f" Unknown there: {listed}." if others else "")
+                "these years; the log says what was skipped. Choose other SPECIES or files."
+                + (remedy if self._species.others - {""} else "")
             )
         if others and not self._request.species:
             self._feedback.info(f"Left out, as they are not known species: {listed}.")

@@ -143,6 +143,10 @@ def _fitted(
     if graded == "none":
         values = np.ones_like(values)
         source += " No surface beat an even spread on left-out years, so the spread is even."
+        feedback.warn(
+            f"For {key}, {stage.name}, no surface beat an even spread on left-out years, so its "
+            "map is even. More years may mend that."
+        )
     if left_out:
         feedback.warn(
             f"For {key}, {stage.name}, {', '.join(left_out)} is left out: too few catches where it "

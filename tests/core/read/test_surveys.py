@@ -197,6 +197,7 @@ def test_tables_of_points(tmp_path):
         (TEXT, {"age_days": 5}, "for your own tables"),
         ("a,b\n1,2\n", {}, "a.csv is not a DATRAS"),
         ("lon,lat,n\n1,56,2\n", {}, "Set RATE_FIELD to one of: lon, lat, n"),
+        ("lon,lat,cod,density\n1,56,2,1025\n", {}, "could be the catch rate: density, cod"),
         ("lon,lat,cpue\n1,56,2\n", {}, "a.csv has no species column"),
         ("lon,lat,cod\n1,56,-2\n", {}, "a.csv, line 2, column 'cod': '-2' is negative"),
         ("x,y,cod\n500000,6200000,2\n", {}, "is not a latitude"),
@@ -240,3 +241,24 @@ def test_exchange_files_give_the_rectangle_rates_of_ices(shared, key, latin_name
     assert [ours[index] for index in theirs.index] == pytest.approx(theirs.tolist(), abs=0.05)
     # The Sound is fished, but is not in ICES's product.
     assert set(ours) - set(theirs.index) == {(1, "40G2"), (3, "40G2")}
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("lon,lat,station,length,cod\n1,56,a,5,1\n1,56,a,6,2\n1,56,b,5,7\n", {"no age given": 5}),
+        ("lon,lat,species,cpue\n1,56,Cod,6\n1,56.1,,0\n", {"no age given": 3}),
+        (
+            "lon,lat,age_days,cod\n1,56,0,9\n1,56,100,1\n1,56,104,2\n1,56,107,6\n1,56,130,4\n",
+            {"eggs": 9, "fish of 104 days": 3, "fish of 130 days": 4},
+        ),
+    ],
+)
+def test_rows_make_hauls_and_stages(tmp_path, text, expected):
+    assert rates(write_text(tmp_path / "a.csv", text)) == expected
+
+
+def test_hauls_that_hl_leaves_out_altogether_get_a_warning(tmp_path):
+    feedback = Feedback()
+    read(write_text(tmp_path / "a.csv", exchange_text(HAULS, LENGTHS[:3])), feedback=feedback)
+    assert feedback.warnings[0].startswith("2 of 3 valid hauls have no row in HL")
