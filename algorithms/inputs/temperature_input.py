@@ -4,12 +4,37 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from ...core.runs import options
 from ..framework import declare as p
 from ..framework.declare import Parameter
 
 if TYPE_CHECKING:
-    from ...core.space.temperature_source import TemperatureSource
+    from ...core.read.temperature.layered import LayeredTemperature
     from ..framework.job import Job
+
+
+def _stated(prefix: str, label: str) -> list[Parameter]:
+    return [
+        p.added_choice(
+            f"{prefix}TIME_STAMPS",
+            f"{label}: time stamps lie at each step's",
+            "auto goes by the file's time bounds or, with none, takes a step as being in the month "
+            "of its stamp. Choose end if January's mean is stamped 1 February.",
+            options.TIME_STAMPS,
+        ),
+        p.added_choice(
+            f"{prefix}TIME_STEP",
+            f"{label}: each step is the mean of a",
+            "auto goes by the file's time bounds, and then by the spacing of its steps.",
+            options.TIME_STEPS,
+        ),
+        p.added_choice(
+            f"{prefix}TEMPERATURE_UNIT",
+            f"{label}: unit",
+            "auto goes by the file's unit or, with none and a warning, by its values.",
+            options.TEMPERATURE_UNITS,
+        ),
+    ]
 
 
 def temperature(optional: bool = False) -> list[Parameter]:
@@ -17,8 +42,8 @@ def temperature(optional: bool = False) -> list[Parameter]:
         p.raster(
             "TEMPERATURE",
             "Sea temperature",
-            "A NetCDF file or multi-band GeoTIFF with a time axis, monthly or finer, in °C or "
-            "kelvin. Depth levels give both layers, 0-30 m and below. In scripts, also a folder "
+            "NetCDF, Zarr, GRIB or a multi-band GeoTIFF with a time axis, monthly or finer, in °C "
+            "or kelvin. Depth levels give both layers, 0-30 m and below. In scripts, also a folder "
             "or a pattern.",
             optional,
         ),
@@ -37,7 +62,7 @@ def temperature(optional: bool = False) -> list[Parameter]:
             p.text(
                 "BOTTOM_VARIABLE",
                 "Bottom temperature variable",
-                "The same, for the bottom temperature file.",
+                "The same, in the bottom temperature's file or, with none, in the temperature's.",
             ),
             p.text(
                 "TEMPERATURE_PATTERN",
@@ -53,7 +78,24 @@ def temperature(optional: bool = False) -> list[Parameter]:
             p.text(
                 "START_MONTH",
                 "Month of the first band (YYYY-MM)",
-                "For a raster whose bands are consecutive months but carry no dates.",
+                "For a file whose steps are consecutive months but carry no dates, or wrong ones.",
+            ),
+            *_stated("", "Temperature"),
+            *_stated("BOTTOM_", "Bottom temperature"),
+            p.added_choice(
+                "DEPTH_LEVELS",
+                "Depth levels are",
+                "depths: true depths. terrain_following: the top level is the upper layer, and the "
+                "lowest is the deep one. auto goes by the file, and warns where its depths cannot "
+                "be true.",
+                options.DEPTH_LEVELS,
+            ),
+            p.added_choice(
+                "ZERO_VALUES",
+                "Exact zeros are",
+                "auto takes them as land, with a warning, where they stand apart from all other "
+                "values.",
+                options.ZERO_VALUES,
             ),
             p.shared_number(
                 "TEMPERATURE_OFFSET",
@@ -68,23 +110,25 @@ def temperature(optional: bool = False) -> list[Parameter]:
     ]
 
 
-def read(job: Job) -> TemperatureSource:
+def read(job: Job) -> LayeredTemperature:
     """It stays open until the job ends."""
+    from ...core.read.cf.stated import Stated
     from ...core.read.temperature.series_files import GridFiles, open_temperature
 
-    def grid_files(name: str, variable: str, pattern: str) -> GridFiles:
+    has_bottom = job.layers.given("BOTTOM_TEMPERATURE") is not None
+
+    def grid_files(name: str, pattern: str) -> GridFiles:
         source, assigned_crs = job.layers.raster(name) or ("", "")
-        files = GridFiles(
-            source, job.text(variable), job.text(pattern), job.text("START_MONTH"), assigned_crs
-        )
+        stated = Stated.of(job.inputs.options, name == "BOTTOM_TEMPERATURE", has_bottom)
+        files = GridFiles(source, job.text(pattern), assigned_crs, stated)
         for path in files.paths()[0]:
             job.outputs.protect(path, name)
         return files
 
-    upper = grid_files("TEMPERATURE", "VARIABLE", "TEMPERATURE_PATTERN")
-    bottom = None
-    if job.layers.given("BOTTOM_TEMPERATURE") is not None:
-        bottom = grid_files("BOTTOM_TEMPERATURE", "BOTTOM_VARIABLE", "BOTTOM_PATTERN")
-    opened = open_temperature(upper, bottom, job.inputs.region, job.feedback)
+    upper = grid_files("TEMPERATURE", "TEMPERATURE_PATTERN")
+    bottom = grid_files("BOTTOM_TEMPERATURE", "BOTTOM_PATTERN") if has_bottom else None
+    opened = open_temperature(
+        upper, bottom, job.inputs.region, job.feedback, job.text("BOTTOM_VARIABLE")
+    )
     job.open_inputs.callback(opened.close)
     return opened

@@ -13,14 +13,18 @@ from ..errors import InputError
 from ..feedback import Feedback
 from ..formats.map_tags import empty_bands, is_synthetic, read_attributes, read_band_labels
 from ..formats.quantity_tags import survival_days
-from ..read.cf.layout import layout_of, plane_of
-from ..read.cf.packing import unpack
+from ..read.cf.layout import ERA5_VERSIONS, layout_of
+from ..read.cf.packing import temperature_packing, unpack
+from ..read.cf.plane import OWN_PLANE, Plane, false_origin_m, grid_mapping_of, plane_of
+from ..read.cf.stated import Stated
 from ..read.cf.variables import Variable, choose_variables, gridded_variables
 from ..read.grids.placement import place_on_region
 from ..read.grids.raster import Raster
+from ..read.run_inputs import RunInputs
 from ..read.temperature.cube import Cube
 from ..read.temperature.layered import LayeredTemperature, open_series
 from ..read.temperature.series import Series
+from ..read.temperature.vertical import stands_for_deep
 from ..space.sea import no_overlap
 from ..space.shapes import Region
 from .geo import projection_of
@@ -42,26 +46,35 @@ def _as_dataset(data: Any, name: str) -> xr.Dataset:
 
 
 def variables_of(dataset: xr.Dataset) -> dict[str, Variable]:
+    return {str(name): _variable(dataset[name]) for name in dataset.variables}
+
+
+def _variable(array: xr.DataArray) -> Variable:
     """xarray moves some CF attributes into the encoding as it decodes them."""
-    moved = ("coordinates", "bounds", "grid_mapping", "climatology")
-    return {
-        str(name): Variable(
-            str(name),
-            tuple(map(str, variable.dims)),
-            variable.shape,
-            {
-                **{key: variable.encoding[key] for key in moved if variable.encoding.get(key)},
-                **variable.attrs,
-            },
-            variable.to_numpy,
-        )
-        for name, variable in dataset.variables.items()
-    }
+    moved = ("bounds", "grid_mapping", "climatology", "units", "calendar")
+    attributes = {key: array.encoding[key] for key in moved if array.encoding.get(key)}
+    # A depth that was selected stays as a scalar coordinate, which no attribute names.
+    attributes["coordinates"] = " ".join(
+        str(name) for name in array.coords if name not in array.dims
+    )
+    is_coarse = array.dtype.kind == "M" and array.encoding.get("dtype") == np.float32
+    # A float32 holds a date only to the nearest few minutes.
+    load = array.dt.round("10min").to_numpy if is_coarse else array.to_numpy
+    dimensions = tuple(map(str, array.dims))
+    return Variable(str(array.name), dimensions, array.shape, {**attributes, **array.attrs}, load)
 
 
-def projection_of_variable(variable: Variable, variables: Mapping[str, Variable]) -> Any:
-    mapping = variables.get(variable.text("grid_mapping") or "spatial_ref") or variables.get("crs")
-    return projection_of(mapping.attributes if mapping else None)
+def projection_of_variable(
+    variable: Variable, variables: Mapping[str, Variable], plane: Plane = OWN_PLANE
+) -> Any:
+    mapping = (
+        grid_mapping_of(variable, variables) or variables.get("spatial_ref") or variables.get("crs")
+    )
+    if plane.is_lonlat or mapping is None:
+        return None
+    return projection_of(
+        {**mapping.attributes, **false_origin_m(mapping, plane)}, bool(plane.stored_unit_m)
+    )
 
 
 def _packing(array: xr.DataArray) -> dict[str, Any]:
@@ -79,26 +92,30 @@ class TemperatureArray:
     """One temperature variable, with its axes in the order (extra…, time, level, y, x)."""
 
     def __init__(
-        self, dataset: xr.Dataset, variable: Variable, variables: Mapping[str, Variable], name: str
+        self, dataset: xr.Dataset, variable: Variable, name: str, stated: Stated, feedback: Feedback
     ) -> None:
-        layout = layout_of(variable, variables, name)
+        variables = variables_of(dataset)
+        layout = layout_of(variable, variables, dataset.attrs, name, stated)
+        origin = f"{name} ({variable.name})"
+        units = stated.units(variable.text("units"))
+        self.stated = stated
         self.extra = dict(layout.extra)
         self.array = dataset[variable.name]
+        self.packing = temperature_packing(_packing(self.array), units, origin, feedback)
+        if self.extra.pop(ERA5_VERSIONS, None):
+            self.array = self.array.max(ERA5_VERSIONS)
         self._axes = [
             dimension or f"_axis_{index}" for index, dimension in enumerate(layout.dimensions)
         ]
-        self.packing = _packing(self.array)
         self.cube = Cube(
-            origin=f"{name} ({variable.name})",
-            units=variable.text("units"),
+            origin=origin,
+            units=units,
             times=layout.times,
             vertical=layout.vertical,
             plane=layout.plane,
-            projection=None
-            if layout.plane.is_lonlat
-            else projection_of_variable(variable, variables),
+            projection=projection_of_variable(variable, variables, layout.plane),
             read=_never_read,
-            is_bottom=variable.is_bottom and layout.vertical is None,
+            is_bottom=variable.is_bottom and not layout.has_levels,
             empty_steps=empty_bands(dataset.attrs),
             is_synthetic=is_synthetic(dataset.attrs),
         )
@@ -122,29 +139,25 @@ class TemperatureArray:
 class Ensemble:
     """The upper and deep temperature, which may have dimensions such as member or scenario."""
 
-    def __init__(
-        self,
-        temperature: Any,
-        bottom_temperature: Any,
-        variable: str | None,
-        bottom_variable: str | None,
-    ) -> None:
-        dataset = _as_dataset(temperature, "temperature")
-        variables = variables_of(dataset)
-        main, bottom = choose_variables(variables, variable, False, "temperature")
-        self.main = TemperatureArray(dataset, main, variables, "temperature")
-        levels = self.main.cube.vertical
-        has_deep = levels is not None and (levels.levels is None or levels.levels.has_deep)
-        self.bottom = (
-            TemperatureArray(dataset, bottom, variables, "temperature")
-            if bottom and not has_deep
-            else None
+    def __init__(self, temperature: Any, bottom_temperature: Any, inputs: RunInputs) -> None:
+        feedback = inputs.feedback
+        has_bottom = bottom_temperature is not None
+        stated, bottom_stated = (
+            Stated.of(inputs.options, is_bottom, has_bottom) for is_bottom in (False, True)
         )
-        if bottom_temperature is not None:
-            dataset = _as_dataset(bottom_temperature, "bottom_temperature")
-            variables = variables_of(dataset)
-            bottom, _ = choose_variables(variables, bottom_variable, True, "bottom_temperature")
-            self.bottom = TemperatureArray(dataset, bottom, variables, "bottom_temperature")
+        name = "temperature"
+        dataset = _as_dataset(temperature, name)
+        main, bottom = choose_variables(variables_of(dataset), name, stated, feedback)
+        self.main = TemperatureArray(dataset, main, name, stated, feedback)
+        if has_bottom:
+            name = "bottom_temperature"
+            dataset = _as_dataset(bottom_temperature, name)
+        if has_bottom or bottom_stated.variable:
+            bottom, _ = choose_variables(variables_of(dataset), name, bottom_stated, feedback)
+        elif stands_for_deep(self.main.cube, stated):
+            bottom = None
+        stated = bottom_stated if has_bottom else stated
+        self.bottom = TemperatureArray(dataset, bottom, name, stated, feedback) if bottom else None
         self.arrays = [given for given in (self.main, self.bottom) if given]
         self.is_lazy = any(given.array.chunks for given in self.arrays)
         self.sizes: dict[str, int] = {}
@@ -170,6 +183,7 @@ class Ensemble:
                 [given.cube if member is None else given.member_cube(member)],
                 given.cube.origin,
                 region,
+                given.stated,
                 feedback,
             )
             for given in self.arrays
@@ -203,7 +217,7 @@ def raster_of(data: Any, name: str, region: Region, feedback: Feedback) -> Raste
     variables = variables_of(dataset)
     variable = variables[maps[0]]
     y_dimension, x_dimension, plane = plane_of(variable, variables, name)
-    projection = None if plane.is_lonlat else projection_of_variable(variable, variables)
+    projection = projection_of_variable(variable, variables, plane)
     placement = place_on_region(
         plane, projection, region.shape.bounds, name, feedback, must_be_even=False
     )

@@ -59,6 +59,15 @@ def consumption(
     bottom_temperature: xr.Dataset | xr.DataArray | None = None,
     variable: str | None = None,
     bottom_variable: str | None = None,
+    start_month: str | None = None,
+    time_stamps: str = "auto",
+    time_step: str = "auto",
+    temperature_unit: str = "auto",
+    bottom_time_stamps: str = "auto",
+    bottom_time_step: str = "auto",
+    bottom_temperature_unit: str = "auto",
+    depth_levels: str = "auto",
+    zero_values: str = "auto",
     temperature_offset: float = 0.0,
     species: str | Sequence[str] | None = None,
     other_species: str | Sequence[str] | None = None,
@@ -102,7 +111,7 @@ def consumption(
     """
     arguments = dict(locals())
     inputs = run_inputs(arguments)
-    ensemble = Ensemble(temperature, bottom_temperature, variable, bottom_variable)
+    ensemble = Ensemble(temperature, bottom_temperature, inputs)
     by_species = checked_switch("by_species", by_species or False)
     run, results = _for_all_members(
         ensemble,
@@ -122,6 +131,15 @@ def egg_development(
     bottom_temperature: xr.Dataset | xr.DataArray | None = None,
     variable: str | None = None,
     bottom_variable: str | None = None,
+    start_month: str | None = None,
+    time_stamps: str = "auto",
+    time_step: str = "auto",
+    temperature_unit: str = "auto",
+    bottom_time_stamps: str = "auto",
+    bottom_time_step: str = "auto",
+    bottom_temperature_unit: str = "auto",
+    depth_levels: str = "auto",
+    zero_values: str = "auto",
     temperature_offset: float = 0.0,
     other_species: str | None = None,
     period: str = "season",
@@ -148,7 +166,7 @@ def egg_development(
     """
     arguments = dict(locals())
     inputs = run_inputs(arguments)
-    ensemble = Ensemble(temperature, bottom_temperature, variable, bottom_variable)
+    ensemble = Ensemble(temperature, bottom_temperature, inputs)
     graph: Any = None if spawning_date else egg_arrays.graph
     run, results = _for_all_members(ensemble, inputs, inputs.egg_run, egg_arrays.compute, graph)
     made_by = provenance("egg_development", arguments, inputs.feedback)
@@ -163,6 +181,15 @@ def cohort(
     bottom_temperature: xr.Dataset | xr.DataArray | None = None,
     variable: str | None = None,
     bottom_variable: str | None = None,
+    start_month: str | None = None,
+    time_stamps: str = "auto",
+    time_step: str = "auto",
+    temperature_unit: str = "auto",
+    bottom_time_stamps: str = "auto",
+    bottom_time_step: str = "auto",
+    bottom_temperature_unit: str = "auto",
+    depth_levels: str = "auto",
+    zero_values: str = "auto",
     temperature_offset: float = 0.0,
     species: str | Sequence[str] | None = None,
     other_species: str | Sequence[str] | None = None,
@@ -198,7 +225,7 @@ def cohort(
     cohorts = inputs.cohorts_at_one_temperature()
     if cohorts is not None:
         return cohort_table(cohorts, area_m2(inputs.region.shape), inputs.settings)
-    ensemble = Ensemble(temperature, bottom_temperature, variable, bottom_variable)
+    ensemble = Ensemble(temperature, bottom_temperature, inputs)
     _, tables = _for_all_members(
         ensemble,
         inputs,

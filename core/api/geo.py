@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -65,7 +65,12 @@ class PyprojProjection:
         return pyproj.Transformer.from_crs(4326, self.wkt, always_xy=True).transform(lon, lat)
 
 
-def projection_of(grid_mapping: Any) -> PyprojProjection | None:
+def projection_of(grid_mapping: Mapping[str, Any], in_metres: bool) -> PyprojProjection | None:
     """From the attributes of a CF grid mapping."""
-    crs = pyproj.CRS.from_cf(dict(grid_mapping)) if grid_mapping else None
-    return None if crs is None or crs.is_geographic else PyprojProjection(crs.to_wkt())
+    try:
+        crs = pyproj.CRS.from_cf(dict(grid_mapping))
+    except (pyproj.exceptions.CRSError, KeyError) as error:
+        raise InputError(f"Cannot use the grid mapping ({error}). Give it a crs_wkt.") from None
+    if in_metres and crs.is_projected and crs.axis_info[0].unit_conversion_factor != 1:
+        crs = pyproj.crs.ProjectedCRS(crs.coordinate_operation, geodetic_crs=crs.geodetic_crs)
+    return None if crs.is_geographic else PyprojProjection(crs.to_wkt())

@@ -7,7 +7,7 @@ and year, because a year class is shared out over the whole region at once.
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -17,6 +17,7 @@ import numpy as np
 
 from ..read.cf.celsius import Screen
 from ..read.cf.packing import unpack
+from ..read.cf.stated import Stated
 from ..read.temperature.layered import LayeredTemperature
 from ..read.temperature.series import Series
 from ..read.temperature.vertical import VerticalReading
@@ -25,8 +26,10 @@ from .arguments import PythonFeedback
 from .arrays import Ensemble, Member, TemperatureArray
 
 
-def _to_celsius(block: np.ndarray, packing: dict, units: str, origin: str) -> np.ndarray:
-    screen = Screen(units, origin, PythonFeedback())
+def _to_celsius(
+    block: np.ndarray, packing: Mapping, units: str, origin: str, stated: Stated
+) -> np.ndarray:
+    screen = Screen(units, origin, stated, PythonFeedback())
     values = screen.to_celsius(unpack(np.array(block), packing))
     screen.report()
     return values
@@ -43,7 +46,8 @@ def _month_mean(given: TemperatureArray, series: Series, year: int, month: int, 
     timeline = series.timeline
     placement = series.placement
     vertical = series.vertical
-    steps = timeline.index[timeline.months[timeline.key(year, month)]]
+    request = series.month_request(year, month, (layer,))
+    steps = timeline.index[request.steps]
 
     def read(*parts: Any) -> Any:
         return da.asarray(given.window({}, *parts))
@@ -54,10 +58,17 @@ def _month_mean(given: TemperatureArray, series: Series, year: int, month: int, 
     ]
     raw = da.concatenate(runs, axis=-1)
     convert = partial(
-        _to_celsius, packing=given.packing, units=given.cube.units, origin=given.cube.origin
+        _to_celsius,
+        packing=given.packing,
+        units=given.cube.units,
+        origin=given.cube.origin,
+        stated=given.stated,
     )
     dtype = np.result_type(raw.dtype, np.float32)
-    levels = da.nanmean(raw.map_blocks(convert, meta=np.zeros((0,) * raw.ndim, dtype)), axis=-4)
+    values_c = raw.map_blocks(convert, meta=np.zeros((0,) * raw.ndim, dtype))
+    levels = da.nanmean(values_c, axis=-4)
+    if request.least_steps > 1:
+        levels = da.where(da.isfinite(values_c).sum(axis=-4) < request.least_steps, np.nan, levels)
     levels = levels.rechunk({levels.ndim - 3: -1})
     reduce = partial(_to_layer, vertical=vertical, layer=layer)
     meta = np.zeros((0,) * (levels.ndim - 1))

@@ -24,6 +24,11 @@ EGG_SURVIVAL_MODES = ("published", "scaled", "uniform")
 MORTALITY_LAWS = ("houde", "peterson_wroblewski")
 DISTRIBUTIONS = ("uniform", "surveys")
 LIFE_STAGES = ("prerecruit", "first_year", "larval")
+TIME_STAMPS = ("auto", "start", "middle", "end")
+TIME_STEPS = ("auto", "month", "week", "day")
+TEMPERATURE_UNITS = ("auto", "celsius", "kelvin", "fahrenheit")
+DEPTH_LEVELS = ("auto", "depths", "terrain_following")
+ZERO_VALUES = ("auto", "land", "water")
 ZONE_SETS = ("divisions", "ices_rectangles")
 
 _YES_OR_NO = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}

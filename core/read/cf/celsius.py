@@ -10,6 +10,7 @@ import numpy as np
 from ...errors import InputError
 from ...feedback import Feedback
 from ...space.temperature_source import POSSIBLE_RANGE_C
+from .stated import AUTO, Stated
 
 
 class Scale(NamedTuple):
@@ -45,7 +46,9 @@ class Screen:
     This comes before any averaging, which would turn an undeclared -999 into a plausible number.
     """
 
-    def __init__(self, units: str, origin: str, feedback: Feedback) -> None:
+    def __init__(self, units: str, origin: str, stated: Stated, feedback: Feedback) -> None:
+        self._stated = stated
+        self._unit_parameter = stated.parameter("TEMPERATURE_UNIT")
         self.origin = origin
         self.feedback = feedback
         self._scale = None if units.strip().lower() in NO_UNIT else celsius_scale(units)
@@ -65,7 +68,9 @@ class Screen:
         if scale is None:
             values[...] = np.nan
             return values
-        if low <= 0 <= high and scale is CELSIUS:
+        if self._stated.zeros == "land":
+            values[values == 0] = np.nan
+        elif low <= 0 <= high and scale is CELSIUS and self._stated.zeros == AUTO:
             self._drop_land_zeros(values)
         if scale is not CELSIUS:
             values *= scale.factor
@@ -86,7 +91,7 @@ class Screen:
                 self._scale = scale
                 self.feedback.warn(
                     f"{self.origin} states no unit. It is taken as {scale.name}, from the range of "
-                    "its values."
+                    f"its values. {self._unit_parameter} states it."
                 )
                 return scale
         raise InputError(
@@ -117,10 +122,14 @@ class Screen:
         ]
         is_fill = wrong.min() == wrong.max() and not looks_like
         if wrong.size > np.count_nonzero(possible) and not is_fill:
-            hint = f" They look like {looks_like[0].name}." if looks_like else ""
+            hint = (
+                f" They look like {looks_like[0].name}: if so, set {self._unit_parameter}."
+                if looks_like
+                else " Correct its units or its scaling."
+            )
             raise InputError(
                 f"{self.origin} is in {scale.name}, but most of its values (around {typical:g}) "
-                f"are impossible sea temperatures.{hint} Correct its units or its scaling."
+                f"are impossible sea temperatures.{hint}"
             )
         values[impossible] = np.nan
         self._impossible += wrong.size
@@ -136,7 +145,8 @@ class Screen:
         if self._zeros:
             self.feedback.warn(
                 f"{self.origin}: {self._zeros:,} values of exactly 0 stand apart from all others, "
-                "as land does where no fill value is set. They are treated as missing."
+                "as land does where no fill value is set. They are treated as missing, unless "
+                "ZERO_VALUES is water."
             )
         self._impossible = 0
         self._zeros = 0

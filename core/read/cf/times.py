@@ -19,10 +19,16 @@ _DAYS_PER_UNIT = (
     (r"nanoseconds?|ns", 1e-9 / 86_400),
     (r"weeks?", 7.0),
 )
-_SINCE = re.compile(
-    r"\s*(?:calendar[ _])?([a-z]+) (?:since|after|from) +"
-    r"(-?\d{1,4})(?:[-/](\d\d?)(?:[-/](\d\d?))?)?"
-    r"(?:[t _]+(\d\d?)(?::(\d\d?))?)?.*"
+_SINCE = re.compile(r"\s*(?:calendar[ _])?([a-z_]+) +(?:since|after|from) +(-?\d.*)")
+_DATE = re.compile(
+    r"(?P<day_first>\d\d?)[-/.](?P<month_second>\d\d?)[-/.](?P<year_last>\d{4})"
+    r"|(?P<compact>\d{8})"
+    r"|(?P<year>-?\d{1,4})(?:[-/.](?P<month>\d\d?)(?:[-/.](?P<day>\d\d?))?)?(?!\d)"
+)
+# The time of day and its zone, and then any words such as UTC.
+_CLOCK = re.compile(
+    r"(?:[t _]*(\d\d?)(?::?(\d\d?)(?::?(\d\d?(?:\.\d*)?))?)?)?"
+    r" *(?:utc|gmt|z)? *(?:([+-]|(?<= ))(\d\d?)(?::?(\d\d))?)? *(?:[a-z(].*)?"
 )
 _COMMON_YEAR = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 _LEAP_YEAR = (31, 29, *_COMMON_YEAR[2:])
@@ -38,6 +44,10 @@ _MIXED = ("standard", "gregorian", "")
 _REAL = (*_MIXED, "proleptic_gregorian", "julian", "utc", "tai")
 # Days from 1970-01-01 back to 1 January of year 0 in the Julian calendar.
 _JULIAN_YEAR_0 = -719_530
+# And to 15 October 1582, before which CF's standard calendar is Julian.
+_FIRST_GREGORIAN_DAY = -141_427
+# It keeps midnight from rounding down into the day before.
+_SLACK_DAYS = 0.25 / 86_400
 
 
 class Stamps(NamedTuple):
@@ -65,6 +75,22 @@ class Stamps(NamedTuple):
         day = 1 + (moments.astype("datetime64[s]") - first) / np.timedelta64(1, "D")
         return cls.of_dates(1970 + months // 12, months % 12 + 1, day)
 
+    @classmethod
+    def undated(cls, count: int) -> Stamps:
+        """Steps that wait for START_MONTH."""
+        return cls.of_dates([0] * count, [1] * count, [np.nan] * count)
+
+    def later(self, months: np.ndarray | float) -> Stamps:
+        """Or earlier. A month that none of them is in takes the length of the real calendar's."""
+        whole, part = np.divmod(self.in_months + months, 1)
+        moved = Stamps.of_dates(whole // 12, whole % 12 + 1, part)
+        is_same_month = (moved.month == self.month) | np.all(self.month_length == 30)
+        length = np.where(is_same_month, self.month_length, moved.month_length)
+        return moved._replace(day=1 + part * length + _SLACK_DAYS, month_length=length)
+
+    def label(self, step: int) -> str:
+        return f"{self.year[step]}-{self.month[step]:02d}"
+
     @property
     def in_months(self) -> np.ndarray:
         """A running count of months, in which every calendar has the same scale."""
@@ -76,6 +102,8 @@ def is_time_units(units: str) -> bool:
 
 
 def decode_times(values: np.ndarray, units: str, calendar: str, origin: str) -> Stamps:
+    # A float32 holds a date only to the nearest few minutes.
+    coarseness = np.spacing(np.abs(values)) if values.dtype == np.float32 else 0
     values = np.asarray(values, dtype=float)
     calendar = calendar.strip().lower()
     if not np.all(np.abs(values) < 1e19):
@@ -90,31 +118,65 @@ def decode_times(values: np.ndarray, units: str, calendar: str, origin: str) -> 
         dates = values if "%d" in units else np.floor(values) * 100 + 15
         return Stamps.of_dates(dates // 10_000, dates // 100 % 100, dates % 100)
     match = _SINCE.fullmatch(units.lower())
-    if match is None or not 1 <= int(match[3] or 1) <= 12:
+    if match is None:
         raise _bad_units(origin, units)
     unit = match[1]
-    year = int(match[2])
-    month = int(match[3] or 1)
-    day = int(match[4] or 1) + int(match[5] or 0) / 24 + int(match[6] or 0) / 1440
-    if re.fullmatch(r"months?|years?|yrs?", unit):
+    year, month, day = _epoch(match[2].strip(), origin, units)
+    if year < 0 and calendar in (*_MIXED, "julian"):
+        # These calendars have no year 0.
+        year += 1
+    if re.fullmatch(r"months?|(common_)?years?|yrs?", unit):
         # Producers mean calendar months here, not the 30.44 days of UDUNITS.
-        months = year * 12 + month - 1 + min(day - 1, 27) / 30 + values * (1 if "m" in unit else 12)
+        months = (
+            year * 12
+            + month
+            - 1
+            + min(day - 1, 27) / 30
+            + values * (1 if unit.startswith("m") else 12)
+        )
         whole = np.floor(months + 1e-3).astype(np.int64)
         return Stamps.of_dates(whole // 12, whole % 12 + 1, 1 + 28 * np.maximum(months - whole, 0))
     per_unit = next((days for name, days in _DAYS_PER_UNIT if re.fullmatch(name, unit)), None)
     if per_unit is None or np.abs(values).max(initial=0) * per_unit > 4e6:
         raise _bad_units(origin, units)
-    # A second's slack keeps midnight from rounding down into the day before.
-    days = day - 1 + values * per_unit + 1 / 86_400
+    days = day - 1 + (values + coarseness) * per_unit + _SLACK_DAYS
     if calendar in _FIXED_YEARS:
         return _in_fixed_years(year, month, days, _FIXED_YEARS[calendar])
-    return _in_real_years(year, month, days, calendar)
+    is_julian = calendar == "julian" or (calendar in _MIXED and (year, month, day) < (1582, 10, 15))
+    return _in_real_years(_day_number(year, month, is_julian) + days, calendar)
+
+
+def _epoch(text: str, origin: str, units: str) -> tuple[int, int, float]:
+    """The year, the month, and the day with its fraction, in UTC."""
+    date = _DATE.match(text)
+    clock = date and _CLOCK.fullmatch(text[date.end() :])
+    if not (date and clock):
+        raise _bad_units(origin, units)
+    if date["year_last"]:
+        year = int(date["year_last"])
+        month, day = sorted([int(date["day_first"]), int(date["month_second"])])
+        if month != day <= 12:
+            raise InputError(
+                f"{origin}: the time units '{units}' could be day-month or month-day. Write "
+                "their date as YYYY-MM-DD or, for consecutive months, give START_MONTH."
+            )
+    elif compact := date["compact"]:
+        year, month, day = int(compact[:4]), int(compact[4:6]), int(compact[6:])
+    else:
+        year, month, day = (int(date[part] or 1) for part in ("year", "month", "day"))
+    hours, minutes, seconds, zone_hours, zone_minutes = (
+        float(clock[g] or 0) for g in (1, 2, 3, 5, 6)
+    )
+    if not (1 <= month <= 12 and day <= 31 and hours <= 24):
+        raise _bad_units(origin, units)
+    zone = (zone_hours + zone_minutes / 60) * (-1 if clock[4] == "-" else 1)
+    return year, month, day + (hours - zone + minutes / 60 + seconds / 3600) / 24
 
 
 def _bad_units(origin: str, units: str) -> InputError:
     return InputError(
         f"{origin}: cannot read dates from the time units '{units}'. Use units such as "
-        "'days since 1950-01-01'."
+        "'days since 1950-01-01' or, for consecutive months, give START_MONTH."
     )
 
 
@@ -126,22 +188,22 @@ def _in_fixed_years(year: int, month: int, days: np.ndarray, lengths: tuple[int,
     return Stamps(year + years_on.astype(np.int64), index + 1, day, np.array(lengths)[index])
 
 
-def _julian_day_count(year: int, month: int) -> int:
-    """Days from 1 January of year 0 to the first of a month."""
+def _day_number(year: int, month: int, is_julian: bool) -> int:
+    """Of the first of a month, counted from 1970-01-01."""
+    if not is_julian:
+        return int(
+            np.datetime64((year - 1970) * 12 + month - 1, "M").astype("M8[D]").astype(np.int64)
+        )
     lengths = _LEAP_YEAR if year % 4 == 0 else _COMMON_YEAR
-    return 365 * year + (year + 3) // 4 + sum(lengths[: month - 1])
+    return _JULIAN_YEAR_0 + 365 * year + (year + 3) // 4 + sum(lengths[: month - 1])
 
 
-def _in_real_years(year: int, month: int, days: np.ndarray, calendar: str) -> Stamps:
-    # CF's standard calendar is Julian before October 1582, which "hours since 1-1-1" relies on.
-    is_early = calendar in _MIXED and (year, month) < (1582, 10)
-    if calendar == "julian" or (is_early and year + days.max(initial=0) / 365 < 1582):
-        four_years = (*_LEAP_YEAR, *_COMMON_YEAR * 3)
-        cycles = _in_fixed_years(0, 1, _julian_day_count(year, month) + days, four_years)
-        years_on, month_index = np.divmod(cycles.month - 1, 12)
-        return cycles._replace(year=4 * cycles.year + years_on, month=month_index + 1)
-    if is_early:
-        start = np.datetime64(_JULIAN_YEAR_0 + _julian_day_count(year, month), "D")
-    else:
-        start = np.datetime64((year - 1970) * 12 + month - 1, "M").astype("datetime64[D]")
-    return Stamps.of_datetimes(start + np.round(days * 86_400).astype("timedelta64[s]"))
+def _in_real_years(day_numbers: np.ndarray, calendar: str) -> Stamps:
+    """Each date is in the calendar of its own time, whichever the epoch is in."""
+    gregorian = Stamps.of_datetimes(np.floor(day_numbers * 86_400).astype("datetime64[s]"))
+    four_years = (*_LEAP_YEAR, *_COMMON_YEAR * 3)
+    cycles = _in_fixed_years(0, 1, day_numbers - _JULIAN_YEAR_0, four_years)
+    years_on, month_index = np.divmod(cycles.month - 1, 12)
+    julian = cycles._replace(year=4 * cycles.year + years_on, month=month_index + 1)
+    is_julian = (day_numbers < _FIRST_GREGORIAN_DAY) if calendar in _MIXED else calendar == "julian"
+    return Stamps(*(np.where(is_julian, *parts) for parts in zip(julian, gregorian)))

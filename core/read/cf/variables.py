@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ...errors import InputError
+from ...feedback import Feedback
 from .celsius import celsius_scale
+from .stated import Stated
 from .times import is_time_units
 
 _SEA_NAMES = (
@@ -18,9 +20,17 @@ _SEA_NAMES = (
     r"water_temp|pottmp|potemp|t_an|t|to|tem|wtmp|seatemp|sea_\w*temp\w*"
 )
 _BOTTOM_NAMES = r"bottom_?t\w*|tob|sbt|nbt|t_?bot\w*|bot_?t\w*|temp_?bot\w*"
+# Words that a sea temperature's own standard name outranks.
+_DOUBTFUL = "a difference"
+_SEA_STANDARD_NAME = r"sea_(water|surface)_(\w+_)?temperature(_at_sea_floor)?"
 _NOT_SEA = (
-    ("air temperature", r"\bair|\btas(min|max)?\b|\bt2m?\b|\b2 ?m(etre)? temp|dew ?point|\bskt\b"),
-    ("an anomaly", r"anom|\bssta\b|\btrend|tendency|difference|\bbias\b|increment"),
+    (
+        "air temperature",
+        r"\bair\b(?!.sea)|\bairt|\b2t\b|"
+        r"\btas(min|max)?\b|\bt2m?\b|\b2 ?m(etre)? temp|dew ?point|\bskt\b",
+    ),
+    ("an anomaly", r"anom|\bssta\b|tendency|increment"),
+    (_DOUBTFUL, r"\b(trend|difference|bias)(es|s)?\b(?!.?(correct|adjust|remov))"),
     ("an error estimate", r"\berr|standard dev|\bstd\b|\bsd\b|uncertaint|variance|\bnumber of"),
     ("not water", r"\bsea ice (surface )?temp|\bice (surface )?temp|\bsoil|\bland surface"),
 )
@@ -47,20 +57,49 @@ class Variable:
     def is_bottom(self) -> bool:
         return bool(
             re.fullmatch(_BOTTOM_NAMES, self.name.lower())
-            or re.search(r"sea ?floor|bottom|sea ?bed", self.description)
+            or re.search(r"sea ?floor|bottom|sea ?bed|\b(tob|sbt|nbt)\b", self.description)
         )
 
 
-def why_not_sea_temperature(description: str, units: str) -> str | None:
+def why_not_sea_temperature(variable: Variable) -> str | None:
+    is_declared = re.fullmatch(_SEA_STANDARD_NAME, variable.text("standard_name"))
     for reason, pattern in _NOT_SEA:
-        if re.search(pattern, description.lower().replace("_", " ")):
+        if re.search(pattern, variable.description) and not (is_declared and reason == _DOUBTFUL):
             return reason
+    units = variable.text("units")
     return f"in '{units}'" if celsius_scale(units) is None and units else None
+
+
+def check_is_sea_temperature(
+    variable: Variable, origin: str, stated: Stated, feedback: Feedback, others: Sequence[str] = ()
+) -> None:
+    """One that the user has named passes with a warning, unless its unit is no temperature's."""
+    units = stated.units(variable.text("units"))
+    reason = why_not_sea_temperature(
+        replace(variable, attributes={**variable.attributes, "units": units})
+    )
+    if not reason:
+        return
+    subject = f"{origin}: {_described(variable)}" if variable.name else origin
+    if stated.variable and celsius_scale(units):
+        feedback.warn(
+            f"{subject} seems to be {reason}, and not a sea temperature. It is used as asked."
+        )
+        return
+    override = (
+        f"If its unit is only mislabelled, set {stated.parameter('TEMPERATURE_UNIT')}"
+        if celsius_scale(units) is None
+        else f"If its name misleads, write it in {stated.parameter('VARIABLE')}"
+    )
+    raise InputError(
+        f"{subject} is {reason}, not a sea temperature. Use {', '.join(others) or 'another file'}. "
+        f"{override}."
+    )
 
 
 def _likelihood(variable: Variable) -> int:
     """2 if named as a sea temperature, 1 if only its unit says temperature, or else 0."""
-    if why_not_sea_temperature(variable.description, variable.text("units")):
+    if why_not_sea_temperature(variable):
         return 0
     is_named = (
         re.fullmatch(r"sea_\w*temperature\w*", variable.text("standard_name"))
@@ -89,15 +128,23 @@ def gridded_variables(variables: Mapping[str, Variable]) -> list[Variable]:
 
 
 def choose_variables(
-    variables: Mapping[str, Variable], asked: str | None, for_bottom: bool, origin: str
+    variables: Mapping[str, Variable],
+    origin: str,
+    stated: Stated,
+    feedback: Feedback,
+    layer_name: str = "",
 ) -> tuple[Variable, Variable | None]:
-    """The temperature to read and, if the file holds one beside it, the bottom temperature."""
+    """The temperature to read and, if the file holds one beside it, the bottom temperature.
+
+    `layer_name` is the variable of a loaded layer, which a user may have picked by chance.
+    """
+    asked = stated.variable or layer_name
     grids = gridded_variables(variables)
     best = max(map(_likelihood, grids), default=0)
     candidates = [variable for variable in grids if best and _likelihood(variable) == best]
     bottoms = [variable for variable in candidates if variable.is_bottom]
     others = [variable for variable in candidates if not variable.is_bottom]
-    parameter = "BOTTOM_VARIABLE" if for_bottom else "VARIABLE"
+    parameter = stated.parameter("VARIABLE")
     if asked:
         pool = [v for v in grids if v.name == asked] or [
             v for v in grids if v.name.lower() == asked.lower()
@@ -108,7 +155,7 @@ def choose_variables(
                 f"{', '.join(variable.name for variable in candidates or grids)}."
             )
     elif candidates:
-        pool = (bottoms or others) if for_bottom else (others or bottoms)
+        pool = (bottoms or others) if stated.is_bottom else (others or bottoms)
         # A field with depth levels holds all that a surface field beside it does.
         most = max(_long_dimensions(variable) for variable in pool)
         pool = [variable for variable in pool if _long_dimensions(variable) == most]
@@ -122,13 +169,11 @@ def choose_variables(
             f"{origin} has {found} the sea temperature: {listed}. Name it in {parameter}."
         )
     chosen = pool[0]
-    reason = why_not_sea_temperature(chosen.description, chosen.text("units"))
-    if reason:
-        instead = (
-            f"Use {', '.join(v.name for v in candidates)}" if candidates else "Use another file"
-        )
-        raise InputError(
-            f"{origin}: {_described(chosen)} is {reason}, not a sea temperature. {instead}."
+    check_is_sea_temperature(chosen, origin, stated, feedback, [v.name for v in candidates])
+    if len(bottoms) > 1 and not (chosen.is_bottom or stated.is_bottom):
+        feedback.info(
+            f"{origin} has several bottom temperatures: {', '.join(v.name for v in bottoms)}. None "
+            "is used unless BOTTOM_VARIABLE names it."
         )
     return chosen, bottoms[0] if len(bottoms) == 1 and not chosen.is_bottom else None
 
@@ -182,7 +227,7 @@ def kind_by_name(name: str) -> str | None:
     )
 
 
-def coordinates_of(variable: Variable, variables: Mapping[str, Variable]) -> Sequence[Variable]:
+def _coordinates_of(variable: Variable, variables: Mapping[str, Variable]) -> Sequence[Variable]:
     """Its dimensions' own coordinates, then those it names, then any others on its dimensions."""
     named = [*variable.dimensions, *variable.text("coordinates").split()]
     others = [name for name, other in variables.items() if 0 < len(other.shape) <= 2]
@@ -193,3 +238,29 @@ def coordinates_of(variable: Variable, variables: Mapping[str, Variable]) -> Seq
         and name != variable.name
         and set(variables[name].dimensions) <= set(variable.dimensions)
     ]
+
+
+def coordinates_by_kind(
+    variable: Variable, variables: Mapping[str, Variable]
+) -> dict[str | None, list[Variable]]:
+    by_kind: dict[str | None, list[Variable]] = {}
+    for coordinate in _coordinates_of(variable, variables):
+        by_kind.setdefault(axis_kind(coordinate), []).append(coordinate)
+    return by_kind
+
+
+def bounds_of(
+    axis: Variable, variables: Mapping[str, Variable], attribute: str = "bounds"
+) -> np.ndarray | None:
+    """The two ends of each step or level, as rows."""
+    bounds = variables.get(axis.text(attribute))
+    if bounds is None or not set(axis.dimensions) <= set(bounds.dimensions):
+        return None
+    # Joining files along a dimension repeats the bounds along it, in front of their own ends.
+    own = [bounds.dimensions.index(name) for name in axis.dimensions]
+    ends = [index for index, size in enumerate(bounds.shape) if size == 2 and index not in own]
+    if not ends:
+        return None
+    kept = [*own, ends[-1]]
+    values = np.moveaxis(bounds.load(), kept, range(-len(kept), 0))
+    return values[(0,) * (values.ndim - len(kept))].reshape(-1, 2)

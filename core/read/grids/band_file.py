@@ -12,8 +12,8 @@ from osgeo import gdal
 from ...errors import InputError
 from ...formats.gdal_calls import gdal_errors, open_dataset
 from ...formats.projection import OsrProjection, projection_of
-from ..cf.layout import Plane
 from ..cf.packing import unpack
+from ..cf.plane import Plane
 
 _REMEDY = "Give a whole NetCDF file or GeoTIFF."
 

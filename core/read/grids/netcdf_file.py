@@ -1,8 +1,8 @@
-"""NetCDF variables through GDAL's multidimensional API, which sees their real dimensions."""
+"""NetCDF and Zarr variables through GDAL's multidimensional API, which sees their dimensions."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,9 +11,12 @@ import numpy as np
 from osgeo import gdal
 
 from ...errors import InputError
-from ...formats.gdal_calls import gdal_errors, open_dataset
+from ...formats.gdal_calls import gdal_errors, open_dataset, spatial_reference
+from ...formats.grid_mappings import wkt_of_grid_mapping
 from ..cf.packing import unpack
+from ..cf.plane import OWN_PLANE, Plane, false_origin_m, grid_mapping_of
 from ..cf.variables import Variable
+from .classic_header import needed_bytes
 
 _REMEDY = "Check that the file is whole: download or export it again."
 _SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
@@ -24,8 +27,13 @@ def _signature(path: Path) -> bytes:
         return file.read(4)
 
 
+def is_zarr(path: Path) -> bool:
+    return any((path / name).is_file() for name in (".zgroup", "zarr.json"))
+
+
 def is_netcdf(path: Path) -> bool:
-    return _signature(path) in _SIGNATURES
+    """Or a Zarr store, which has the same model."""
+    return is_zarr(path) or _signature(path) in _SIGNATURES
 
 
 def _is_numeric(array: Any) -> bool:
@@ -65,15 +73,10 @@ class NetcdfFile:
             self._check_length()
 
     def _check_length(self) -> None:
-        """The library reads the missing end of a classic file as zeros, without complaint."""
-        arrays = map(self._array, self.variables)
-        needed = sum(
-            array.GetTotalElementsCount() * array.GetDataType().GetSize()
-            for array in arrays
-            if _is_numeric(array)
-        )
-        if _signature(self.path).startswith(b"CDF") and self.path.stat().st_size < needed:
-            raise InputError(f"{self.path.name} is cut short. {_REMEDY}")
+        if self.path.is_file() and _signature(self.path).startswith(b"CDF"):
+            with self.path.open("rb") as file:
+                if self.path.stat().st_size < needed_bytes(file):
+                    raise InputError(f"{self.path.name} is cut short. {_REMEDY}")
 
     def _errors(self) -> Any:
         return gdal_errors(f"Cannot read {self.path.name}", _REMEDY)
@@ -81,7 +84,10 @@ class NetcdfFile:
     def _root(self) -> Any:
         if self._dataset is None:
             self._dataset = open_dataset(
-                str(self.path), gdal.OF_MULTIDIM_RASTER, _REMEDY, ["netCDF"]
+                str(self.path),
+                gdal.OF_MULTIDIM_RASTER,
+                _REMEDY,
+                ["Zarr" if self.path.is_dir() else "netCDF"],
             )
         return self._dataset.GetRootGroup()
 
@@ -125,25 +131,39 @@ class NetcdfFile:
             return unpack(values, variable.attributes)
         return values
 
-    def read(self, name: str, window: Sequence[slice]) -> np.ndarray:
+    def read(
+        self, name: str, window: Sequence[slice], packing: Mapping[str, Any] | None = None
+    ) -> np.ndarray:
         with self._errors():
             raw = self._array(name).ReadAsArray(
                 array_start_idx=[part.start for part in window],
                 count=[part.stop - part.start for part in window],
             )
-        return unpack(raw, self.variables[name].attributes)
+        return unpack(raw, packing or self.variables[name].attributes)
 
     def chunk_shape(self, name: str) -> list[int]:
         return [size or 1 for size in self._array(name).GetBlockSize()]
 
-    def crs_wkt(self, name: str) -> str:
-        mapping = self.variables.get(self.variables[name].text("grid_mapping"))
+    def crs_wkt(self, name: str, plane: Plane = OWN_PLANE) -> str:
+        """Of a variable, for the plane's coordinates; or '' if it declares none."""
+        mapping = grid_mapping_of(self.variables[name], self.variables)
         if mapping is None:
             return ""
-        with self._errors():
-            reference = self._array(name).GetSpatialRef()
-            return (
-                mapping.text("crs_wkt")
-                or mapping.text("spatial_ref")
-                or (reference.ExportToWkt() if reference else "")
+        if wkt := mapping.text("crs_wkt") or mapping.text("spatial_ref"):
+            return in_metres(wkt, plane)
+        wkt = wkt_of_grid_mapping({**mapping.attributes, **false_origin_m(mapping, plane)})
+        if not wkt:
+            raise InputError(
+                f"{self.path.name} has the grid mapping '{mapping.text('grid_mapping_name')}', "
+                "which GDAL does not know. Load it as a layer and set its CRS."
             )
+        return wkt
+
+
+def in_metres(wkt: str, plane: Plane) -> str:
+    """A CRS in other units, for axes that have been converted to metres."""
+    reference = spatial_reference(wkt)
+    if not (plane.stored_unit_m and reference.IsProjected() and reference.GetLinearUnits() != 1):
+        return wkt
+    reference.SetLinearUnitsAndUpdateParameters("metre", 1)
+    return str(reference.ExportToWkt())

@@ -9,7 +9,7 @@ import numpy as np
 from ...errors import InputError
 from ...feedback import Feedback
 from ...space.grid import Bounds, Grid, Projection
-from ..cf.layout import Plane
+from ..cf.plane import Plane
 
 MAX_CELLS = 25_000_000
 # Axes are often stored rounded. Cells within this share of an even spacing count as even.
@@ -61,7 +61,8 @@ def place_on_region(
     if plane.x.ndim == 2:
         return _regrid_curvilinear(plane, bounds, origin, feedback)
     is_geographic = projection is None
-    if is_geographic and (np.abs(plane.y).max() > 90.5 or np.abs(plane.x).max() > 720):
+    is_beyond_degrees = np.abs(plane.y).max() > 90.5 or np.abs(plane.x).max() > 720
+    if is_geographic and (is_beyond_degrees or plane.stored_unit_m):
         raise InputError(
             f"{origin} has no CRS, and its coordinates are not degrees. Load it as a layer and set "
             "its CRS, or use 'Assign projection'."

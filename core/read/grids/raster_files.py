@@ -14,7 +14,7 @@ from ...formats.quantity_tags import survival_days
 from ...space.grid import Projection
 from ...space.sea import no_overlap
 from ...space.shapes import Region
-from ..cf.layout import Plane
+from ..cf.plane import Plane
 from ..temperature.series_files import GRID_SUFFIXES, split_subdataset
 from .band_file import BandFile, plane_in_crs
 from .placement import Placement, place_on_region

@@ -14,9 +14,9 @@ from ...formats.quantity_tags import species_name
 from ...runs.maps import MapInfo
 from ...space.grid import Grid, Projection
 from ...space.periods import Period
-from ..cf.layout import bounds_of, stamps_of
+from ..cf.time_axis import stamps_of
 from ..cf.times import Stamps
-from ..cf.variables import Variable
+from ..cf.variables import Variable, bounds_of
 
 # Some minutes.
 _SAME_MOMENT_MONTHS = 2e-4

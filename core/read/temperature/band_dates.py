@@ -1,24 +1,29 @@
-"""The date, and any depth, that a raster's band names and metadata give."""
+"""The dates that a raster's band names and metadata give."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
 from ...errors import InputError
-from ..cf.layout import Times
-from ..cf.times import Stamps, decode_times, is_time_units
-from ..cf.variables import kind_by_name
+from ..cf.stated import Stated
+from ..cf.time_axis import Times, dated
+from ..cf.times import Stamps, is_time_units
+from ..cf.variables import Variable
+from ..tables.numbers import is_number, parse_number
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH_NAME = (
     rf"(?<![a-z])({'|'.join(_MONTHS)})(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?(?![a-z])"
 )
-_YEAR = r"(?<!\d)(1[89]\d\d|2[0-2]\d\d)"
-_DEPTH = re.compile(
-    r"(?:depth\w*|lev\w*|\bz)\W{0,3}(-?\d+(?:\.\d+)?)|(?<![\d.-])(\d+(?:\.\d+)?) ?m(?![a-z\d])"
+YEAR = r"(?<!\d)(1[89]\d\d|2[0-2]\d\d)"
+_NUMERIC_DATE = re.compile(
+    YEAR
+    + r"(?:[-_./ m](\d\d?)(?:[-_./ ](\d\d?))?|(\d\d)(\d\d)?)"
+    + r"(?:[t_ .](\d\d)[:.]?\d\d(?:\d\d)?|(?<=\d{8})t?([01]\d|2[0-3])(?:[0-5]\d){0,2})?(?!\d)"
 )
 # Year, month, and day with its fraction; the day is None for a whole month.
 Date = tuple[int, int, "float | None"]
@@ -34,30 +39,40 @@ def parse_date(text: str) -> Date | None:
     text = text.lower()
     # Names come first: in "12 May 2007 09:30" the year is followed by what could be a month.
     name = re.search(_MONTH_NAME, text)
-    year_alone = re.search(_YEAR + r"(?![-_./]?\d)", text)
+    year_alone = re.search(YEAR + r"(?![-_./]?\d)", text)
     if name and year_alone:
         beside = re.search(r"(?<![\d:])(\d\d?)\W?$", text[: name.start()]) or re.match(
             r"\W?(\d\d?)(?![\d:])", text[name.end() :]
         )
         return int(year_alone[1]), _MONTHS.index(name[1]) + 1, int(beside[1]) if beside else None
-    numeric = re.search(
-        _YEAR
-        + r"(?:[-_./ m](\d\d?)(?:[-_./ ](\d\d?))?|(\d\d)(\d\d)?)(?:[t_ .](\d\d)[:.]?\d\d)?(?!\d)",
-        text,
-    )
-    if numeric:
-        year = numeric[1]
-        month = numeric[2] or numeric[4]
-        day = numeric[3] or numeric[5]
-        if 1 <= int(month) <= 12 and 1 <= int(day or 1) <= 31:
-            return int(year), int(month), int(day) + int(numeric[6] or 0) / 24 if day else None
-    return None
+    return next(iter(_numeric_dates(text)), None)
+
+
+def _numeric_dates(text: str) -> list[Date]:
+    dates: list[Date] = []
+    position = 0
+    while match := _NUMERIC_DATE.search(text, position):
+        month = int(match[2] or match[4])
+        day = match[3] or match[5]
+        hour = int(match[6] or match[7] or 0)
+        # What follows a month may be another date, and not a time of day.
+        position = match.end(3 if match[3] else 5 if match[5] else 2 if match[2] else 4)
+        if 1 <= month <= 12 and 1 <= int(day or 1) <= 31:
+            dates.append((int(match[1]), month, int(day) + hour % 24 / 24 if day else None))
+    return dates
+
+
+def dates_in(text: str) -> list[Date]:
+    """All that it holds, in order."""
+    first = parse_date(text)
+    numeric = _numeric_dates(text.lower())
+    return numeric if first is None or first in numeric else [first, *numeric]
 
 
 def _year_last_dates(names: Sequence[str], origin: str) -> list[Date] | None:
     """01/1990, or 15/01/1990 with the day and month in the one order that fits all bands."""
     found = [
-        re.search(rf"(?<!\d)(\d\d?)[-/.](?:(\d\d?)[-/.])?{_YEAR}(?!\d)", name) for name in names
+        re.search(rf"(?<!\d)(\d\d?)[-/.](?:(\d\d?)[-/.])?{YEAR}(?!\d)", name) for name in names
     ]
     parts = [(int(match[3]), int(match[1]), int(match[2] or 0)) for match in found if match]
     if len(parts) < len(names):
@@ -85,23 +100,43 @@ def times_of_dates(dates: Sequence[Date]) -> Times:
     )
 
 
+def _varying_dates(texts: Sequence[str]) -> list[Date | None]:
+    """Where each text has several dates, those that differ most: another may be a version."""
+    readings = list(zip(*map(dates_in, texts)))
+    if len(readings) < 2:
+        return [parse_date(text) for text in texts]
+    return list(max(readings, key=lambda dates: len(set(dates))))
+
+
+def band_axes(tags: Sequence[Mapping[str, str]], dataset_tags: Mapping[str, str]) -> list[Variable]:
+    """The NetCDF coordinates that GDAL has kept as tags, each with a value for every band."""
+    axes = []
+    for key in tags[0]:
+        texts = [band_tags.get(key, "") for band_tags in tags]
+        name = key.removeprefix("NETCDF_DIM_")
+        if all(map(is_number, texts)):
+            own = {
+                k.partition("#")[2]: v for k, v in dataset_tags.items() if k.startswith(f"{name}#")
+            }
+            load = partial(np.array, [parse_number(text, ".") for text in texts])
+            axes.append(Variable(name, ("band",), (len(tags),), own, load))
+    return axes
+
+
 def band_times(
     names: Sequence[str],
     tags: Sequence[Mapping[str, str]],
     dataset_tags: Mapping[str, str],
     origin: str,
+    stated: Stated,
 ) -> Times | None:
     """A time for every band, or None if no band has one."""
-    for key in tags[0]:
-        dimension = key.removeprefix("NETCDF_DIM_")
-        units = dataset_tags.get(f"{dimension}#units", "")
-        if is_time_units(units) and all(key in band_tags for band_tags in tags):
-            values = np.array([float(band_tags[key]) for band_tags in tags])
-            stamps = decode_times(
-                values, units, dataset_tags.get(f"{dimension}#calendar", ""), origin
-            )
-            is_climatology = stamps.year.max() <= 1 or f"{dimension}#climatology" in dataset_tags
-            return Times.of_months(stamps.month.tolist()) if is_climatology else Times(stamps)
+    for axis in band_axes(tags, dataset_tags):
+        if is_time_units(axis.text("units")):
+            return dated(axis, axis.load(), {}, origin, stated)
+    if all("GRIB_VALID_TIME" in band_tags for band_tags in tags):
+        seconds = [int(band_tags["GRIB_VALID_TIME"].split()[0]) for band_tags in tags]
+        return Times(Stamps.of_datetimes(np.array(seconds, "datetime64[s]")))
     tagged = [
         next(
             (
@@ -113,8 +148,8 @@ def band_times(
         )
         for band_tags in tags
     ]
-    for texts in (names, tagged):
-        dates = [parse_date(text) for text in texts]
+    for texts in (tagged, names):
+        dates = _varying_dates(texts)
         known = [date for date in dates if date]
         if len(known) == len(dates):
             return times_of_dates(known)
@@ -128,12 +163,3 @@ def band_times(
             )
     months = list(filter(None, map(month_by_name, names)))
     return Times.of_months(months) if len(months) == len(names) else None
-
-
-def band_depths_m(names: Sequence[str], tags: Sequence[Mapping[str, str]]) -> np.ndarray | None:
-    """A depth for every band, if the bands have depths."""
-    for key in tags[0]:
-        if kind_by_name(key.removeprefix("NETCDF_DIM_")) == "depth" and all(key in t for t in tags):
-            names = [f"depth={band_tags[key]}" for band_tags in tags]
-    depths = [match[1] or match[2] for name in names if (match := _DEPTH.search(name.lower()))]
-    return np.abs(np.array(depths, dtype=float)) if len(depths) == len(names) else None

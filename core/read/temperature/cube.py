@@ -8,7 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...space.grid import Projection
-from ..cf.layout import Plane, Times, Vertical
+from ..cf.layout import Vertical
+from ..cf.plane import Plane
+from ..cf.time_axis import Times
 
 # Reads slices of time, level, y and x as floats with NaN for no value, in the stored unit.
 Reader = Callable[[slice, slice, slice, slice], np.ndarray]

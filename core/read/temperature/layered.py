@@ -12,19 +12,27 @@ from ...feedback import Feedback
 from ...space.sea import no_overlap
 from ...space.shapes import Region
 from ...space.temperature_source import MonthLayer
+from ..cf.stated import Stated
 from ..grids.placement import place_on_region
 from .cube import Cube
-from .series import Mean, Series
+from .series import Series
 
 
-def open_series(cubes: Sequence[Cube], name: str, region: Region, feedback: Feedback) -> Series:
+def open_series(
+    cubes: Sequence[Cube], name: str, region: Region, stated: Stated, feedback: Feedback
+) -> Series:
     first = cubes[0]
     placement = place_on_region(first.plane, first.projection, region.shape.bounds, name, feedback)
     if placement is None:
         raise no_overlap(name, region)
+    if not (first.plane.is_lonlat or first.projection):
+        feedback.warn(
+            f"{name} has no CRS, and is taken as longitude and latitude. If it is not, load it as "
+            "a layer and set its CRS."
+        )
     if first.is_synthetic:
         feedback.note_synthetic(name)
-    return Series(cubes, name, placement, feedback)
+    return Series(cubes, name, placement, stated, feedback)
 
 
 class LayeredTemperature:
@@ -34,6 +42,16 @@ class LayeredTemperature:
         if bottom and not bottom.timeline.months:
             feedback.warn(f"{bottom.name} has no month with values, so it is not used.")
             bottom = None
+        if (
+            bottom
+            and not bottom.cubes[0].is_bottom
+            and bottom.cubes[0].vertical
+            and not bottom.vertical.has_levels
+            and not bottom.vertical.has_deep
+        ):
+            feedback.warn(
+                f"{bottom.name} says that it is from above 30 m, but is used as the deep layer."
+            )
         if bottom and bottom.vertical.has_levels and not bottom.vertical.has_deep:
             raise InputError(
                 f"{bottom.name} has no level below 30 m, so it cannot be the deep layer. Give a "
@@ -87,7 +105,7 @@ class LayeredTemperature:
         streams = {
             series: series.means(
                 [
-                    Mean(series.timeline.months[series.timeline.key(year, month)], layers)
+                    series.month_request(year, month, layers)
                     for year in years
                     for month, layers in plan.items()
                 ]

@@ -18,9 +18,10 @@ from ...errors import InputError
 from ...feedback import Feedback
 from ...space.grid import Grid
 from ..cf.celsius import Screen
+from ..cf.stated import Stated
 from ..grids.placement import Placement
 from .cube import Cube
-from .timeline import Timeline
+from .timeline import MIN_MONTH_COVER, Timeline
 from .vertical import VerticalReading
 
 # Values in one read, and in the running sums of one tile.
@@ -35,6 +36,8 @@ class Mean(NamedTuple):
 
     steps: np.ndarray
     layers: tuple[str, ...]
+    # A cell with a value in fewer of the steps has no mean.
+    least_steps: int = 1
 
 
 class _Tile(NamedTuple):
@@ -46,7 +49,12 @@ class _Tile(NamedTuple):
 
 class Series:
     def __init__(
-        self, cubes: Sequence[Cube], name: str, placement: Placement, feedback: Feedback
+        self,
+        cubes: Sequence[Cube],
+        name: str,
+        placement: Placement,
+        stated: Stated,
+        feedback: Feedback,
     ) -> None:
         first = cubes[0]
         for cube in cubes[1:]:
@@ -55,22 +63,22 @@ class Series:
         self.name = name
         self.placement = placement
         self.feedback = feedback
-        self.timeline = Timeline(
-            [cube.times for cube in cubes],
-            [cube.origin for cube in cubes],
-            [cube.empty_steps for cube in cubes],
-            name,
-            feedback,
-        )
-        self.vertical = VerticalReading(first, placement.grid, feedback)
+        self.stated = stated
+        self.timeline = Timeline(cubes, name, stated, feedback)
+        self.vertical = VerticalReading(first, placement.grid, stated, feedback)
         origin = first.origin if len(cubes) == 1 else name
         self._screens = {
-            units: Screen(units, origin, feedback) for units in {c.units for c in cubes}
+            units: Screen(units, origin, stated, feedback) for units in {c.units for c in cubes}
         }
         self._open_cube = first
+        self._gappy_months: set[str] = set()
 
     def move_onto(self, grid: Grid) -> None:
         self.placement = self.placement.onto(grid)
+
+    def month_request(self, year: int, month: int, layers: tuple[str, ...]) -> Mean:
+        steps = self.timeline.months[self.timeline.key(year, month)]
+        return Mean(steps, layers, self.timeline.least_steps(steps))
 
     def day_mean(self, day: date, layer: str) -> np.ndarray:
         (by_layer,) = self.means([Mean(self.timeline.day_steps(day), (layer,))])
@@ -86,6 +94,9 @@ class Series:
         """Report what was dropped, and let go of the file."""
         for screen in self._screens.values():
             screen.report()
+        if self._gappy_months:
+            self.feedback.warn(gappy_warning(self.name, sorted(self._gappy_months)))
+        self._gappy_months.clear()
         self._open_cube.close()
 
     def _chunk_of(self, request: Mean) -> tuple[int, int]:
@@ -157,7 +168,9 @@ class Series:
                 for owner in owners[step]:
                     sums.setdefault(owner, _RunningMean()).add(values)
         for owner, request in enumerate(group):
-            levels = sums.pop(owner).mean()
+            levels, is_too_gappy = sums.pop(owner).mean(request.least_steps)
+            if is_too_gappy:
+                self._gappy_months.add(self.timeline.stamps.label(request.steps[0]))
             yield {layer: self.vertical.layer(levels, layer) for layer in request.layers}
 
     def _blocks(
@@ -223,11 +236,22 @@ class _RunningMean:
         np.add(self._total, values, out=self._total, where=has_value)
         self._counts += has_value
 
-    def mean(self) -> np.ndarray:
-        if self._counts is not None:
-            with np.errstate(invalid="ignore"):
-                self._total /= self._counts
-        return self._total
+    def mean(self, least_steps: int) -> tuple[np.ndarray, bool]:
+        """And whether any cell had some values, but too few."""
+        if self._counts is None:
+            return self._total, False
+        is_short = self._counts < least_steps
+        self._total /= np.maximum(self._counts, 1)
+        self._total[is_short] = np.nan
+        return self._total, bool(self._counts[is_short].any())
+
+
+def gappy_warning(name: str, months: Sequence[str]) -> str:
+    return (
+        f"{name}: in {len(months)} month(s), such as {months[0]}, some cells have values on under "
+        f"{MIN_MONTH_COVER:.0%} of the days. They have no temperature then. Use a gap-filled "
+        "product, or your own monthly means."
+    )
 
 
 def _shifted(span: slice, by: int) -> slice:

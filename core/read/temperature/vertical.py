@@ -7,6 +7,7 @@ import numpy as np
 from ...feedback import Feedback
 from ...space.depth_layers import Levels, layer_mean
 from ...space.grid import Bounds, Grid
+from ..cf.stated import AUTO, Stated
 from .cube import Cube, Reader
 
 # No sea but the Red Sea is this warm this deep.
@@ -15,10 +16,26 @@ _ABYSS_M = 2000.0
 # The North Sea south of the shelf edge. Its deepest point, in the Skagerrak, is about 700 m.
 _NORTH_SEA_SHELF = Bounds(-2.5, 50.0, 13.0, 61.0)
 _SHELF_LIMIT_M = 900.0
+# Levels that end above this depth hold little but the summer thermocline.
+_LEAST_USEFUL_M = 60.0
+
+
+def _wet_share(values: np.ndarray) -> float:
+    """Of the cells with a value at the top level, those with one at the deepest."""
+    return float(np.isfinite(values[-1]).sum() / (np.isfinite(values[0]).sum() or 1))
+
+
+def stands_for_deep(cube: Cube, stated: Stated) -> bool:
+    """Whether its levels tell more of the deep layer than a bottom temperature beside them does."""
+    if cube.vertical is None:
+        return False
+    levels = cube.vertical.levels
+    follows_terrain = stated.depth_levels == "terrain_following" and len(cube.vertical.order) > 1
+    return levels is None or follows_terrain or levels.depth_m[-1] >= _LEAST_USEFUL_M
 
 
 class VerticalReading:
-    def __init__(self, cube: Cube, grid: Grid, feedback: Feedback) -> None:
+    def __init__(self, cube: Cube, grid: Grid, stated: Stated, feedback: Feedback) -> None:
         self._origin = cube.origin
         self._feedback = feedback
         self._order = cube.vertical.order if cube.vertical else np.zeros(1, dtype=np.int64)
@@ -26,13 +43,21 @@ class VerticalReading:
         self._follows_terrain = False
         if cube.vertical and self._levels is None:
             self._use_ends("are terrain-following")
+        elif self.has_levels and stated.depth_levels == "terrain_following":
+            self._follows_terrain = True
         lon, lat = grid.to_lonlat(grid.x_edges[[0, -1]], grid.y_edges[[0, -1]])
         west, south, east, north = _NORTH_SEA_SHELF
         self._is_on_shelf = bool(
             np.all((west <= lon) & (lon <= east) & (south <= lat) & (lat <= north))
         )
         # False depths show only at the deepest levels, so the first read takes them all.
-        self._is_unchecked = self._levels is not None and self._levels.depth_m[-1] > _SHELF_LIMIT_M
+        self._is_unchecked = (
+            stated.depth_levels == AUTO and self.has_levels and self._deepest_m > _SHELF_LIMIT_M
+        )
+
+    @property
+    def _deepest_m(self) -> float:
+        return 0.0 if self._levels is None else float(self._levels.slabs_m()[1][-1])
 
     @property
     def has_upper(self) -> bool:
@@ -67,6 +92,8 @@ class VerticalReading:
         if not self.has_levels:
             return values[0]
         if self._levels is not None and not self._follows_terrain:
+            if layer == "deep" and self._deepest_m < _LEAST_USEFUL_M:
+                self._check_reach(values)
             return layer_mean(values, self._levels, layer)
         if layer == "upper":
             return values[0]
@@ -79,10 +106,21 @@ class VerticalReading:
             return
         self._is_unchecked = False
         deepest_m = depth_m[wet].max()
-        if np.any(values[depth_m > _ABYSS_M] > _WARM_C) or (
-            self._is_on_shelf and deepest_m > _SHELF_LIMIT_M
-        ):
-            self._use_ends(f"cannot be true depths (it has values at {deepest_m:,.0f} m here)")
+        has_no_seabed = depth_m[-1] > _ABYSS_M and _wet_share(values) > 0.9
+        is_too_deep = self._is_on_shelf and deepest_m > _SHELF_LIMIT_M
+        if has_no_seabed or is_too_deep or np.any(values[depth_m > _ABYSS_M] > _WARM_C):
+            self._use_ends(
+                f"cannot be true depths (it has values at {deepest_m:,.0f} m here), unless "
+                "DEPTH_LEVELS says that they are"
+            )
+
+    def _check_reach(self, values: np.ndarray) -> None:
+        if _wet_share(values) > 0.5:
+            self._feedback.warn(
+                f"The levels of {self._origin} stop at {self._deepest_m:.0f} m, short of the "
+                "seabed in most cells, so in summer the deep layer is too warm. Give deeper "
+                "levels, or a bottom temperature as BOTTOM_TEMPERATURE or BOTTOM_VARIABLE."
+            )
 
     def _use_ends(self, why: str) -> None:
         self._follows_terrain = True

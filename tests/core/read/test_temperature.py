@@ -1,48 +1,17 @@
 """Each form of file must give the same months as the plain one, or name what is wrong."""
 
-from contextlib import closing
 from datetime import date, timedelta
 
 import numpy as np
 import pytest
 from osgeo import gdal
 
-from prerecruit.core.builtin.subarea import subarea_4
 from prerecruit.core.errors import InputError
-from prerecruit.core.feedback import Feedback
 from prerecruit.core.read.temperature import series
-from prerecruit.core.read.temperature.series_files import GridFiles, open_temperature
 from prerecruit.core.space.grid import Grid
 from prerecruit.core.write.netcdf_writer import NetcdfWriter
 from support.files import LAT, LON, MONTHS, field, write_geotiff, write_temperature
-
-PLAIN = field()
-NORTH_UP = PLAIN[:, ::-1]
-LABELS = [f"{year}-{month:02d}" for year, month in MONTHS]
-CELSIUS = {"units": "degC"}
-
-
-class Opened:
-    def __init__(self, path, bottom=None, **options):
-        self.log = Feedback()
-        self.source = open_temperature(
-            GridFiles(str(path), **options),
-            bottom and GridFiles(str(bottom)),
-            subarea_4(),
-            self.log,
-        )
-
-    def month(self, year=2004, month=3, layer="upper"):
-        with closing(self.source):
-            return next(self.source.read_years([year], [(month, layer)]))[month, layer]
-
-    @property
-    def said(self):
-        return " ".join(self.log.notes + self.log.warnings)
-
-    def assert_is_plain(self, atol=1e-4):
-        assert self.source.grid.matches(Grid.regular(-5, 62, 1, 1, (11, 15)))
-        np.testing.assert_allclose(self.month(), NORTH_UP[14], atol=atol)
+from support.opening import CELSIUS, LABELS, NORTH_UP, PLAIN, Opened, sst
 
 
 @pytest.fixture
@@ -50,10 +19,6 @@ def nc(tmp_path):
     return lambda *values, name="sea.nc", **changes: write_temperature(
         tmp_path / name, *values, **changes
     )
-
-
-def sst(values, dimensions="time lat lon", **attributes):
-    return dimensions, values, attributes
 
 
 @pytest.mark.parametrize(
@@ -235,7 +200,9 @@ def test_finer_steps_are_averaged_and_a_part_month_is_left_out(nc, per_day):
     opened = Opened(nc(values, time=("time", days, {"units": "days since 2003-01-01"})))
     february = opened.month(2003, 2)
     assert february[0, 0] == pytest.approx(values[(days >= 31) & (days < 59), -1, 0].mean())
-    assert february[-1, 0] == pytest.approx(PLAIN[0, 0, 0] + 4.5, abs=0.4)
+    # One of five steps is too much to lack.
+    gappy_c = PLAIN[0, 0, 0] + 4.5 if per_day >= 1 else np.nan
+    assert february[-1, 0] == pytest.approx(gappy_c, abs=0.4, nan_ok=True)
     assert "of the 31 days of March 2003" in opened.source.explain_gap(2003, 3, "upper")
     assert opened.source.has_day(date(2003, 3, 2), "upper") == (per_day >= 1)
 
@@ -281,13 +248,14 @@ def test_the_sea_temperature_is_found_among_decoys(nc, name):
     Opened(nc(**{"sst": None, **DECOYS, name: sst(PLAIN, **CELSIUS)})).assert_is_plain()
 
 
-@pytest.mark.parametrize(
-    ("name", "message"),
-    [("tas", "air temperature"), ("anom", "an anomaly"), ("nope", "Set VARIABLE to one of: sst")],
-)
-def test_a_decoy_is_refused_even_by_name(nc, name, message):
+@pytest.mark.parametrize(("name", "message"), [("tas", "air temperature"), ("anom", "an anomaly")])
+def test_a_decoy_is_refused_as_a_layer_but_used_with_a_warning_if_named(nc, name, message):
+    path = nc(**DECOYS)
     with pytest.raises(InputError, match=message):
-        Opened(nc(**DECOYS), variable=name)
+        Opened(f'NETCDF:"{path}":{name}')
+    assert message in Opened(path, variable=name).log.warnings[0]
+    with pytest.raises(InputError, match="Set VARIABLE to one of: sst"):
+        Opened(path, variable="nope")
 
 
 def test_two_sea_temperatures_need_a_choice(nc):

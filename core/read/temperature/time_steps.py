@@ -1,0 +1,115 @@
+"""How long the steps of a series last, and where in its step each stamp lies."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...errors import InputError
+from ...feedback import Feedback
+from ..cf.stated import AUTO, Stated
+from ..cf.time_axis import MONTH_DAYS, Times
+from ..cf.times import Stamps
+
+_MONTHLY_DAYS = (26, 45)
+_STATED_DAYS = {"month": MONTH_DAYS, "week": 7.0, "day": 1.0}
+_TOWARDS_MIDDLE = {"start": 1, "end": -1}
+
+
+class TimeSteps:
+    def __init__(
+        self, times: Sequence[Times], stamps: Stamps, name: str, stated: Stated, feedback: Feedback
+    ) -> None:
+        self._times = times
+        self._stamps = stamps
+        self._name = name
+        self._stated = stated
+        self._feedback = feedback
+        self._parameter = stated.parameter("TIME_STEP")
+        self._declared_days = [of_file.step_days for of_file in times if of_file.step_days]
+        # To follow a month's shortfall, where the step is a guess.
+        self.remedy = ""
+        self.days = _STATED_DAYS.get(stated.time_step) or self._found_days()
+
+    def _found_days(self) -> float:
+        declared = self._declared_days
+        if max(declared, default=0) > _MONTHLY_DAYS[1]:
+            raise InputError(
+                f"{self._name} holds means over about {max(declared):.0f} days. The spawning "
+                "months need monthly or finer steps."
+            )
+        order = np.argsort(self._stamps.in_months)
+        gaps_days = np.diff(self._stamps.in_months[order]) * self._stamps.month_length[order][:-1]
+        gaps_days = gaps_days[gaps_days > 1e-4]
+        # Bounds may be those of a snapshot, so the spacing of a real series counts for more.
+        if gaps_days.size and np.median(gaps_days) < _MONTHLY_DAYS[0]:
+            declared = [days for days in declared if days > 0.9]
+        if declared:
+            days = min(declared)
+        elif gaps_days.size:
+            days = self._from_spacing(gaps_days)
+        else:
+            days = self._of_a_lone_step()
+        return MONTH_DAYS if days >= _MONTHLY_DAYS[0] else days
+
+    def _from_spacing(self, gaps_days: np.ndarray) -> float:
+        # The lower quartile, because an extract of some months of each year has long gaps.
+        days = float(np.sort(gaps_days)[(len(gaps_days) - 1) // 4])
+        if days > _MONTHLY_DAYS[1] or (
+            days >= _MONTHLY_DAYS[0] and self._times[0].named_step == "day"
+        ):
+            why = (
+                "more than a month apart"
+                if days > _MONTHLY_DAYS[1]
+                else "a month apart, though it is called daily"
+            )
+            self._feedback.warn(
+                f"{self._name} has steps {why}. Each is taken as the mean of its own month, which "
+                f"is wrong for single days and for seasonal or annual means. {self._parameter} "
+                "states the step."
+            )
+        return days
+
+    def _of_a_lone_step(self) -> float:
+        named = self._times[0].named_step
+        if named == "month" or (not named and 14 <= self._stamps.day[0] < 18):
+            self._feedback.warn(
+                f"{self._name} has one step, and does not declare its length. It is taken as a "
+                f"month's mean; {self._parameter} states the step."
+            )
+            return MONTH_DAYS
+        self.remedy = f" (if its one step is the month's mean, set {self._parameter} to month)"
+        return 1.0
+
+    def centred_stamps(self) -> Stamps:
+        """Moved off the ends of their steps, where the user says that they lie there."""
+        stamps = self._stamps
+        is_monthly = self.days == MONTH_DAYS
+        if self._stated.time_stamps == AUTO and is_monthly and not self._declared_days:
+            self._report_first_days()
+        direction = _TOWARDS_MIDDLE.get(self._stated.time_stamps)
+        if not direction or (self._stated.start_month and self._declared_days):
+            return stamps
+        # A quarter of a month leaves a stamp in the middle of its month there, and so does no harm.
+        moved = stamps.later(
+            direction * (0.25 if is_monthly else self.days / 2 / stamps.month_length)
+        )
+        return moved._replace(year=stamps.year) if self._times[0].is_climatology else moved
+
+    def _report_first_days(self) -> None:
+        """A month's first moment is also the last of the month before."""
+        stamps = self._stamps
+        if not np.all(stamps.day < 1.25):
+            return
+        first, last = stamps.month[[stamps.in_months.argmin(), stamps.in_months.argmax()]]
+        doubt = ""
+        if any(of_file.has_lost_bounds for of_file in self._times):
+            doubt = ", and names time bounds that it does not hold"
+        elif (first, last) == (2, 1):
+            doubt = ", and runs from a February to a January"
+        (self._feedback.warn if doubt else self._feedback.info)(
+            f"{self._name} is stamped on the first of each month{doubt}. Each stamp is taken as "
+            "the start of its month. If it is the end of the month before, set "
+            f"{self._stated.parameter('TIME_STAMPS')} to end."
+        )
