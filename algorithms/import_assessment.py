@@ -66,7 +66,8 @@ class ImportAssessment(Algorithm):
             p.features(
                 "EXISTING",
                 "Existing table",
-                "An assessment table to add to. Its rows for the imported species are replaced.",
+                "An assessment table to add to. Its rows for the imported species are replaced, "
+                "unless they are other parts of that stock.",
             ),
             *p.advanced(
                 p.integer(
@@ -75,6 +76,33 @@ class ImportAssessment(Algorithm):
                     "For a summary of SSB and recruitment that does not state it.",
                     None,
                     (0, 10),
+                ),
+                p.text(
+                    "COMPONENT",
+                    "Part of the stock",
+                    "Where the file is one sub-stock and does not say so: South, or san.sa.1r. "
+                    "Different parts that are imported in turn are summed. 'whole' says that it is "
+                    "no part.",
+                ),
+                p.switch(
+                    "SUM_SHEETS",
+                    "The sheets are parts of one stock",
+                    "They are then summed. Sheets that are named after known sub-stocks need no "
+                    "switch.",
+                    False,
+                    optional=True,
+                ),
+                p.added_choice(
+                    "INPUT_HOLDS",
+                    "The first file holds",
+                    "auto goes by its type code, title and name.",
+                    ["auto", "stock_numbers"],
+                ),
+                p.added_choice(
+                    "WEIGHTS_HOLD",
+                    "The file of weights holds",
+                    "auto goes by its type code, title and name.",
+                    ["auto", "stock_weights", "catch_weights"],
                 ),
                 stock_input.species_table(),
             ),
@@ -86,18 +114,15 @@ class ImportAssessment(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ..core.read.assessments.assessment_reader import (
-            AssessmentRequest,
-            added_to,
-            read_assessment,
-        )
+        from ..core.read.assessments.assessment_reader import read_assessment
+        from ..core.read.assessments.request import AssessmentRequest
         from ..core.write.assessment_frame import tidy_table
 
         known = job.inputs.known_species
         layers = job.layers
-        numbers_unit, weight_unit = (
-            None if (unit := job.choice(name)) == "auto" else unit
-            for name in ("NUMBERS_UNIT", "WEIGHT_UNIT")
+        numbers_unit, weight_unit, source_holds, weights_hold = (
+            None if (word := job.choice(name)) == "auto" else word.replace("_", " ")
+            for name in ("NUMBERS_UNIT", "WEIGHT_UNIT", "INPUT_HOLDS", "WEIGHTS_HOLD")
         )
         request = AssessmentRequest(
             source=layers.table("INPUT") or "",
@@ -108,9 +133,11 @@ class ImportAssessment(Algorithm):
             weight_unit=weight_unit,
             recruit_age=job.optional_integer("RECRUIT_AGE"),
             keep_unknown=True,
+            existing=layers.table("EXISTING"),
+            component=job.text("COMPONENT"),
+            sums_sheets=job.switch("SUM_SHEETS"),
+            source_holds=source_holds,
+            weights_hold=weights_hold,
         )
         stocks = read_assessment(request, known, job.feedback)
-        job.feedback.info(f"Imported {', '.join(stocks)}.")
-        if (existing := layers.table("EXISTING")) is not None:
-            stocks = added_to(existing, stocks, known, job.feedback)
         job.outputs.table("OUTPUT", "Assessment", tidy_table(stocks))

@@ -28,7 +28,8 @@ def assessed_food_t(species: Species, stock: AgeStock, year: int, settings: Sett
     next_plus_age = stock.last_age(year + 1)
     if plus_age is None or next_plus_age is None:
         return float("nan")
-    if stock.ages.start > species.postrecruit_from_age:
+    # A plus group alone shows no growth.
+    if not stock.ages.start <= species.postrecruit_from_age < plus_age:
         return float("nan")
     same_plus_group = plus_age == next_plus_age
     last_growing_age = plus_age if settings.plus_group_grows and same_plus_group else plus_age - 1

@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from difflib import SequenceMatcher
 from functools import lru_cache
 
 from ..errors import InputError
@@ -138,6 +139,19 @@ def find_species(name: str, known: Mapping[str, Species]) -> Species | None:
         if wanted in map(folded, names + species.sub_stocks):
             return species
     return None
+
+
+def is_misspelt(name: str, known: Mapping[str, Species]) -> bool:
+    """Whether one slip of the finger, or two in a long name, would make it a known species'."""
+    wanted = folded(name)
+    for species in known.values():
+        for other in map(folded, (species.key, species.name, species.latin_name)):
+            shared = sum(
+                block.size for block in SequenceMatcher(None, wanted, other).get_matching_blocks()
+            )
+            if other and max(len(wanted), len(other)) - shared <= 1 + (len(other) > 8):
+                return True
+    return False
 
 
 def new_key(name: str) -> str:

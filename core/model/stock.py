@@ -21,6 +21,11 @@ class AgeStock:
     numbers: np.ndarray
     weight_kg: np.ndarray
     maturity: np.ndarray
+    # The sub-stocks that it is the sum of, and whether the species has others.
+    components: tuple[str, ...] = ()
+    is_partial: bool = False
+    # Those of its file, for people.
+    units_read: str = ""
 
     def at(self, table: np.ndarray, year: int, age: int) -> float:
         """One cell of one of this stock's tables; NaN beyond its years or ages."""
@@ -48,6 +53,10 @@ class SummaryStock:
     ssb_kg: np.ndarray
     recruits: np.ndarray
     recruit_age: int
+    components: tuple[str, ...] = ()
+    is_partial: bool = False
+    # Those of its file, for people.
+    units_read: str = ""
 
     def at(self, series: np.ndarray, year: int) -> float:
         """One value of one of this stock's series; NaN beyond its years."""

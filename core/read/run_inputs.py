@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Literal, Protocol
 
@@ -22,7 +23,7 @@ from ..runs.egg_temperature import EggTemperatures
 from ..runs.food_maps import ConsumptionOptions, ConsumptionRun
 from ..runs.hatching import HatchingRun
 from ..runs.options import Options
-from ..runs.quantities import Subject
+from ..runs.quantities import Subject, partial_name
 from ..runs.study import LandingsShares, Study
 from ..runs.survival_map import predation_on
 from ..runs.years import YearRange
@@ -32,7 +33,8 @@ from ..space.shapes import Overlay, Region, Shape
 from ..space.stages import Grounds
 from ..space.temperature_source import TemperatureSource
 from .areas.grounds import GroundsReader
-from .assessments.assessment_reader import AssessmentRequest, read_assessment
+from .assessments.assessment_reader import read_assessment
+from .assessments.request import AssessmentRequest
 from .grids.raster import Raster
 from .parameters.landings import read_landings
 from .parameters.species_rows import read_species
@@ -72,6 +74,13 @@ class RunInputs:
         table = self.data.table("SPECIES_TABLE") if self.data.has("SPECIES_TABLE") else None
         return read_species(table, self.feedback)
 
+    @property
+    def chosen_species(self) -> list[Species]:
+        """Empty if none is chosen."""
+        names = self.options.names("SPECIES") + self.options.names("OTHER_SPECIES")
+        chosen = [require_species(name, "SPECIES", self.known_species) for name in names]
+        return list({species.key: species for species in chosen}.values())
+
     @cached_property
     def region(self) -> Region:
         if not self.data.has("REGION"):
@@ -104,10 +113,14 @@ class RunInputs:
         settings = self.settings
         years = self.years
         species = [self.known_species[key] for key in self.stocks]
+        for index, stock in enumerate(self.stocks.values()):
+            if stock.is_partial:
+                name = partial_name(species[index].name, stock.components)
+                species[index] = replace(species[index], name=name)
         landings = LandingsShares()
         if self.data.has("LANDINGS_SHARE"):
             table = self.data.table("LANDINGS_SHARE")
-            landings = read_landings(table, self.known_species, self.feedback)
+            landings = read_landings(table, self.known_species, list(self.stocks), self.feedback)
         return Study(species, self.stocks, settings, years, landings)
 
     @property

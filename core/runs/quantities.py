@@ -17,11 +17,17 @@ _PER_PERIOD = {
     "year": (" per year", " yr-1"),
     "month": (" per month", " month-1"),
 }
+_PART_MARK = " only)"
 _STATISTIC_NAMES = {"difference": "difference", "change": "percent change", "trend": "trend"}
 
 
 def _capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def partial_name(name: str, components: Iterable[str]) -> str:
+    """Of a stock that is only part of its species. Every title then shows it."""
+    return f"{name} ({', '.join(components)}{_PART_MARK}"
 
 
 @dataclass(frozen=True)
@@ -62,6 +68,8 @@ class Subject:
             words += f" of {self.prey.replace('_', ' ')}"
         if len(self.species) > most_named:
             words += f", {len(self.species)} species"
+            if parts := [name for name in self.species if name.endswith(_PART_MARK)]:
+                words += f", with {' and '.join(parts)}"
         if self.days:
             words += f" over {self.days} days"
         if self.place:

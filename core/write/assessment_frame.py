@@ -8,13 +8,18 @@ import numpy as np
 import pandas as pd
 
 from ..model.stock import AgeStock, Stock
+from ..read.assessments.components import JOINER
 
 _AGE_COLUMNS = ["species", "year", "age", "numbers_thousands", "weight_kg", "maturity"]
 
 
 def tidy_table(stocks: Mapping[str, Stock]) -> pd.DataFrame:
     """Summary stocks have no age, and add the columns ssb_t, recruits_thousands and recruit_age."""
-    table = pd.concat([_rows(key, stock) for key, stock in stocks.items()], ignore_index=True)
+    parts = [_rows(key, stock) for key, stock in stocks.items()]
+    for rows, stock in zip(parts, stocks.values()):
+        if stock.components:
+            rows["component"] = JOINER.join(stock.components)
+    table = pd.concat(parts, ignore_index=True)
     table = table.reindex(columns=list(dict.fromkeys([*_AGE_COLUMNS, *table.columns])))
     return table.astype({name: "Int64" for name in ("age", "recruit_age") if name in table})
 

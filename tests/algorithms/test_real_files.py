@@ -244,7 +244,7 @@ def test_sandeel_in_millions_and_grams_equals_its_sms_run(run, native):
         .table()
         .query("year < 2019")
     )
-    pd.testing.assert_frame_equal(wide, sms, check_dtype=False, rtol=1e-4)
+    pd.testing.assert_frame_equal(wide.drop(columns="component"), sms, check_dtype=False, rtol=1e-4)
     recruits = pd.read_csv(folder / "summary.csv").set_index("Year").Rec
     np.testing.assert_allclose(
         wide[wide.age == 0].numbers_thousands, recruits.loc[:2018], rtol=1e-6

@@ -88,7 +88,7 @@ def _unit_needed(matrix: Matrix, parameter: str) -> InputError:
     )
 
 
-def check_is_stock_numbers(stock: AgeStock) -> None:
+def check_is_stock_numbers(stock: AgeStock, is_stated: bool, feedback: Feedback) -> None:
     """A year class can only shrink. In catches and surveys it grows as it becomes catchable."""
     if len(stock.ages) < 3:
         return
@@ -96,11 +96,16 @@ def check_is_stock_numbers(stock: AgeStock) -> None:
     older = stock.numbers[1:, 1]
     both = (young >= 0) & (older > 0)
     if both.sum() >= 3 and np.mean(older[both] > young[both]) > 0.5:
-        raise InputError(
-            f"{stock.origin} holds no stock numbers: most year classes grow from age "
-            f"{stock.ages[0]} to {stock.ages[1]}, as catch numbers and survey indices do. Give "
-            "the assessment's estimated stock numbers at age."
+        finding = (
+            f"most year classes grow from age {stock.ages[0]} to {stock.ages[1]}, as catch numbers "
+            "and survey indices do"
         )
+        if not is_stated:
+            raise InputError(
+                f"{stock.origin} holds no stock numbers: {finding}. Give the assessment's "
+                "estimated stock numbers at age."
+            )
+        feedback.warn(f"{stock.origin} is read as stock numbers, as asked, though {finding}.")
 
 
 def numbers_factor(
@@ -168,8 +173,9 @@ def _check_ssb(
     )
     raise InputError(
         f"{finding} They look like {likely}, and eggs and recruits would be wrong. State the "
-        f"units in the header (numbers_{likely}) or with NUMBERS_UNIT in 'Import assessment'. If "
-        "the stock really is that size, set typical_ssb_t in a SPECIES_TABLE."
+        f"units for this stock: write {likely} on its rows in a column numbers_unit, or import it "
+        "alone, with SPECIES and NUMBERS_UNIT. If the stock really is that size, set typical_ssb_t "
+        "in a SPECIES_TABLE."
     )
 
 
@@ -180,8 +186,10 @@ def check_summary(stock: SummaryStock, species: Species) -> None:
     if not 1 / _POSSIBLE_SSB_RATIO <= median_t / typical_t <= _POSSIBLE_SSB_RATIO:
         raise InputError(
             f"{stock.origin}: the spawning biomass of {species.key} reads as {median_t:,.6g} "
-            f"t, against a typical {typical_t:,.0f} t. State the unit in the header (ssb_t, "
-            "ssb_kt), or, if the stock really is that size, set typical_ssb_t in a SPECIES_TABLE."
+            f"t, against a typical {typical_t:,.0f} t. State the unit for this stock, as tonnes or "
+            "kilotonnes on its rows in a column stock_size_units (in a table of one stock, a "
+            "header such as ssb_kt serves); or, if the stock really is that size, set "
+            "typical_ssb_t in a SPECIES_TABLE."
         )
     age_years = species.weight_age_months(stock.recruit_age) / 12
     length_cm = growth.length_cm(
@@ -192,6 +200,8 @@ def check_summary(stock: SummaryStock, species: Species) -> None:
     if not low <= recruits_t / median_t <= high:
         raise InputError(
             f"{stock.origin}: the recruits of {species.key} would weigh {recruits_t:,.6g} t, "
-            f"beside a spawning biomass of {median_t:,.6g} t. State their unit in the header "
-            "(recruits_thousands, recruits_millions), and check the recruitment age."
+            f"beside a spawning biomass of {median_t:,.6g} t. State their unit for this stock: "
+            "write thousands or millions on its rows in a column recruits_unit, or import it "
+            "alone, with SPECIES and NUMBERS_UNIT. Check the recruitment age too. In a table of "
+            "one stock, a header such as recruits_millions serves."
         )

@@ -9,8 +9,9 @@ from pathlib import Path
 from ...errors import InputError
 from ...feedback import Feedback
 from ..tables.sheet import OGR_SUFFIXES, Sheet, TableSource, split_source
-from ..tables.sheet_files import load_sheets, read_lines, text_sheet
+from ..tables.sheet_files import MAX_TABLE_BYTES, load_sheets, read_lines, text_sheet
 from ..tables.table import YEAR_COLUMNS, find_column, find_table, header_key, is_synthetic
+from ..tables.zips import is_zip_of_tables, unpacked
 from .long import AGE_COLUMNS, read_long
 from .lowestoft import read_index, read_lowestoft
 from .matrix import Matrix, parse_age, parse_year
@@ -29,13 +30,15 @@ class Contents:
     summaries: list[Summary] = field(default_factory=list)
     # Sheets of a workbook that could not be read. They matter only if something is missing.
     problems: list[InputError] = field(default_factory=list)
-    is_multispecies_run: bool = False
 
 
 def read_contents(source: TableSource, feedback: Feedback) -> Contents:
     if isinstance(source, Sheet):
         return _from_sheets(source.name, [source], None, feedback)
     path, _ = split_source(source)
+    if is_zip_of_tables(path):
+        with unpacked(path, MAX_TABLE_BYTES) as files:
+            return _from_files(path.name, files, feedback)
     if path.suffix.lower() in OGR_SUFFIXES:
         return _from_sheets(path.name, load_sheets(source), path, feedback)
     lines = read_lines(path)
@@ -45,6 +48,27 @@ def read_contents(source: TableSource, feedback: Feedback) -> Contents:
     if (matrix := read_lowestoft(path, lines, feedback)) is not None:
         return Contents(path.name, [matrix])
     return _from_sheets(path.name, [text_sheet(path, lines)], path, feedback)
+
+
+def _from_files(name: str, files: list[Path], feedback: Feedback) -> Contents:
+    """Those of a zip. An index lists files that are there anyway, so each table counts once."""
+    contents = Contents(name)
+    seen: set[tuple[str, str | None, str, str]] = set()
+    for file in files:
+        try:
+            found = read_contents(file, feedback)
+        except InputError as problem:
+            contents.problems.append(problem)
+            continue
+        keys = [
+            (f"{file.parent}/{m.origin}", m.quantity, m.species, m.component)
+            for m in found.matrices
+        ]
+        contents.matrices += [m for m, key in zip(found.matrices, keys) if key not in seen]
+        contents.summaries += found.summaries
+        contents.problems += found.problems
+        seen.update(keys)
+    return contents
 
 
 def _refuse_documents(path: Path, lines: list[str]) -> None:
@@ -100,6 +124,5 @@ def _add_sheet(contents: Contents, sheet: Sheet, path: Path | None, feedback: Fe
         contents.matrices += read_long(by_age, path, feedback)
         if is_synthetic(by_age):
             feedback.note_synthetic(sheet.name)
-        contents.is_multispecies_run = by_age.column("Species.n") is not None
     else:
         contents.matrices += read_wide(sheet)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from ...model.species import Species
 
@@ -19,10 +20,10 @@ MORTALITY = "mortality"
 NUMBER_UNITS = {"individuals": 1.0, "thousands": 1e3, "millions": 1e6, "billions": 1e9}
 WEIGHT_UNITS_KG = {"kg": 1.0, "g": 1e-3, "tonnes": 1e3, "kilotonnes": 1e6}
 _UNIT_WORDS = {
-    "billions": r"billions?|10\^9|1e\+?0?9",
-    "millions": r"millions?|mill|mio|10\^6|1e\+?0?6|x? ?1000000",
+    "billions": r"billions?|ne9|10\^9|1e\+?0?9",
+    "millions": r"millions?|ne6|mill|mio|10\^6|1e\+?0?6|x? ?1000000",
     "kilotonnes": r"kt|kilotonnes?|(?:thousand|x? ?1000|000) (?:tonnes|tons|t)",
-    "thousands": r"thousands?|10\^3|1e\+?0?3|x? ?1000s?|000s?",
+    "thousands": r"thousands?|ne3|10\^3|1e\+?0?3|x? ?1000s?|000s?",
     "individuals": r"individuals",
     "kg": r"kgs?|kilo ?grams?|kilos?",
     "g": r"g|gr|grams?|grammes?",
@@ -30,6 +31,17 @@ _UNIT_WORDS = {
     "percent": r"percent|pct",
 }
 _CATCH = r"catch\w*|landings?|landed|discards?|removals"
+# These say what a table holds, whatever else is in its title. The first that matches wins.
+_QUANTITY_PHRASES = (
+    (MATURITY, r"maturity|proportions? mature"),
+    (CATCH_WEIGHTS, rf"(?:{_CATCH}) (?:mean )?(?:weights?|wt) at age|(?:{_CATCH}) wt"),
+    (WEIGHTS, r"stock (?:mean )?(?:weights?|wt)|weights? (?:at age )?in (?:the )?stock"),
+    (CATCH_NUMBERS, rf"(?:{_CATCH}) (?:in )?(?:numbers?|n)"),
+    (NUMBERS, r"(?:stock|population) (?:n|numbers?)"),
+    (MORTALITY, r"(?:natural|fishing) mortality|before spawning"),
+)
+# These are also compass points, sexes, and words in stocks' names.
+_HINTS = r"west|sw|m|f|mo|nm|spawning"
 # The first that matches wins.
 _QUANTITY_WORDS = (
     (MATURITY, r"matur\w*|mat|matprop|propmat|ogive|mo"),
@@ -59,14 +71,44 @@ def _mentions(text: str, pattern: str) -> bool:
     return re.search(rf"(?<!\S)(?:{pattern})(?!\S)", text) is not None
 
 
-def quantity_in(*labels: str) -> str | None:
-    """From the first label that names one."""
-    for label in map(words, labels):
-        for quantity, pattern in _QUANTITY_WORDS:
-            if _mentions(label, pattern):
-                of_catch = _mentions(label, _CATCH) and not _mentions(label, "stock|west")
-                return CATCH_WEIGHTS if quantity == WEIGHTS and of_catch else quantity
+class Labelled(NamedTuple):
+    quantity: str | None = None
+    # By a phrase that can mean nothing else; or only by a word that often does.
+    is_stated: bool = False
+    is_only_hinted: bool = False
+
+
+def _by_words(label: str) -> str | None:
+    for quantity, pattern in _QUANTITY_WORDS:
+        if _mentions(label, pattern):
+            of_catch = _mentions(label, _CATCH) and not _mentions(label, "stock|west")
+            return CATCH_WEIGHTS if quantity == WEIGHTS and of_catch else quantity
     return None
+
+
+def labelled(*labels: str) -> Labelled:
+    """From the first label that names a quantity, and only then from any that hints at one."""
+    texts = [words(label) for label in labels]
+    for text in texts:
+        for quantity, pattern in _QUANTITY_PHRASES:
+            if _mentions(text, pattern):
+                return Labelled(quantity, is_stated=True)
+        if found := _by_words(re.sub(rf"(?<!\S)(?:{_HINTS})(?!\S)", "", text)):
+            return Labelled(found)
+    for text in texts:
+        if found := _by_words(
+            re.sub(
+                r"\b(north |south )?west (of|coast)\b|\b(north|south) west\b|\w+ spawning$",
+                "",
+                text,
+            )
+        ):
+            return Labelled(found, is_only_hinted=True)
+    return Labelled()
+
+
+def quantity_in(*labels: str) -> str | None:
+    return labelled(*labels).quantity
 
 
 def unit_in(text: str, units: Mapping[str, float]) -> str | None:

@@ -8,14 +8,14 @@ from pathlib import Path
 
 from ...errors import InputError
 from ...feedback import Feedback
-from ...model.species import folded
 from ..tables.sheet_files import read_lines
 from ..tables.table import SPECIES_COLUMNS, YEAR_COLUMNS, Table, header_key
 from . import labels
 from .matrix import Matrix, parse_age
+from .summary import COMPONENT_COLUMNS, declared_unit
 from .wide import STEP_COLUMNS, parse_step
 
-AGE_COLUMNS = ("age", "ages", "age_class", "age_group")
+AGE_COLUMNS = ("age", "ages", "age_class", "age_group", "quant")
 _VALUE_COLUMNS = {
     labels.NUMBERS: (
         "stocknumbers",
@@ -47,24 +47,49 @@ def read_long(table: Table, path: Path | None, feedback: Feedback) -> list[Matri
     if not table.rows:
         raise InputError(f"{table.name} has a header but no rows. Add the data.")
     if table.column("data") is not None:
-        return _read_flr(table)
+        return _read_flr(table.checked())
     is_sms = table.column("Species.n") is not None
     if is_sms:
-        table = _without_other_predators(table, path, feedback)
+        table = _without_other_predators(table.checked(), path, feedback)
     species = _sms_species(table, path) if is_sms else _species_texts(table)
     columns = _value_columns(table, is_sms)
+    stocks = table.grouped(species, table.texts(table.column(*COMPONENT_COLUMNS)))
     matrices = []
     for quantity, column in columns.items():
-        caption = "thousands kg" if is_sms else table.headers[column]
-        # A title may name the units of several columns; a column's own header comes first.
-        units = {**labels.NUMBER_UNITS, **labels.WEIGHT_UNITS_KG}
-        if not labels.unit_in(caption, units):
-            caption += f" {table.title}"
-        values = table.numbers(column)
-        if is_sms:
-            values = [math.nan if value == -1 else value for value in values]
-        matrices += _matrices(table, quantity, f"{caption} {_name_words(table)}", species, values)
+        for (name, component), rows in stocks.items():
+            matrix = Matrix(
+                table.name,
+                quantity,
+                "",
+                name,
+                component,
+                table.sheet.label,
+                first_row=rows.where(0),
+            )
+            with matrix.keeping_faults():
+                units = "thousands kg" if is_sms else _units(rows, quantity, column)
+                matrix.caption = f"{units} {_name_words(table)}"
+                values = rows.checked().numbers(column)
+                _fill(
+                    matrix,
+                    rows,
+                    [math.nan if is_sms and value == -1 else value for value in values],
+                )
+            matrices.append(matrix)
     return matrices
+
+
+def _units(rows: Table, quantity: str | None, column: int) -> str:
+    """A column of units comes first, then the value's own header, and then the table's title."""
+    is_numbers = quantity == labels.NUMBERS
+    declared = rows.column(*(("numbers_unit", "number_unit") if is_numbers else ("weight_unit",)))
+    if declared is not None and quantity != labels.MATURITY:
+        units = labels.NUMBER_UNITS if is_numbers else labels.WEIGHT_UNITS_KG
+        if unit := declared_unit(rows, declared, units):
+            return unit
+    header = rows.headers[column]
+    has_own = labels.unit_in(header, {**labels.NUMBER_UNITS, **labels.WEIGHT_UNITS_KG})
+    return header if has_own else f"{header} {rows.title}"
 
 
 def _name_words(table: Table) -> str:
@@ -90,7 +115,14 @@ def _value_columns(table: Table, is_sms: bool) -> dict[str | None, int]:
     if columns:
         return columns
     keys = {
-        header_key(name) for name in (*SPECIES_COLUMNS, *YEAR_COLUMNS, *AGE_COLUMNS, *STEP_COLUMNS)
+        header_key(name)
+        for name in (
+            *SPECIES_COLUMNS,
+            *YEAR_COLUMNS,
+            *AGE_COLUMNS,
+            *STEP_COLUMNS,
+            *COMPONENT_COLUMNS,
+        )
     }
     others = [
         c for c, header in enumerate(table.headers) if header and header_key(header) not in keys
@@ -162,31 +194,25 @@ def _read_flr(table: Table) -> list[Matrix]:
         units = " ".join(set(part.texts(part.column("units"))))
         values = [math.nan if value == -1 else value for value in part.numbers(part.column("data"))]
         caption = f"{units} {_name_words(table)}"
-        found = _matrices(part, quantity, caption, _species_texts(part), values)
-        for matrix in found:
-            matrix.origin = f"{table.name} ({slot})" if slot else table.name
-        matrices += found
+        by_row = dict(zip(part.rows, values))
+        origin = f"{table.name} ({slot})" if slot else table.name
+        for (name, _), rows in part.grouped(_species_texts(part), [""] * len(values)).items():
+            matrices.append(Matrix(origin, quantity, caption, name, label=table.sheet.label))
+            with matrices[-1].keeping_faults():
+                _fill(matrices[-1], rows, [by_row[row] for row in rows.rows])
     return matrices
 
 
-def _matrices(
-    table: Table, quantity: str | None, caption: str, species: list[str], values: Sequence[float]
-) -> list[Matrix]:
+def _fill(matrix: Matrix, table: Table, values: Sequence[float]) -> None:
     year_column = table.column(*YEAR_COLUMNS)
     years = table.years(year_column)
     ages = table.texts(table.require(*AGE_COLUMNS))
     steps = table.texts(table.column(*STEP_COLUMNS))
-    by_species: dict[str, Matrix] = {}
-    for index, name in enumerate(species):
+    for index, value in enumerate(values):
         where = table.where(index)
         age = parse_age(ages[index])
         if age is None:
             raise InputError(f"{where}: '{ages[index]}' is not an age. Give whole years, from 0.")
         if years[index] is None and year_column is not None:
             raise InputError(f"{where} has no year. Fill it in on every row.")
-        if (key := folded(name)) not in by_species:
-            by_species[key] = Matrix(table.name, quantity, caption, name)
-        by_species[key].put(
-            years[index], parse_step(steps[index], where), age, values[index], where
-        )
-    return list(by_species.values())
+        matrix.put(years[index], parse_step(steps[index], where), age, value, where)

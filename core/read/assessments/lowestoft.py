@@ -7,13 +7,13 @@ from pathlib import Path, PureWindowsPath
 
 from ...errors import InputError
 from ...feedback import Feedback
-from ..tables.numbers import is_number
+from ..tables.numbers import is_missing, is_number
 from ..tables.sheet import Sheet
 from ..tables.sheet_files import read_lines
 from . import labels
 from .matrix import MAX_AGE, Matrix, parse_year
 
-# Line 2's second number. SAM writes 2 for everything, and N and F have no agreed code.
+# Line 2's second number. SAM writes 2 for everything. 13 is FLR's.
 _TYPE_CODES = {
     1: labels.CATCH_TOTALS,
     3: labels.CATCH_WEIGHTS,
@@ -22,7 +22,10 @@ _TYPE_CODES = {
     6: labels.MATURITY,
     7: labels.MORTALITY,
     8: labels.MORTALITY,
+    13: labels.NUMBERS,
 }
+# Programs that write one code for every file use none of these.
+_SURE_CODES = (labels.NUMBERS, labels.WEIGHTS, labels.MATURITY)
 _USED = (None, labels.NUMBERS, labels.WEIGHTS, labels.CATCH_WEIGHTS, labels.MATURITY)
 
 
@@ -66,15 +69,50 @@ def read_lowestoft(path: Path, lines: list[str], feedback: Feedback) -> Matrix |
     title = " ".join(lines[: sheet.lines[row - 1] - 1])
     short_title = re.sub(r".*[/\\](?=[\w .-]+\.(?:dat|txt)\b)", "", title)
     type_code = sheet.rows[row - 1][1:2]
-    quantity = labels.quantity_in(short_title, path.stem)
-    if quantity is None and type_code and type_code[0].isdigit():
-        quantity = _TYPE_CODES.get(int(type_code[0]))
-    matrix = Matrix(path.name, quantity, f"{title} {path.stem}")
-    if quantity in _USED:
-        _fill(matrix, sheet, row, feedback)
-        if quantity is None and type_code == ["2"] and max(matrix.values.values(), default=0) > 1e3:
-            matrix.quantity = labels.CATCH_NUMBERS
+    quantity, is_stated, is_only_hinted = labels.labelled(short_title, path.stem)
+    coded = _TYPE_CODES.get(int(type_code[0])) if type_code and type_code[0].isdigit() else None
+    # Headers are copied from file to file, so a title in plain words outranks even the code.
+    if coded and (
+        quantity is None
+        or is_only_hinted
+        or (coded in _SURE_CODES and not is_stated and quantity not in _USED)
+    ):
+        quantity = coded
+        is_only_hinted = False
+    matrix = Matrix(
+        path.name, quantity, f"{title} {path.stem}", label=path.stem, is_only_hinted=is_only_hinted
+    )
+    with matrix.keeping_faults():
+        _fill(matrix, sheet, row, feedback if quantity in _USED else Feedback())
+    if quantity is None and type_code == ["2"] and max(matrix.values.values(), default=0) > 1e3:
+        matrix.quantity = labels.CATCH_NUMBERS
     return matrix
+
+
+def _starts_with_value(cells: list[str]) -> bool:
+    return is_number(cells[0]) or (
+        is_missing(cells[0]) and (cells[0].isalpha() or any(map(is_number, cells)))
+    )
+
+
+def _within_header(
+    sheet: Sheet, body: list[int], years: range, ages: range, feedback: Feedback
+) -> list[tuple[int, str]]:
+    """The header's years and ages from a larger table, as FLCore takes them, unless ragged."""
+    rows = body[: len(years)]
+    widths = {len(sheet.rows[r]) for r in rows}
+    if len(rows) < len(years) or len(widths) > 1 or min(widths) < len(ages):
+        return []
+    first = int(
+        [parse_year(sheet.rows[r][0]) for r in rows] == list(years) and min(widths) > len(ages)
+    )
+    if len(body) > len(years) or min(widths) > first + len(ages):
+        feedback.warn(
+            f"{sheet.name} has {len(body)} rows of {min(widths) - first} values, but its header "
+            f"gives {len(years)} years and {len(ages)} ages. The last rows and columns are left "
+            "out; if they belong, correct the header."
+        )
+    return [(r, cell) for r in rows for cell in sheet.rows[r][first : first + len(ages)]]
 
 
 def _fill(matrix: Matrix, sheet: Sheet, row: int, feedback: Feedback) -> None:
@@ -88,8 +126,10 @@ def _fill(matrix: Matrix, sheet: Sheet, row: int, feedback: Feedback) -> None:
             f"{sheet.where(row)}: the header gives years {first_year}-{last_year}, ages "
             f"{first_age}-{last_age} and format code {code}. Ranges must rise, and the code be 1-5."
         )
-    body = [r for r in range(row + 3, len(sheet.rows)) if any(map(is_number, sheet.rows[r][:1]))]
+    body = [r for r in range(row + 3, len(sheet.rows)) if _starts_with_value(sheet.rows[r])]
     cells = [(r, cell) for r in body for cell in sheet.rows[r]]
+    if code == 1 and len(cells) > len(years) * len(ages):
+        cells = _within_header(sheet, body, years, ages, feedback) or cells
     sizes = {1: len(years) * len(ages), 2: len(ages), 3: 1, 5: len(years)}
     if sizes.get(code) != len(cells):
         fitting = [other for other, size in sizes.items() if size == len(cells)]
@@ -106,7 +146,7 @@ def _fill(matrix: Matrix, sheet: Sheet, row: int, feedback: Feedback) -> None:
             f"its {len(cells)} values fit."
         )
         code = fitting[0]
-    if code == 1 and len(body) == len(years):
+    if code == 1 and len(body) == len(years) and len({len(sheet.rows[r]) for r in body}) > 1:
         for r in body:
             if len(sheet.rows[r]) != len(ages):
                 raise InputError(f"{sheet.where(r)} needs one value for each of {len(ages)} ages.")

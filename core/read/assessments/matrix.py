@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -44,6 +46,14 @@ class Matrix:
     caption: str = ""
     # The species as the file's own column spells it.
     species: str = ""
+    # The part of the stock, as the file's own column names it; and the sheet's or file's name.
+    component: str = ""
+    label: str = ""
+    # The quantity rests on a word, such as West or M, that may mean something else.
+    is_only_hinted: bool = False
+    # A fault in its rows, which matters only if it is used.
+    problem: InputError | None = None
+    first_row: str = ""
     # By year (None: every year), seasonal step and age. Missing values are left out.
     values: dict[tuple[int | None, int, int], float] = field(default_factory=dict)
     _places: dict[tuple[int | None, int, int], str] = field(default_factory=dict)
@@ -54,8 +64,8 @@ class Matrix:
         if key in self._places:
             earlier = self._places[key].rpartition(", ")[2]
             raise InputError(
-                f"{where} is a duplicate: {what} is also on {earlier}. Keep one row for each "
-                "species, year and age."
+                f"{where} is a duplicate: {what} is also on {earlier}. If they are parts of one "
+                "stock, name them in a component column, and they are summed. Otherwise keep one."
             )
         if value < 0:
             raise InputError(
@@ -66,9 +76,21 @@ class Matrix:
         if not math.isnan(value):
             self.values[key] = value
 
+    def checked(self) -> Matrix:
+        if self.problem:
+            raise self.problem
+        return self
+
+    @contextmanager
+    def keeping_faults(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as problem:
+            self.problem = self.problem or problem
+
     @property
     def first_place(self) -> str:
-        return next(iter(self._places.values()), self.origin)
+        return self.first_row or next(iter(self._places.values()), self.origin)
 
     def place(self, key: tuple[int | None, int, int]) -> str:
         return self._places[key]

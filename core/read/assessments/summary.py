@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -19,21 +22,62 @@ _SSB = ("ssb", "spawningbiomass", "spawningstockbiomass", "stocksize")
 _RECRUITS = ("recruits", "recruitment", "rec", "r")
 
 
+COMPONENT_COLUMNS = ("component", "assessment_component", "sub_stock", "stock_component")
+_UNIT_COLUMNS = ("unit_of_recruitment", "recruits_unit", "recruitment_unit", "recruitment_units")
+# As in R(age 1), R.age.0 and Recruits_age2.
+_AGE_IN_HEADER = re.compile(r"(?:at[\W_]*)?age[\W_]*(\d+)", re.IGNORECASE)
+
+
+class UnnamedSeries(InputError):
+    """A stock has several different rows for most of its years, with nothing to tell them apart."""
+
+
 def _column(headers: list[str], aliases: tuple[str, ...]) -> int | None:
-    return find_column([labels.without_units(header) for header in headers], aliases)
+    bare = [labels.without_units(_AGE_IN_HEADER.sub("", header)) for header in headers]
+    return find_column(bare, aliases)
+
+
+def _year_column(headers: list[str]) -> int | None:
+    """R writes years as row names, under no header or under X."""
+    named = find_column(headers, YEAR_COLUMNS)
+    return 0 if named is None and headers and headers[0] in ("", "X") else named
 
 
 def is_summary_header(row: list[str]) -> bool:
-    has_year = find_column(row, YEAR_COLUMNS) is not None
+    has_year = _year_column(row) is not None or _column(row, _RECRUITS) == 0
     return has_year and None not in (_column(row, _SSB), _column(row, _RECRUITS))
+
+
+def declared_unit(rows: Table, column: int | None, units: Mapping[str, float]) -> str | None:
+    """What a column of units says for one stock, if anything."""
+    texts = rows.texts(column)
+    found = {text: labels.unit_in(text, units) for text in dict.fromkeys(texts) if text}
+    for text, unit in found.items():
+        # Words for a count that name no multiple leave the unit open.
+        if unit is None and folded(text) not in ("n", "number", "numbers"):
+            raise InputError(
+                f"{rows.where(texts.index(text))}: the unit '{text}' is not one of "
+                f"{', '.join(units)}. A relative index cannot be used."
+            )
+    if len(set(found.values())) > 1:
+        raise InputError(f"{rows.name} gives one stock the units {', '.join(found)}. Use one.")
+    return next(iter(found.values()), None)
 
 
 @dataclass(frozen=True, eq=False)
 class Summary:
-    """One stock's rows. They are checked only if that stock is used."""
+    """The rows of one stock, or one part of it. They are checked only if that stock is used."""
 
     table: Table
     species: str
+    component: str
+
+    @property
+    def is_empty(self) -> bool:
+        table = self.table
+        return not all(
+            any(table.texts(_column(table.headers, names))) for names in (_SSB, _RECRUITS)
+        )
 
 
 def split_summaries(table: Table) -> list[Summary]:
@@ -43,11 +87,24 @@ def split_summaries(table: Table) -> list[Summary]:
             "state the age of its recruits. Use summary.out from the same run."
         )
     names = table.texts(table.column("fishstock", "stock_key_label", *SPECIES_COLUMNS))
-    rows: dict[str, list[int]] = {}
-    spellings = {folded(name): name for name in reversed(names)}
-    for row, name in zip(table.rows, names):
-        rows.setdefault(spellings[folded(name)], []).append(row)
-    return [Summary(replace(table, rows=own), name) for name, own in rows.items()]
+    stocks = table.grouped(names, table.texts(table.column(*COMPONENT_COLUMNS)))
+    return [Summary(rows, name, component) for (name, component), rows in stocks.items()]
+
+
+def _check_one_series(table: Table, years: list[int | None], name: str) -> None:
+    values = list(zip(*(table.texts(_column(table.headers, names)) for names in (_SSB, _RECRUITS))))
+    series = Counter(
+        year for year, _ in {(year, own) for year, own in zip(years, values) if any(own)}
+    )
+    count = int(np.median(list(series.values()) or 0))
+    if count > 1:
+        raise UnnamedSeries(
+            f"{table.name} has {count} different series of {name} in the same years, and no column "
+            "tells them apart. They are probably its sub-stocks, so keeping only one would give "
+            "part of the stock. Download the table with its AssessmentComponent column; or keep "
+            "each series once and name it in a component column, and they are summed."
+        )
+    check_unique(table, years, "stock and year")
 
 
 def _latest_advice(table: Table, name: str, feedback: Feedback) -> Table:
@@ -68,25 +125,27 @@ def read_summary(
     summary: Summary, numbers_unit: str | None, recruit_age: int | None, feedback: Feedback
 ) -> SummaryStock:
     name = summary.species or "its stock"
-    table = _latest_advice(summary.table, name, feedback)
+    table = _latest_advice(summary.table.checked(), name, feedback)
     measures = set(table.texts(table.column("stock_size_description"))) - {""}
     if any(labels.without_units(measure) not in _SSB for measure in measures):
         raise InputError(
             f"{table.name}: the stock size of {name} is '{measures.pop()}', not spawning biomass, "
             "so eggs cannot be worked out. Use an assessment with SSB in tonnes."
         )
-    years = table.years(table.require(*YEAR_COLUMNS))
+    years = table.years(_year_column(table.headers) or 0)
     if None in years:
         raise InputError(f"{table.where(years.index(None))} has no year. Fill it in.")
-    check_unique(table, years, "stock and year")
+    _check_one_series(table, years, name)
     ssb_column = _column(table.headers, _SSB)
     recruits_column = _column(table.headers, _RECRUITS)
-    ssb_caption = " ".join(
-        [table.headers[ssb_column or 0], *set(table.texts(table.column("stock_size_units")))]
+    declared = " ".join(set(table.texts(table.column("stock_size_units"))))
+    ssb_unit = labels.unit_in(declared, labels.WEIGHT_UNITS_KG) or labels.unit_in(
+        table.headers[ssb_column or 0], labels.WEIGHT_UNITS_KG
     )
-    ssb_unit = labels.unit_in(ssb_caption, labels.WEIGHT_UNITS_KG)
-    stated = numbers_unit or labels.unit_in(
-        table.headers[recruits_column or 0], labels.NUMBER_UNITS
+    stated = (
+        numbers_unit
+        or declared_unit(table, table.column(*_UNIT_COLUMNS), labels.NUMBER_UNITS)
+        or labels.unit_in(table.headers[recruits_column or 0], labels.NUMBER_UNITS)
     )
     if not stated or not ssb_unit:
         feedback.info(
@@ -107,12 +166,16 @@ def read_summary(
             f"{table.name} has no SSB or no recruitment for {name}. Use another stock."
         )
     age = _recruit_age(table, name) if recruit_age is None else recruit_age
-    return SummaryStock(table.name, span, ssb_kg, recruits, age)
+    units = f"{stated or 'thousands'}, {ssb_unit or 'tonnes'}"
+    return SummaryStock(table.name, span, ssb_kg, recruits, age, units_read=units)
 
 
 def _recruit_age(table: Table, name: str) -> int:
     ages = {parse_age(text) for text in table.texts(table.column("recruitment_age", "recruit_age"))}
     stated = [age for age in ages if age is not None]
+    in_header = _AGE_IN_HEADER.search(table.headers[_column(table.headers, _RECRUITS) or 0])
+    if in_header and not stated:
+        return int(in_header[1])
     if len(stated) != 1:
         raise InputError(
             f"{table.name} holds no stock numbers at age. It can serve as a summary assessment, "

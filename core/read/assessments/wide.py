@@ -88,16 +88,42 @@ def read_wide(sheet: Sheet) -> list[Matrix]:
     for position, block in enumerate(blocks):
         end = next((row for row in header_rows if row > block.header_row), len(sheet.rows))
         title = _title(sheet, [index for index in filled if index < block.header_row])
-        caption = f"{block.corner} {title}"
         previous = blocks[position - 1] if position else None
         # A header that comes again with no title of its own continues the same table.
         continues = previous and not title and previous[2:] == block[2:]
         if not continues:
-            quantity = labels.quantity_in(block.corner, title, sheet.label)
             origin = sheet.name if len(blocks) == 1 else sheet.where(block.header_row)
-            matrices.append(Matrix(origin, quantity, f"{caption} {sheet.label}"))
-        _fill(matrices[-1], sheet, block, [i for i in filled if block.header_row < i < end])
-    return matrices
+            matrices.append(_matrix(sheet, origin, block.corner, title))
+        with matrices[-1].keeping_faults():
+            _fill(matrices[-1], sheet, block, [i for i in filled if block.header_row < i < end])
+    return matrices or _for_every_year(sheet, filled)
+
+
+def _matrix(sheet: Sheet, origin: str, corner: str, title: str) -> Matrix:
+    quantity, _, is_only_hinted = labels.labelled(corner, title, sheet.label)
+    caption = f"{corner} {title} {sheet.label}"
+    return Matrix(origin, quantity, caption, label=sheet.label, is_only_hinted=is_only_hinted)
+
+
+def _for_every_year(sheet: Sheet, filled: list[int]) -> list[Matrix]:
+    """Ages above one row of values, as an ogive is often kept."""
+    if len(filled) < 2:
+        return []
+    header, values = (sheet.rows[row] for row in filled[-2:])
+    # R leaves out the corner cell.
+    header = ["", *header] if len(values) == len(header) + 1 and values[-1] else header
+    ages = next(_runs(header, parse_age), None)
+    if ages is None or not any(is_number(_cell(values, column)) for column in ages):
+        return []
+    corner = " ".join(
+        cell for cell in header[: min(ages)] + values[: min(ages)] if not is_number(cell)
+    )
+    matrix = _matrix(sheet, sheet.name, corner, _title(sheet, filled[:-2]))
+    mark = sheet.decimal_mark(values)
+    for column, age in ages.items():
+        value = sheet.number(filled[-1], _cell(values, column), mark, f"age {age}")
+        matrix.put(None, 1, age, value, sheet.where(filled[-1]))
+    return [matrix]
 
 
 def _title(sheet: Sheet, above: list[int]) -> str:
@@ -135,8 +161,6 @@ def _fill(matrix: Matrix, sheet: Sheet, block: _Block, rows: list[int]) -> None:
     down = parse_year if block.years_down else parse_age
     mark = sheet.decimal_mark(_cell(sheet.rows[row], c) for row in rows for c in block.across)
     width = max(len(sheet.rows[block.header_row]), max(block.across) + 1)
-    if matrix.quantity in (labels.MORTALITY, labels.SURVEY):
-        return
     _check_neighbours(sheet, block, rows[0])
     for row in rows:
         cells = sheet.rows[row]

@@ -4,33 +4,52 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from ...errors import InputError
 from ...feedback import Feedback
-from ...model.species import Species, require_species
+from ...model.species import Species, find_species, is_misspelt, unknown_species
 from ...runs.study import LandingsShares
+from ..assessments import labels
 from ..tables.sheet import TableSource
 from ..tables.table import (
     SPECIES_COLUMNS,
     YEAR_COLUMNS,
     Table,
     check_unique,
-    header_key,
     is_synthetic,
     read_table,
 )
 
+_REGION = (
+    r"north ?sea|region|\bns\b|local|(\b|area|ices)(27 ?)?(iv|4)\b"
+    r"|^area( landings| catch)?( k?t| tonnes)?$|landings ?(area|ns)\b"
+)
+_WHOLE = r"total|whole|\ball\b|stock ?landings|landings ?stock"
+_ELSEWHERE = re.compile(
+    r"outside|\b(non|not|ex|rest)\b|other|excl|beyond|elsewhere|share|proportion"
+)
+_REMEDY = "Give a 'share' column, or both 'region_landings' and 'total_landings'."
+
 
 def read_landings(
-    source: TableSource, known: Mapping[str, Species], feedback: Feedback
+    source: TableSource, known: Mapping[str, Species], used: Collection[str], feedback: Feedback
 ) -> LandingsShares:
     table = read_table(source, SPECIES_COLUMNS)
     names = table.texts(table.require(*SPECIES_COLUMNS))
-    keys = [require_species(name, table.where(i), known).key for i, name in enumerate(names)]
+    found = [find_species(name, known) for name in names]
+    for index, name in enumerate(names):
+        if found[index] is None and (is_misspelt(name, known) or not name or not any(found)):
+            raise unknown_species(name, table.where(index), known)
+    if unknown := sorted({name for name, species in zip(names, found) if species is None}):
+        feedback.warn(
+            f"{table.name}: the shares of unknown species are not used: {', '.join(unknown)}."
+        )
+    keys = [species.key for species in found if species and species.key in used]
+    table = table.subset(bool(species and species.key in used) for species in found)
     rows = list(zip(keys, table.years(table.column(*YEAR_COLUMNS))))
     check_unique(table, rows, "species and year")
-    shares = _shares(table)
+    shares = _shares(table, feedback)
     for index, share in enumerate(shares):
         if not 0 <= share <= 1:
             raise InputError(
@@ -40,37 +59,64 @@ def read_landings(
             )
     if is_synthetic(table):
         feedback.note_synthetic(table.name)
-    feedback.info(
-        f"The food of {', '.join(dict.fromkeys(keys))} is multiplied by the shares in {table.name}."
-    )
+    if keys:
+        feedback.info(
+            f"The food of {', '.join(dict.fromkeys(keys))} is multiplied by the shares in "
+            f"{table.name}."
+        )
     return LandingsShares(table.name, dict(zip(rows, shares)))
 
 
-def _shares(table: Table) -> list[float]:
+def _landings_column(table: Table, pattern: str) -> int | None:
+    names = [labels.words(header) for header in table.headers]
+    columns = [
+        c
+        for c, name in enumerate(names)
+        if re.search(pattern, name) and not _ELSEWHERE.search(name)
+    ]
+    if len(columns) > 1:
+        raise InputError(
+            f"{table.name} has several columns that could be the same landings: "
+            f"{', '.join(table.headers[column] for column in columns)}. {_REMEDY}"
+        )
+    return next(iter(columns), None)
+
+
+def _ratios(table: Table, part: int, whole: int, feedback: Feedback) -> list[float]:
+    headers = [table.headers[column] for column in (part, whole)]
+    units = [labels.unit_in(header, labels.WEIGHT_UNITS_KG) for header in headers]
+    if None in units and set(units) - {None, "tonnes"}:
+        raise InputError(
+            f"{table.name} states a unit for only one of '{headers[0]}' and '{headers[1]}'. State "
+            "both."
+        )
+    part_kg, whole_kg = (labels.WEIGHT_UNITS_KG[unit or "tonnes"] for unit in units)
+    feedback.info(f"{table.name}: the share is '{headers[0]}' over '{headers[1]}'.")
+    return [
+        a * (part_kg / whole_kg) / b if b else math.nan
+        for a, b in zip(table.amounts(part), table.amounts(whole))
+    ]
+
+
+def _shares(table: Table, feedback: Feedback) -> list[float]:
     column = table.column("share", "landings_share", "share_pct", "share_percent", "proportion")
     in_percent = column is not None and re.search("%|pct|percent", table.headers[column].lower())
     shares = [
         value / 100 if in_percent and not cell.endswith("%") else value
         for value, cell in zip(table.amounts(column), table.texts(column))
     ]
-    keys = list(map(header_key, table.headers))
-    part = [
-        c for c, key in enumerate(keys) if re.search("northsea|region|area|^ns|ns$|iv|4|local", key)
-    ]
-    whole = [
-        c
-        for c, key in enumerate(keys)
-        if re.search("total|whole|all|stocklandings|landingsstock", key)
-    ]
-    if len(part) == len(whole) == 1 and part != whole:
-        ratios = [
-            a / b if b else math.nan
-            for a, b in zip(table.amounts(part[0]), table.amounts(whole[0]))
-        ]
+    if column is not None:
+        feedback.info(f"{table.name}: the share is '{table.headers[column]}'.")
+        if not any(map(math.isnan, shares)):
+            return shares
+    part = _landings_column(table, _REGION)
+    whole = _landings_column(table, f"^(?!.*({_REGION})).*({_WHOLE})")
+    if part is not None and whole is not None:
+        ratios = _ratios(table, part, whole, feedback)
         return [ratio if math.isnan(share) else share for share, ratio in zip(shares, ratios)]
     if column is None:
         raise InputError(
-            f"{table.name} needs a 'share' column, or both 'region_landings' and 'total_landings'. "
-            f"Its columns are: {', '.join(table.headers)}."
+            f"{table.name} does not show which landings are the region's own. Its columns are: "
+            f"{', '.join(table.headers)}. {_REMEDY}"
         )
     return shares

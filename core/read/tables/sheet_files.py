@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import csv
 import re
+import zipfile
 from pathlib import Path
 
 from ...errors import InputError
 from . import text
 from .html_rows import HtmlRows
 from .sheet import OGR_SUFFIXES, Sheet, TableSource, split_source
+from .zips import check_unpacked_size, is_zip_of_tables, opened_zip, unpacked
 
 MAX_TABLE_BYTES = 100_000_000
 
@@ -41,10 +43,17 @@ def load_sheets(source: TableSource) -> list[Sheet]:
     path, layer = split_source(source)
     if path.suffix.lower() not in OGR_SUFFIXES:
         return [text_sheet(path, read_lines(path))]
+    if is_zip_of_tables(path):
+        with unpacked(path, MAX_TABLE_BYTES) as files:
+            return [sheet for file in files for sheet in load_sheets(file)]
     from .ogr_sheets import SPREADSHEET_SUFFIXES, read_ogr_sheets
 
     if path.suffix.lower() in SPREADSHEET_SUFFIXES:
         _check_size(path)
+        if zipfile.is_zipfile(path):
+            # A workbook is a zip of XML, which is several times as long as its CSV.
+            with opened_zip(path) as archive:
+                check_unpacked_size(path, archive.infolist(), 5 * MAX_TABLE_BYTES)
     return read_ogr_sheets(path, layer)
 
 

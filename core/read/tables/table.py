@@ -86,6 +86,31 @@ class Table:
             )
         return column
 
+    def _is_too_wide(self, row: int) -> bool:
+        return bool(self.sheet.separator) and any(self.sheet.rows[row][len(self.headers) :])
+
+    def checked(self) -> Table:
+        for row in filter(self._is_too_wide, self.rows):
+            raise InputError(
+                f"{self.sheet.where(row)} has {len(self.sheet.rows[row])} cells, but the header "
+                f"has {len(self.headers)}. A number or name there probably holds the separator: "
+                "quote it."
+            )
+        return self
+
+    def grouped(self, names: Sequence[str], parts: Sequence[str]) -> dict[tuple[str, str], Table]:
+        """By name, in any spelling, and part. A slipped row goes wherever it may belong."""
+        spellings = {folded(name): name for name in reversed(names)}
+        rows: dict[tuple[str, str], list[int]] = {}
+        for row, name, part in zip(self.rows, names, parts):
+            rows.setdefault((spellings[folded(name)], part), []).append(row)
+        for row in filter(self._is_too_wide, self.rows):
+            cells = set(map(folded, self.sheet.rows[row]))
+            for (name, _), own in rows.items():
+                if folded(name) in cells and row not in own:
+                    own.append(row)
+        return {key: replace(self, rows=own) for key, own in rows.items()}
+
     def subset(self, keep: Iterable[bool]) -> Table:
         return replace(self, rows=[row for row, kept in zip(self.rows, keep) if kept])
 
@@ -131,6 +156,7 @@ def _unguarded(cell: str) -> str:
 
 
 def find_table(sheet: Sheet, is_header: Callable[[list[str]], bool]) -> Table | None:
+    """Call `checked` on the rows that are used."""
     filled = [index for index, row in enumerate(sheet.rows) if any(row)]
     for position, index in enumerate(filled[:_HEADER_SEARCH_ROWS]):
         if is_header(sheet.rows[index]):
@@ -155,13 +181,6 @@ def _table(sheet: Sheet, headers: list[str], below: list[int], title: str) -> Ta
         names = [row[0] for row in cells]
         if len(set(names)) == len(names) and all(name.isdigit() for name in names):
             headers.insert(0, "")
-
-    for row, row_cells in zip(rows, cells):
-        if sheet.separator and any(row_cells[len(headers) :]):
-            raise InputError(
-                f"{sheet.where(row)} has {len(row_cells)} cells, but the header has "
-                f"{len(headers)}. A number or name there probably holds the separator: quote it."
-            )
     return Table(sheet, headers, rows, title)
 
 
@@ -199,7 +218,7 @@ def read_table(source: TableSource, *groups: Sequence[str]) -> Table:
         raise InputError(f"{sheets[0].name} has no header with {wanted}. Add or rename columns.")
     if not tables[0].rows:
         raise InputError(f"{tables[0].name} has a header but no rows. Add the data.")
-    return tables[0]
+    return tables[0].checked()
 
 
 def check_unique(table: Table, keys: Iterable[object], what: str) -> None:

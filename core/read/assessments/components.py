@@ -1,0 +1,111 @@
+"""Stocks that are assessed in parts: which part a table is, and which parts are absent."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ...builtin.resource_tables import builtin_species, resource_rows
+from ...feedback import Feedback
+from ...model.species import Species, folded
+from ...model.stock import AgeStock, Stock, SummaryStock
+from . import labels
+from .reconcile import sum_stocks
+from .summary import sum_summaries
+
+# A table's component column joins the parts of a sum with this.
+JOINER = " + "
+_WHOLE = ("", "all", "total", "combined", "whole", "sum")
+_ROWS = resource_rows("stock_components.csv")
+
+
+def _divisions(species: Species | None) -> list[list[str]]:
+    """Each is a full set of parts. A user's own sub_stocks replace the built-in sets."""
+    if species is None:
+        return []
+    builtin = builtin_species().get(species.key)
+    if builtin is None or builtin.sub_stocks != species.sub_stocks:
+        return [list(species.sub_stocks)] if species.sub_stocks else []
+    divisions: dict[str, list[str]] = {}
+    for row in _ROWS:
+        if row["species"] == species.key:
+            divisions.setdefault(row["division"], []).append(row["component"])
+    return list(divisions.values())
+
+
+def known_part(text: str, species: Species | None) -> str:
+    """The usual name of the part that the text names, or ''."""
+    if species is None:
+        return ""
+    names = {
+        folded(name): row["component"]
+        for row in _ROWS
+        if row["species"] == species.key
+        for name in (row["component"], *row["other_names"].split("; "))
+    }
+    for own in species.sub_stocks:
+        usual = names.get(folded(own), own)
+        names = {name: own if part == usual else part for name, part in names.items()}
+        names[folded(own)] = own
+    return names.get(folded(text), "") or names.get(
+        folded(re.sub(r"(?i)\W*sub.?stock", "", text)), ""
+    )
+
+
+def declared_parts(text: str, species: Species | None) -> tuple[str, ...]:
+    """From a component column, or from the user. None means the whole stock."""
+    if folded(text) in _WHOLE:
+        return ()
+    return tuple(known_part(part, species) or part for part in text.split(JOINER))
+
+
+def titled_part(label: str, species: Species | None) -> str:
+    """From a sheet's or file's name, if it names a part and otherwise only what the table holds."""
+    if species is None:
+        return ""
+    own = labels.words(f"{species.key} {species.name} {species.fao_code} at age stock").split()
+    rest = [word for word in labels.words(label).split() if word not in own]
+    if part := known_part(" ".join(rest), species) if not "".join(rest).isdigit() else "":
+        return part
+    rest = [word for word in rest if labels.without_units(word) and not labels.quantity_in(word)]
+    # A bare number is more often a sheet's or a run's than an area's.
+    return "" if "".join(rest).isdigit() else known_part(" ".join(rest), species)
+
+
+def summed(stocks: Sequence[Stock], key: str, feedback: Feedback) -> Stock:
+    """Of parts that are all by age, or all summaries."""
+    by_name = {JOINER.join(stock.components): stock for stock in stocks}
+    components = tuple(name for stock in stocks for name in stock.components)
+    by_age = [stock for stock in stocks if isinstance(stock, AgeStock)]
+    total: Stock
+    if by_age:
+        feedback.info(f"{key} is the sum of {', '.join(by_name)}, over their common years.")
+        total = sum_stocks(by_age, key)
+    else:
+        summaries = {name: own for name, own in by_name.items() if isinstance(own, SummaryStock)}
+        total = sum_summaries(summaries, key, feedback)
+    units = "; ".join(dict.fromkeys(stock.units_read for stock in stocks))
+    return replace(total, components=components, units_read=units)
+
+
+def are_disjoint(components: Sequence[str], species: Species | None) -> bool:
+    """Parts of two different divisions of one stock overlap."""
+    touched = [parts for parts in _divisions(species) if set(parts) & set(components)]
+    return len(touched) < 2 and len(set(map(folded, components))) == len(components)
+
+
+def checked_whole(stock: Stock, key: str, species: Species | None, feedback: Feedback) -> Stock:
+    """Marked, with a warning, if it is only a part."""
+    held = set(stock.components)
+    division = next((parts for parts in _divisions(species) if held & set(parts)), [])
+    absent = [part for part in division if part not in held]
+    is_partial = bool(absent) or (len(held) == 1 and not division)
+    if is_partial:
+        feedback.warn(
+            f"{stock.origin} has only part of {key}: {', '.join(stock.components)}, without "
+            f"{', '.join(absent) or 'any other component'}. Its food is that part's alone. Add the "
+            "rest with 'Import assessment' or, if this is all that you mean, list it as the "
+            "sub_stocks in a SPECIES_TABLE."
+        )
+    return replace(stock, is_partial=is_partial)

@@ -1,0 +1,31 @@
+"""What to read as an assessment, and what the user says about it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..tables.sheet import TableSource
+
+
+@dataclass(frozen=True)
+class AssessmentRequest:
+    source: TableSource
+    # Empty means all. A single name also names a file that does not say what it holds.
+    species: Sequence[str] = ()
+    weights: TableSource | None = None
+    maturity: TableSource | None = None
+    numbers_unit: str | None = None
+    weight_unit: str | None = None
+    recruit_age: int | None = None
+    # An import keeps species that have no parameters yet; a model run cannot.
+    keep_unknown: bool = False
+    # An earlier import, to add to.
+    existing: TableSource | None = None
+    # The part of its stock that the source is.
+    component: str = ""
+    # Whether the source's sheets are parts of one stock, whatever their names.
+    sums_sheets: bool = False
+    # What the source and the weights hold, as in labels.py, whatever they say.
+    source_holds: str | None = None
+    weights_hold: str | None = None
