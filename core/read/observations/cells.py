@@ -103,6 +103,9 @@ class CellParser:
             self._day_first = False
 
     def _date(self, cell: str) -> float:
+        # Old stations may have only a year.
+        if re.fullmatch(r"(1[89]|2[0-2])\d\d(-00(-00.*)?)?", cell):
+            return np.nan
         if match := _YEAR_LAST.match(cell):
             first = int(match[1])
             second = int(match[3])

@@ -4,25 +4,28 @@ from __future__ import annotations
 
 import io
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
+from contextlib import closing
+from itertools import islice, zip_longest
 from pathlib import Path
 
 import pandas as pd
 
 from ...errors import InputError
 from ..tables import text
+from ..tables.numbers import is_number
 from ..tables.sheet import OGR_SUFFIXES, Sheet, split_source
-from ..tables.sheet_files import load_sheets, text_sheet
+from ..tables.sheet_files import load_sheets
+from ..tables.text_files import TextFile
+from ..tables.zips import is_zip_of_tables
 from .row_stream import CHUNK_ROWS, RowStream
-
-MAX_TEXT_BYTES = 20 * 10**9
-SAMPLE_BYTES = 500_000
 
 
 def open_rows(source: str, is_header: Callable[[list[str]], bool]) -> RowStream:
     path, _ = split_source(source)
     if path.suffix.lower() not in OGR_SUFFIXES:
-        return _text_stream(path, is_header)
+        return _text_stream(TextFile.at(path), is_header)
+    if is_zip_of_tables(path):
+        return _zip_stream(path, is_header)
     from ..tables.ogr_sheets import SPREADSHEET_SUFFIXES
     from .point_layers import ogr_stream
 
@@ -37,14 +40,39 @@ def open_rows(source: str, is_header: Callable[[list[str]], bool]) -> RowStream:
     return sheet_stream(fitting[0], header_row(fitting[0], is_header))
 
 
+def _zip_stream(path: Path, is_header: Callable[[list[str]], bool]) -> RowStream:
+    files = TextFile.all_in_zip(path)
+    fitting = [file for file in files if any(map(is_header, file.sample().rows))] or files[:1]
+    if len(fitting) > 1:
+        raise InputError(
+            f"{path.name} has several tables of observations: "
+            f"{', '.join(file.name for file in fitting)}. Unpack it, and join them or give one."
+        )
+    return _text_stream(fitting[0], is_header)
+
+
+def _with_units(sheet: Sheet, start: int) -> tuple[list[str], int]:
+    """The headers, with any row of units below them; and the last row that they take."""
+    headers = sheet.rows[start]
+    units, values = [*sheet.rows[start + 1 : start + 3], [], []][:2]
+    is_units = (
+        sum(map(bool, units)) > 1 and not any(map(is_number, units)) and any(map(is_number, values))
+    )
+    if not is_units or units == headers:
+        return headers, start
+    named = zip_longest(headers, units, fillvalue="")
+    return [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in named], start + 1
+
+
 def sheet_stream(sheet: Sheet, start: int) -> RowStream:
     """The rows below that one, which is their header."""
+    headers, start = _with_units(sheet, start)
 
     def frames(columns: Sequence[int]) -> Iterator[tuple[pd.DataFrame, float]]:
         frame = pd.DataFrame(sheet.rows[start + 1 :], sheet.lines[start + 1 :])
         yield frame.reindex(columns=list(columns)), 1.0
 
-    return RowStream(sheet, sheet.rows[start], frames)
+    return RowStream(sheet, headers, frames)
 
 
 def header_row(sheet: Sheet, is_header: Callable[[list[str]], bool]) -> int:
@@ -68,35 +96,22 @@ def with_row_names(headers: list[str], below: Sequence[list[str]]) -> list[str]:
     return ["", *headers] if has_names else list(headers)
 
 
-def _text_stream(path: Path, is_header: Callable[[list[str]], bool]) -> RowStream:
-    try:
-        size = path.stat().st_size
-        with path.open("rb") as file:
-            start = file.read(SAMPLE_BYTES)
-    except OSError as error:
-        raise InputError(
-            f"Cannot read {path} ({error.strerror}). Choose a readable file."
-        ) from None
-    if size > MAX_TEXT_BYTES:
-        raise InputError(
-            f"{path.name} is larger than {MAX_TEXT_BYTES // 10**9} GB. Export a smaller area."
-        )
-    encoding = text.detect_encoding(start, path.name)
-    lines = text.split_lines(start, path.name)
-    sample = text_sheet(path, lines[:-1] if size > SAMPLE_BYTES else lines)
-    start_row = header_row(sample, is_header)
-    headers = with_row_names(sample.rows[start_row], sample.rows[start_row + 1 :][:50])
-    header_line = sample.lines[start_row]
+def _text_stream(file: TextFile, is_header: Callable[[list[str]], bool]) -> RowStream:
+    sample = file.sample()
+    headers, last_row = _with_units(sample, header_row(sample, is_header))
+    headers = with_row_names(headers, sample.rows[last_row + 1 :][:50])
+    header_line = sample.lines[last_row]
 
     def frames(columns: Sequence[int]) -> Iterator[tuple[pd.DataFrame, float]]:
-        with path.open("rb") as raw, io.TextIOWrapper(raw, encoding, "replace") as file:
-            first_line = header_line + 1
-            for _ in range(header_line):
-                file.readline()
-            while lines := list(islice(file, CHUNK_ROWS)):
+        first_line = header_line + 1
+        characters = 0
+        with closing(file.lines()) as stream:
+            below = islice(stream, header_line, None)
+            while lines := list(islice(below, CHUNK_ROWS)):
                 frame = parse_lines(lines, sample, len(headers), columns, first_line)
                 first_line += len(lines)
-                yield frame, raw.tell() / size
+                characters += sum(map(len, lines))
+                yield frame, min(characters / file.size, 1)
 
     return RowStream(sample, headers, frames)
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from ...builtin.resource_tables import resource_rows
 from ...errors import InputError
+from ...model.species import folded
 from ..areas.rectangle_names import RECTANGLE_COLUMNS
 from ..tables.table import YEAR_COLUMNS, find_column, header_key
 from .row_stream import GEOMETRY_COLUMNS
@@ -28,6 +29,17 @@ _NAMES: dict[str, Sequence[str]] = {
 }
 # Flags that mean good, or not yet judged. All others are left out.
 GOOD_FLAGS = {"ODV": ("", "0", "1"), "SEADATANET": ("", "0", "1", "2", "5", "8")}
+# Where the scheme is not named: these are good, or not judged, in those two and in WOCE's.
+GOOD_FLAGS["UNNAMED"] = ("", "0", "1", "2", "good", "ok", "Good", "OK")
+_FIELD_PARAMETERS = {
+    "temperature": "TEMPERATURE_FIELD",
+    "bottom": "BOTTOM_FIELD",
+    "depth": "DEPTH_FIELD",
+    "date": "DATE_FIELD",
+    "lon": "LONGITUDE_FIELD",
+    "lat": "LATITUDE_FIELD",
+}
+_SURFACE_KEYS = ("surtemp", "surfacetemperature", "sst")
 _SCHEMES = {
     "ODV": "ODV",
     "SEADATANET": "SEADATANET",
@@ -56,17 +68,46 @@ def _is_flag(header: str) -> bool:
     return bool(re.match(r"Q[VF](:|$)", header.strip(), re.IGNORECASE))
 
 
-def _roles(headers: Sequence[str], chosen: Mapping[str, str]) -> dict[str, int]:
+def _meant(header: str) -> str:
+    """A column's name, changed where its brackets say that it is not what its name alone says."""
     # ODV appends a type to its metadata columns: "Bot. Depth [m]:METAVAR:FLOAT".
-    bare = [
-        "" if _is_flag(h) else re.sub(r":(METAVAR|PRIMARYVAR|FLOAT|DOUBLE).*", "", h)
-        for h in headers
-    ]
+    bare = re.sub(r":(METAVAR|PRIMARYVAR|FLOAT|DOUBLE).*", "", header)
+    notes = " ".join(re.findall(r"[\[(](.*?)[\])]", bare)).lower()
+    key = header_key(bare)
+    if _is_flag(header) or re.search(r"\bair\b|dew|wet bulb|error|\bs\.?d\b|anomal", notes):
+        return ""
+    of_seabed = re.search(r"bottom|sea ?bed|sea ?floor", notes)
+    if key in map(folded, _NAMES["temperature"]):
+        return (
+            "bottom_temperature"
+            if of_seabed
+            else "surface_temperature"
+            if re.search(r"(?<!below )surface", notes)
+            else bare
+        )
+    return "bottom_depth" if of_seabed and key in map(folded, _NAMES["depth"]) else bare
+
+
+def _check_twins(
+    headers: Sequence[str], roles: Mapping[str, int], chosen: Mapping[str, str], origin: str
+) -> None:
+    keys = [header_key(_meant(header)) for header in headers]
+    for role, parameter in _FIELD_PARAMETERS.items():
+        twins = [h for h, key in zip(headers, keys) if role in roles and key == keys[roles[role]]]
+        if len(twins) > 1 and role not in chosen:
+            raise InputError(
+                f"{origin} has several columns that could be the same: "
+                f"{', '.join(map(repr, twins))}. Name one in {parameter}."
+            )
+
+
+def _roles(headers: Sequence[str], chosen: Mapping[str, str]) -> dict[str, int]:
+    bare = list(map(_meant, headers))
     roles = {
         role: c for role, names in _NAMES.items() if (c := find_column(bare, names)) is not None
     }
     for role, name in chosen.items():
-        column = list(headers).index(name) if name in headers else find_column(bare, [name])
+        column = list(headers).index(name) if name in headers else find_column(headers, [name])
         roles = {other: c for other, c in roles.items() if other != role and c != column}
         if column is not None:
             roles[role] = column
@@ -89,8 +130,15 @@ def find_columns(headers: Sequence[str], chosen: Mapping[str, str], origin: str)
     for role, name in chosen.items():
         if role not in roles:
             raise InputError(f"{origin} has no field '{name}'. {listed}")
+    _check_twins(headers, roles, chosen, origin)
     if "date" in chosen:
-        roles = {role: c for role, c in roles.items() if role not in ("year", "month", "day")}
+        roles = {
+            role: c
+            for role, c in roles.items()
+            if role not in ("year", "month", "day", "sample_date")
+        }
+    if roles.get("sample_date") == roles.get("date"):
+        roles.pop("sample_date", None)
     needs = {
         "temperature column (TEMPERATURE_FIELD)": [{"temperature"}, {"bottom"}],
         "position (LONGITUDE_FIELD and LATITUDE_FIELD, or RECTANGLE_FIELD)": [
@@ -113,25 +161,54 @@ def find_columns(headers: Sequence[str], chosen: Mapping[str, str], origin: str)
     if not is_datras:
         roles.pop("record_type", None)
     # Beside surface and bottom temperatures, "depth" is that of the seabed.
-    if "depth" in roles and "depth" not in chosen and ("bottom" in roles or is_datras):
-        roles["seabed"] = roles.pop("depth")
+    is_surface = (
+        "temperature" in roles
+        and header_key(_meant(headers[roles["temperature"]])) in _SURFACE_KEYS
+    )
+    if (
+        "depth" in roles
+        and "depth" not in chosen
+        and ("bottom" in roles or is_datras or is_surface)
+    ):
+        roles.setdefault("seabed", roles.pop("depth"))
     own_station = [roles.pop("station")] if "station" in roles else []
     station = own_station or [
         c for name in _STATION_NAMES if (c := find_column(headers, [name])) is not None
     ]
     flags = {
         role: flag
-        for role in ("temperature", "bottom", "depth")
+        for role in ("temperature", "bottom", "depth", "date", "sample_date", "lon", "lat")
         if (flag := _flag(headers, roles.get(role), origin))
     }
+    flags.update(_row_flags(keys))
     return Columns(roles, station, flags, is_datras, is_odv={"cruise", "station"} <= set(keys))
+
+
+def _row_flags(keys: Sequence[str]) -> dict[str, tuple[int, str]]:
+    """Those that judge a whole row."""
+    schemes = {
+        "qvodvsample": "ODV",
+        "positionqc": "SEADATANET",
+        "qc": "UNNAMED",
+        "qualityflag": "UNNAMED",
+        "qcflag": "UNNAMED",
+    }
+    return {key: (keys.index(key), scheme) for key, scheme in schemes.items() if key in keys}
 
 
 def _flag(headers: Sequence[str], column: int | None, origin: str) -> tuple[int, str] | None:
     """A flag column names its variable, as QV:ODV:Temperature does, or else follows it."""
     if column is None:
         return None
+    own = header_key(headers[column])
     for index, header in enumerate(headers):
+        # TEMP_QC is of Argo, OceanSITES and Copernicus, whose flags are SeaDataNet's.
+        named = re.fullmatch(
+            rf"{re.escape(own)}(qc|qf|flagw?|qcflag|quality(flag)?)|(qc|flag){re.escape(own)}",
+            header_key(header),
+        )
+        if named:
+            return index, "SEADATANET" if named[1] == "qc" else "UNNAMED"
         _, scheme, variable = (*header.strip().split(":", 2), "", "")[:3]
         is_ours = (
             header_key(variable) == header_key(headers[column]) if variable else index == column + 1

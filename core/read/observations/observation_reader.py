@@ -23,6 +23,9 @@ from .row_stream import RowStream
 
 _STATION_ROLES = ("lon", "lat", "rectangle", "date", "year", "month", "day", "seabed")
 _DATRAS_MISSING = -9
+_DEEPEST_SEA_M = 11_000
+# A pressure sensor at the surface may read this far either side of 0.
+_ABOVE_WATER_M = 3
 
 
 class ObservationReader:
@@ -50,6 +53,13 @@ class ObservationReader:
             if role not in ("width", "height")
         )
         feedback.info(f"{self.name}: {used}.")
+        for column, scheme in self.columns.flags.values():
+            if scheme == "UNNAMED":
+                feedback.warn(
+                    f"{self.name}: '{self.rows.headers[column]}' does not name its scheme of "
+                    "flags. Rows with 0, 1 or 2 are kept. For another scheme, filter the table "
+                    "first."
+                )
         if "depth" not in self.roles and "bottom" not in self.roles:
             feedback.info(
                 f"{self.name} has no depth column, so every temperature is taken as from 0-30 m."
@@ -153,6 +163,14 @@ class ObservationReader:
             values[values == _DATRAS_MISSING] = np.nan
         return values
 
+    def _depths_m(self, frame: pd.DataFrame, role: str) -> np.ndarray:
+        """Depths may be written as negative, but a negative one among positive ones is a gap."""
+        values = self._numbers(frame, role)
+        is_fill = np.isin(np.trunc(values), (-999, -9999, 9999)) | (np.abs(values) > _DEEPEST_SEA_M)
+        if np.any(values[~is_fill] > _ABOVE_WATER_M):
+            is_fill |= values < -_ABOVE_WATER_M
+        return np.where(is_fill, np.nan, np.abs(values))
+
     def _is_good(self, frame: pd.DataFrame, role: str) -> np.ndarray:
         if role not in self.columns.flags:
             return np.ones(len(frame), dtype=bool)
@@ -178,6 +196,13 @@ class ObservationReader:
 
     def _dates(self, frame: pd.DataFrame) -> np.ndarray:
         """As the number yyyymmdd, with day 0 where there is none."""
+        dates = self._station_dates(frame)
+        if "sample_date" not in self.roles:
+            return dates
+        own = self._parse.dates(frame[self.roles["sample_date"]])
+        return np.where(np.isnan(own), dates, own)
+
+    def _station_dates(self, frame: pd.DataFrame) -> np.ndarray:
         if not {"year", "month"} <= set(self.roles):
             return self._parse.dates(frame[self.roles["date"]])
         year = self._parse.years(frame[self.roles["year"]])
@@ -214,21 +239,22 @@ class ObservationReader:
                 "position is not in degrees. Correct it or, if the file is projected, load it as "
                 "a layer with its CRS."
             )
-        depth_m = np.abs(self._numbers(frame, "depth"))
-        seabed_m = np.abs(self._numbers(frame, "seabed"))
+        depth_m = self._depths_m(frame, "depth")
+        seabed_m = self._depths_m(frame, "seabed")
         names = {str(c): self._parse.mapped(frame[c], hash, 0) for c in self.columns.station}
         place = {} if self._has_own_stations else {"lon": lon, "lat": lat}
         station = pd.util.hash_pandas_object(
             pd.DataFrame({**names, **place, "date": dates}), index=False
         ).to_numpy()
+        is_good_row = np.ones(len(frame), dtype=bool)
+        for role in set(self.columns.flags) - set(by_role):
+            is_good_row &= self._is_good(frame, role)
         for role, values in by_role.items():
             values = values[has_value]
             kept = ~np.isnan(values)
             faults = {
-                "are flagged as doubtful or bad": ~(
-                    self._is_good(frame, role) & self._is_good(frame, "depth")
-                ),
-                "have no position or no date": np.isnan(lon + lat + dates),
+                "are flagged as doubtful or bad": ~(self._is_good(frame, role) & is_good_row),
+                "have no position, or no date with a month": np.isnan(lon + lat + dates),
                 "have no depth": np.isnan(depth_m)
                 & (role == "temperature" and "depth" in self.roles),
             }

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import calendar
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ...builtin.resource_tables import builtin_species, guild_carbon
@@ -36,6 +36,18 @@ _NEW_SPECIES: dict[str, Any] = {
     "winter_rings": False,
     "wider_stock": False,
 }
+# When the recruits are counted, how long the stage lasts, and how large the fish are by then.
+_DRIVERS = (
+    "hatch_month",
+    "winter_rings",
+    "recruit_age",
+    "count_day",
+    "prerecruit_days",
+    "linf_cm",
+    "k_per_year",
+    "weight_a",
+    "weight_b",
+)
 # What stays with a species when another is based on it.
 _IDENTITY = (
     "name",
@@ -85,7 +97,35 @@ def read_species(source: TableSource | None, feedback: Feedback) -> dict[str, Sp
         elif changed := [name for name in changed if name != "source"]:
             listed = ", ".join(f"{name} = {values[name]}" for name in changed)
             feedback.info(f"{table.name} changes {key}: {listed}.")
+        if parent:
+            inherited = {
+                name: value
+                for name, value in column_values(parent).items()
+                if name not in (*given[index], *_IDENTITY, "species", "source")
+                and values[name] == value
+                and value not in (None, ())
+            }
+            _report_inherited(key, parent, inherited, feedback)
     return known
+
+
+def _report_inherited(
+    key: str, parent: Species, values: Mapping[str, Any], feedback: Feedback
+) -> None:
+    def listed(names: Iterable[str]) -> str:
+        return ", ".join(f"{name} = {values[name]}" for name in names)
+
+    plain = [name for name in values if name not in DIET_COLUMNS]
+    if values:
+        diet = ["its diet"] if len(plain) < len(values) else []
+        feedback.info(
+            f"{key} inherits from {parent.key}: {', '.join(filter(None, [listed(plain), *diet]))}."
+        )
+    if drivers := [name for name in _DRIVERS if name in values]:
+        feedback.warn(
+            f"{key} takes from {parent.key} values that drive its food, and can change it many "
+            f"times over: {listed(drivers)}. Give its own in the SPECIES_TABLE."
+        )
 
 
 def _starting_values(name: str, before: Species | None, parent: Species | None) -> dict[str, Any]:

@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-import io
 import re
-import zipfile
-import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import closing
 from dataclasses import replace
-from functools import partial
-from itertools import chain
-from pathlib import Path, PurePosixPath
-from typing import IO, Union
+from itertools import chain, islice
+from pathlib import Path
+from typing import Union
 
 import pandas as pd
 
 from ...errors import InputError
 from ..observations.chunks import (
-    SAMPLE_BYTES,
     header_row,
     open_rows,
     parse_lines,
@@ -27,14 +23,13 @@ from ..observations.chunks import (
 from ..observations.row_stream import RowStream
 from ..tables import text
 from ..tables.sheet import OGR_SUFFIXES, Sheet, split_source
-from ..tables.sheet_files import load_sheets, text_sheet
+from ..tables.sheet_files import load_sheets
+from ..tables.text_files import TextFile
+from ..tables.zips import NOT_DATA, TEXT_SUFFIXES, is_zip_of_tables
 from .survey_columns import is_header
 
-MAX_BYTES = 4 * 10**9
 _CHUNK_LINES = 50_000
-_TEXT_SUFFIXES = (".csv", ".txt", ".tsv")
 _RECORD_HEADER = re.compile(r"record_?(type|header)", re.IGNORECASE)
-_NOT_DATA = re.compile(r"disclaimer|readme|licen[cs]e|^\.|^~\$", re.IGNORECASE)
 SurveySource = Union[str, Path, RowStream]
 # Each table in order, with a label that its pieces share.
 Pieces = Iterator[tuple[str, RowStream]]
@@ -48,7 +43,7 @@ def survey_paths(source: str | Path) -> list[str]:
     found = [
         str(file)
         for file in sorted(path.iterdir())
-        if file.suffix.lower() in (*_TEXT_SUFFIXES, ".zip") and not _NOT_DATA.search(file.name)
+        if file.suffix.lower() in (*TEXT_SUFFIXES, ".zip") and not NOT_DATA.search(file.name)
     ]
     if not found:
         raise InputError(f"{path.name} holds no zip or CSV file. Choose the downloads' folder.")
@@ -59,12 +54,13 @@ def open_survey(source: SurveySource) -> Pieces:
     if isinstance(source, RowStream):
         yield "", source
         return
-    path, layer = split_source(source)
+    path, _ = split_source(source)
     suffix = path.suffix.lower()
-    if suffix == ".zip" and not layer:
-        yield from _zip_pieces(path)
+    if is_zip_of_tables(path):
+        for file in TextFile.all_in_zip(path):
+            yield from _text_pieces(file)
     elif suffix not in OGR_SUFFIXES:
-        yield from _text_pieces(path.name, path.stat().st_size, lambda: path.open("rb"))
+        yield from _text_pieces(TextFile.at(path))
     elif suffix in (".xlsx", ".xlsm", ".xls", ".ods"):
         sheets = load_sheets(source)
         for sheet in [sheet for sheet in sheets if any(map(is_header, sheet.rows[:100]))] or sheets[
@@ -73,32 +69,6 @@ def open_survey(source: SurveySource) -> Pieces:
             yield from _sheet_pieces(sheet)
     else:
         yield "", open_rows(str(source), is_header)
-
-
-def _zip_pieces(path: Path) -> Pieces:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            names = [PurePosixPath(member.filename) for member in archive.infolist()]
-            if any(name.suffix.lower() == ".shp" for name in names):
-                yield "", open_rows(str(path), is_header)
-                return
-            tables = [
-                (name.name, member)
-                for name, member in zip(names, archive.infolist())
-                if name.suffix.lower() in _TEXT_SUFFIXES and not _NOT_DATA.search(name.name)
-            ]
-            if not tables or any(member.flag_bits & 1 for _, member in tables):
-                raise InputError(
-                    f"{path.name} holds no CSV file that can be opened. Unpack it, and give the "
-                    "files."
-                )
-            for name, member in tables:
-                label = path.name if len(tables) == 1 else f"{path.name} ({name})"
-                yield from _text_pieces(label, member.file_size, partial(archive.open, member))
-    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError) as error:
-        raise InputError(
-            f"{path.name} cannot be unpacked ({error}). Download it again, or unpack it yourself."
-        ) from None
 
 
 def _sheet_pieces(sheet: Sheet) -> Pieces:
@@ -113,19 +83,13 @@ def _sheet_pieces(sheet: Sheet) -> Pieces:
         yield f"{sheet.name}:{start}", sheet_stream(part, 0)
 
 
-def _text_pieces(name: str, size: int, open_bytes: Callable[[], IO[bytes]]) -> Pieces:
-    if size > MAX_BYTES:
-        raise InputError(f"{name} is larger than {MAX_BYTES // 10**9} GB. Download fewer years.")
-    with open_bytes() as file:
-        start = file.read(SAMPLE_BYTES // 5)
-    lines = text.split_lines(start, name)
-    sample = replace(text_sheet(Path(name), lines[:-1] if size > len(start) else lines), name=name)
+def _text_pieces(file: TextFile) -> Pieces:
+    name = file.name
+    sample = file.sample()
     first_line = sample.lines[header_row(sample, is_header)]
-    encoding = text.detect_encoding(start, name)
-    with open_bytes() as file, io.TextIOWrapper(file, encoding, "replace") as stream:
-        for _ in range(first_line - 1):
-            stream.readline()
-        header = stream.readline()
+    with closing(file.lines()) as lines:
+        stream = islice(lines, first_line - 1, None)
+        header = next(stream)
         header_line = first_line
         chunk: list[str] = []
         # An empty string after the last line ends the last table.

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...model.species import require_species
 from ...runs.surveys.catches import Catch
 from ...runs.surveys.observed_stages import observed_stages
 from ...runs.surveys.survey_fit import FittedStage, fit_stages
@@ -18,18 +17,15 @@ from .survey_reader import SurveyReader, SurveyRequest
 
 
 def read_surveys(sources: Sequence[SurveySource], inputs: RunInputs) -> list[Catch]:
-    known = inputs.known_species
-    names = inputs.options.names("SPECIES") + inputs.options.names("OTHER_SPECIES")
-    chosen = [require_species(name, "SPECIES", known) for name in names]
     request = SurveyRequest(
         sources,
-        list({species.key: species for species in chosen}.values()),
+        inputs.chosen_species,
         inputs.years,
         inputs.options.text("RATE_FIELD"),
         inputs.options.integer("AGE_DAYS"),
         inputs.options.number("SHORTEST_LARVA_MM") or 0.0,
     )
-    return SurveyReader(request, known, inputs.feedback).read()
+    return SurveyReader(request, inputs.known_species, inputs.feedback).read()
 
 
 def fit_surveys(catches: list[Catch], inputs: RunInputs) -> tuple[Sea, list[FittedStage]]:
