@@ -8,6 +8,7 @@ from qgis.core import QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..algorithms.atlas import Atlas
+from ..algorithms.check_inputs import CheckInputs
 from ..algorithms.cohort_model import CohortModel
 from ..algorithms.compare import Compare
 from ..algorithms.consumption import Consumption
@@ -30,7 +31,8 @@ from ..core.builtin.resource_tables import RESOURCES, plugin_version
 from .styling import LayerStyles
 
 ALGORITHMS = (
-    ExampleData, GridObservations, SurveyGrounds, ImportAssessment, SpeciesTable, FitGrowth,
+    ExampleData, CheckInputs, GridObservations, SurveyGrounds, ImportAssessment, SpeciesTable,
+    FitGrowth,
     EggDevelopment, Consumption, CohortModel, FoodWebBudget,
     SizeMortality, PredationExperiment, PredationMap,
     ZonalSummary, Compare, Uncertainty, Report, Atlas,

@@ -8,7 +8,7 @@ from ..framework import declare as p
 from ..framework.declare import Parameter
 
 
-def assessment(years_are: str = "year class") -> list[Parameter]:
+def assessment(years_are: str = "year class", optional: bool = False) -> list[Parameter]:
     return [
         p.features(
             "ASSESSMENT",
@@ -16,7 +16,7 @@ def assessment(years_are: str = "year class") -> list[Parameter]:
             "A table of species, year, age, numbers_thousands, weight_kg and maturity. Also a "
             "Lowestoft index, an SMS summary.out, an FLR table, a workbook, or the ICES Stock "
             "Assessment Graphs table.",
-            optional=False,
+            optional=optional,
         ),
         p.choices(
             "SPECIES",

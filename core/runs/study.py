@@ -90,10 +90,11 @@ class Study:
                         replace(year_class, landings_share=share)
                     )
                 source.report(used, feedback)
-        self._report_wider_stocks(feedback)
+        self.report_wider_stocks(feedback)
         return dict(sorted(by_year.items()))
 
-    def _report_wider_stocks(self, feedback: Feedback) -> None:
+    def report_wider_stocks(self, feedback: Feedback) -> None:
+        """Warns of each species that is assessed beyond the region, and has no landings share."""
         for species in self.species:
             if species.wider_stock and not self.landings.has_species(species.key):
                 feedback.warn(

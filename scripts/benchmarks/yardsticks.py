@@ -14,7 +14,8 @@ from prerecruit.core.feedback import Feedback
 from prerecruit.core.model import eggs, encounters, growth, mortality
 from prerecruit.core.model.cohort import YearClass
 from prerecruit.core.model.predation import Experiment
-from prerecruit.core.read.assessments.assessment_reader import AssessmentRequest, read_assessment
+from prerecruit.core.read.assessments.assessment_reader import read_assessment
+from prerecruit.core.read.assessments.request import AssessmentRequest
 from prerecruit.core.runs.study import Study
 from prerecruit.core.space.coverage import covered_areas_m2
 from prerecruit.core.write.raster_writer import GEOTIFF_OPTIONS, NODATA

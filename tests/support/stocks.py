@@ -4,7 +4,8 @@ import numpy as np
 
 from prerecruit.core.builtin.resource_tables import builtin_species
 from prerecruit.core.feedback import Feedback
-from prerecruit.core.read.assessments.assessment_reader import AssessmentRequest, read_assessment
+from prerecruit.core.read.assessments.assessment_reader import read_assessment
+from prerecruit.core.read.assessments.request import AssessmentRequest
 
 YEARS = range(2003, 2008)
 AGES = range(1, 5)

@@ -52,9 +52,16 @@ class Screen:
         self.origin = origin
         self.feedback = feedback
         self._scale = None if units.strip().lower() in NO_UNIT else celsius_scale(units)
+        self._is_inferred = self._scale is None
         self._impossible = 0
         self._zeros = 0
         self._example = 0.0
+
+    @property
+    def units_read(self) -> str:
+        if self._scale is None:
+            return "not stated"
+        return f"{self._scale.name}, from the values" if self._is_inferred else self._scale.name
 
     def to_celsius(self, values: np.ndarray) -> np.ndarray:
         """Works in place, on floats with NaN for no value."""

@@ -73,6 +73,10 @@ class Series:
         self._open_cube = first
         self._gappy_months: set[str] = set()
 
+    @property
+    def units_read(self) -> str:
+        return " and ".join(sorted({screen.units_read for screen in self._screens.values()}))
+
     def move_onto(self, grid: Grid) -> None:
         self.placement = self.placement.onto(grid)
 

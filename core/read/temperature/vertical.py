@@ -60,6 +60,15 @@ class VerticalReading:
         return 0.0 if self._levels is None else float(self._levels.slabs_m()[1][-1])
 
     @property
+    def description(self) -> str:
+        if self._follows_terrain:
+            return f"{len(self._order)}, following the terrain"
+        if self._levels is None or np.isinf(self._levels.depth_m[0]):
+            return "one, with no depth"
+        ends_m = dict.fromkeys(f"{depth_m:.4g}" for depth_m in self._levels.depth_m[[0, -1]])
+        return f"{len(self._order)}, at {' to '.join(ends_m)} m"
+
+    @property
     def has_upper(self) -> bool:
         return self._levels is None or self._levels.has_upper
 

@@ -1,0 +1,175 @@
+"""What the readers understood of a temperature and an assessment, for a person to check."""
+
+from __future__ import annotations
+
+import calendar
+from contextlib import closing
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..builtin.resource_tables import resource_numbers
+from ..builtin.subarea import subarea_4
+from ..errors import InputError
+from ..feedback import Feedback, spans
+from ..model.species import Species
+from ..model.stock import AgeStock, Stock
+from ..runs.egg_temperature import EggTemperatures
+from ..runs.year_classes import Gap, YearClassSource
+from .temperature.layered import LayeredTemperature
+from .temperature.series import Series
+
+LAYER_NAMES = {"upper": "0-30 m", "deep": "Below 30 m"}
+# Of monthly data. Finer steps take longer to read, so they get one year.
+_SAMPLED_YEARS = 3
+_USUAL = resource_numbers("usual_season.csv")
+
+
+@dataclass(frozen=True, eq=False)
+class LayerCheck:
+    # By heading, as text.
+    facts: dict[str, str]
+    # °C by sea cell, for each calendar month that is held: the mean of the sampled years.
+    by_month: dict[int, np.ndarray]
+    sampled: str
+
+
+@dataclass(frozen=True, eq=False)
+class SpeciesCheck:
+    species: Species
+    stock: Stock | None
+    # By year of the stock.
+    spawning_biomass_t: np.ndarray
+    # [0] means any year.
+    runnable_years: list[int]
+    # Why the last of the other years cannot be run.
+    obstacle: str
+
+
+def usual_surface_c(months: np.ndarray) -> np.ndarray:
+    """The North Sea's mean seasonal cycle, where 1 is the middle of January."""
+    angle = 2 * np.pi * (months - _USUAL["warmest_month"]) / 12
+    return _USUAL["mean_c"] + _USUAL["amplitude_c"] * np.cos(angle)
+
+
+def check_layers(
+    temperatures: EggTemperatures, source: LayeredTemperature
+) -> dict[str, LayerCheck]:
+    checks = {}
+    for layer, series in source.series.items():
+        held = [key for key in series.timeline.months if source.has_month(*key, layer)]
+        if not held:
+            continue
+        years = _sampled_years(held, _SAMPLED_YEARS if series.timeline.is_monthly else 1)
+        samples: dict[int, list[np.ndarray]] = {}
+        for year in years:
+            wanted = [(month, layer) for own_year, month in held if own_year == year]
+            with closing(source.read_years([year], wanted)) as grids:
+                for (month, _), values in next(grids).items():
+                    samples.setdefault(month, []).append(temperatures.sea.gather(values))
+        by_month = {month: np.mean(own, axis=0) for month, own in sorted(samples.items())}
+        facts = _facts(series, held, by_month, temperatures)
+        sampled = "the climatology" if series.timeline.is_climatology else spans(years)
+        checks[layer] = LayerCheck(facts, by_month, sampled)
+    if not checks:
+        raise InputError(f"No month can be used: {source.explain_gap(2000, 1, 'upper')}.")
+    if "upper" in checks and temperatures.sea.region.name == subarea_4().name:
+        _check_season(checks["upper"], temperatures, source.name)
+    return checks
+
+
+def _sampled_years(held: list[tuple[int, int]], most: int) -> list[int]:
+    """Of the fullest years, some from the middle."""
+    years, counts = np.unique([year for year, _ in held], return_counts=True)
+    if counts.max() < 12:
+        # A series from July to June needs both its years to show a cycle.
+        return years[:2].tolist()
+    whole = years[counts == 12]
+    return whole[max((len(whole) - most) // 2, 0) :][:most].tolist()
+
+
+def region_means_c(check: LayerCheck, area_m2: np.ndarray) -> np.ndarray:
+    return np.array(
+        [
+            np.nansum(c * area_m2) / (area_m2[~np.isnan(c)].sum() or np.nan)
+            for c in check.by_month.values()
+        ]
+    )
+
+
+def _check_season(check: LayerCheck, temperatures: EggTemperatures, name: str) -> None:
+    means_c = region_means_c(check, temperatures.sea.area_m2)
+    if len(means_c) < 12 or np.isnan(means_c).any() or np.ptp(means_c) < 1:
+        return
+    cycle = means_c @ np.exp(2j * np.pi * (np.arange(1, 13) - _USUAL["warmest_month"]) / 12)
+    late_months = np.angle(cycle) * 12 / (2 * np.pi)
+    if abs(late_months) > _USUAL["shift_months"]:
+        temperatures.feedback.warn(
+            f"The seasons of {name} come {abs(late_months):.1f} months "
+            f"{'later' if late_months > 0 else 'earlier'} than is usual at the North Sea's "
+            "surface. If its dates are out, set TIME_STAMPS or START_MONTH."
+        )
+
+
+def _facts(
+    series: Series,
+    held: list[tuple[int, int]],
+    by_month: dict[int, np.ndarray],
+    temperatures: EggTemperatures,
+) -> dict[str, str]:
+    cube = series.cubes[0]
+    timeline = series.timeline
+    sea = temperatures.sea
+    first, last = (
+        f"{calendar.month_abbr[month]} {year or ''}".strip() for year, month in (held[0], held[-1])
+    )
+    span = (held[-1][0] - held[0][0]) * 12 + held[-1][1] - held[0][1] + 1
+    has_value = ~np.isnan(list(by_month.values())).all(axis=0)
+    width_m, height_m = np.multiply(sea.grid.metres_per_unit(), sea.grid.cell_size)
+    more = f", and {len(series.cubes) - 1} more files" if series.cubes[1:] else ""
+    return {
+        "File and variable": cube.origin + more,
+        "Unit": series.units_read,
+        "Dates": f"{first} to {last}" + (", of any year" if timeline.is_climatology else ""),
+        "Steps": "monthly" if timeline.is_monthly else f"of {timeline.step_days:.3g} day(s)",
+        "Months missing between those": str(span - len(held)),
+        "Levels": series.vertical.description,
+        "Cells": f"{len(sea.cells):,} of about {width_m / 1000:.3g} by {height_m / 1000:.3g} km",
+        "Share of the region with values": f"{sea.area_m2[has_value].sum() / sea.region_m2:.1%}",
+    }
+
+
+def check_species(
+    species: Species,
+    source: YearClassSource | None,
+    temperatures: EggTemperatures | None,
+    feedback: Feedback,
+) -> SpeciesCheck:
+    """With no assessment, the years are those for which egg times can be mapped."""
+    years = source.years if source else temperatures.source.years if temperatures else None
+    used = []
+    obstacles = []
+    runnable = []
+    for year in years or [0]:
+        try:
+            year_class = source and source.year_class(year)
+            if temperatures and (gap := temperatures.gap(temperatures.season(species), year)):
+                raise Gap(gap)
+            if source and year_class:
+                source.check(year_class)
+                used.append(year_class)
+            runnable.append(year)
+        except (Gap, InputError) as obstacle:
+            obstacles.append(str(obstacle))
+    if source and used:
+        source.report(used, feedback)
+    stock = source.stock if source else None
+    biomass_t = _spawning_biomass_t(stock) if stock else np.zeros(0)
+    return SpeciesCheck(species, stock, biomass_t, runnable, obstacles[-1] if obstacles else "")
+
+
+def _spawning_biomass_t(stock: Stock) -> np.ndarray:
+    if not isinstance(stock, AgeStock):
+        return stock.ssb_kg / 1000
+    biomass_t = np.nansum(stock.numbers * stock.weight_kg * stock.maturity, axis=1) / 1000
+    return np.where(biomass_t > 0, biomass_t, np.nan)
