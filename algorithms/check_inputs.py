@@ -57,6 +57,8 @@ class CheckInputs(Algorithm):
             plots = MapPlots(temperatures.sea, read_land(world_map(), inputs.region))
         if inputs.data.has("ASSESSMENT"):
             study = inputs.study
+            if temperatures:
+                temperatures.report_layers(study.species)
             sources = [
                 YearClassSource(own, study.stocks[own.key], study.settings) for own in study.species
             ]

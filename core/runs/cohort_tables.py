@@ -12,6 +12,7 @@ from ..model import adults, budget, diet
 from ..model.cohort import Cohort
 from ..model.settings import Settings
 from ..model.species import PREY_GROUPS, QUARTER_DAYS, QUARTERS, SIMULATED_DAYS
+from .quantities import part_in
 
 
 def by_species(cohorts: Sequence[Cohort]) -> list[Cohort]:
@@ -22,9 +23,10 @@ def by_species(cohorts: Sequence[Cohort]) -> list[Cohort]:
 
 def cohort_table(cohorts: Sequence[Cohort], region_m2: float, settings: Settings) -> pd.DataFrame:
     """A row per species and year class."""
-    return pd.DataFrame(
-        [_cohort_row(cohort, region_m2, settings) for cohort in by_species(cohorts)]
-    )
+    cohorts = by_species(cohorts)
+    table = pd.DataFrame([_cohort_row(cohort, region_m2, settings) for cohort in cohorts])
+    parts = [part_in(cohort.species.name) for cohort in cohorts]
+    return table.assign(component=parts) if any(parts) else table
 
 
 def _cohort_row(cohort: Cohort, region_m2: float, settings: Settings) -> dict[str, object]:

@@ -18,7 +18,7 @@ class YearRange:
 
     def __post_init__(self) -> None:
         if self.first is not None and self.last is not None and self.first > self.last:
-            raise InputError(f"FIRST_YEAR ({self.first}) is after LAST_YEAR ({self.last}).")
+            raise InputError(f"FIRST_YEAR is after LAST_YEAR: {self.first} and {self.last}.")
 
     def choose(
         self, candidates: Iterable[int], gap_in: Callable[[int], str | None], feedback: Feedback

@@ -84,7 +84,7 @@ def test_parts_add_up_from_sheets_and_from_imports_in_turn(run, table, cod, tmp_
 
 def test_sheets_of_other_names_are_summed_only_if_asked(run, cod, tmp_path):
     halves = write_workbook(
-        tmp_path / "a.xlsx", dict.fromkeys(("Inner", "Outer"), wide_rows(NUMBERS / 2))
+        tmp_path / "a.xlsx", {"Inner": wide_rows(NUMBERS / 4), "Outer": wide_rows(NUMBERS * 0.75)}
     )
     assert "SUM_SHEETS" in run.refusal("importassessment", cod, INPUT=halves)
     assert_is_the_cod(run("importassessment", cod, INPUT=halves, SUM_SHEETS=True))
@@ -232,6 +232,7 @@ OBSERVATIONS = {
     f"{ODV},Temperature,QV:ODV:SAMPLE\nA,1,2010-08-04,3.3,55.4,6,0\n,,,,,12,8\n": (6, None),
     f"{ODV},Temperature\nA,1,2010-08-04,3.3,55.4,6\nA,2,2010,3.3,55.4,12\n": (6, None),
     f"time,lat,lon,PRES,TEMP,TEMP_QC\n{AT},5,6,1\n{AT},9,18,4\n": (6, None),
+    f"time,lat,lon,temperature,temp_qc\n{AT},6,b'1'\n{AT},18,4\n": (6, None),
     f"date,lat,lon,Depth,SurTemp\n{AT},60,17\n": (17, None),
     f"date,lat,lon,depth,temp\n{AT},5,17\n{AT},50,7\n{AT},-999,17\n{AT},-99,17\n": (17, 7),
     f"date,lat,lon,Temp (bottom),Temp (surface)\n{AT},7,17\n": (17, 7),
@@ -344,3 +345,36 @@ def test_checkinputs_shows_what_is_understood(run, table, tmp_path):
     assert "1.1 months later" in page(run("checkinputs", TEMPERATURE=sea(np.roll(usual, 1, 0))))
     assert "|Cod|2003-2006|" in page(run("checkinputs", ASSESSMENT=assessment))
     assert "or both" in run.refusal("checkinputs")
+
+
+def test_a_total_is_never_added_to_its_parts(run, table):
+    named = run("importassessment", INPUT=table(SAG, *sag_rows({**COD_PARTS, "Total stock": 1})))
+    assert set(named.table().ssb_t) == {100_000}
+    unclear = table(SAG, *sag_rows({**COD_PARTS, "Northern Shelf": 1}))
+    assert "more than once" in run.refusal("importassessment", INPUT=unclear)
+
+
+def test_newer_parts_come_before_an_older_whole_and_each_has_its_units_checked(run, table):
+    rows = [[*row, 2024] for row in sag_rows(COD_PARTS)] + [
+        [*row, 2022] for row in sag_rows({"": 0.7})
+    ]
+    assert set(
+        run("importassessment", INPUT=table([*SAG, "AssessmentYear"], *rows)).table().ssb_t
+    ) == {100_000}
+    for row in rows[:3]:
+        row[2] /= 1000
+    assert "(Northwest): the recruits" in run.refusal(
+        "importassessment", INPUT=table([*SAG, "AssessmentYear"], *rows)
+    )
+
+
+def test_parts_with_different_plus_groups_keep_their_biomass(table):
+    rows = [[*row, "South"] for row in tidy_rows()] + [
+        [*row, "Viking"] for row in tidy_rows() if row[2] < 4
+    ]
+    stock = stocks.read(table([*stocks.HEADER, "component"], *rows))["cod"]
+    biomass = NUMBERS * WEIGHTS * MATURITY
+    np.testing.assert_allclose(
+        (stock.numbers * stock.weight_kg * stock.maturity).sum(axis=1) / 1000,
+        biomass.sum(axis=1) + biomass[:, :3].sum(axis=1),
+    )

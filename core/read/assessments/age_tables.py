@@ -128,6 +128,14 @@ class AgeTables:
         contents = self._weights or self._contents
         quantities = [labels.WEIGHTS, labels.CATCH_WEIGHTS, *([None] if self._weights else [])]
         weights = _pick(contents, numbers, quantities, species)
+        if weights is None and (part := _part(numbers, species)):
+            for other in contents.matrices:
+                if other.quantity in quantities and _part(other, species) not in ("", part):
+                    raise InputError(
+                        f"{numbers.origin} is the part {part}, but {other.origin} is "
+                        f"{_part(other, species)}. Give the weights of that part, or rename the "
+                        "file if they serve all parts."
+                    )
         if weights is None:
             remedy = (
                 "Add a weight_kg column, or run 'Import assessment' with the weights at age as "
@@ -205,11 +213,14 @@ def _pick(
 
 
 def _several(matrices: Sequence[Matrix]) -> InputError:
+    totals = [sum(matrix.values.values()) for matrix in matrices]
+    remedy = "Give only one: for a sheet add |layername=SHEET to the path, and for a zip unpack it."
+    # Two roundings of one table are not parts of a stock.
+    if not np.allclose(totals, totals[0], rtol=1e-3):
+        remedy += " If they are parts of one stock, set SUM_SHEETS in 'Import assessment'."
     return InputError(
         f"Several tables could be the {matrices[0].quantity or 'one that is needed'}: "
-        f"{'; '.join(matrix.origin for matrix in matrices)}. If they are parts of one stock, set "
-        "SUM_SHEETS in 'Import assessment'. If they are alternatives, add |layername=SHEET to the "
-        "path, or load that sheet as a layer."
+        f"{'; '.join(matrix.origin for matrix in matrices)}. {remedy}"
     )
 
 

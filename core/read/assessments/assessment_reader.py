@@ -20,6 +20,7 @@ from .request import AssessmentRequest
 from .summary import Summary, UnnamedSeries, read_summary
 
 Part = Union[Matrix, Summary]
+_USUAL_PARTS = 4
 
 
 def read_assessment(
@@ -163,13 +164,45 @@ class _Reader:
         label = part.label if isinstance(part, Matrix) else part.table.sheet.label
         named = components.known_part(part.species or "".join(request.species[:1]), species)
         if not named and not part.species:
-            named = components.titled_part(label, species) or (label if request.sums_sheets else "")
+            named = components.titled_part(label, species)
+            if not named and request.sums_sheets:
+                return components.declared_parts(label, species)
         return (named,) if named else ()
+
+    def _newest(self, parts: list[Part], key: str) -> list[Part]:
+        """A stock may have been whole in one year's advice, and in parts in another's."""
+        years = [part.assessment_year if isinstance(part, Summary) else 0 for part in parts]
+        newest: dict[str, int] = {}
+        for part, year in zip(parts, years):
+            newest[part.species] = max(year, newest.get(part.species, 0))
+        kept = [part for part, year in zip(parts, years) if year == newest[part.species]]
+        if len(kept) < len(parts):
+            self.feedback.info(
+                f"{self.contents.name} has several assessments of {key}: the newest is used."
+            )
+        return kept
+
+    def _check_asked_part(self, parts: list[Part], species: Species | None) -> None:
+        if len(parts) < 2:
+            return
+        if self.request.component:
+            raise InputError(
+                f"COMPONENT says which part a file is, but {self.contents.name} holds {len(parts)} "
+                "tables of the stock. Leave it empty, or keep only that part."
+            )
+        for name in self.request.species:
+            if species and components.known_part(name, species):
+                self.feedback.warn(
+                    f"{name} is taken to mean {species.key}, so all its parts in the file are "
+                    "summed."
+                )
 
     def _stock(self, key: str, parts: list[Part]) -> Stock:
         species = self.known.get(key)
         # Stock Assessment Graphs keeps a divided stock's catches in rows of their own.
         parts = [part for part in parts if not _is_empty(part)] or parts[:1]
+        parts = self._newest(parts, key)
+        self._check_asked_part(parts, species)
         by_component: dict[tuple[str, ...], list[Part]] = {}
         for part in parts:
             by_component.setdefault(self._components(part, species, len(parts) == 1), []).append(
@@ -181,7 +214,7 @@ class _Reader:
             and names
             and all(folded(p.species) == folded(parts[0].species) for p in parts)
         ):
-            self.feedback.info(
+            self.feedback.warn(
                 f"{key} is given whole, so its parts ({', '.join(names)}) are not used."
             )
             by_component = {(): by_component[()]}
@@ -198,23 +231,36 @@ class _Reader:
             raise InputError(
                 f"{self.contents.name} has {key} more than once, as "
                 f"{', '.join(part.species or part.component or 'unnamed' for part in parts)}. "
-                "Keep one assessment of it, with all its parts."
+                "Keep one assessment of it, with all its parts. If one is the total of the others, "
+                "call it Total; if they are all parts, list them as sub_stocks in a SPECIES_TABLE."
             )
         stocks = [
-            replace(self._read(own, species), components=own_names)
+            replace(self._read(own, _sized(species, own_names)), components=own_names)
             for own_names, own in by_component.items()
         ]
         stock = components.summed(stocks, key, self.feedback) if is_sum else stocks[0]
-        if species and isinstance(stock, SummaryStock):
+        if species and is_sum and isinstance(stock, SummaryStock):
             checks.check_summary(stock, species)
         return stock
 
     def _read(self, parts: list[Part], species: Species | None) -> Stock:
-        if isinstance(parts[0], Summary):
-            return read_summary(
-                parts[0], self.request.numbers_unit, self.request.recruit_age, self.feedback
+        if not isinstance(parts[0], Summary):
+            return self.tables.stock([part for part in parts if isinstance(part, Matrix)], species)
+        request = self.request
+        stock = read_summary(parts[0], request.numbers_unit, request.recruit_age, self.feedback)
+        if species:
+            name = " ".join(
+                filter(None, [stock.origin, parts[0].component and f"({parts[0].component})"])
             )
-        return self.tables.stock([part for part in parts if isinstance(part, Matrix)], species)
+            checks.check_summary(replace(stock, origin=name), species)
+        return stock
+
+
+def _sized(species: Species | None, parts: tuple[str, ...]) -> Species | None:
+    """With the typical biomass of so many of its parts, for the checks of units."""
+    if not (species and species.typical_ssb_t and parts):
+        return species
+    return replace(species, typical_ssb_t=species.typical_ssb_t * min(len(parts) / _USUAL_PARTS, 1))
 
 
 def _is_empty(part: Part) -> bool:
@@ -246,7 +292,7 @@ def _added_to(
         elif type(earlier) is type(stock) and components.are_disjoint(
             [*earlier.components, *stock.components], known.get(key)
         ):
-            joined[key] = components.summed([earlier, stock], key, feedback)
+            joined[key] = components.summed([earlier, stock], key, feedback, in_turn=True)
         else:
             raise InputError(
                 f"{earlier.origin} has {key} as {', '.join(earlier.components)}, to which "

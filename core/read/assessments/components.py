@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+
+import numpy as np
 
 from ...builtin.resource_tables import builtin_species, resource_rows
 from ...feedback import Feedback
@@ -16,7 +19,7 @@ from .summary import sum_summaries
 
 # A table's component column joins the parts of a sum with this.
 JOINER = " + "
-_WHOLE = ("", "all", "total", "combined", "whole", "sum")
+_WHOLE = re.compile(r"^$|\b(all|total|combined|whole|sum)\b")
 _ROWS = resource_rows("stock_components.csv")
 
 
@@ -55,7 +58,7 @@ def known_part(text: str, species: Species | None) -> str:
 
 def declared_parts(text: str, species: Species | None) -> tuple[str, ...]:
     """From a component column, or from the user. None means the whole stock."""
-    if folded(text) in _WHOLE:
+    if _WHOLE.search(labels.words(text)):
         return ()
     return tuple(known_part(part, species) or part for part in text.split(JOINER))
 
@@ -73,26 +76,45 @@ def titled_part(label: str, species: Species | None) -> str:
     return "" if "".join(rest).isdigit() else known_part(" ".join(rest), species)
 
 
-def summed(stocks: Sequence[Stock], key: str, feedback: Feedback) -> Stock:
+def _check_sizes(parts: Mapping[str, Stock], key: str, feedback: Feedback) -> None:
+    """A copy of a part, or the total of the others, would be counted twice."""
+    sizes = {
+        name: float(np.nanmean(own.numbers if isinstance(own, AgeStock) else own.ssb_kg))
+        for name, own in parts.items()
+    }
+    for name, size in sizes.items():
+        if math.isclose(2 * size, sum(sizes.values()), rel_tol=1e-3):
+            feedback.warn(
+                f"The part '{name}' of {key} is as large as all the others together. If it is "
+                "their total, or a copy, the stock is now doubled: leave it out."
+            )
+            return
+
+
+def summed(stocks: Sequence[Stock], key: str, feedback: Feedback, in_turn: bool = False) -> Stock:
     """Of parts that are all by age, or all summaries."""
     by_name = {JOINER.join(stock.components): stock for stock in stocks}
     components = tuple(name for stock in stocks for name in stock.components)
     by_age = [stock for stock in stocks if isinstance(stock, AgeStock)]
+    _check_sizes(by_name, key, feedback)
     total: Stock
     if by_age:
-        feedback.info(f"{key} is the sum of {', '.join(by_name)}, over their common years.")
+        feedback.info(
+            f"{key} is the sum of {', '.join(by_name)}, over their common years and ages."
+        )
         total = sum_stocks(by_age, key)
     else:
         summaries = {name: own for name, own in by_name.items() if isinstance(own, SummaryStock)}
-        total = sum_summaries(summaries, key, feedback)
+        total = sum_summaries(summaries, key, in_turn, feedback)
     units = "; ".join(dict.fromkeys(stock.units_read for stock in stocks))
     return replace(total, components=components, units_read=units)
 
 
 def are_disjoint(components: Sequence[str], species: Species | None) -> bool:
-    """Parts of two different divisions of one stock overlap."""
+    """Parts of two divisions overlap, and an unknown name beside known ones may be their total."""
     touched = [parts for parts in _divisions(species) if set(parts) & set(components)]
-    return len(touched) < 2 and len(set(map(folded, components))) == len(components)
+    is_known = not touched or set(components) <= set(touched[0])
+    return is_known and len(set(map(folded, components))) == len(components)
 
 
 def checked_whole(stock: Stock, key: str, species: Species | None, feedback: Feedback) -> Stock:

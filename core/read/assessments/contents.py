@@ -64,6 +64,10 @@ def _from_files(name: str, files: list[Path], feedback: Feedback) -> Contents:
             (f"{file.parent}/{m.origin}", m.quantity, m.species, m.component)
             for m in found.matrices
         ]
+        # A stock's parts may each have a folder.
+        for matrix in found.matrices if len({own.parent for own in files}) > 1 else ():
+            matrix.label = f"{file.parent.name} {matrix.label}"
+            matrix.origin = f"{file.parent.name}/{matrix.origin}"
         contents.matrices += [m for m, key in zip(found.matrices, keys) if key not in seen]
         contents.summaries += found.summaries
         contents.problems += found.problems

@@ -136,15 +136,38 @@ def _report_years(table: np.ndarray, matrix: Matrix, years: range, feedback: Fee
         feedback.info(f"{matrix.origin}: {spans(extra)} are left out, as they have no numbers.")
 
 
+def _with_ages(stock: AgeStock, ages: range) -> AgeStock:
+    """Without younger ages, and with older ones folded into the plus group."""
+    count, weight, mature = (
+        table[:, ages.start - stock.ages.start :].copy()
+        for table in (stock.numbers, stock.weight_kg, stock.maturity)
+    )
+    plus = len(ages) - 1
+    if ages[-1] < stock.ages[-1]:
+        mature[:, plus] = _weighted(mature[:, plus:], (count * weight)[:, plus:])
+        weight[:, plus] = _weighted(weight[:, plus:], count[:, plus:])
+        count[:, plus] += np.nansum(count[:, plus + 1 :], axis=1)
+    return AgeStock(
+        stock.origin,
+        stock.years,
+        ages,
+        count[:, : plus + 1],
+        weight[:, : plus + 1],
+        mature[:, : plus + 1],
+    )
+
+
 def sum_stocks(stocks: Sequence[AgeStock], key: str) -> AgeStock:
-    """Sub-stocks as one, over their common years, keeping biomass and spawning biomass."""
-    first = stocks[0]
+    """Sub-stocks as one, over their common years and ages, keeping biomass and spawning biomass."""
     years = range(max(s.years.start for s in stocks), min(s.years.stop for s in stocks))
-    if not years or any(stock.ages != first.ages for stock in stocks):
+    ages = range(max(s.ages.start for s in stocks), min(s.ages.stop for s in stocks))
+    if not (years and ages):
         raise InputError(
-            f"{first.origin}: the sub-stocks of {key} differ in their ages or share no year, so "
-            "they cannot be summed. Make each a species of its own in a SPECIES_TABLE."
+            f"{stocks[0].origin}: the sub-stocks of {key} share no year or no age, so they cannot "
+            "be summed. Give tables of the same assessment."
         )
+    stocks = [_with_ages(stock, ages) for stock in stocks]
+    first = stocks[0]
     count, weight, mature = (
         np.stack(
             [getattr(s, name)[years.start - s.years.start :][: len(years)] for s in stocks], -1

@@ -23,7 +23,13 @@ _RECRUITS = ("recruits", "recruitment", "rec", "r")
 
 
 COMPONENT_COLUMNS = ("component", "assessment_component", "sub_stock", "stock_component")
-_UNIT_COLUMNS = ("unit_of_recruitment", "recruits_unit", "recruitment_unit", "recruitment_units")
+_UNIT_COLUMNS = (
+    "unit_of_recruitment",
+    "recruits_unit",
+    "numbers_unit",
+    "recruitment_unit",
+    "recruitment_units",
+)
 # As in R(age 1), R.age.0 and Recruits_age2.
 _AGE_IN_HEADER = re.compile(r"(?:at[\W_]*)?age[\W_]*(\d+)", re.IGNORECASE)
 
@@ -71,6 +77,12 @@ class Summary:
     table: Table
     species: str
     component: str
+
+    @property
+    def assessment_year(self) -> int:
+        """The newest, or 0 if none is stated."""
+        texts = self.table.texts(self.table.column("assessment_year"))
+        return max((int(text[:4]) for text in texts if text[:4].isdigit()), default=0)
 
     @property
     def is_empty(self) -> bool:
@@ -185,8 +197,10 @@ def _recruit_age(table: Table, name: str) -> int:
     return stated[0]
 
 
-def sum_summaries(parts: dict[str, SummaryStock], key: str, feedback: Feedback) -> SummaryStock:
-    """Sub-stocks as one. A year counts wherever any of them has a value."""
+def sum_summaries(
+    parts: dict[str, SummaryStock], key: str, common_years: bool, feedback: Feedback
+) -> SummaryStock:
+    """Sub-stocks as one. Unless told otherwise, a year counts wherever any of them has a value."""
     stocks = list(parts.values())
     if len({stock.recruit_age for stock in stocks}) > 1:
         raise InputError(
@@ -198,13 +212,20 @@ def sum_summaries(parts: dict[str, SummaryStock], key: str, feedback: Feedback) 
     recruits = np.array([[stock.at(stock.recruits, year) for year in years] for stock in stocks])
     feedback.info(f"{key} is the sum of {', '.join(parts)}.")
     for name, lacking in zip(parts, np.isnan(ssb_kg + recruits)):
-        if lacking.any():
+        if lacking.any() and common_years:
+            feedback.warn(
+                f"{key}: {name} has no assessment for {spans(np.array(years)[lacking])}, so those "
+                "years are left empty."
+            )
+        elif lacking.any():
             feedback.warn(
                 f"{key}: {name} has no assessment for {spans(np.array(years)[lacking])}, so the "
                 "sum is too low in those years."
             )
 
     def summed(values: np.ndarray) -> np.ndarray:
+        if common_years:
+            return values.sum(axis=0)
         return np.where(np.isnan(values).all(axis=0), np.nan, np.nansum(values, axis=0))
 
     first = stocks[0]

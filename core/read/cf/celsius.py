@@ -103,7 +103,8 @@ class Screen:
                 return scale
         raise InputError(
             f"{self.origin} states no unit, and its values (around {np.median(distinct):g}) are "
-            "impossible sea temperatures in both °C and kelvin. Check the variable and its scaling."
+            "impossible sea temperatures in both °C and kelvin. Check the variable and its scaling "
+            f"or, for °F, set {self._unit_parameter}."
         )
 
     def _drop_land_zeros(self, values: np.ndarray) -> None:

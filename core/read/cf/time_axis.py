@@ -139,14 +139,16 @@ def dated(
     bounds = bounds_of(axis, variables, attribute)
     if bounds is None:
         times = replace(times, has_lost_bounds=bool(axis.text(attribute)))
-    elif stated.time_stamps == AUTO:
+    else:
         own = variables[axis.text(attribute)]
         # Bounds take their axis's units and calendar, unless they state their own.
         stating = {key: own.text(key) for key in ("calendar",) if own.text(key)}
         stating.update({"units": own.text("units")} if is_time_units(own.text("units")) else {})
         described = replace(axis, attributes={**axis.attributes, **stating})
         start, end = (stamps_of(described, side, origin) for side in np.sort(bounds, axis=1).T)
-        times = _within_bounds(times, start, end, origin, stated)
+        bounded = _within_bounds(times, start, end, origin, stated)
+        # The user's word is about the stamps, and the bounds still say how long each step is.
+        times = bounded if stated.time_stamps == AUTO else replace(bounded, stamps=stamps)
     if times.is_climatology:
         times = replace(times, stamps=times.stamps._replace(year=times.stamps.year * NO_YEAR))
     return times
@@ -166,7 +168,7 @@ def _within_bounds(times: Times, start: Stamps, end: Stamps, origin: str, stated
     elif _is_mean_of_years(first, months):
         step_days = float(np.median(np.diff(first) * start.month_length[:-1]))
         return replace(times, step_days=step_days, is_climatology=True)
-    else:
+    elif stated.time_stamps == AUTO:
         astray = np.abs(times.stamps.in_months - first - months / 2) - months / 2 > _SLACK
         if astray.any():
             step = int(astray.argmax())

@@ -121,7 +121,7 @@ def decode_times(values: np.ndarray, units: str, calendar: str, origin: str) -> 
     if match is None:
         raise _bad_units(origin, units)
     unit = match[1]
-    year, month, day = _epoch(match[2].strip(), origin, units)
+    year, month, day, zone_hours = _epoch(match[2].strip(), origin, units)
     if year < 0 and calendar in (*_MIXED, "julian"):
         # These calendars have no year 0.
         year += 1
@@ -140,14 +140,17 @@ def decode_times(values: np.ndarray, units: str, calendar: str, origin: str) -> 
     if per_unit is None or np.abs(values).max(initial=0) * per_unit > 4e6:
         raise _bad_units(origin, units)
     days = day - 1 + (values + coarseness) * per_unit + _SLACK_DAYS
+    # Steps that all fall at local midnight are local days or months. Other times are put in UTC.
+    if np.any(days % 1 > 0.01):
+        days -= zone_hours / 24
     if calendar in _FIXED_YEARS:
         return _in_fixed_years(year, month, days, _FIXED_YEARS[calendar])
     is_julian = calendar == "julian" or (calendar in _MIXED and (year, month, day) < (1582, 10, 15))
     return _in_real_years(_day_number(year, month, is_julian) + days, calendar)
 
 
-def _epoch(text: str, origin: str, units: str) -> tuple[int, int, float]:
-    """The year, the month, and the day with its fraction, in UTC."""
+def _epoch(text: str, origin: str, units: str) -> tuple[int, int, float, float]:
+    """The year, the month, the day with its fraction, and the hours ahead of UTC."""
     date = _DATE.match(text)
     clock = date and _CLOCK.fullmatch(text[date.end() :])
     if not (date and clock):
@@ -170,7 +173,7 @@ def _epoch(text: str, origin: str, units: str) -> tuple[int, int, float]:
     if not (1 <= month <= 12 and day <= 31 and hours <= 24):
         raise _bad_units(origin, units)
     zone = (zone_hours + zone_minutes / 60) * (-1 if clock[4] == "-" else 1)
-    return year, month, day + (hours - zone + minutes / 60 + seconds / 3600) / 24
+    return year, month, day + (hours + minutes / 60 + seconds / 3600) / 24, zone
 
 
 def _bad_units(origin: str, units: str) -> InputError:

@@ -30,7 +30,8 @@ _NAMES: dict[str, Sequence[str]] = {
 # Flags that mean good, or not yet judged. All others are left out.
 GOOD_FLAGS = {"ODV": ("", "0", "1"), "SEADATANET": ("", "0", "1", "2", "5", "8")}
 # Where the scheme is not named: these are good, or not judged, in those two and in WOCE's.
-GOOD_FLAGS["UNNAMED"] = ("", "0", "1", "2", "good", "ok", "Good", "OK")
+GOOD_FLAGS["UNNAMED"] = ("", "0", "1", "2", "good", "ok")
+GOOD_FLAGS["GHRSST"] = ("", "4", "5")
 _FIELD_PARAMETERS = {
     "temperature": "TEMPERATURE_FIELD",
     "bottom": "BOTTOM_FIELD",
@@ -39,6 +40,14 @@ _FIELD_PARAMETERS = {
     "lon": "LONGITUDE_FIELD",
     "lat": "LATITUDE_FIELD",
 }
+_PLAIN_TEMPERATURES = (
+    "temp",
+    "temperature",
+    "temperaturec",
+    "tempc",
+    "watertemperature",
+    "seawatertemperature",
+)
 _SURFACE_KEYS = ("surtemp", "surfacetemperature", "sst")
 _SCHEMES = {
     "ODV": "ODV",
@@ -92,6 +101,7 @@ def _check_twins(
     headers: Sequence[str], roles: Mapping[str, int], chosen: Mapping[str, str], origin: str
 ) -> None:
     keys = [header_key(_meant(header)) for header in headers]
+    keys = ["temperature" if key in _PLAIN_TEMPERATURES else key for key in keys]
     for role, parameter in _FIELD_PARAMETERS.items():
         twins = [h for h, key in zip(headers, keys) if role in roles and key == keys[roles[role]]]
         if len(twins) > 1 and role not in chosen:
@@ -190,6 +200,8 @@ def _row_flags(keys: Sequence[str]) -> dict[str, tuple[int, str]]:
         "qvodvsample": "ODV",
         "positionqc": "SEADATANET",
         "qc": "UNNAMED",
+        "flag": "UNNAMED",
+        "qualitylevel": "GHRSST",
         "qualityflag": "UNNAMED",
         "qcflag": "UNNAMED",
     }
@@ -200,11 +212,12 @@ def _flag(headers: Sequence[str], column: int | None, origin: str) -> tuple[int,
     """A flag column names its variable, as QV:ODV:Temperature does, or else follows it."""
     if column is None:
         return None
-    own = header_key(headers[column])
+    key = header_key(headers[column])
+    own = "|".join(_PLAIN_TEMPERATURES) if key in _PLAIN_TEMPERATURES else re.escape(key)
     for index, header in enumerate(headers):
         # TEMP_QC is of Argo, OceanSITES and Copernicus, whose flags are SeaDataNet's.
         named = re.fullmatch(
-            rf"{re.escape(own)}(qc|qf|flagw?|qcflag|quality(flag)?)|(qc|flag){re.escape(own)}",
+            rf"(?:{own})(qc|qf|flagw?|qcflag|quality(flag)?)|(qc|flag)(?:{own})",
             header_key(header),
         )
         if named:

@@ -176,7 +176,9 @@ class ObservationReader:
             return np.ones(len(frame), dtype=bool)
         column, scheme = self.columns.flags[role]
         return self._parse.mapped(
-            frame[column], lambda cell: cell.removesuffix(".0") in GOOD_FLAGS[scheme], True
+            frame[column],
+            lambda cell: re.sub(r"^b'|'$|\.0$", "", cell.lower()) in GOOD_FLAGS[scheme],
+            True,
         )
 
     def _positions(self, frame: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:

@@ -22,13 +22,12 @@ from ..tables.table import (
 )
 
 _REGION = (
-    r"north ?sea|region|\bns\b|local|(\b|area|ices)(27 ?)?(iv|4)\b"
+    r"north ?sea|region|\bns\b|local|(\b|area|ices)(27 ?)?(iv|4)\b(?! [abc]\b)"
     r"|^area( landings| catch)?( k?t| tonnes)?$|landings ?(area|ns)\b"
 )
 _WHOLE = r"total|whole|\ball\b|stock ?landings|landings ?stock"
-_ELSEWHERE = re.compile(
-    r"outside|\b(non|not|ex|rest)\b|other|excl|beyond|elsewhere|share|proportion"
-)
+_OUTSIDE = r"outside|\b(non|not|ex|rest)\b|other|excl|beyond|elsewhere"
+_ELSEWHERE = re.compile(rf"{_OUTSIDE}|share|proportion|percent|pct|tac\b|quota")
 _REMEDY = "Give a 'share' column, or both 'region_landings' and 'total_landings'."
 
 
@@ -100,6 +99,17 @@ def _ratios(table: Table, part: int, whole: int, feedback: Feedback) -> list[flo
 
 def _shares(table: Table, feedback: Feedback) -> list[float]:
     column = table.column("share", "landings_share", "share_pct", "share_percent", "proportion")
+    in_region = [
+        c
+        for c, h in enumerate(table.headers)
+        if re.search(f"({_REGION}).*(percent|pct|share)", labels.words(h))
+    ]
+    if (
+        column is None
+        and len(in_region) == 1
+        and not re.search(_OUTSIDE, labels.words(table.headers[in_region[0]]))
+    ):
+        column = in_region[0]
     in_percent = column is not None and re.search("%|pct|percent", table.headers[column].lower())
     shares = [
         value / 100 if in_percent and not cell.endswith("%") else value

@@ -24,6 +24,7 @@ class _BandMap:
         self._file = file
         self.name = file.name
         self.tags = file.tags
+        self.credits = map_tags.read_credits(file.tags)
         map_tags.check_format(file.tags, self.name)
         band_tags = file.band_tags[0]
         self.info = map_tags.read_info(file.tags, band_tags.get("NETCDF_VARNAME", ""), band_tags)
@@ -55,6 +56,7 @@ class _NetcdfMap:
         self._file = NetcdfFile(path)
         self.name = path.name
         self.tags = self._file.attributes
+        self.credits = map_tags.read_credits(self.tags)
         try:
             self._describe(variable, feedback)
         except InputError:

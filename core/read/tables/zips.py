@@ -72,6 +72,10 @@ def data_members(
     return members
 
 
+def _plain(name: str) -> str:
+    return re.sub(r'[<>:"|?*\\]|^\.*$', "_", name)
+
+
 @contextmanager
 def unpacked(path: Path, limit_bytes: int) -> Iterator[list[Path]]:
     """Its tables as files, for as long as the block lasts. Those of one folder stay together."""
@@ -82,9 +86,11 @@ def unpacked(path: Path, limit_bytes: int) -> Iterator[list[Path]]:
         with opened_zip(path) as archive:
             for member in data_members(archive, path, limit_bytes, suffixes):
                 parent = PurePosixPath(member.filename).parent
-                folder = folders.setdefault(parent, Path(scratch, str(len(folders))))
-                folder.mkdir(exist_ok=True)
-                files.append(folder / re.sub(r'[<>:"|?*]', "_", member_name(member)))
+                folder = folders.setdefault(
+                    parent, Path(scratch, str(len(folders)), _plain(parent.name))
+                )
+                folder.mkdir(parents=True, exist_ok=True)
+                files.append(folder / _plain(member_name(member)))
                 with archive.open(member) as packed, files[-1].open("wb") as file:
                     shutil.copyfileobj(packed, file)
         yield files

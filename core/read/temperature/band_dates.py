@@ -69,10 +69,10 @@ def dates_in(text: str) -> list[Date]:
     return numeric if first is None or first in numeric else [first, *numeric]
 
 
-def _year_last_dates(names: Sequence[str], origin: str) -> list[Date] | None:
+def year_last_dates(names: Sequence[str], origin: str) -> list[Date] | None:
     """01/1990, or 15/01/1990 with the day and month in the one order that fits all bands."""
     found = [
-        re.search(rf"(?<!\d)(\d\d?)[-/.](?:(\d\d?)[-/.])?{YEAR}(?!\d)", name) for name in names
+        re.search(rf"(?<!\d)(\d\d?)[-/._](?:(\d\d?)[-/._])?{YEAR}(?!\d)", name) for name in names
     ]
     parts = [(int(match[3]), int(match[1]), int(match[2] or 0)) for match in found if match]
     if len(parts) < len(names):
@@ -86,8 +86,8 @@ def _year_last_dates(names: Sequence[str], origin: str) -> list[Date] | None:
     possible = [r for r in possible if len({month for _, month, _ in r}) > 1] or possible
     if len(possible) > 1 and possible[0] != possible[1]:
         raise InputError(
-            f"{origin}: band names such as '{names[0]}' could be day/month or month/day. Name the "
-            "bands YYYY-MM-DD, or give START_MONTH."
+            f"{origin}: names such as '{names[0]}' could be day/month or month/day. Write them "
+            "as YYYY-MM-DD, or give START_MONTH."
         )
     return list(possible[0]) if possible else None
 
@@ -153,7 +153,7 @@ def band_times(
         known = [date for date in dates if date]
         if len(known) == len(dates):
             return times_of_dates(known)
-        if year_last := _year_last_dates(texts, origin):
+        if year_last := year_last_dates(texts, origin):
             return times_of_dates(year_last)
         if known:
             band = dates.index(None)

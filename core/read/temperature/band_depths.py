@@ -36,7 +36,13 @@ def band_depths(
         if axis_kind(axis) == "depth":
             return axis
     found = [match[1] or match[2] for name in names if (match := _DEPTH.search(name.lower()))]
-    if len(found) == len(names):
+    # One figure in metres may be the size of the cells, as in sst_250m.
+    is_cell_size = (
+        len(set(found)) == 1
+        and (float(found[0]) >= 1000 or re.search("sst|surface|res", names[0].lower()))
+        and "depth" not in names[0].lower()
+    )
+    if len(found) == len(names) and not is_cell_size:
         return _axis("of its bands", found, units="" if re.search("lev", names[0].lower()) else "m")
     # Earth Engine's bands end in a bare depth, as in 1990010100_water_temp_50.
     ends = [

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import glob
 import re
+from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+
+import numpy as np
 
 from ...errors import InputError
 from ...feedback import Feedback
 from ...space.shapes import Region
 from ..cf.stated import Stated
+from ..cf.time_axis import Times
 from ..grids.band_file import BandFile
 from ..grids.netcdf_file import NetcdfFile, is_netcdf, is_zarr
 from .band_cube import band_cube
@@ -81,6 +85,14 @@ def _paths(source: str, pattern: str) -> tuple[list[Path], str]:
     return paths, name
 
 
+def _quietly(names: list[str]) -> Sequence[Times | None]:
+    """Where the names' dates are not needed, their doubts are no concern."""
+    try:
+        return times_by_name(names, Feedback())
+    except InputError:
+        return [None] * len(names)
+
+
 def _cubes(
     files: GridFiles, opened: ExitStack, feedback: Feedback
 ) -> tuple[list[Cube], list[Cube], str]:
@@ -89,19 +101,31 @@ def _cubes(
     stated = files.stated
     mains: list[Cube] = []
     bottoms = []
-    for path, in_name in zip(paths, times_by_name([path.name for path in paths])):
+    is_by_band = not is_netcdf(paths[0])
+    names = [path.name for path in paths]
+    in_names = (
+        times_by_name(names, feedback) if is_by_band and not stated.start_month else _quietly(names)
+    )
+    for path, in_name in zip(paths, in_names):
         feedback.check_cancelled()
         # What is said of the first file of a series is not said again of each.
         log = Feedback() if mains else feedback
         if is_netcdf(path):
             file = opened.enter_context(closing(NetcdfFile(path)))
             main, bottom = netcdf_cubes(file, stated, layer_name, files.assigned_crs, log)
+            if title := str(file.attributes.get("title", "")).strip():
+                feedback.titles[path.name] = title
             bottoms += [bottom] if bottom else []
         else:
             main = band_cube(BandFile(str(path)), in_name, stated, files.assigned_crs, log)
         mains.append(main)
         if len(paths) > 1:
             main.close()
+    if len(paths) > 1 and np.isnan(mains[0].times.stamps.day).any():
+        feedback.warn(
+            f"The files of {name} have no dates, and are taken in this order: "
+            f"{', '.join(names[:3])}… If that is not the order of time, name them YYYY-MM."
+        )
     count = f" and {len(paths) - 1} more file(s)" if len(paths) > 1 else ""
     feedback.info(
         f"{'Bottom temperature' if stated.is_bottom else 'Temperature'}: {mains[0].origin}{count}."

@@ -28,6 +28,11 @@ class TimeSteps:
         self._feedback = feedback
         self._parameter = stated.parameter("TIME_STEP")
         self._declared_days = [of_file.step_days for of_file in times if of_file.step_days]
+        counts = [len(of_file.stamps.year) for of_file in times]
+        own_days = np.repeat([of_file.step_days or 0.0 for of_file in times], counts)
+        self._is_undeclared = own_days == 0
+        # By step. A series may go on from monthly files to daily ones.
+        self.is_whole_month = (own_days >= _MONTHLY_DAYS[0]) & (stated.time_step == AUTO)
         # To follow a month's shortfall, where the step is a guess.
         self.remedy = ""
         self.days = _STATED_DAYS.get(stated.time_step) or self._found_days()
@@ -45,8 +50,15 @@ class TimeSteps:
         # Bounds may be those of a snapshot, so the spacing of a real series counts for more.
         if gaps_days.size and np.median(gaps_days) < _MONTHLY_DAYS[0]:
             declared = [days for days in declared if days > 0.9]
+        undeclared = np.sort(self._stamps.in_months[self._is_undeclared])
         if declared:
-            days = min(declared)
+            # Only where those steps are plainly finer than the declared ones.
+            spacing = np.median(np.diff(undeclared)) * 31 if len(undeclared) > 27 else np.inf
+            days = min(
+                *declared, round(spacing * 24) / 24 if spacing < _MONTHLY_DAYS[0] / 2 else np.inf
+            )
+            if days < _MONTHLY_DAYS[0] <= np.median(gaps_days if gaps_days.size else 0):
+                self.remedy = f" (if each step is its month's mean, set {self._parameter} to month)"
         elif gaps_days.size:
             days = self._from_spacing(gaps_days)
         else:
@@ -86,7 +98,7 @@ class TimeSteps:
         """Moved off the ends of their steps, where the user says that they lie there."""
         stamps = self._stamps
         is_monthly = self.days == MONTH_DAYS
-        if self._stated.time_stamps == AUTO and is_monthly and not self._declared_days:
+        if self._stated.time_stamps == AUTO and is_monthly and self._is_undeclared.any():
             self._report_first_days()
         direction = _TOWARDS_MIDDLE.get(self._stated.time_stamps)
         if not direction or (self._stated.start_month and self._declared_days):
@@ -99,13 +111,21 @@ class TimeSteps:
 
     def _report_first_days(self) -> None:
         """A month's first moment is also the last of the month before."""
-        stamps = self._stamps
-        if not np.all(stamps.day < 1.25):
-            return
+        stamps = Stamps(*(part[self._is_undeclared] for part in self._stamps))
         first, last = stamps.month[[stamps.in_months.argmin(), stamps.in_months.argmax()]]
+        if np.all(stamps.day > stamps.month_length + 0.5) and (first, last) == (12, 11):
+            self._feedback.warn(
+                f"{self._name} is stamped in the last hours of each month, from a December to a "
+                "November. If those are the starts of the next months, in another time zone, set "
+                f"{self._stated.parameter('TIME_STAMPS')} to start."
+            )
+        if not np.all(stamps.day < 2):
+            return
         doubt = ""
         if any(of_file.has_lost_bounds for of_file in self._times):
             doubt = ", and names time bounds that it does not hold"
+        elif self._declared_days:
+            doubt = ", and only some of its files have time bounds"
         elif (first, last) == (2, 1):
             doubt = ", and runs from a February to a January"
         (self._feedback.warn if doubt else self._feedback.info)(

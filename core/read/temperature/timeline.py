@@ -43,6 +43,7 @@ class Timeline:
         self.stamps = Stamps(*(part[order] for part in stamps))
         self.file = np.repeat(np.arange(len(times)), counts)[order]
         self.index = np.concatenate([np.arange(count) for count in counts])[order]
+        self._is_whole_month = (steps.is_whole_month | self.is_monthly)[order]
         self._check_repeats([cube.origin for cube in cubes])
         self.months: dict[tuple[int, int], np.ndarray] = {}
         self._shortfalls: dict[tuple[int, int], str] = {}
@@ -56,7 +57,9 @@ class Timeline:
         stamps = self.stamps
         gaps_days = np.diff(stamps.in_months) * stamps.month_length[:-1]
         same_month = np.diff(stamps.year * 12 + stamps.month) == 0
-        repeats = np.flatnonzero(same_month & ((gaps_days < 1e-4) | self.is_monthly))
+        repeats = np.flatnonzero(
+            same_month & ((gaps_days < 1e-4) | self._is_whole_month[1:] | self._is_whole_month[:-1])
+        )
         if not repeats.size:
             return
         step = repeats[0]
@@ -69,7 +72,9 @@ class Timeline:
     def least_steps(self, steps: np.ndarray) -> int:
         """How many of a month's steps must have a value, in any one cell."""
         days = MIN_MONTH_COVER * self.stamps.month_length[steps[0]] - max(self.step_days - 1, 0)
-        return 1 if self.is_monthly else max(math.ceil(days / self.step_days - 1e-6), 1)
+        return (
+            1 if self._is_whole_month[steps[0]] else max(math.ceil(days / self.step_days - 1e-6), 1)
+        )
 
     def _sort_into_months(self, empty_steps: Sequence[frozenset[int]], feedback: Feedback) -> None:
         stamps = self.stamps
@@ -87,7 +92,7 @@ class Timeline:
                 self._shortfalls[month] = f"has only {covered:.0f} of the {length} days of"
             else:
                 self.months[month] = steps
-                if not self.is_monthly and covered + slack < length - 0.6:
+                if not self._is_whole_month[first] and covered + slack < length - 0.6:
                     partial.append(f"{month[0]}-{month[1]:02d}")
         if not self.is_monthly:
             feedback.info(

@@ -40,6 +40,7 @@ def refusal(path, **options):
     "changes",
     [
         {"time": time(EDGES[:-1] + 184, units="days since 19990701")},
+        {"time": time(EDGES[:-1], units="days since 2000-01-01 00:00 +01:00")},
         {"time": time(EDGES[:-1] + 7, units="days since 25-12-1999")},
         {
             "time": time(
@@ -238,17 +239,28 @@ def test_dates_and_depths_from_band_names(tmp_path, name, options):
     )
 
 
-@pytest.mark.parametrize("name", ["v202012_{0}.tif", "{0}_made_20201215.tif", "{0}-01_{0}-28.tif"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "v202012_{0}.tif",
+        "{0}_made_20201215.tif",
+        "{0}-01_{0}-28.tif",
+        "{0}_R2020{1}.tif",
+        "sst_{1}_2004.tif",
+    ],
+)
 def test_files_are_dated_by_the_part_of_their_names_that_varies(tmp_path, name):
     for step in range(12, 16):
-        write_geotiff(tmp_path / name.format(LABELS[step]), NORTH_UP[step : step + 1])
+        write_geotiff(
+            tmp_path / name.format(LABELS[step], LABELS[step][5:]), NORTH_UP[step : step + 1]
+        )
     Opened(tmp_path).assert_is_plain()
 
 
 def test_names_with_two_varying_dates_need_a_start_month(tmp_path):
     for step in range(12, 16):
         write_geotiff(
-            tmp_path / f"{LABELS[step]}_2020{step - 11:02d}.tif", NORTH_UP[step : step + 1]
+            tmp_path / f"2020{step - 11:02d}_{LABELS[step]}.tif", NORTH_UP[step : step + 1]
         )
     assert "START_MONTH" in refusal(tmp_path)
     Opened(tmp_path, start_month="2004-01").assert_is_plain()
@@ -306,3 +318,17 @@ def test_zeros_are_what_the_user_says(nc):
     path = nc(np.where(LON < 0, 0, PLAIN))
     assert np.isnan(Opened(path).month()[0, 0])
     assert Opened(path, zeros="water").month()[0, 0] == 0
+
+
+def test_a_series_may_go_on_from_months_to_days(nc, tmp_path):
+    nc(PLAIN[:14], name="a.nc", time=time(EDGES[:14], bounds="b"), b=("time two", BOUNDS[:14], {}))
+    nc(np.repeat(PLAIN[14:15], 31, axis=0), name="b.nc", time=time(EDGES[14] + np.arange(31)))
+    Opened(tmp_path).assert_is_plain()
+    np.testing.assert_allclose(Opened(tmp_path).month(2004, 2), NORTH_UP[13])
+
+
+def test_a_cell_size_in_a_bands_name_is_no_depth(tmp_path):
+    names = [f"sst_{label}_250m" for label in LABELS]
+    assert Opened(write_geotiff(tmp_path / "a.tif", NORTH_UP, names=names)).source.has_month(
+        2004, 3, "upper"
+    )
