@@ -31,6 +31,17 @@ class Consumption(Algorithm):
         "eaten, and hardly the total. With no years given, the run covers those that all chosen "
         "species share.",
     )
+    MAIN = (
+        "TEMPERATURE",
+        "BOTTOM_TEMPERATURE",
+        "ASSESSMENT",
+        "SPECIES",
+        "FIRST_YEAR",
+        "LAST_YEAR",
+        "PERIOD",
+        "UNITS",
+        "DISTRIBUTION",
+    )
 
     def define(self) -> list[p.Parameter]:
         return [
@@ -80,10 +91,9 @@ class Consumption(Algorithm):
             p.table_output(
                 "OUTPUT_CELLS",
                 "Cells",
-                "A polygon per cell and period, with a column per species, for the Temporal "
-                "Controller.",
+                "A polygon per cell and period, with a column per species, for queries and for "
+                "'PDF atlas'.",
                 p.POLYGONS,
-                by_default=True,
             ),
             p.table_output(
                 "OUTPUT_TOTALS",

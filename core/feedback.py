@@ -10,27 +10,40 @@ from .errors import Cancelled
 class Feedback:
     """Keeps each distinct note and warning, so that outputs can carry them.
 
-    Subclasses pass them on to a log through the three hooks at the end.
+    Subclasses pass them on to a log through the hooks at the end.
     """
 
     def __init__(self) -> None:
         self.notes: list[str] = []
         self.warnings: list[str] = []
+        self._caveat_count = 0
+        # By file name, for those that give one.
+        self.titles: dict[str, str] = {}
         self.is_synthetic = False
         # The part of the whole run that progress is now reported for.
         self.stage = (0.0, 1.0)
 
     def info(self, message: str) -> None:
         """State a fact or an assumption."""
+        message = self.worded(message)
         if message not in self.notes:
             self.notes.append(message)
             self.show(message, is_warning=False)
 
     def warn(self, message: str) -> None:
-        """State something that may make the result wrong."""
+        """State something that may make the result's numbers wrong."""
+        message = self.worded(message)
+        if message not in self.warnings:
+            self.warnings.insert(len(self.warnings) - self._caveat_count, message)
+            self.show(message, is_warning=True)
+
+    def caveat(self, message: str) -> None:
+        """A lesser warning: how far to trust a map, or where it has gaps. These come last."""
+        message = self.worded(message)
         if message not in self.warnings:
             self.warnings.append(message)
-            self.show(message, is_warning=True)
+            self._caveat_count += 1
+            self.show_caveat(message)
 
     def note_synthetic(self, input_name: str) -> None:
         """Every output of this run is then labelled synthetic."""
@@ -46,6 +59,14 @@ class Feedback:
     def check_cancelled(self) -> None:
         if self.is_cancelled():
             raise Cancelled
+
+    def worded(self, message: str) -> str:
+        """Hook: a message as this front end puts it."""
+        return message
+
+    def show_caveat(self, message: str) -> None:
+        """Hook: a log may keep these until its end."""
+        self.show(message, is_warning=True)
 
     def show(self, message: str, is_warning: bool) -> None:
         """Hook: called once for each distinct message."""

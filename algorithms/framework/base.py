@@ -11,8 +11,10 @@ from qgis.PyQt.QtGui import QIcon
 
 from ...core.builtin.resource_tables import RESOURCES
 from ...core.errors import Cancelled, InputError
+from ...core.wording import with_labels
 from .declare import Parameter
-from .parameter_values import check_parameters
+from .dialog_order import arranged, preselect
+from .parameter_values import check_parameters, input_labels
 
 if TYPE_CHECKING:
     from ..outputs.presenter import Presenter
@@ -27,6 +29,8 @@ class Algorithm(QgsProcessingAlgorithm):
     GROUP = ""
     # Paragraphs of plain text.
     HELP: Sequence[str] = ()
+    # Where a tool has many inputs: those that are not advanced.
+    MAIN: Sequence[str] = ()
 
     def __init__(self, presenter: Presenter) -> None:
         super().__init__()
@@ -65,7 +69,9 @@ class Algorithm(QgsProcessingAlgorithm):
         return type(self)(self.presenter)
 
     def initAlgorithm(self, configuration: Any = None) -> None:
-        for parameter in self.define():
+        parameters = arranged(self.define(), self.MAIN)
+        preselect(parameters)
+        for parameter in parameters:
             self.addParameter(parameter)
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
@@ -85,7 +91,7 @@ class Algorithm(QgsProcessingAlgorithm):
         except Cancelled:
             return {}
         except InputError as error:
-            message = str(error)
+            message = with_labels(str(error), input_labels(self))
         except ImportError as error:
             library = (error.name or "").partition(".")[0]
             if library not in _LIBRARIES:

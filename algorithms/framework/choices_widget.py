@@ -1,76 +1,123 @@
-"""The widget for several static-string choices. QGIS 3's own lists them without their labels."""
+"""QGIS's own widgets for a choice, showing its words and giving back its keys.
+
+Each is built for a twin of the parameter whose options are the words, and whose values are numbers.
+"""
 
 from __future__ import annotations
 
 from typing import Any
 
-from processing.gui.wrappers import DIALOG_MODELER, WidgetWrapper
-from qgis.core import (
-    QgsProcessingModelChildParameterSource,
-    QgsProcessingOutputString,
-    QgsProcessingParameterEnum,
-    QgsProcessingParameterString,
+from processing.gui.wrappers import dialogTypes
+from qgis.core import QgsProcessingContext, QgsProcessingParameterEnum
+from qgis.core import QgsProcessingModelChildParameterSource as Source
+from qgis.gui import (
+    QgsAbstractProcessingParameterWidgetWrapper,
+    QgsGui,
+    QgsProcessingGui,
+    QgsProcessingModelerParameterWidget,
 )
-from qgis.gui import QgsCheckableComboBox
-from qgis.PyQt.QtCore import Qt
 
+from ...core.builtin.choice_words import choice_label
 from .qt_values import listed_names
 
 
-class ChoicesWrapper(WidgetWrapper):
-    """A list to tick. In the model designer, the model's inputs follow the options."""
+class _Twin:
+    def __init__(self, parameter: Any) -> None:
+        self._keys = parameter.options()
+        self._default = parameter.defaultValue()
+        self._is_multiple = parameter.allowMultiple()
+        self.parameter = QgsProcessingParameterEnum(
+            parameter.name(),
+            parameter.description(),
+            [choice_label(parameter.name(), key) for key in self._keys],
+            self._is_multiple,
+            self.numbers(parameter.defaultValueForGui()),
+            optional=self._is_multiple,
+        )
+        self.parameter.setHelp(parameter.help())
 
-    def createWidget(self) -> QgsCheckableComboBox:
-        widget = QgsCheckableComboBox()
-        widget.addItems(self.parameterDefinition().options())
-        self._sources: dict[int, Any] = {}
-        if self.dialogType == DIALOG_MODELER:
-            for source in self.dialog.getAvailableValuesOfType(
-                [QgsProcessingParameterEnum, QgsProcessingParameterString],
-                [QgsProcessingOutputString],
-            ):
-                self._add_source(widget, source)
-        return widget
+    def _names(self, value: Any) -> list[str]:
+        return listed_names(value, self._keys) or listed_names(self._default, self._keys)
 
-    def _add_source(self, widget: QgsCheckableComboBox, source: Any) -> None:
-        self._sources[widget.count()] = source
-        label = self.dialog.resolveValueDescription(source) or source.expression()
-        widget.addItem(f"From the model: {label}")
+    def numbers(self, value: Any) -> Any:
+        numbers = [self._keys.index(name) for name in self._names(value) if name in self._keys]
+        return (numbers or None) if self._is_multiple else next(iter(numbers), 0)
 
-    def setValue(self, value: Any) -> None:
-        widget = self.widget
-        names = []
-        sources = []
-        for item in value if isinstance(value, list) else [value]:
-            if not isinstance(item, QgsProcessingModelChildParameterSource):
-                names.append(item)
-            elif item == QgsProcessingModelChildParameterSource.fromStaticValue(item.staticValue()):
-                names.append(item.staticValue())
-            else:
-                sources.append(item)
-                if item not in self._sources.values():
-                    self._add_source(widget, item)
-        names = listed_names(names, self.parameterDefinition().options())
-        # A script may name a species of the user's own, which must not be dropped.
-        widget.addItems([name for name in names if widget.findText(name) < 0])
-        for row in range(widget.count()):
-            is_chosen = (
-                self._sources[row] in sources
-                if row in self._sources
-                else widget.itemText(row) in names
+    def keys(self, value: Any) -> Any:
+        names = self._names(value)
+        return (names or None) if self._is_multiple else names[0]
+
+
+class _InDialog(QgsAbstractProcessingParameterWidgetWrapper):
+    def __init__(self, parameter: Any, dialog: Any) -> None:
+        kind = dialogTypes.get(type(dialog).__name__, QgsProcessingGui.WidgetType.Standard)
+        super().__init__(parameter, kind)
+        self._twin = _Twin(parameter)
+        registry = QgsGui.processingGuiRegistry()
+        self._shown = registry.createParameterWidgetWrapper(self._twin.parameter, kind)
+        self._shown.widgetValueHasChanged.connect(self._on_change)
+        self._context: Any = None
+        # A script may name a species of the user's own. It stays until the choice is changed.
+        self._given: Any = None
+
+    def _on_change(self) -> None:
+        self._given = None
+        self.widgetValueHasChanged.emit(self)
+
+    def createWidget(self) -> Any:
+        self._context = QgsProcessingContext()
+        return self._shown.createWrappedWidget(self._context)
+
+    def createLabel(self) -> Any:
+        return self._shown.createWrappedLabel()
+
+    def setWidgetValue(self, value: Any, context: Any) -> None:
+        self._shown.setParameterValue(self._twin.numbers(value), context)
+        self._given = self._twin.keys(value)
+
+    def widgetValue(self) -> Any:
+        return self._given or self._twin.keys(self._shown.parameterValue())
+
+
+class _InDesigner(QgsProcessingModelerParameterWidget):
+    def __init__(self, parameter: Any, dialog: Any) -> None:
+        twin = _Twin(parameter)
+        super().__init__(dialog.model, dialog.childId, twin.parameter, dialog.context)
+        self._twin = twin
+        self.populateSources(["enum", "string", "number"], ["outputString", "outputNumber"], [])
+        self.setDialog(dialog)
+        self._given: Any = None
+        self._given_as_shown: Any = None
+
+    def setWidgetValue(self, value: Any) -> None:
+        shown = value
+        if isinstance(value, list):
+            shown = Source.fromStaticValue(
+                [item.staticValue() for item in value if _is_static(item)]
             )
-            state = Qt.CheckState.Checked if is_chosen else Qt.CheckState.Unchecked
-            widget.setItemCheckState(row, state)
+        if _is_static(shown):
+            shown = Source.fromStaticValue(self._twin.numbers(shown.staticValue()))
+        super().setWidgetValue(shown)
+        self._given = value
+        self._given_as_shown = super().value()
 
     def value(self) -> Any:
-        widget = self.widget
-        rows = [
-            row
-            for row in range(widget.count())
-            if widget.itemCheckState(row) == Qt.CheckState.Checked
-        ]
-        names = [widget.itemText(row) for row in rows if row not in self._sources]
-        sources = [self._sources[row] for row in rows if row in self._sources]
-        if not sources:
-            return names or None
-        return [*sources, *map(QgsProcessingModelChildParameterSource.fromStaticValue, names)]
+        """What the widget cannot show, such as two sources at once, stays unless it is changed."""
+        shown = super().value()
+        if self._given is not None and shown == self._given_as_shown:
+            return self._given
+        if _is_static(shown):
+            return Source.fromStaticValue(self._twin.keys(shown.staticValue()))
+        return shown
+
+
+def _is_static(source: Any) -> bool:
+    return bool(source == Source.fromStaticValue(source.staticValue()))
+
+
+class ChoicesWrapper:
+    """Processing calls this class by name, and takes whichever wrapper it returns."""
+
+    def __new__(cls, parameter: Any, dialog: Any, row: int = 0, column: int = 0) -> Any:
+        is_designer = type(dialog).__name__ == "ModelerParametersDialog"
+        return (_InDesigner if is_designer else _InDialog)(parameter, dialog)

@@ -99,12 +99,21 @@ def switch(
     return helped(QgsProcessingParameterBoolean(name, label, default, optional), help_text)
 
 
+def _in_words(parameter: Parameter) -> Parameter:
+    # QGIS 4 is due to drop widget wrappers of this kind. By name, so that no GUI code loads yet.
+    if Qgis.versionInt() < 40000:
+        parameter.setMetadata(
+            {"widget_wrapper": {"class": f"{__package__}.choices_widget.ChoicesWrapper"}}
+        )
+    return parameter
+
+
 def choice(name: str, label: str, help_text: str, options: Sequence[str]) -> Parameter:
     """The first option is the default."""
     parameter = QgsProcessingParameterEnum(
         name, label, list(options), defaultValue=options[0], usesStaticStrings=True
     )
-    return helped(parameter, help_text)
+    return helped(_in_words(parameter), help_text)
 
 
 def added_choice(
@@ -123,12 +132,7 @@ def choices(name: str, label: str, help_text: str, options: Sequence[str]) -> Pa
     parameter = QgsProcessingParameterEnum(
         name, label, list(options), allowMultiple=True, optional=True, usesStaticStrings=True
     )
-    # QGIS 4 is due to drop widget wrappers of this kind. By name, so that no GUI code loads yet.
-    if Qgis.versionInt() < 40000:
-        parameter.setMetadata(
-            {"widget_wrapper": {"class": f"{__package__}.choices_widget.ChoicesWrapper"}}
-        )
-    return helped(parameter, help_text)
+    return helped(_in_words(parameter), help_text)
 
 
 def number(

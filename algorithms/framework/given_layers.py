@@ -32,6 +32,8 @@ from ...core.read.temperature.series_files import split_subdataset
 from .parameter_values import ParameterValues
 from .qt_values import is_null
 
+_GROUNDS = ("SPAWNING", "NURSERY")
+
 
 def plain(value: Any) -> Any:
     """An attribute as a Python value."""
@@ -75,13 +77,54 @@ class LayerInputs:
             else QgsProcessingUtils.mapLayerFromString(text, context, False)
         )
         if layer is None and (
-            "|subset=" in text or self._is_partial(name) or "://" in text or "dbname=" in text
+            "|subset=" in text
+            or self._is_narrowed(self._values.raw(name))
+            or "://" in text
+            or "dbname=" in text
         ):
             layer = QgsProcessingUtils.mapLayerFromString(text, context, True)
         return layer or text
 
+    def _wants_selected_grounds(self, name: str) -> bool:
+        return (
+            name in _GROUNDS
+            and bool(self._values.raw("SELECTED_GROUNDS_ONLY"))
+            and self._values.switch("SELECTED_GROUNDS_ONLY")
+        )
+
+    def check_selection(self) -> None:
+        """A switch that had no effect would pass whole layers off as a selection."""
+        layers = [self.given(name) for name in _GROUNDS if self._wants_selected_grounds(name)]
+        if layers and not any(
+            isinstance(own, QgsVectorLayer) and own.selectedFeatureCount() for own in layers
+        ):
+            raise InputError(
+                "SELECTED_GROUNDS_ONLY is on, but no loaded layer of grounds has a selection. "
+                "Select some features, or switch it off."
+            )
+
+    def _chosen_features(self, name: str) -> Any:
+        """Of an input that takes rasters too, for which QGIS itself ignores a selection."""
+        layer = self.given(name)
+        value = self._values.raw(name)
+        request = QgsFeatureRequest()
+        is_definition = isinstance(value, QgsProcessingFeatureSourceDefinition)
+        if (is_definition and value.selectedFeaturesOnly) or (
+            self._wants_selected_grounds(name) and layer.selectedFeatureCount()
+        ):
+            layer = layer.materialize(QgsFeatureRequest().setFilterFids(layer.selectedFeatureIds()))
+        if not is_definition:
+            return layer
+        if expression := getattr(value, "filterExpression", ""):
+            request.setFilterExpression(expression)
+        return layer.materialize(request.setLimit(value.featureLimit))
+
     def _is_partial(self, name: str) -> bool:
         value = self._values.raw(name)
+        return self._wants_selected_grounds(name) or self._is_narrowed(value)
+
+    @staticmethod
+    def _is_narrowed(value: Any) -> bool:
         return isinstance(value, QgsProcessingFeatureSourceDefinition) and bool(
             value.selectedFeaturesOnly
             or value.featureLimit >= 0
@@ -164,7 +207,7 @@ class LayerInputs:
     def _source(self, name: str) -> Any:
         values = self._values
         if values.algorithm.parameterDefinition(name).type() != "source":
-            return self.given(name)
+            return self._chosen_features(name)
         source = values.algorithm.parameterAsSource(values.parameters, name, values.context)
         if source is None:
             raise InputError(

@@ -3,32 +3,47 @@
 from __future__ import annotations
 
 import threading
+from collections.abc import Mapping
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 from qgis.PyQt import sip
 
+from ...core.builtin.choice_words import choice_label
 from ...core.feedback import Feedback
 from ...core.formats.map_tags import Provenance
 from ...core.read.run_inputs import RunInputs
 from ...core.runs.options import Options
+from ...core.wording import with_labels
 from ..outputs.run_outputs import Outputs
 from .given_data import LayerData
 from .given_layers import LayerInputs
-from .parameter_values import ParameterValues
+from .parameter_values import ParameterValues, input_labels
 
 _LAYER_TYPES = ("raster", "source", "layer", "vector")
 _FILES_TYPE = "multilayer"
 
 
 class _ProcessingFeedback(Feedback):
-    def __init__(self, feedback: Any) -> None:
+    def __init__(self, feedback: Any, labels: Mapping[str, str]) -> None:
         super().__init__()
+        self._labels = labels
+        self._caveats: list[str] = []
         self._feedback = feedback
         # The thread that reads ahead also writes to the log.
         self._lock = threading.Lock()
         self._percent = 0.0
+
+    def worded(self, message: str) -> str:
+        return with_labels(message, self._labels)
+
+    def show_caveat(self, message: str) -> None:
+        self._caveats.append(message)
+
+    def show_caveats(self) -> None:
+        while self._caveats:
+            self.show(self._caveats.pop(0), is_warning=True)
 
     def show(self, message: str, is_warning: bool) -> None:
         with self._lock:
@@ -50,7 +65,7 @@ class Job(ParameterValues):
         may_be_step = not sip.ispyowned(feedback)
         super().__init__(algorithm, parameters, context, may_be_step)
         self.check()
-        self.feedback = _ProcessingFeedback(feedback)
+        self.feedback = _ProcessingFeedback(feedback, input_labels(algorithm))
         # Not self: a cycle would keep QGIS's context, and the files it has open, past the run.
         values = ParameterValues(algorithm, parameters, context, may_be_step)
         self.layers = LayerInputs(values, self.feedback)
@@ -58,13 +73,17 @@ class Job(ParameterValues):
             LayerData(self.layers, self.feedback), Options(values.option), self.feedback
         )
         self.provenance = Provenance(
-            f"prerecruit:{algorithm.name()}", self._described_parameters(), self.feedback
+            f"prerecruit:{algorithm.name()}",
+            self._described_parameters(),
+            self.feedback,
+            self._settings_in_words(),
         )
         # Inputs to close before the outputs are sealed, so that their last warnings go in too.
         self.open_inputs = ExitStack()
         self.outputs = Outputs(values, algorithm.presenter, self.provenance)
         for warning in self.warnings:
             self.feedback.warn(warning)
+        self.layers.check_selection()
         self._check_inputs_are_safe()
         try:
             self.outputs.check_writable()
@@ -79,6 +98,7 @@ class Job(ParameterValues):
         try:
             self.open_inputs.close()
         finally:
+            self.feedback.show_caveats()
             self.outputs.clean_up()
 
     def commit(self) -> dict[str, Any]:
@@ -109,6 +129,20 @@ class Job(ParameterValues):
             elif not definition.isDestination():
                 described[name] = self.raw(name)
         return {name: value for name, value in described.items() if value is not None}
+
+    def _settings_in_words(self) -> dict[str, str]:
+        """Those that are not at their defaults, as the dialog shows them."""
+        words = {}
+        for name, value in self._described_parameters().items():
+            definition = self.algorithm.parameterDefinition(name)
+            if value == definition.defaultValue():
+                continue
+            if definition.type() == "enum":
+                value = ", ".join(choice_label(name, key) for key in self.names(name))
+            elif definition.type() == "boolean":
+                value = "Yes" if self.switch(name) else "No"
+            words[definition.description().partition(" (none")[0]] = str(value)
+        return words
 
     def _check_inputs_are_safe(self) -> None:
         for definition in self.algorithm.parameterDefinitions():

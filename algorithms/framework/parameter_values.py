@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+import re
 from typing import Any
 
 from qgis.core import QgsProcessingParameterDefinition, QgsProperty
 
 from ...core.errors import InputError
 from ...core.runs import options
+from ...core.wording import with_labels
 from .model_lists import names_in_step
 from .qt_values import is_null, listed_names
 
@@ -28,7 +30,7 @@ class ParameterValues:
         self.algorithm = algorithm
         self.parameters = parameters
         self.context = context
-        self._is_step = may_be_step and context.expressionContext().hasVariable("model_name")
+        self.is_step = may_be_step and context.expressionContext().hasVariable("model_name")
         self._names: dict[str, list[str]] = {}
         self.warnings: list[str] = []
 
@@ -57,7 +59,7 @@ class ParameterValues:
             name = definition.name()
             is_optional = definition.flags() & _OPTIONAL
             if not is_optional and self.raw(name) is None:
-                raise InputError(f"{name} ({definition.description()}) is required.")
+                raise InputError(f"{name} is required.")
             if definition.type() in readers:
                 readers[definition.type()](name)
             elif definition.type() == "enum" and name != "SPECIES":
@@ -110,7 +112,7 @@ class ParameterValues:
         choices: list[str] = getattr(definition, "options", list)()
         value = self.raw(name)
         has_numbers = any(word.isdecimal() for word in listed_names(value, []))
-        if not (self._is_step and choices and has_numbers):
+        if not (self.is_step and choices and has_numbers):
             return listed_names(value, choices)
         if name not in self._names:
             variables = self.context.expressionContext()
@@ -134,10 +136,21 @@ class ParameterValues:
         return None if is_left_out and is_optional else ", ".join(self.names(name)) or None
 
 
+def input_labels(algorithm: Any) -> dict[str, str]:
+    """As the dialog names them, without any hint in brackets. A message may name another tool's."""
+    tools = [*(algorithm.provider().algorithms() if algorithm.provider() else ()), algorithm]
+    return {
+        definition.name(): re.sub(r" \(.*\)$", "", definition.description())
+        for tool in tools
+        for definition in tool.parameterDefinitions()
+        if tool is algorithm or not (definition.name() == "INPUT" or definition.isDestination())
+    }
+
+
 def check_parameters(algorithm: Any, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
     """Whether the plain values will do and, if not, why. It opens no file."""
     try:
         ParameterValues(algorithm, parameters, context).check()
     except InputError as error:
-        return False, str(error)
+        return False, with_labels(str(error), input_labels(algorithm))
     return True, ""

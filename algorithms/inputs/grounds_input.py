@@ -38,7 +38,14 @@ def spawning() -> list[Parameter]:
         in_dialogs="surveys",
     )
     meaning = "They take the place of the choice above, for their species' eggs."
-    return [distribution, *_grounds("SPAWNING", "Spawning grounds", meaning)]
+    selected = p.switch(
+        "SELECTED_GROUNDS_ONLY",
+        "Grounds: selected features only",
+        "For whichever loaded layers of grounds have a selection.",
+        False,
+        optional=True,
+    )
+    return [distribution, *_grounds("SPAWNING", "Spawning grounds", meaning), *p.advanced(selected)]
 
 
 def nursery() -> list[Parameter]:

@@ -83,6 +83,7 @@ class GriddedCohorts:
         self.feedback = feedback
         self.sea = temperatures.sea
         self.subject = Subject.of(study.species, temperatures.offset_c)
+        temperatures.report_layers(study.species)
         self._seasons = {species.key: temperatures.season(species) for species in study.species}
         self.plan = study.year_classes(
             lambda species, year: temperatures.gap(self._seasons[species.key], year),

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from ..builtin.subarea import subarea_4
 from ..builtin.survey_maps import survey_cover, survey_grounds
 from ..errors import InputError
@@ -108,6 +110,17 @@ class Placing:
         return (
             stage.evidence.unsurveyed_share if stage and stage.density and stage.evidence else 0.0
         )
+
+    def unsurveyed_cells(self) -> np.ndarray:
+        """By sea cell: whether it is far from any haul, for most stages of the young fish."""
+        shares = [
+            self._sharing.amounts(stage.unsurveyed)[0]
+            / np.maximum(self._sharing.amounts(stage.density)[0], 1e-300)
+            for stages in self.later.values()
+            for stage in stages[:1]
+            if stage.unsurveyed and stage.density
+        ]
+        return np.mean(shares, axis=0) > 0.5 if shares else np.zeros(len(self._sea.cells), bool)
 
     def _report_part_of_sea(self) -> None:
         """A built-in surface has a mean of 1 over Subarea 4, so its amount is a share of that."""
@@ -214,7 +227,7 @@ class Placing:
         }
         if doubtful:
             listed = "; ".join(f"{key} ({', '.join(names)})" for key, names in doubtful.items())
-            self._feedback.warn(
+            self._feedback.caveat(
                 f"The surveys give weak evidence, or none, of where these are: {listed}. That "
                 "bears on the maps, and hardly on the totals."
             )

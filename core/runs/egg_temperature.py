@@ -18,6 +18,7 @@ from ..model.species import Species
 from ..space.sea import Sea
 from ..space.shapes import Region
 from ..space.temperature_source import MonthLayer, TemperatureSource
+from ..wording import in_words
 from .prefetch import prefetched
 
 
@@ -45,19 +46,28 @@ class EggTemperatures:
         self.offset_c = offset_c
         self.feedback = feedback
         self.sea = Sea.on_grid(region, source.grid, source.name)
+        self._told: set[str] = set()
         if offset_c:
             feedback.info(f"Scenario: {offset_c:+g} °C is added to every temperature.")
 
+    def report_layers(self, all_species: Sequence[Species]) -> None:
+        """One warning for all those whose eggs lie in a layer that the input lacks."""
+        keys = [
+            own.key for own in all_species if own.egg_layer == "deep" and own.key not in self._told
+        ]
+        if keys and not self.source.has_deep_layer:
+            self._told.update(keys)
+            self.feedback.warn(
+                f"{in_words(keys)} spawn{'s' * (len(keys) == 1)} on the seabed, but "
+                f"{self.source.name} has no deep layer, so its surface temperature is used. In "
+                "August the North Sea's surface is about 5 °C warmer than its deep layer. Give "
+                "BOTTOM_TEMPERATURE to mend this."
+            )
+
     def layer(self, species: Species) -> str:
         """The layer to read for that species' eggs: the upper one if the input has no other."""
-        if species.egg_layer == "deep" and not self.source.has_deep_layer:
-            self.feedback.warn(
-                f"{species.key} spawns on the seabed, but {self.source.name} has no deep "
-                "layer, so its surface temperature is used. In August the North Sea's surface is "
-                "about 5 °C warmer than its deep layer. Give BOTTOM_TEMPERATURE to mend this."
-            )
-            return "upper"
-        return species.egg_layer
+        self.report_layers([species])
+        return species.egg_layer if self.source.has_deep_layer else "upper"
 
     def season(self, species: Species) -> Season:
         """The months and layer in which that species' eggs develop."""
@@ -145,12 +155,12 @@ class TemperatureAudit:
             self._ever_missing &= self._is_mapped
         if sea is not None and self._ever_missing is not None and self._ever_missing.any():
             share = sea.area_m2[self._ever_missing].sum() / sea.region_m2
-            feedback.warn(
+            feedback.caveat(
                 f"{self._ever_missing.sum():,} of {len(sea.cells):,} cells ({share:.1%} of the "
                 f"region) have no temperature in some or all periods. {consequence}"
             )
         if listed(self._extrapolated):
-            feedback.warn(
+            feedback.caveat(
                 f"The egg formulas extrapolate below {self._range_c[0]:g} °C and above "
                 f"{self._range_c[1]:g} °C. Values beyond that: {listed(self._extrapolated)}."
             )

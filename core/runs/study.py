@@ -13,6 +13,7 @@ from ..model.cohort import YearClass
 from ..model.settings import Settings
 from ..model.species import Species
 from ..model.stock import Stock
+from ..wording import in_words
 from .year_classes import Gap, YearClassSource
 from .years import YearRange
 
@@ -95,9 +96,14 @@ class Study:
 
     def report_wider_stocks(self, feedback: Feedback) -> None:
         """Warns of each species that is assessed beyond the region, and has no landings share."""
-        for species in self.species:
-            if species.wider_stock and not self.landings.has_species(species.key):
-                feedback.warn(
-                    f"{species.key} is assessed beyond the region, and no LANDINGS_SHARE is "
-                    "given for it. Its share is taken as 1, which overstates its food here."
-                )
+        keys = [
+            own.key
+            for own in self.species
+            if own.wider_stock and not self.landings.has_species(own.key)
+        ]
+        if keys:
+            is_are, its = ("is", "its") if len(keys) == 1 else ("are", "their")
+            feedback.warn(
+                f"{in_words(keys)} {is_are} assessed beyond the region, and no LANDINGS_SHARE is "
+                f"given. The share is taken as 1, which overstates {its} food here."
+            )

@@ -17,7 +17,7 @@ from prerecruit.core.read.observations.observation_reader import ObservationRead
 from prerecruit.core.read.results.stored_files import open_stored_map
 from prerecruit.core.read.run_inputs import RunInputs
 from prerecruit.core.read.temperature.series_files import GridFiles, open_temperature
-from prerecruit.core.report.document import report_html
+from prerecruit.core.report.document import report_page
 from prerecruit.core.runs import cohort_tables
 from prerecruit.core.runs.gridding import NAMED_CELLS, CellLayout, Observations, grid_observations
 from prerecruit.core.runs.options import Options
@@ -105,7 +105,7 @@ def test_tables_and_the_report(open_run, tmp_path):
     inputs, source = open_run()
     zones = inputs.zones(inputs.region)
     data = gather_report(inputs.consumption_run(source), zones, OgrOverlay())
-    html = report_html(data, Shape(()), "", Provenance())
+    html = report_page(data, Shape(()), "", Provenance()).html()
     assert f"a mean of {data.totals.prerecruit_gc_m2.mean():#.3g} gC" in html
     writer = VectorWriter(tmp_path / "daily.gpkg", "daily", "", Feedback())
     writer.append(cohort_tables.daily_table(data.cohorts, 1.0))

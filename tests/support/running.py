@@ -1,5 +1,6 @@
 """Runs algorithms through Processing, and reads their outputs back with GDAL and pandas."""
 
+import re
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -27,6 +28,11 @@ class Log(QgsProcessingFeedback):
 
     def reportError(self, message, fatalError=False):
         self.warnings.append(message)
+
+
+def script_names(message):
+    """Without the dialog's labels."""
+    return re.sub(r"“[^”]*” \(([A-Z_]+)\)", r"\1", message)
 
 
 class Raster:
@@ -81,7 +87,7 @@ class Result:
 
     @property
     def warnings(self):
-        return "\n".join(self.log.warnings)
+        return script_names("\n".join(self.log.warnings))
 
 
 class Runner:
@@ -118,4 +124,4 @@ class Runner:
             self(algorithm, base, **parameters)
         assert "Traceback" not in str(raised.value)
         assert set(self.folder.rglob("*")) == before
-        return str(raised.value)
+        return script_names(str(raised.value))
