@@ -15,11 +15,12 @@ if TYPE_CHECKING:
     from .framework.job import Job
 
 
+# In the order in which they are laid over each other.
 _RASTERS = {
+    "OUTPUT_HATCH_DAY": "hatch_day",
     "OUTPUT": "egg_days",
     "OUTPUT_MORTALITY": "egg_mortality",
     "OUTPUT_SURVIVAL": "egg_survival",
-    "OUTPUT_HATCH_DAY": "hatch_day",
     "OUTPUT_HATCHED": "hatched",
 }
 
@@ -87,6 +88,7 @@ class EggDevelopment(Algorithm):
                 "Hatch date (with a spawning date)",
                 "The day of the spawning year: 1 is 1 January, and 366 or more may be in the "
                 "next year.",
+                by_default=True,
             ),
             p.raster_output(
                 "OUTPUT_HATCHED",
@@ -96,9 +98,8 @@ class EggDevelopment(Algorithm):
             p.table_output(
                 "OUTPUT_CELLS",
                 "Cells",
-                "A polygon per cell and period, for the Temporal Controller.",
+                "A polygon per cell and period, for queries and for 'PDF atlas'.",
                 p.POLYGONS,
-                by_default=True,
             ),
             p.table_output(
                 "OUTPUT_SUMMARY",
@@ -124,7 +125,12 @@ class EggDevelopment(Algorithm):
         rasters = {}
         for name, key in _RASTERS.items():
             if job.outputs.wanted(name) and key not in run.quantities:
-                raise InputError(f"{name} needs a SPAWNING_DATE. Give one, or skip that output.")
+                # The dialog asks for a hatch date by default, in case there is a spawning date.
+                if not (key == "hatch_day" and job.outputs.is_temporary(name)):
+                    raise InputError(
+                        f"{name} needs a SPAWNING_DATE. Give one, or skip that output."
+                    )
+                job.outputs.skip(name)
             if key in run.quantities and (
                 raster := job.outputs.raster(name, sea.grid, run.info(key), sea.region)
             ):

@@ -18,7 +18,7 @@ class ExampleData(Algorithm):
     TITLE = "Example data (synthetic)"
     GROUP = "Inputs"
     HELP = (
-        "Writes a synthetic North Sea on which to try every tool.",
+        "Writes a synthetic North Sea on which to try every tool, and loads its main files.",
         "It has monthly temperature in two layers at 0.25° for 2000-2019, assessments of ten "
         "species, spawning and nursery grounds, landings shares, zones and point observations. "
         "All of it is made from formulas, so never use it in a report. Results from it are "
@@ -39,3 +39,10 @@ class ExampleData(Algorithm):
 
         write_example(lambda name: job.outputs.file("OUTPUT", name), job.feedback)
         job.feedback.info(f"The synthetic example is in {job.outputs.path('OUTPUT')}.")
+        names = (
+            "synthetic_temperature.nc",
+            "synthetic_assessments.csv",
+            "synthetic_landings_share.csv",
+            "synthetic_zones.geojson",
+        )
+        job.outputs.load_inputs(self.TITLE, [job.outputs.path("OUTPUT") / name for name in names])

@@ -60,7 +60,11 @@ class ZonalSummary(Algorithm):
         sea = Sea.on_grid(stored.region, stored.grid, stored.name)
         sums = ZonalSums(inputs.zones(sea.region), sea, OgrOverlay(), job.feedback)
         outlines = [bytes(to_ogr(shape).ExportToWkb()) for shape in sums.shapes]
-        by_zone = replace(info, quantity=replace(info.quantity, is_by_zone=True))
+        by_zone = replace(
+            info,
+            quantity=replace(info.quantity, is_by_zone=True),
+            attributes={**info.attributes, **getattr(stored, "credits", {})},
+        )
         layer = job.outputs.polygons("OUTPUT", WGS84, by_zone, "by zone", "value")
         for band in range(len(info.band_names)):
             job.feedback.progress(band / len(info.band_names))

@@ -33,7 +33,8 @@ def colour_limits(low: float, high: float, diverging: bool) -> tuple[float, floa
 
 def is_skewed(low: float, high: float, mean: float) -> bool:
     """Whether a few high cells would put most of a map in the lowest colour of an even scale."""
-    return low >= 0 and mean - low < (high - low) / 6
+    # Classes that double would put a narrow range in one or two of them.
+    return 0 <= low < high / 5 and mean - low < (high - low) / 6
 
 
 def class_breaks(low: float, high: float, mean: float, diverging: bool) -> list[float]:

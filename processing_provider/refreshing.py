@@ -9,6 +9,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from qgis import utils
 from qgis.core import QgsDataProvider, QgsProject, QgsProviderRegistry
 from qgis.PyQt.QtCore import QObject, pyqtSignal, pyqtSlot
 
@@ -35,6 +36,9 @@ class Refresher(QObject):
         stale = [layer for layer in layers if _is_from(layer, path, layer_name)]
         sources = [(layer.source(), layer.providerType(), _filter_of(layer)) for layer in stale]
         options = QgsDataProvider.ProviderOptions()
+        if stale and utils.iface:
+            # A map that is being drawn holds the file too.
+            utils.iface.mapCanvas().waitWhileRendering()
         # All must let go before any opens the file again.
         for layer in stale:
             layer.dataProvider().reloadData()

@@ -6,32 +6,24 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
-    QgsColorRampLegendNodeSettings,
-    QgsColorRampShader,
-    QgsFillSymbol,
-    QgsGradientColorRamp,
-    QgsGradientStop,
-    QgsGraduatedSymbolRenderer,
     QgsLayerMetadata,
-    QgsProcessingLayerPostProcessorInterface,
     QgsProviderRegistry,
     QgsRasterLayer,
-    QgsRasterShader,
-    QgsRendererRange,
-    QgsSingleBandPseudoColorRenderer,
     QgsVectorLayer,
 )
 from qgis.PyQt import sip
-from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtXml import QDomDocument
 
-from ..core.builtin.resource_tables import ramp_colours
-from ..core.scales import class_breaks, colour_limits, is_skewed
+from ..algorithms.outputs.presenter import REGION_PROPERTY
+from ..core.builtin.resource_tables import builtin_species
+from ..core.wording import for_print
 from . import time_slider, versions
+from .legends import Legend
+from .loading import OnLoad
 from .refreshing import Refresher
 
 if TYPE_CHECKING:
-    from ..algorithms.outputs.presenter import LayerDescription, Style
+    from ..algorithms.outputs.presenter import LayerDescription, Placement, Style
 
 
 class SavedStyle:
@@ -66,26 +58,14 @@ class SavedStyle:
         layer.setMetadata(self._metadata)
 
 
-class _StyleOnLoad(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, style: Style) -> None:
-        super().__init__()
-        self._style = style
-
-    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        self._style.apply(layer)
-        if layer.temporalProperties().isActive():
-            time_slider.fit_to(self._style.periods)
-        layer.triggerRepaint()
-
-
 class LayerStyles:
     def __init__(self) -> None:
         # Python must hold each output's post-processor, or QGIS finds it gone.
-        self._post_processors: list[_StyleOnLoad] = []
+        self._post_processors: list[OnLoad] = []
         self._refresher = Refresher()
 
-    def style_on_load(self, details: Any, style: Style) -> None:
-        self._post_processors.append(_StyleOnLoad(style))
+    def style_on_load(self, details: Any, style: Style | None, placement: Placement) -> None:
+        self._post_processors.append(OnLoad(details.project, style, placement))
         details.setPostProcessor(self._post_processors[-1])
 
     def raster_style(self, path: Path, description: LayerDescription) -> SavedStyle:
@@ -96,9 +76,10 @@ class LayerStyles:
                 corner, description.title, "gdal", QgsRasterLayer.LayerOptions(False)
             )
             periods = description.info.periods if description.info else ()
-            band = next((number for number, period in enumerate(periods, 1) if period.complete), 1)
-            layer.setRenderer(_pseudocolour(layer, band, description))
+            band = time_slider.first_complete(periods) + 1
+            layer.setRenderer(Legend(description).raster_renderer(layer, band))
             if periods:
+                time_slider.keep_periods(layer, periods)
                 versions.set_band_times(
                     layer,
                     [time_slider.time_range(period.start, period.end) for period in periods],
@@ -109,11 +90,16 @@ class LayerStyles:
         return style
 
     def vector_style(self, path: Path, description: LayerDescription) -> SavedStyle:
+        from ..core.builtin.subarea import subarea_4
+        from ..core.formats.ogr_shapes import to_ogr
+
         layer = QgsVectorLayer(
             str(path), description.title, "ogr", QgsVectorLayer.LayerOptions(False)
         )
         if description.column and layer.isSpatial():
-            layer.setRenderer(_graduated(description))
+            layer.setRenderer(Legend(description).polygon_renderer())
+        if description.region and description.region.name != subarea_4().name:
+            layer.setCustomProperty(REGION_PROPERTY, to_ogr(description.region.shape).ExportToWkt())
         if description.info and description.info.periods:
             self.animate(layer)
         style = SavedStyle(layer, description, path.name)
@@ -134,98 +120,24 @@ class LayerStyles:
         time.setIsActive(True)
 
 
-def _is_diverging(description: LayerDescription) -> bool:
-    return bool(description.info and description.info.quantity.is_signed)
-
-
-def _units(description: LayerDescription) -> str:
-    return description.info.quantity.unit if description.info else ""
-
-
-def _ramp(description: LayerDescription) -> QgsGradientColorRamp:
-    colours = [QColor(colour) for colour in ramp_colours(_is_diverging(description))]
-    stops = [
-        QgsGradientStop(index / (len(colours) - 1), colour) for index, colour in enumerate(colours)
-    ]
-    return QgsGradientColorRamp(colours[0], colours[-1], False, stops[1:-1])
-
-
-def _even_shader(description: LayerDescription) -> QgsColorRampShader:
-    low, high = colour_limits(*description.value_range, _is_diverging(description))
-    colours = ramp_colours(_is_diverging(description))
-    values = [low + (high - low) * index / (len(colours) - 1) for index in range(len(colours))]
-    shader = QgsColorRampShader(low, high, _ramp(description))
-    shader.setColorRampItemList(
-        [
-            QgsColorRampShader.ColorRampItem(
-                value, QColor(colour), f"{value:.3g} {_units(description)}"
-            )
-            for value, colour in zip(values, colours)
-        ]
-    )
-    legend = QgsColorRampLegendNodeSettings()
-    legend.setMinimumLabel(f"{low:,.12g} {_units(description)}")
-    legend.setMaximumLabel(f"{high:,.12g} {_units(description)}")
-    shader.setLegendSettings(legend)
-    return shader
-
-
-def _classed_shader(description: LayerDescription) -> QgsColorRampShader:
-    breaks = class_breaks(*description.value_range, description.mean, False)
-    ramp = _ramp(description)
-    shader = QgsColorRampShader(breaks[0], breaks[-1], ramp, QgsColorRampShader.Type.Discrete)
-    shader.setColorRampItemList(
-        [
-            QgsColorRampShader.ColorRampItem(high, QColor(colour), label)
-            for _, high, colour, label in _classes(description)
-        ]
-    )
-    return shader
-
-
-def _classes(description: LayerDescription) -> list[tuple[float, float, str, str]]:
-    """Each one's limits, colour and label."""
-    breaks = class_breaks(*description.value_range, description.mean, _is_diverging(description))
-    ramp = _ramp(description)
-    return [
-        (
-            low,
-            high,
-            ramp.color(index / max(len(breaks) - 2, 1)).name(),
-            f"{low:,.12g} to {high:,.12g} {_units(description)}",
-        )
-        for index, (low, high) in enumerate(zip(breaks, breaks[1:]))
-    ]
-
-
-def _pseudocolour(
-    layer: Any, band: int, description: LayerDescription
-) -> QgsSingleBandPseudoColorRenderer:
-    is_amount = description.info and description.info.quantity.has_true_zero
-    is_classed = is_amount and is_skewed(*description.value_range, description.mean)
-    shader = _classed_shader(description) if is_classed else _even_shader(description)
-    low = shader.minimumValue()
-    high = shader.maximumValue()
-    raster_shader = QgsRasterShader(low, high)
-    raster_shader.setRasterShaderFunction(shader)
-    renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), band, raster_shader)
-    renderer.setClassificationMin(low)
-    renderer.setClassificationMax(high)
-    return renderer
-
-
-def _graduated(description: LayerDescription) -> QgsGraduatedSymbolRenderer:
-    ranges = []
-    for low, high, colour, label in _classes(description):
-        # An outline of its own colour closes the hairline gaps between cells.
-        outline = colour if description.column != "value" else "#ffffff"
-        symbol = QgsFillSymbol.createSimple(
-            {"color": colour, "outline_color": outline, "outline_width": "0.1"}
-        )
-        ranges.append(QgsRendererRange(low, high, symbol, label))
-    renderer = QgsGraduatedSymbolRenderer(description.column, ranges)
-    renderer.setSourceColorRamp(_ramp(description))
-    return renderer
+def _keywords(description: LayerDescription) -> dict[str, list[str]]:
+    """What the atlas prints about a layer."""
+    info = description.info
+    provenance = description.provenance
+    if info is None:
+        return {"scenario": [description.scenario]}
+    quantity = info.quantity
+    names = {species.key: species.name for species in builtin_species().values()}
+    caveats = [*info.attributes.get("caveat", "").splitlines(), *provenance.feedback.warnings]
+    sources = info.attributes.get("sources") or provenance.sources_line
+    return {
+        "scenario": [description.scenario],
+        "species": list(quantity.subject.species),
+        "period": [quantity.period],
+        "legend": [f"{quantity.measure.noun.capitalize()}, {quantity.unit}"],
+        "sources": [sources],
+        "caveat": [for_print(caveat, names) for caveat in caveats[:1]],
+    }
 
 
 def _metadata(layer: Any, description: LayerDescription) -> QgsLayerMetadata:
@@ -246,8 +158,9 @@ def _metadata(layer: Any, description: LayerDescription) -> QgsLayerMetadata:
             ]
         )
     )
-    if description.scenario:
-        metadata.addKeywords("prerecruit:scenario", [description.scenario])
+    for name, words in _keywords(description).items():
+        if any(words):
+            metadata.addKeywords(f"prerecruit:{name}", words)
     metadata.setHistory(
         [
             provenance.made_by,

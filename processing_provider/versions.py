@@ -16,8 +16,8 @@ from qgis.core import (
 def set_band_times(layer: Any, ranges: Sequence[QgsDateTimeRange], band: int) -> None:
     """Makes a raster follow the Temporal Controller.
 
-    Before QGIS 3.38 it cannot change band. It then shows only during the period of `band`, so that
-    it never stands in for another date or covers the cells that do move.
+    Before QGIS 3.38 only the plugin can change its band. It then shows only during the period of
+    `band`, so that without the plugin it never stands in for another date.
     """
     properties = layer.temporalProperties()
     if hasattr(QgsRasterLayerTemporalProperties, "setFixedRangePerBand"):
@@ -36,3 +36,9 @@ def expression_mode() -> Any:
     return (
         QgsVectorLayerTemporalProperties.TemporalMode.ModeFeatureDateTimeStartAndEndFromExpressions
     )
+
+
+def set_band(layer: Any, ranges: Sequence[QgsDateTimeRange], band: int) -> None:
+    renderer = layer.renderer()
+    (getattr(renderer, "setInputBand", None) or renderer.setBand)(band)
+    set_band_times(layer, ranges, band)

@@ -43,7 +43,14 @@ def real(shared):
 
 
 @pytest.fixture(scope="session")
-def provider(qgis_app, qgis_processing):
+def provider(qgis_app, qgis_processing, qgis_iface):
+    from qgis.core import QgsLayerTreeModel, QgsProject
+    from qgis.gui import QgsLayerTreeView
+
+    # pytest-qgis has no Layers panel, which both Processing and the plugin use.
+    view = QgsLayerTreeView()
+    view.setModel(QgsLayerTreeModel(QgsProject.instance().layerTreeRoot(), view))
+    qgis_iface.layerTreeView = lambda: view
     yield qgis_session.load_plugin()
     _close_layers()
 

@@ -19,7 +19,9 @@ class CellLayer:
 
     def __init__(self, job: Job, sea: Sea, info: MapInfo, column: str) -> None:
         crs_wkt = sea.grid.projection.wkt if sea.grid.projection else WGS84
-        self._output = job.outputs.polygons("OUTPUT_CELLS", crs_wkt, info, "by cell", column)
+        self._output = job.outputs.polygons(
+            "OUTPUT_CELLS", crs_wkt, info, "by cell", column, sea.region
+        )
         self.is_wanted = self._output is not None
         if self.is_wanted:
             self._table = CellTable(sea, len(info.periods), job.feedback)

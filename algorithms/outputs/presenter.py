@@ -10,6 +10,10 @@ if TYPE_CHECKING:
     from ...core.formats.map_tags import Provenance
     from ...core.runs.maps import MapInfo
     from ...core.space.periods import Period
+    from ...core.space.shapes import Region
+
+# A layer's custom property: the outline, as WKT, of a region that is not the built-in one.
+REGION_PROPERTY = "prerecruit/region"
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,19 @@ class LayerDescription:
     column: str = ""
     # As in "+2 °C". It is added to any name that a user gives the layer.
     scenario: str = ""
+    # For cells, which reach beyond it.
+    region: Region | None = None
+
+
+@dataclass(frozen=True)
+class Placement:
+    """Where a layer goes in the project."""
+
+    group: str
+    run_id: str
+    # Lower is nearer the top.
+    rank: int
+    is_shown: bool = True
 
 
 class Style(Protocol):
@@ -49,8 +66,8 @@ class Presenter(Protocol):
 
     def vector_style(self, path: Path, description: LayerDescription) -> Style: ...
 
-    def style_on_load(self, details: Any, style: Style) -> None:
-        """Have the layer that Processing is about to load take this style."""
+    def style_on_load(self, details: Any, style: Style | None, placement: Placement) -> None:
+        """Have the layer that Processing is about to load take this style and place."""
 
     def refresh_loaded(self, project: Any, path: Path, layer_name: str, style: Style) -> None:
         """Have any layer that was loaded from a file that is now replaced show the new one."""

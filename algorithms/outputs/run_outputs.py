@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import uuid
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -23,7 +24,7 @@ from ...core.write.staging import Staging, check_not_read_only
 from ...core.write.vector_writer import VectorWriter
 from ..framework.parameter_values import ParameterValues
 from .destinations import Destination, find_destination
-from .presenter import LayerDescription, Presenter, Style
+from .presenter import LayerDescription, Placement, Presenter, Style
 from .sinks import copy_to_sink
 
 
@@ -96,6 +97,7 @@ class Outputs:
         self._presenter = presenter
         self._provenance = provenance
         self._staging = Staging()
+        self._run_id = uuid.uuid4().hex
         self._maps: dict[str, MapOutput] = {}
         self._layers: dict[str, LayerOutput] = {}
         self._new_geopackages: set[Path] = set()
@@ -155,6 +157,12 @@ class Outputs:
     def wanted(self, name: str) -> bool:
         return name in self._destinations
 
+    def is_temporary(self, name: str) -> bool:
+        return Path(QgsProcessingUtils.tempFolder()) in self.path(name).parents
+
+    def skip(self, name: str) -> None:
+        del self._destinations[name]
+
     def path(self, name: str) -> Path:
         return self._destinations[name].path or Path(
             QgsProcessingUtils.generateTempFilename("layer.gpkg")
@@ -176,7 +184,13 @@ class Outputs:
         return self._maps.get(name)
 
     def polygons(
-        self, name: str, crs_wkt: str, info: MapInfo, grouping: str, column: str
+        self,
+        name: str,
+        crs_wkt: str,
+        info: MapInfo,
+        grouping: str,
+        column: str,
+        region: Region | None = None,
     ) -> LayerOutput | None:
         """`grouping` is as in 'by cell', and `column` is the one to colour by."""
         quantity = info.quantity
@@ -185,6 +199,7 @@ class Outputs:
             self._provenance,
             info,
             column=column,
+            region=region,
             scenario=quantity.scenario,
         )
         return self._layer(name, description, crs_wkt)
@@ -316,7 +331,29 @@ class Outputs:
         )
         details.forceName = True
         context.addLayerToLoadOnCompletion(identifier, details)
-        self._presenter.style_on_load(context.layerToLoadOnCompletionDetails(identifier), style)
+        outputs = {**self._maps, **self._layers}
+        main = (outputs.get("OUTPUT") or next(iter(outputs.values()))).description()
+        group = self._provenance.marked(main.info.quantity.title if main.info else main.title)
+        placement = Placement(group, self._run_id, list(outputs).index(name))
+        self._presenter.style_on_load(
+            context.layerToLoadOnCompletionDetails(identifier), style, placement
+        )
+
+    def load_inputs(self, group: str, paths: Sequence[Path]) -> None:
+        """Loads files that are inputs of other tools, unchecked, where a dialog made the run."""
+        context = self._values.context
+        hints = QgsProcessingUtils.LayerHint
+        for rank, path in enumerate(
+            paths if context.project() and not self._values.is_step else ()
+        ):
+            hint = hints.Raster if path.suffix == ".nc" else hints.Vector
+            details = QgsProcessingContext.LayerDetails(path.stem, context.project(), "", hint)
+            details.forceName = True
+            context.addLayerToLoadOnCompletion(str(path), details)
+            placement = Placement(group, self._run_id, rank, is_shown=False)
+            self._presenter.style_on_load(
+                context.layerToLoadOnCompletionDetails(str(path)), None, placement
+            )
 
     def clean_up(self) -> None:
         for raster in self._maps.values():

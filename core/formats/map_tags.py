@@ -32,6 +32,32 @@ class Provenance:
     # Every parameter's value. Inputs are given by name, without their folders.
     parameters: Mapping[str, Any] = field(default_factory=dict)
     feedback: Feedback = field(default_factory=Feedback)
+    # For print: by label, and only those that are not at their defaults.
+    settings_in_words: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def sources(self) -> dict[str, str]:
+        """The main inputs, by their own titles where their files give them."""
+        uses = {
+            "TEMPERATURE": "Temperature",
+            "BOTTOM_TEMPERATURE": "Bottom temperature",
+            "ASSESSMENT": "Stocks",
+        }
+        files = {
+            use: self.parameters[name] for name, use in uses.items() if name in self.parameters
+        }
+        titles = self.feedback.titles
+        sources = {
+            use: f"{titles[file]} ({file})" if file in titles else str(file)
+            for use, file in files.items()
+        }
+        if self.parameters.get("DISTRIBUTION") == "surveys":
+            sources["Distributions"] = "ICES surveys of 2004-2012"
+        return sources
+
+    @property
+    def sources_line(self) -> str:
+        return " ".join(f"{use}: {source}." for use, source in self.sources.items())
 
     def marked(self, title: str) -> str:
         """A title as it is shown, which says so if the data are synthetic."""
@@ -48,6 +74,7 @@ class Provenance:
             f"{_PREFIX}version": plugin_version(),
             f"{_PREFIX}algorithm": self.algorithm,
             f"{_PREFIX}parameters": _json(self.parameters),
+            f"{_PREFIX}sources": self.sources_line,
             f"{_PREFIX}notes": _json(self.feedback.notes),
             f"{_PREFIX}warnings": _json(self.feedback.warnings),
             f"{_PREFIX}synthetic": "yes" if self.feedback.is_synthetic else "no",
@@ -122,6 +149,12 @@ def read_info(
         attributes,
         tuple(read_band_labels(tags)),
     )
+
+
+def read_credits(tags: Mapping[str, Any]) -> dict[str, str]:
+    """A map's sources and its main warning, for what is made from it."""
+    caveat = "".join(json.loads(tag(tags, "warnings", "[]"))[:1])
+    return {"sources": tag(tags, "sources"), "caveat": caveat}
 
 
 def read_attributes(tags: Mapping[str, Any]) -> dict[str, str]:

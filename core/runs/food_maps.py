@@ -114,7 +114,7 @@ class ConsumptionRun:
         periods = [replace(period, complete=self._is_complete(period)) for period in periods]
         incomplete = [period.label for period in periods if not period.complete]
         if incomplete:
-            self.gridded.feedback.warn(
+            self.gridded.feedback.caveat(
                 f"{len(incomplete)} period(s) are marked incomplete, because a year class that "
                 f"feeds in them was not run: {', '.join(incomplete)}."
             )

@@ -30,6 +30,11 @@ def partial_name(name: str, components: Iterable[str]) -> str:
     return f"{name} ({', '.join(components)}{_PART_MARK}"
 
 
+def part_in(name: str) -> str:
+    """As in 'South only', or '' for a whole stock's name."""
+    return name.rpartition(" (")[2][:-1] if name.endswith(_PART_MARK) else ""
+
+
 @dataclass(frozen=True)
 class Subject:
     """Whom and what a result is about. Tables have one too."""
@@ -68,7 +73,7 @@ class Subject:
             words += f" of {self.prey.replace('_', ' ')}"
         if len(self.species) > most_named:
             words += f", {len(self.species)} species"
-            if parts := [name for name in self.species if name.endswith(_PART_MARK)]:
+            if parts := [name for name in self.species if part_in(name)]:
                 words += f", with {' and '.join(parts)}"
         if self.days:
             words += f" over {self.days} days"

@@ -7,7 +7,6 @@ from qgis.core import (
     QgsPointXY,
     QgsProcessingContext,
     QgsProcessingException,
-    QgsProcessingFeedback,
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildAlgorithm,
     QgsProcessingOutputLayerDefinition,
@@ -19,26 +18,12 @@ from qgis.core import (
 from qgis.core import QgsProcessingModelChildParameterSource as Source
 from qgis.core import QgsProcessingModelParameter as ModelParameter
 
+from support.loading import result_layers, run_and_load
 from support.running import Raster, read_table
 
 
 def as_text(parameters):
     return {name: str(value) for name, value in parameters.items()}
-
-
-def run_and_load(provider, parameters, **outputs):
-    """As the dialog does it."""
-    import processing
-    from processing.gui.Postprocessing import handleAlgorithmResults
-
-    project = QgsProject.instance()
-    context = QgsProcessingContext()
-    context.setProject(project)
-    given = as_text(parameters)
-    for name, path in outputs.items():
-        given[name] = QgsProcessingOutputLayerDefinition(str(path), project)
-    processing.run("prerecruit:consumption", given, context=context, is_child_algorithm=True)
-    handleAlgorithmResults(provider.algorithm("consumption"), context, QgsProcessingFeedback())
 
 
 @pytest.mark.parametrize(
@@ -61,8 +46,8 @@ def test_a_second_run_to_a_loaded_file_shows_its_own_values(
     outputs = {"OUTPUT": tmp_path / raster_name, "OUTPUT_CELLS": tmp_path / cells_name}
     for species in ("cod", "sole"):
         expected = run("consumption", inputs, SPECIES=species).raster()
-        run_and_load(provider, {**inputs, "SPECIES": species}, **outputs)
-        layers = list(QgsProject.instance().mapLayers().values())
+        run_and_load(provider, "consumption", {**inputs, "SPECIES": species}, **outputs)
+        layers = result_layers()
         assert len({type(layer) for layer in layers}) == 2
         for layer in layers:
             assert layer.name().startswith(species.capitalize())

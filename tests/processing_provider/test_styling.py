@@ -1,22 +1,18 @@
 """What users see once outputs are loaded."""
 
-import gc
-
 import pytest
 from qgis.core import (
     Qgis,
     QgsDateTimeRange,
     QgsMapRendererSequentialJob,
     QgsMapSettings,
-    QgsProcessingContext,
-    QgsProcessingFeedback,
-    QgsProject,
     QgsRasterLayer,
     QgsRectangle,
-    QgsTemporalNavigationObject,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, QSize, Qt, QTime
+
+from support.loading import result_layers, run_and_load
 
 
 def colour_at(layer, year, lon=3.1, lat=56.1):
@@ -39,50 +35,13 @@ def colour_at(layer, year, lon=3.1, lat=56.1):
 @pytest.fixture
 def loaded(provider, small, tmp_path, qgis_new_project):
     """Three outputs of one run, loaded as the dialog loads them."""
-    import processing
-    from processing.gui.Postprocessing import handleAlgorithmResults
-    from qgis.core import QgsProcessingOutputLayerDefinition
-
-    context = QgsProcessingContext()
-    project = QgsProject.instance()
-    context.setProject(project)
     outputs = {
-        "OUTPUT": str(tmp_path / "food.tif"),
+        "OUTPUT": tmp_path / "food.tif",
         "OUTPUT_CELLS": "TEMPORARY_OUTPUT",
-        "OUTPUT_TOTALS": str(tmp_path / "totals.gpkg"),
+        "OUTPUT_TOTALS": tmp_path / "totals.gpkg",
     }
-    parameters = {
-        **{
-            name: str(value) if name in ("TEMPERATURE", "ASSESSMENT") else value
-            for name, value in small.items()
-        },
-        **{
-            name: QgsProcessingOutputLayerDefinition(value, project)
-            for name, value in outputs.items()
-        },
-    }
-    processing.run("prerecruit:consumption", parameters, context=context, is_child_algorithm=True)
-    gc.collect()
-    handleAlgorithmResults(provider.algorithm("consumption"), context, QgsProcessingFeedback())
-    return {layer.name(): layer for layer in project.mapLayers().values()}
-
-
-@pytest.mark.parametrize("is_in_use", [False, True])
-def test_the_time_slider_is_fitted_to_the_periods_unless_in_use(request, qgis_iface, is_in_use):
-    controller = QgsTemporalNavigationObject()
-    if is_in_use:
-        controller.setNavigationMode(QgsTemporalNavigationObject.NavigationMode.Animated)
-    qgis_iface.mapCanvas().setTemporalController(controller)
-    try:
-        request.getfixturevalue("loaded")
-    finally:
-        qgis_iface.mapCanvas().setTemporalController(None)
-    second = controller.dateTimeRangeForFrameNumber(1)
-    is_fitted = (second.begin().date(), second.end().date()) == (
-        QDate(2004, 1, 1),
-        QDate(2005, 1, 1),
-    )
-    assert is_fitted != is_in_use
+    run_and_load(provider, "consumption", small, **outputs)
+    return {layer.name(): layer for layer in result_layers()}
 
 
 def test_outputs_load_named_and_styled(loaded):
