@@ -12,6 +12,7 @@ from qgis.core import (
     QgsLayoutItemMap,
     QgsLayoutItemMapGrid,
     QgsLayoutItemPage,
+    QgsLayoutItemScaleBar,
     QgsLayoutObject,
     QgsLegendStyle,
     QgsPrintLayout,
@@ -19,9 +20,11 @@ from qgis.core import (
     QgsProperty,
     QgsReadWriteContext,
     QgsRectangle,
+    QgsScaleBarSettings,
     QgsTextFormat,
+    QgsUnitTypes,
 )
-from qgis.PyQt.QtCore import QRectF
+from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QFont
 
 _FONT = "Arial"
@@ -40,10 +43,11 @@ def add_label(
     label = place(layout, QgsLayoutItemLabel(layout), name, 18, top_mm, 177, height_mm)
     label.setText(text)
     label.setFont(QFont(_FONT, points))
+    label.setHAlign(Qt.AlignmentFlag.AlignLeft)
 
 
 def add_map(layout: Any) -> Any:
-    item = place(layout, QgsLayoutItemMap(layout), "map", 18, 40, 177, 195)
+    item = place(layout, QgsLayoutItemMap(layout), "map", 18, 46, 177, 180)
     item.setCrs(QgsCoordinateReferenceSystem("EPSG:3035"))
     item.zoomToExtent(QgsRectangle(3_400_000, 3_080_000, 4_380_000, 4_420_000))
     item.setFrameEnabled(True)
@@ -76,34 +80,54 @@ def add_map(layout: Any) -> Any:
     return item
 
 
+def add_scale_bar(layout: Any, map_item: Any) -> None:
+    bar = place(layout, QgsLayoutItemScaleBar(layout), "scale", 145, 213, 45, 10)
+    bar.setLinkedMap(map_item)
+    bar.setStyle("Line Ticks Up")
+    bar.setUnits(QgsUnitTypes.DistanceUnit.DistanceKilometers)
+    bar.setUnitLabel("km")
+    bar.setNumberOfSegmentsLeft(0)
+    bar.setNumberOfSegments(2)
+    bar.setSegmentSizeMode(QgsScaleBarSettings.SegmentSizeMode.SegmentSizeFitWidth)
+    bar.setMinimumBarWidth(18)
+    bar.setMaximumBarWidth(36)
+    bar.setHeight(1.5)
+    bar.setLabelBarSpace(1)
+    bar.setTextFormat(QgsTextFormat.fromQFont(QFont(_FONT, 8)))
+
+
 def main() -> None:
     qgis_session.start_qgis()
     layout = QgsPrintLayout(QgsProject.instance())
     layout.initializeDefaults()
     layout.setName("Prerecruit atlas")
     layout.pageCollection().page(0).setPageSize("A4", QgsLayoutItemPage.Orientation.Portrait)
-    add_label(layout, "title", "[% coalesce(@prerecruit_title, @atlas_layername) %]", 14, 14, 14)
+    add_label(layout, "title", "[% coalesce(@prerecruit_title, @atlas_layername) %]", 12, 10, 12)
     add_label(
         layout,
         "period",
         """[% "period" || if("complete" = 0, ' (incomplete)', '') %]""",
         18,
-        28,
-        10,
+        23,
+        9,
     )
+    add_label(layout, "subject", "[% coalesce(@prerecruit_subject, '') %]", 9, 33, 12)
     map_item = add_map(layout)
-    legend = place(layout, QgsLayoutItemLegend(layout), "legend", 18, 243, 177, 32)
+    legend = place(layout, QgsLayoutItemLegend(layout), "legend", 18, 232, 177, 32)
     legend.setLinkedMap(map_item)
-    legend.setColumnCount(2)
+    legend.setColumnCount(3)
+    legend.setStyleFont(QgsLegendStyle.Style.Title, QFont(_FONT, 10, QFont.Weight.Bold))
     legend.setSplitLayer(True)
-    legend.setStyleFont(QgsLegendStyle.Style.SymbolLabel, QFont(_FONT, 9))
+    legend.setStyleFont(QgsLegendStyle.Style.SymbolLabel, QFont(_FONT, 8))
+    add_scale_bar(layout, map_item)
+    add_label(layout, "caveat", "[% coalesce(@prerecruit_caveat, '') %]", 8, 265, 14)
     add_label(
         layout,
         "credit",
         "[% coalesce(@prerecruit_note, '') %]Method: Heath (2007). Coastline: Natural Earth.",
         7,
-        282,
-        8,
+        280,
+        12,
     )
     atlas = layout.atlas()
     atlas.setEnabled(True)

@@ -12,7 +12,6 @@ from qgis.core import (
     QgsExpressionContextUtils,
     QgsFeatureRequest,
     QgsFeedback,
-    QgsFillSymbol,
     QgsLayoutExporter,
     QgsPrintLayout,
     QgsProject,
@@ -26,9 +25,9 @@ from ...core.builtin.resource_tables import RESOURCES
 from ...core.errors import InputError
 from ...core.feedback import Feedback
 from ...core.read.tables.sheet import split_source
-from ...core.runs.quantities import with_scenario
 from ..framework.given_layers import close_layer
-from .coastline import world_map
+from .atlas_page import beyond_region, keyword, label_zones, page_texts
+from .coastline import land_layer
 
 _WGS84 = QgsCoordinateReferenceSystem("EPSG:4326")
 
@@ -53,38 +52,26 @@ def export_atlas(
 
 def _fill(layout: QgsPrintLayout, layer: QgsVectorLayer, template: str, title: str) -> None:
     project = layout.project()
-    land = QgsVectorLayer(
-        f"{world_map()}|layername=countries", "Land", "ogr", QgsVectorLayer.LayerOptions(False)
-    )
-    layers = [land, layer] if land.isValid() else [layer]
-    if land.isValid():
-        land.renderer().setSymbol(
-            QgsFillSymbol.createSimple(
-                {"color": "#e4e1da", "outline_color": "#6b6b6b", "outline_width": "0.1"}
-            )
-        )
     project.setCrs(_WGS84)
-    project.addMapLayer(land)
+    is_zones = "zone" in layer.fields().names()
+    above = [own for own in (land_layer(), None if is_zones else beyond_region(layer)) if own]
+    project.addMapLayers(above)
+    layers = [*above, layer]
+    if is_zones and not layer.labelsEnabled():
+        label_zones(layer)
     _load_template(
         layout, Path(template) if template else RESOURCES / "layouts" / "period_atlas.qpt"
     )
     # A variable is only ever text, whereas a label's own text would be run as an expression.
-    scenario = ", ".join(layer.metadata().keywords("prerecruit:scenario"))
-    heading = with_scenario(title, scenario) if title else layer.metadata().title() or layer.name()
-    QgsExpressionContextUtils.setLayoutVariable(layout, "prerecruit_title", heading)
-    history = layer.metadata().history()
-    is_synthetic = "synthetic" in layer.metadata().title()
-    QgsExpressionContextUtils.setLayoutVariable(
-        layout,
-        "prerecruit_note",
-        "SYNTHETIC DATA. " * is_synthetic + (f"{history[0]}. " if history else ""),
-    )
+    for name, text in page_texts(layer, title).items():
+        QgsExpressionContextUtils.setLayoutVariable(layout, f"prerecruit_{name}", text)
     _frame(layout.itemById("map"), layer, layers, project)
     if legend := layout.itemById("legend"):
         legend.setAutoUpdateModel(False)
         tree = legend.model().rootGroup()
         tree.removeAllChildren()
         tree.addLayer(layer).setCustomProperty("legend/title-style", "hidden")
+        legend.setTitle(keyword(layer, "legend").replace("[%", "[ %"))
         legend.adjustBoxSize()
     atlas = layout.atlas()
     atlas.setCoverageLayer(layer)
