@@ -1,16 +1,18 @@
 #!/usr/bin/env bash
 # Runs the whole test suite on QGIS 3.40, in a Debian 13 chroot. It needs root, and about 3 GB.
+# PRERECRUIT_SUITE chooses another Debian suite, such as sid, for its newer QGIS.
 # The chroot is kept in PRERECRUIT_CHROOT for the next run. Arguments go to pytest.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
-chroot_dir=${PRERECRUIT_CHROOT:-/var/tmp/prerecruit-debian13}
+suite=${PRERECRUIT_SUITE:-trixie}
+chroot_dir=${PRERECRUIT_CHROOT:-/var/tmp/prerecruit-${suite/trixie/debian13}}
 
 if [ ! -e "$chroot_dir/.bootstrapped" ]; then
     "$root/scripts/apt_install.sh" debootstrap
     # The mirror that apt already uses, or else debootstrap's default.
     # shellcheck disable=SC2016
     mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | head -n 1 || true)
-    debootstrap --variant=minbase --include=ca-certificates trixie "$chroot_dir" ${mirror:+"$mirror"} >/dev/null
+    debootstrap --variant=minbase --include=ca-certificates "$suite" "$chroot_dir" ${mirror:+"$mirror"} >/dev/null
     touch "$chroot_dir/.bootstrapped"
 fi
 cp /etc/resolv.conf /etc/hosts "$chroot_dir/etc/"
