@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING
+
+from qgis.core import QgsProcessingParameterFolderDestination
 
 from .framework import declare as p
 from .framework.base import Algorithm
@@ -18,10 +21,21 @@ class Report(Algorithm):
     GROUP = "Reporting"
     HELP = (
         "Runs the whole analysis and writes it as one HTML file, to circulate or print.",
-        "The report has maps of food and egg time, a monthly panel, the counterparts of Figures "
-        "2-6 and Tables 4-6 of Heath (2007), and zone tables. It ends with the inputs, "
-        "parameters, assumptions, every warning, and the citations. It needs no other file and "
-        "no network.",
+        "Page one says how much is eaten, the trend, what leads, and how far to trust the map. "
+        "Maps by species and month, zone tables, every warning and the sources follow. An annex "
+        "has the counterparts of Figures 2-6 and Tables 4-6 of Heath (2007). It needs no other "
+        "file and no network.",
+    )
+    MAIN = (
+        "TEMPERATURE",
+        "BOTTOM_TEMPERATURE",
+        "ASSESSMENT",
+        "SPECIES",
+        "FIRST_YEAR",
+        "LAST_YEAR",
+        "DISTRIBUTION",
+        "ZONES",
+        "TITLE",
     )
 
     def define(self) -> list[p.Parameter]:
@@ -34,12 +48,22 @@ class Report(Algorithm):
             p.file_output(
                 "OUTPUT", "Report", "One self-contained HTML file.", "HTML files (*.html *.htm)"
             ),
+            p.helped(
+                QgsProcessingParameterFolderDestination(
+                    "OUTPUT_FOLDER",
+                    "Figures and tables, for Word",
+                    optional=True,
+                    createByDefault=False,
+                ),
+                "Each figure as PNG and SVG, each table as CSV, and their captions.",
+            ),
         ]
 
     def execute(self, job: Job) -> None:
         from ..core.formats.ogr_shapes import OgrOverlay
         from ..core.read.areas.polygons import read_land
-        from ..core.report.document import report_html
+        from ..core.report.document import report_page
+        from ..core.report.export import export_page
         from ..core.runs.report_data import gather_report
         from .outputs.coastline import world_map
 
@@ -49,7 +73,11 @@ class Report(Algorithm):
         # Readers give their last warnings as they close, and the report lists them all.
         job.open_inputs.close()
         job.feedback.stage = (0.6, 1)
-        html = report_html(
+        page = report_page(
             data, read_land(world_map(), inputs.region), job.text("TITLE"), job.provenance
         )
-        job.outputs.file("OUTPUT").write_text(html, encoding="utf-8")
+        job.outputs.file("OUTPUT").write_text(page.html(), encoding="utf-8")
+        if job.outputs.wanted("OUTPUT_FOLDER"):
+            export_page(
+                page, partial(job.outputs.file, "OUTPUT_FOLDER"), job.feedback.check_cancelled
+            )

@@ -1,4 +1,4 @@
-"""The counterparts of Figures 2-6 of Heath (2007)."""
+"""Food by year, and the counterparts of Figures 2-6 of Heath (2007)."""
 
 from __future__ import annotations
 
@@ -16,6 +16,19 @@ from ..model.species import QUARTERS, SIMULATED_DAYS, Species
 from ..runs.egg_temperature import Season
 from .figures import COLOURS, GREY, label, legend, new_figure, plain
 
+# Tol's muted palette and a grey, which readers with colour blindness can tell apart.
+_SPECIES_COLOURS = (
+    "#332288",
+    "#88ccee",
+    "#44aa99",
+    "#117733",
+    "#999933",
+    "#ddcc77",
+    "#cc6677",
+    "#882255",
+    "#aa4499",
+    "#999999",
+)
 _QUARTER_COLOURS = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")
 
 
@@ -28,8 +41,23 @@ def _whole_years(axes: Any) -> None:
     axes.ticklabel_format(axis="x", useOffset=False)
 
 
+def food_by_year(axes: Any, totals: pd.DataFrame, all_species: Sequence[Species]) -> None:
+    food = totals.pivot(index="year", columns="species", values="stage_gc_m2")
+    below = np.zeros(len(food))
+    for species, colour in zip(all_species, cycle(_SPECIES_COLOURS)):
+        axes.bar(
+            food.index, food[species.key], bottom=below, color=colour, label=plain(species.name)
+        )
+        below += food[species.key].to_numpy()
+    label(axes, x="Year class", y="gC/m²")
+    _whole_years(axes)
+    legend(
+        axes, loc="lower left", bbox_to_anchor=(-0.1, 1), ncol=3, columnspacing=0.8, handlelength=1
+    )
+
+
 def temperature_and_egg_time(totals: pd.DataFrame, all_species: Sequence[Species]) -> Any:
-    figure, (top, bottom) = new_figure(2, 1, 5.4)
+    figure, (top, bottom) = new_figure(2, 1, 4.2)
     # One line for each spawning season, from the first species that has it.
     seasons = {
         Season(tuple(species.spawning_months), species.egg_layer): species
@@ -68,7 +96,7 @@ def temperature_and_egg_time(totals: pd.DataFrame, all_species: Sequence[Species
 
 
 def growth_and_mortality(totals: pd.DataFrame, all_species: Sequence[Species]) -> Any:
-    figure, (axes,) = new_figure(1, 1, 3.6)
+    figure, (axes,) = new_figure(1, 1, 2.7)
     mortality = totals.groupby("species", sort=False)["mortality_spawning_to_91d"].mean()
     growth = [species.k_per_year for species in all_species]
     axes.plot(mortality, growth, "o", color=COLOURS[0])
@@ -80,7 +108,7 @@ def growth_and_mortality(totals: pd.DataFrame, all_species: Sequence[Species]) -
 
 
 def trajectories(cohorts: Sequence[Cohort], region_m2: float) -> Any:
-    figure, axes = new_figure(1, 3, 2.9)
+    figure, axes = new_figure(1, 3, 2.4)
     ranked = sorted(cohorts, key=lambda cohort: cohort.food_t.sum())
     days = np.arange(1, SIMULATED_DAYS + 1)
     series = {
@@ -107,7 +135,7 @@ def trajectories(cohorts: Sequence[Cohort], region_m2: float) -> Any:
 
 
 def food_by_quarter(totals: pd.DataFrame, species: Sequence[Species]) -> Any:
-    figure, (axes,) = new_figure(1, 1, 1.2 + 0.26 * len(species))
+    figure, (axes,) = new_figure(1, 1, 0.9 + 0.19 * len(species))
     quarters = totals[[f"q{quarter + 1}_t" for quarter in range(QUARTERS)]]
     shares = (
         100
@@ -135,7 +163,7 @@ def food_by_quarter(totals: pd.DataFrame, species: Sequence[Species]) -> Any:
 def guild_series(guild_years: pd.DataFrame) -> Any:
     guilds = list(guild_years.groupby("guild", sort=False))
     rows = -(-len(guilds) // 2)
-    figure, axes = new_figure(rows, 2, 2.3 * rows)
+    figure, axes = new_figure(rows, 2, 1.9 * rows)
     for panel, (guild, years) in zip(axes, guilds):
         panel.bar(years["year"], 100 * years["prerecruit_share"], color="#9ecae1")
         panel.set_ylim(0, 100)

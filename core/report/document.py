@@ -3,23 +3,24 @@
 from __future__ import annotations
 
 import calendar
-from datetime import date
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
-from ..builtin.resource_tables import plugin_version, resource_rows
-from ..feedback import spans
+from ..builtin.choice_words import choice_label
+from ..builtin.resource_tables import resource_rows
 from ..formats.map_tags import Provenance
-from ..model.diet import daily_food_t
-from ..model.species import PREY_GROUPS
-from ..runs.cohort_tables import guild_years, share_table
 from ..runs.quantities import with_scenario
-from ..runs.report_data import ReportData
+from ..runs.report_data import INTERVAL_DRAWS, ReportData
+from ..runs.report_findings import prey_table
 from ..space.shapes import Shape
-from . import cohort_plots
+from ..wording import in_sentence, in_words
+from .annex import Annex
+from .first_page import FEW_ZONES, FirstPage
 from .map_plots import MapPlots
-from .page import Page, figures
+from .page import Page, Share
+from .sections import STAGE_WORDS, Sections
 
 _ASSUMPTIONS = (
     "Each year class is run once, at the egg-weighted mean temperature. Mortality is scaled so "
@@ -33,171 +34,159 @@ _ASSUMPTIONS = (
     "next, and with none they feed where they hatched.",
     "The choice of larval mortality law is a main uncertainty. Only the assessed species in this "
     "report are counted.",
+    f"The interval is from {INTERVAL_DRAWS} draws of the default ranges of the tool “Uncertainty”. "
+    "It leaves out the choice of mortality law.",
 )
-# More zones than this would hide the map, and make the table by year unreadable.
-_FEW_ZONES = 8
 
 
-class _StageWords(NamedTuple):
-    adjective: str
-    when: str
-
-
-_STAGE_WORDS = {
-    "prerecruit": _StageWords("Prerecruit", "before entering the assessments"),
-    "first_year": _StageWords("First-year", "in their first 364 days"),
-    "larval": _StageWords("Larval", "in their first 91 days"),
-}
-
-
-def report_html(data: ReportData, land: Shape, title: str, provenance: Provenance) -> str:
-    report = _Report(data, land, title, provenance)
-    sections = (
-        report.summary,
-        report.maps,
-        report.eggs,
-        report.cohorts,
-        report.shares,
-        report.zones,
-        report.record,
+def report_page(data: ReportData, land: Shape, title: str, provenance: Provenance) -> Page:
+    title = title or f"Food consumption by {STAGE_WORDS[data.stage].adjective.lower()} fish"
+    page = Page(
+        with_scenario(title, data.scenario) + " (synthetic data)" * provenance.feedback.is_synthetic
+    )
+    plots = MapPlots(data.sea, land)
+    body = _Body(data, page, provenance)
+    annex = Annex(data, page, provenance)
+    sections: tuple[Callable[[], None], ...] = (
+        partial(FirstPage(data, page, provenance).write, plots),
+        body.species_and_prey,
+        partial(body.maps, plots),
+        body.zones,
+        partial(body.eggs, plots),
+        body.limits,
+        body.record,
+        annex.eggs,
+        annex.cohorts,
+        annex.shares,
     )
     for done, section in enumerate(sections):
         provenance.feedback.progress(done / len(sections))
         section()
-    return report.page.html()
+    return page
 
 
-class _Report:
-    def __init__(self, data: ReportData, land: Shape, title: str, provenance: Provenance) -> None:
-        self.data = data
-        self.totals = data.totals
-        self.provenance = provenance
-        self.log = provenance.feedback
-        self.plots = MapPlots(data.sea, land)
-        self.names = {species.key: species.name for species in data.species}
-        self.words = _STAGE_WORDS[data.stage]
-        self.years = spans(data.totals["year"])
-        self.page = Page(
-            with_scenario(
-                title or f"Food consumption by {self.words.adjective.lower()} fish", data.scenario
-            )
-            + (" (synthetic data)" if self.log.is_synthetic else "")
-        )
-
-    def _figure(self, figure: Any, caption: str) -> None:
-        self.log.check_cancelled()
-        marks = [self.data.scenario, "Synthetic data" if self.log.is_synthetic else ""]
-        if any(marks):
-            figure.suptitle(
-                ", ".join(filter(None, marks)), x=0.995, ha="right", fontsize=7, color="#d55e00"
-            )
-        self.page.figure(figure, caption)
-
-    def summary(self) -> None:
-        page = self.page
-        sea = self.data.sea
-        totals = self.totals
-        page.paragraph(
-            f"{sea.region.name}, year classes {self.years}. Made on {date.today()} with "
-            f"Prerecruit {plugin_version()}.",
-            "subtitle",
-        )
-        if self.log.is_synthetic:
-            page.paragraph(
-                "Some or all inputs are synthetic. These results only illustrate the method.",
-                "notice",
-            )
-        page.heading("Summary")
-        annual = totals.groupby("year")[["stage_gc_m2", "stage_t"]].sum()
-        carbon = annual["stage_gc_m2"]
-        page.paragraph(
-            f"The larvae and juveniles of {len(self.names)} species ate a mean of "
-            f"{figures(carbon.mean())} gC/m² per year class {self.words.when}, or "
-            f"{figures(annual['stage_t'].mean())} tonnes wet weight, over "
-            f"{sea.region_m2 / 1e6:,.0f} km² of sea. The least was {figures(carbon.min())} gC/m² "
-            f"({carbon.idxmin()}), and the most {figures(carbon.max())} ({carbon.idxmax()}). The "
-            "method is that of Heath (2007)."
-        )
-        if self.log.warnings:
-            page.paragraph(
-                f"This run gave {len(self.log.warnings)} warning(s). Read them, near the end, "
-                "before quoting a figure.",
-                "notice",
-            )
-        means = totals.groupby("species", sort=False).mean(numeric_only=True)
-        food = ["stage_gc_m2", "stage_t"]
+class _Body(Sections):
+    def species_and_prey(self) -> None:
+        self.page.heading("Who eats what")
+        means = self.totals.groupby("species", sort=False).mean(numeric_only=True)
+        food = means[["stage_gc_m2", "stage_t"]]
+        total = food["stage_gc_m2"].sum() or np.nan
         rows = [
             [
                 self.names[key],
                 row["egg_days"],
                 row["recruits"] / 1e6,
-                *row[food],
-                row["landings_share"],
+                Share(row["landings_share"]),
+                *food.loc[key],
+                Share(row["stage_gc_m2"] / total),
             ]
             for key, row in means.iterrows()
         ]
-        page.table(
+        self.page.table(
             f"Means of the year classes {self.years}.",
             [
                 "Species",
                 "Egg time (days)",
                 "Recruits (millions)",
+                "Stock counted (%)",
                 "Food (gC/m²)",
                 "Food (t wet weight)",
-                "Landings share",
+                "Share of carbon (%)",
             ],
-            [*rows, ["All", "", "", *means[food].sum(), ""]],
+            [*rows, ["All", "", "", "", *food.sum(), Share(1)]],
         )
-        stage = self.data.stage
-        prey = np.array(
-            [
-                sum(daily_food_t(cohort, group, stage).sum() for cohort in self.data.cohorts)
-                for group in PREY_GROUPS
-            ]
-        ) / len(annual)
-        page.table(
+        prey = prey_table(self.data)
+        shares = prey["carbon_t"] / (prey["carbon_t"].sum() or np.nan)
+        self.page.table(
             f"{self.words.adjective} food by prey group, all species together.",
-            ["Prey", "t wet weight", "%"],
+            ["Prey", "Food (t wet weight)", "Share of carbon (%)"],
             [
-                [
-                    group.replace("_", " ").capitalize(),
-                    tonnes,
-                    100 * tonnes / (prey.sum() or np.nan),
-                ]
-                for group, tonnes in zip(PREY_GROUPS, prey)
+                [choice_label("PREY", group), tonnes, Share(shares[group])]
+                for group, tonnes in prey["wet_t"].items()
             ],
         )
 
-    def maps(self) -> None:
+    def maps(self, plots: MapPlots) -> None:
         data = self.data
         self.page.heading("Where and when the food is eaten")
-        if data.uniform_species:
-            which = (
-                "all species"
-                if len(data.uniform_species) == len(self.names)
-                else ", ".join(self.names[key] for key in data.uniform_species)
-            )
-            self.page.paragraph(
-                f"Spawning was taken as uniform for {which}. For those, the maps show how "
-                "temperature alone shifts egg survival, and not where the fish really are."
-            )
-        outlines = data.zone_sums.shapes if len(data.zone_sums.shapes) <= _FEW_ZONES else []
-        self._figure(
-            self.plots.single(data.food, "gC/m² per year class", outlines),
-            f"{self.words.adjective} food consumption, all species, mean of {self.years}."
-            + (" White lines are the zones." if outlines else ""),
+        even = [in_sentence(self.names[key]) for key in data.uniform_species]
+        caveat = " The hatching of Figure 1 holds here too." * bool(
+            (data.is_filled | data.is_unsurveyed).any()
         )
+        if even:
+            caveat += (
+                f" Spawning was taken as uniform for {in_words(even)}, so there the map shows "
+                "only how temperature shifts egg survival."
+            )
         by_species = [(self.names[key], values) for key, values in data.food_by_species.items()]
         self._figure(
-            self.plots.panel(by_species, "gC/m²", one_scale=False),
-            "The same, by species. Each map has its own scale.",
+            plots.panel(by_species, "gC/m²", one_scale=False),
+            f"{self.words.adjective} food by species, mean of {self.years}. Each map has its own "
+            f"scale.{caveat}",
         )
-        months = list(zip(calendar.month_name[1:], data.food_by_month))
+        if data.stage == "prerecruit":
+            caveat = (
+                " Food drops where a species enters its assessment, though those fish eat on."
+                + caveat
+            )
         self._figure(
-            self.plots.panel(months, "gC/m² per month", one_scale=True),
+            plots.panel(
+                list(zip(calendar.month_name[1:], data.food_by_month)),
+                "gC/m² per month",
+                one_scale=True,
+            ),
             "The mean year class's food by calendar month, on one scale. The twelve maps add up "
-            "to Figure 1.",
+            f"to Figure 1.{caveat}",
         )
+
+    def zones(self) -> None:
+        self.page.heading("Zones")
+        by_zone = self.data.zone_years.groupby("index")
+        names = by_zone["zone"].first()
+        means = by_zone[["area_km2", "value", "total"]].mean()
+        region_t = (
+            self.totals.groupby("year")["stage_gc_m2"].sum().mean() * self.data.sea.region_m2 / 1e6
+        )
+        self.page.table(
+            f"{self.words.adjective} food by zone, mean of {self.years}. Cells are split by their "
+            "sea area in each zone.",
+            [
+                "Zone",
+                "Mapped sea (km²)",
+                "gC/m²",
+                "Tonnes of carbon",
+                "Share of the region's food (%)",
+            ],
+            [
+                [name, area, value, total, Share(total / (region_t or np.nan))]
+                for name, (area, value, total) in zip(names, means.to_numpy())
+            ],
+        )
+        if len(names) <= FEW_ZONES:
+            annual = self.data.zone_years.pivot(index="year", columns="index", values="value")
+            self.page.table(
+                f"{self.words.adjective} food by zone and year class, in gC/m².",
+                ["Year class", *names],
+                [[year, *row] for year, row in annual.iterrows()],
+            )
+
+    def eggs(self, plots: MapPlots) -> None:
+        self.page.heading("Eggs")
+        maps = [(self.names[key], values) for key, values in self.data.egg_days.items()]
+        self._figure(
+            plots.panel(maps, "days", one_scale=False),
+            f"Egg development time in the spawning season, mean of {self.years}, whether or not "
+            "the species spawns there. Each map has its own scale. White sea has no temperature.",
+        )
+
+    def limits(self) -> None:
+        self.page.heading("Limits")
+        self.page.heading("Warnings", 3)
+        self.page.bullets(self._printed(self.log.warnings) or ["None."])
+        self.page.heading("Assumptions", 3)
+        # The table of evidence says where each stage is.
+        notes = [note for note in self.log.notes if not note.startswith("Where ")]
+        self.page.bullets([*_ASSUMPTIONS, *self._printed(notes)])
         self._evidence()
 
     def _evidence(self) -> None:
@@ -224,147 +213,14 @@ class _Report:
             4,
         )
 
-    def eggs(self) -> None:
-        self.page.heading("Eggs")
-        maps = [(self.names[key], values) for key, values in self.data.egg_days.items()]
-        self._figure(
-            self.plots.panel(maps, "days", one_scale=False),
-            f"Egg development time in the spawning season, mean of {self.years}, whether or not "
-            "the species spawns there. Each map has its own scale. White sea has no temperature.",
-        )
-        self._figure(
-            cohort_plots.temperature_and_egg_time(self.totals, self.data.species),
-            "Egg-weighted temperature, and egg development time over the years (as Heath 2007, "
-            "Figure 2).",
-        )
-
-    def cohorts(self) -> None:
-        data = self.data
-        self.page.heading("Growth and mortality")
-        fits = {
-            key: [fit.linf_cm, fit.k_per_year, fit.adjusted_r2]
-            for key, fit in data.growth_fits.items()
-        }
-        self.page.table(
-            "Growth parameters, with weight = a × length^b in g and cm (as Heath 2007, Table 4). "
-            "The run uses the left-hand L∞ and k. The fit to all years of this assessment is for "
-            "comparison.",
-            [
-                "Species",
-                "a",
-                "b",
-                "Hatch length (cm)",
-                "L∞ (cm)",
-                "k (per year)",
-                "Fitted L∞",
-                "Fitted k",
-                "Corrected r²",
-            ],
-            [
-                [
-                    species.name,
-                    *(
-                        f"{value:g}"
-                        for value in (
-                            species.weight_a,
-                            species.weight_b,
-                            species.hatch_length_cm,
-                            species.linf_cm,
-                            species.k_per_year,
-                        )
-                    ),
-                    *fits.get(species.key, [np.nan] * 3),
-                ]
-                for species in data.species
-            ],
-        )
-        self._figure(
-            cohort_plots.growth_and_mortality(self.totals, data.species),
-            "Growth rate against early mortality (as Heath 2007, Figure 3).",
-        )
-        example = data.species[0]
-        self._figure(
-            cohort_plots.trajectories(
-                [cohort for cohort in data.cohorts if cohort.species is example], data.sea.region_m2
-            ),
-            f"{example.name} after hatching (as Heath 2007, Figure 4).",
-        )
-        self._figure(
-            cohort_plots.food_by_quarter(self.totals, data.species),
-            "Food by quarter of life (as Heath 2007, Figure 5).",
-        )
-
-    def shares(self) -> None:
-        self.page.heading("Prerecruits' share of all food")
-        shares = share_table(self.totals)
-        guilds = guild_years(self.totals)
-        if not shares["years"].any():
-            self.page.paragraph(
-                "Shares need post-recruit food, and so an assessment with ages in consecutive "
-                "years."
-            )
-            return
-        for stage, words, number in (
-            ("prerecruit", "prerecruits", 5),
-            ("first_year", "fish in their first year", 6),
-        ):
-            self.page.table(
-                f"The share of a population's food that is eaten by {words} (as Heath 2007, Table "
-                f"{number}). A guild's share is the ratio of its sums.",
-                ["Species or guild", "Share", "s.d.", "Years"],
-                [
-                    [
-                        self.names[row["name"]]
-                        if row["level"] == "species"
-                        else f"Guild: {row['name'].replace('_', ' ')}",
-                        *(
-                            "–" if np.isnan(value) else f"{value:.3f}"
-                            for value in row[[f"{stage}_share", f"{stage}_share_sd"]]
-                        ),
-                        row["years"],
-                    ]
-                    for _, row in shares.iterrows()
-                ],
-            )
-        if len(guilds):
-            self._figure(
-                cohort_plots.guild_series(guilds),
-                "Each guild's annual food, and the prerecruits' share of it (as Heath 2007, "
-                "Figure 6).",
-            )
-
-    def zones(self) -> None:
-        self.page.heading("Zones")
-        by_zone = self.data.zone_years.groupby("index")
-        names = by_zone["zone"].first()
-        means = by_zone[["area_km2", "value", "total"]].mean()
-        region_t = (
-            self.totals.groupby("year")["stage_gc_m2"].sum().mean() * self.data.sea.region_m2 / 1e6
-        )
-        self.page.table(
-            f"{self.words.adjective} food by zone, mean of {self.years}. Cells are split by their "
-            "sea area in each zone.",
-            ["Zone", "Mapped sea (km²)", "gC/m²", "Tonnes of carbon", "% of the region"],
-            [
-                [name, f"{area:,.0f}", value, total, 100 * total / (region_t or np.nan)]
-                for name, (area, value, total) in zip(names, means.to_numpy())
-            ],
-        )
-        if len(names) <= _FEW_ZONES:
-            annual = self.data.zone_years.pivot(index="year", columns="index", values="value")
-            self.page.table(
-                f"{self.words.adjective} food by zone and year class, in gC/m².",
-                ["Year class", *names],
-                [[year, *row] for year, row in annual.iterrows()],
-            )
-
     def record(self) -> None:
         page = self.page
-        page.heading("Inputs and parameters")
+        page.heading("Sources and settings")
+        page.bullets(f"{use}: {source}." for use, source in self.provenance.sources.items())
         page.table(
-            "The settings of this run. Inputs are given by name.",
-            ["Parameter", "Value"],
-            [[name, str(value)] for name, value in self.provenance.parameters.items()],
+            "The inputs of this run, and any setting that is not at its default.",
+            ["Input", "Value"],
+            self.provenance.settings_in_words.items(),
             2,
         )
         page.table(
@@ -373,9 +229,4 @@ class _Report:
             [[species.name, species.source] for species in self.data.species],
             2,
         )
-        page.heading("Assumptions")
-        page.bullets([*_ASSUMPTIONS, *self.log.notes])
-        page.heading("Warnings")
-        page.bullets(self.log.warnings or ["None."])
-        page.heading("Citations")
         page.bullets(row["source"] for row in resource_rows("citations.csv"))

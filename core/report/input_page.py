@@ -54,7 +54,7 @@ def _years(page: Page, checks: Sequence[SpeciesCheck]) -> None:
     shared = sorted(set.intersection(*(set(check.runnable_years) for check in checks)))
     page.table(
         "Year classes, by the year of spawning.",
-        ["Species", "Years", "Why not the last of the others"],
+        ["Species", "Years", "What stops another year"],
         rows + ([["All together", listed(shared), ""]] if rows[1:] else []),
         3,
     )

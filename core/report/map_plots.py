@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.colors import BoundaryNorm, Normalize
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ..scales import class_breaks, colour_limits, is_skewed
+from ..builtin.resource_tables import resource_rows
+from ..scales import class_breaks, colour_limits, is_skewed, round_breaks
+from ..space.grid import METRES_PER_DEGREE
 from ..space.sea import Sea
 from ..space.shapes import Shape
 from .figures import PAGE_WIDTH_IN, new_figure, plain
+
+_LEAST_RANGE = 0.2
 
 
 def _patch(shape: Shape, **style: Any) -> PathPatch:
@@ -22,6 +27,22 @@ def _patch(shape: Shape, **style: Any) -> PathPatch:
         Path.make_compound_path(*(Path(ring, closed=True) for ring in shape.oriented_rings())),
         **style,
     )
+
+
+class Marks(NamedTuple):
+    zones: Sequence[tuple[str, Shape]]
+    # By sea cell.
+    is_filled: np.ndarray
+    is_unsurveyed: np.ndarray
+
+
+def _label_point(shape: Shape) -> tuple[float, float]:
+    """The middle of its largest part's box, or else the nearest point of that part's outline."""
+    ring = max((rings[0] for rings in shape.polygons), key=lambda own: np.prod(np.ptp(own, axis=0)))
+    middle = (ring.min(axis=0) + ring.max(axis=0)) / 2
+    is_inside = Path(ring).contains_point(tuple(middle))
+    x, y = middle if is_inside else ring[np.argmin(np.hypot(*(ring - middle).T))]
+    return float(x), float(y)
 
 
 class MapPlots:
@@ -45,25 +66,56 @@ class MapPlots:
             *self._corners,
             np.ma.masked_invalid(self.sea.scatter(values)),
             cmap="viridis",
+            # As vectors, the cells would make an SVG file of many megabytes.
+            rasterized=True,
             norm=scale,
         )
         # Cells reach beyond the region, but their values are those of the part inside it.
         mesh.set_clip_path(_patch(self.sea.region.shape, transform=axes.transData))
         if not self.land.is_empty:
             axes.add_artist(
-                _patch(self.land, facecolor="#e4e1da", edgecolor="#6b6b6b", linewidth=0.3)
+                _patch(self.land, facecolor="#e4e1da", edgecolor="#6b6b6b", linewidth=0.3, zorder=2)
             )
         axes.set(xlim=self._limits[0], ylim=self._limits[1], aspect=self._aspect)
         for spine in axes.spines.values():
             spine.set(visible=True, color="#b0b0b0", linewidth=0.5)
         return mesh
 
-    def single(self, values: np.ndarray, units: str, outlines: Sequence[Shape]) -> Any:
-        figure, (axes,) = new_figure(1, 1, min(5.2 * self._tallness + 0.6, 6.6))
+    def main_map(self, axes: Any, values: np.ndarray, units: str, marks: Marks) -> None:
         mesh = self._draw(axes, values, _scale([values]))
-        for shape in outlines:
-            axes.add_artist(_patch(shape, fill=False, edgecolor="white", linewidth=0.6))
+        self._hatch(axes, marks.is_filled, "xxxxx")
+        self._hatch(axes, marks.is_unsurveyed, "/////")
+        halo = [withStroke(linewidth=2, foreground="white")]
+        for name, shape in marks.zones:
+            axes.add_artist(_patch(shape, fill=False, edgecolor="white", linewidth=0.7))
+            axes.text(
+                *_label_point(shape),
+                plain(name),
+                fontsize=8,
+                weight="bold",
+                ha="center",
+                path_effects=halo,
+                clip_on=True,
+            )
+        for row in resource_rows("places.csv"):
+            point = float(row["lon"]), float(row["lat"])
+            shift = {"west": -3, "east": 3, "sea": 0}[row["label_side"]]
+            align = {"west": "right", "east": "left", "sea": "center"}[row["label_side"]]
+            axes.plot(*point, "k.", markersize=abs(shift))
+            axes.annotate(
+                row["name"],
+                point,
+                (shift, 0),
+                textcoords="offset points",
+                ha=align,
+                va="center",
+                fontsize=6,
+                style="italic",
+                path_effects=halo,
+            ).set_in_layout(False)
+        self._scale_bar(axes)
         for axis, sides in ((axes.xaxis, "WE"), (axes.yaxis, "SN")):
+            axis.set_major_locator(MaxNLocator(5))
             axis.set_major_formatter(
                 FuncFormatter(
                     lambda value, _, sides=sides: (
@@ -71,11 +123,50 @@ class MapPlots:
                     )
                 )
             )
-        _colour_bar(figure, mesh, axes, units, shrink=0.7)
-        return figure
+        _colour_bar(axes.figure, mesh, axes, units, orientation="horizontal", pad=0.01, aspect=30)
+
+    def _hatch(self, axes: Any, is_marked: np.ndarray, pattern: str) -> None:
+        if not is_marked.any():
+            return
+        # A box for each run of marked cells along a row.
+        steps = np.diff(self.sea.scatter(is_marked) == 1, axis=1, prepend=False, append=False)
+        rows, columns = np.nonzero(steps)
+        grid = self.sea.grid
+        west, east = grid.x_edges[columns.reshape(-1, 2).T]
+        north, south = grid.y_edges[rows[::2] + np.array([[0], [1]])]
+        corners = grid.to_lonlat(
+            np.array([west, east, east, west]).T, np.array([south, south, north, north]).T
+        )
+        boxes = Path.make_compound_path_from_polys(np.stack(corners, axis=-1))
+        patch = PathPatch(
+            boxes, fill=False, hatch=pattern, edgecolor="white", linewidth=0, alpha=0.6, zorder=1
+        )
+        axes.add_artist(patch).set_clip_path(
+            _patch(self.sea.region.shape, transform=axes.transData)
+        )
+
+    def _scale_bar(self, axes: Any) -> None:
+        """It is true at its own latitude."""
+        (west, east), (south, north) = self._limits
+        lat = south + 0.03 * (north - south)
+        km_per_degree = METRES_PER_DEGREE / 1000 * np.cos(np.radians(lat))
+        length_km = round_breaks(0, (east - west) * km_per_degree, False)[1]
+        end = east - 0.04 * (east - west)
+        start = end - length_km / km_per_degree
+        axes.plot(
+            [start, end], [lat, lat], color="black", linewidth=1.5, solid_capstyle="butt", zorder=5
+        )
+        axes.annotate(
+            f"{length_km:g} km",
+            ((start + end) / 2, lat),
+            (0, 3),
+            textcoords="offset points",
+            ha="center",
+            fontsize=6.5,
+        )
 
     def panel(self, maps: Sequence[tuple[str, np.ndarray]], units: str, one_scale: bool) -> Any:
-        columns = 4 if len(maps) > 10 else min(max(len(maps), 3), 5)
+        columns = 6 if len(maps) > 10 else min(max(len(maps), 3), 5)
         rows = -(-len(maps) // columns)
         row_in = PAGE_WIDTH_IN / columns * self._tallness * 0.9 + (0.3 if one_scale else 1.05)
         figure, axes = new_figure(rows, columns, rows * row_in)
@@ -111,7 +202,10 @@ def _scale(maps: Sequence[np.ndarray]) -> Normalize:
     spread = float(values.min()), float(values.max()), float(values.mean())
     if is_skewed(*spread):
         return BoundaryNorm(class_breaks(*spread, False), 256)
-    return Normalize(*colour_limits(*spread[:2], False))
+    low, high, _ = spread
+    # A range of a few percent, stretched over the whole ramp, would look like a pattern.
+    margin = max(_LEAST_RANGE * abs(high) - (high - low), 0) / 2
+    return Normalize(*colour_limits(low - margin, high + margin, False))
 
 
 def _few_ticks(scale: Normalize) -> Any:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
@@ -11,7 +11,7 @@ from ..builtin.resource_tables import RESOURCES
 from .figures import data_url
 
 # A table with more rows may break across printed pages.
-_SHORT_ROWS = 25
+_SHORT_ROWS = 7
 
 
 def figures(value: float, count: int = 3) -> str:
@@ -22,12 +22,23 @@ def figures(value: float, count: int = 3) -> str:
     return f"{round(value, places):,.{min(max(places, 0), 9)}f}"
 
 
+class Share(float):
+    """A proportion, which a table shows in percent with one decimal."""
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, Share):
+        return "–" if math.isnan(value) else f"{100 * value:.1f}"
+    return figures(value) if isinstance(value, float) else str(value)
+
+
 class Page:
     def __init__(self, title: str) -> None:
-        self._title = title
+        self.title = title
         self._parts = [f"<h1>{escape(title)}</h1>"]
-        self._figure_count = 0
-        self._table_count = 0
+        # Each with its caption. A table's first row is its header.
+        self.figures: list[tuple[Any, str]] = []
+        self.tables: list[tuple[list[Sequence[Any]], str]] = []
 
     def heading(self, text: str, level: int = 2) -> None:
         self._parts.append(f"<h{level}>{escape(text)}</h{level}>")
@@ -38,12 +49,18 @@ class Page:
     def bullets(self, items: Iterable[str]) -> None:
         self._parts.append("<ul>" + "".join(f"<li>{escape(item)}</li>" for item in items) + "</ul>")
 
+    def answers(self, by_question: Mapping[str, str]) -> None:
+        items = (
+            f"<dt>{escape(q)}</dt><dd>{escape(answer)}</dd>" for q, answer in by_question.items()
+        )
+        self._parts.append(f"<dl>{''.join(items)}</dl>")
+
     def figure(self, figure: Any, caption: str) -> None:
-        self._figure_count += 1
+        self.figures.append((figure, caption))
         text = escape(caption)
         self._parts.append(
             f'<figure><img src="{data_url(figure)}" alt="{text}">'
-            f"<figcaption><b>Figure {self._figure_count}.</b> {text}</figcaption></figure>"
+            f"<figcaption><b>Figure {len(self.figures)}.</b> {text}</figcaption></figure>"
         )
 
     def table(
@@ -54,10 +71,11 @@ class Page:
         text_columns: int = 1,
     ) -> None:
         """Cells are text, or floats to round."""
-        self._table_count += 1
+        rows = list(rows)
+        self.tables.append(([headers, *rows], caption))
 
         def cells(tag: str, values: Sequence[Any]) -> str:
-            texts = (figures(value) if isinstance(value, float) else str(value) for value in values)
+            texts = map(_text, values)
             styles = (
                 "" if index < text_columns else ' class="number"' for index in range(len(values))
             )
@@ -72,7 +90,7 @@ class Page:
         body = [cells("td", row) for row in rows]
         self._parts += [
             f'<table class="{"short" if len(body) <= _SHORT_ROWS else "long"}">',
-            f"<caption><b>Table {self._table_count}.</b> {escape(caption)}</caption>",
+            f"<caption><b>Table {len(self.tables)}.</b> {escape(caption)}</caption>",
             f"<thead>{cells('th', headers)}</thead><tbody>{''.join(body)}</tbody></table>",
         ]
 
@@ -81,6 +99,6 @@ class Page:
         head = [
             '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width">',
-            f"<title>{escape(self._title)}</title>\n<style>\n{style}</style></head><body>",
+            f"<title>{escape(self.title)}</title>\n<style>\n{style}</style></head><body>",
         ]
         return "\n".join([*head, *self._parts, "</body></html>\n"])

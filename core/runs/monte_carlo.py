@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ..builtin.resource_tables import resource_rows
 from ..errors import InputError
 from ..model import diet, eggs, growth, mortality
 from ..model.cohort import GRAMS_PER_TONNE, Cohort, simulate
@@ -85,12 +86,13 @@ def _egg_stage_mortality(
 
 
 def _prerecruit_food(
-    cohort: Cohort, draws: Draws, settings: Settings
+    cohort: Cohort, draws: Draws, settings: Settings, days: int = 0
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Wet tonnes on each day, and the mortality scaling, for each draw."""
+    """For each draw: wet tonnes on each of those days or the prerecruit ones, and the scaling."""
     year_class = cohort.year_class
     species = cohort.species
-    last_day = max(year_class.count_day, species.prerecruit_days)
+    days = days or species.prerecruit_days
+    last_day = max(year_class.count_day, days)
     weights_g = growth.weight_g(species, year_class.lengths_cm[: last_day + 1])
     law = mortality.larval_law(settings)
     # Turning the curve about hatching keeps the draw free of the law's unit of weight.
@@ -108,8 +110,25 @@ def _prerecruit_food(
     run = simulate(
         spawned, recruits, egg_loss, weights_g, year_class.count_day, turned, food_per_growth
     )
-    food_g = run.food_g[:, : species.prerecruit_days]
+    food_g = run.food_g[:, :days]
     return food_g * year_class.landings_share / GRAMS_PER_TONNE, run.scaling
+
+
+def total_interval_g(
+    cohorts: Sequence[Cohort], stage: str, settings: Settings, count: int
+) -> np.ndarray:
+    """The 90% interval of the carbon that they all eat, with the default ranges and seed."""
+    rows = resource_rows("uncertainty.csv")
+    ranges = {row["factor"]: (float(row["low"]), float(row["high"])) for row in rows}
+    draws = {key: _draws(ranges, count, 1, key) for key in {own.species.key for own in cohorts}}
+    total_g = np.zeros(count)
+    for cohort in cohorts:
+        species = cohort.species
+        daily_t, _ = _prerecruit_food(
+            cohort, draws[species.key], settings, diet.stage_days(species, stage)
+        )
+        total_g += diet.carbon_g(species, daily_t.sum(axis=1))
+    return np.percentile(total_g, [5, 95])
 
 
 def _part(draws: Draws, rows: slice) -> Draws:

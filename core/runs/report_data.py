@@ -21,9 +21,12 @@ from ..space.shapes import Overlay
 from ..space.stages import Stage
 from .food_maps import ConsumptionRun
 from .growth_fit import fitted_species
+from .monte_carlo import total_interval_g
 from .study import Study
 from .years import YearRange
 from .zonal import ZonalSums, Zone
+
+INTERVAL_DRAWS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +52,11 @@ class ReportData:
     # Of life: prerecruit, first_year or larval.
     stage: str
     graded_stages: dict[str, list[Stage]]
+    # By sea cell: with no temperature of its own for most year classes; and with no haul near it.
+    is_filled: np.ndarray
+    is_unsurveyed: np.ndarray
+    # Of the mean year class's food, in gC/m². None if some draws are impossible.
+    interval: np.ndarray | None
 
 
 def gather_report(
@@ -113,7 +121,22 @@ def gather_report(
         graded_stages={
             key: gridded.placing.graded_stages(key, days) for key, days in run.last_days.items()
         },
+        is_filled=np.min(list(day_counts.values()), axis=0) < year_count / 2,
+        is_unsurveyed=gridded.placing.unsurveyed_cells(),
+        interval=_interval(run, list(unmapped_t)),
     )
+
+
+def _interval(run: ConsumptionRun, cohorts: list[Cohort]) -> np.ndarray | None:
+    gridded = run.gridded
+    try:
+        total_g = total_interval_g(
+            cohorts, run.options.stage, gridded.study.settings, INTERVAL_DRAWS
+        )
+    except InputError:
+        gridded.feedback.info("There is no interval, as the default ranges give impossible draws.")
+        return None
+    return total_g / run.sea.region_m2 / len(gridded.plan)
 
 
 def _growth_fits(study: Study, feedback: Feedback) -> dict[str, GrowthFit]:

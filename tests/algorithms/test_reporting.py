@@ -3,8 +3,10 @@
 import re
 import subprocess
 import zipfile
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.image import imread
 from osgeo import gdal
@@ -202,7 +204,7 @@ def test_the_report(run, small, tmp_path):
     ):
         assert f"as Heath 2007, {counterpart}" in html
     for text in (
-        "saithe is assessed beyond",
+        "Saithe is assessed beyond",
         "synthetic_temperature.nc",
         "(synthetic data)",
         "Spawning was taken as uniform",
@@ -215,6 +217,30 @@ def test_the_report(run, small, tmp_path):
         f">{run('zonalsummary', INPUT=food['OUTPUT'], ZONES=zones).table().total.mean():.3g}<"
         in html
     )
+
+
+def test_page_one_and_the_files_for_a_document(run, small, tmp_path):
+    inputs = {**small, "FIRST_YEAR": 2001, "LAST_YEAR": 2008}
+    folder = tmp_path / "parts"
+    html = Path(run("report", inputs, OUTPUT_FOLDER=folder)["OUTPUT"]).read_text(encoding="utf-8")
+    food = run("consumption", inputs, OUTPUT_TOTALS=True)
+    totals = food.table("OUTPUT_TOTALS")
+    by_species = totals.groupby("species").prerecruit_gc_m2.sum()
+    by_year = totals.groupby("year").prerecruit_gc_m2.sum()
+    zones = run("zonalsummary", INPUT=food["OUTPUT"]).table().groupby("zone").total.sum()
+    slope_pct = 100 * np.polyfit(by_year.index, by_year, 1)[0] / by_year.mean()
+    for claim in (
+        f"{by_species.idxmax().capitalize()} ate {by_species.max() / by_species.sum():.0%}",
+        f"({slope_pct:+.1f}% a year",
+        f"({by_year.idxmin()}), and the most",
+        f"main zone {zones.idxmax()} ({zones.max() / zones.sum():.0%})",
+    ):
+        assert claim in html.partition("<figure")[0]
+    assert not re.search(r"\(s\)|[A-Z]{3,}_[A-Z]{3,}", re.sub(r"<img[^>]*>", "", html))
+    counts = [len(list(folder.glob(f"*.{suffix}"))) for suffix in ("png", "svg", "csv")]
+    assert counts == [html.count("<figure"), html.count("<figure"), html.count("<table")]
+    means = pd.read_csv(folder / "table_01.csv", index_col=0)["Food (gC/m²)"]
+    assert means["Cod"] == pytest.approx(by_species["cod"] / 8, rel=1e-5)
 
 
 def test_a_report_on_one_year_of_a_summary_assessment(run, small, tmp_path):
@@ -253,6 +279,23 @@ def test_the_atlas_has_a_page_per_period(run, small, tmp_path, destination):
     ]
     assert np.argsort(brightness).tolist() == np.argsort(food.raster().sums).tolist()
     assert np.diff(np.sort(brightness)).min() > 0.02
+
+
+def test_an_atlas_page_says_what_it_shows(run, small, tmp_path):
+    food = run("consumption", small, LAST_YEAR=2003, TEMPERATURE_OFFSET=2)
+    zones = run("zonalsummary", INPUT=food["OUTPUT"], OUTPUT=tmp_path / "zones.gpkg")
+    pdf = run("atlas", INPUT=zones["OUTPUT"])["OUTPUT"]
+    text = " ".join(subprocess.check_output(["pdftotext", pdf, "-"], text=True).split())
+    for words in (
+        "Species: Herring, Cod",
+        "one year's spawning",
+        "+2 °C",
+        "Caution: ",
+        "synthetic_assessments.csv",
+        " km",
+        *(f"{row.zone} {row.value:#.3g}" for row in zones.table().itertuples()),
+    ):
+        assert words in text
 
 
 def test_the_atlas_takes_the_saved_style_of_a_file_that_processing_opened(run, small, tmp_path):

@@ -1,0 +1,43 @@
+"""A page's figures and tables as files, for a document of the user's own."""
+
+from __future__ import annotations
+
+import csv
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ..read.tables.table import FORMULA_START
+from .figures import save
+from .page import Page, Share
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, float):
+        return (
+            "" if math.isnan(value) else f"{value * (100 if isinstance(value, Share) else 1):.6g}"
+        )
+    return f"'{value}" if isinstance(value, str) and FORMULA_START.match(value) else value
+
+
+def export_page(
+    page: Page, path_for: Callable[[str], Path], check_cancelled: Callable[[], None]
+) -> None:
+    """They are numbered as on the page, and captions.txt has their captions."""
+    captions = []
+    for number, (figure, caption) in enumerate(page.figures, 1):
+        for suffix in ("png", "svg"):
+            check_cancelled()
+            save(figure, path_for(f"figure_{number:02d}.{suffix}"))
+        captions.append(f"Figure {number}. {caption}")
+    for number, (rows, caption) in enumerate(page.tables, 1):
+        # With a byte-order mark, without which Excel garbles m².
+        with path_for(f"table_{number:02d}.csv").open(
+            "w", encoding="utf-8-sig", newline=""
+        ) as file:
+            csv.writer(file).writerows([map(_cell, row) for row in rows])
+        captions.append(f"Table {number}. {caption}")
+    path_for("captions.txt").write_text(
+        "\n".join([page.title, *captions, ""]), encoding="utf-8-sig"
+    )

@@ -1,0 +1,167 @@
+"""The report's first page, which answers a manager's questions."""
+
+from __future__ import annotations
+
+from datetime import date
+
+import numpy as np
+
+from ..builtin.choice_words import choice_label
+from ..builtin.resource_tables import plugin_version
+from ..runs.report_findings import peak_season, prey_table, trend
+from ..wording import in_sentence, in_words
+from . import cohort_plots
+from .figures import new_figure
+from .map_plots import MapPlots, Marks
+from .page import figures
+from .sections import Sections
+
+# More zones than this would hide the map, and make the table by year unreadable.
+FEW_ZONES = 8
+_WELL_PLACED = ("good", "fair")
+_UNSURVEYED = "Striped sea is unsurveyed, and takes the fish of the nearest hauls."
+_FILLED = (
+    "Cross-hatched cells have no temperature, and take the mean: a high or low there may be false."
+)
+
+
+class FirstPage(Sections):
+    def write(self, plots: MapPlots) -> None:
+        page = self.page
+        page.paragraph(
+            f"{self.data.sea.region.name}, year classes {self.years}. Made on {date.today()} with "
+            f"Prerecruit {plugin_version()}, by the method of Heath (2007).",
+            "subtitle",
+        )
+        if self.log.is_synthetic:
+            page.paragraph(
+                "Some or all inputs are synthetic. These results only illustrate the method.",
+                "notice",
+            )
+        page.answers(
+            {
+                "How much": self._amount(),
+                "The trend": self._trend(),
+                "What leads": self._leaders(),
+                "How far to trust it": self._trust(),
+            }
+        )
+        self._main_figure(plots)
+
+    def _amount(self) -> str:
+        annual = self.totals.groupby("year")[["stage_gc_m2", "stage_t"]].sum().mean()
+        who = (
+            in_sentence(*self.names.values())
+            if len(self.names) == 1
+            else f"{len(self.names)} species"
+        )
+        text = (
+            f"The larvae and juveniles of {who} ate a mean of {figures(annual['stage_gc_m2'])} "
+            f"gC/m² per year class {self.words.when}. That is {figures(annual['stage_t'])} tonnes "
+            f"of wet food, over {figures(self.data.sea.region_m2 / 1e6)} km² of sea."
+        )
+        if self.data.interval is None:
+            return text
+        low, high = map(figures, self.data.interval)
+        return (
+            f"{text} The 90% interval is {low} to {high} gC/m², from assumed ranges of the "
+            "parameters."
+        )
+
+    def _trend(self) -> str:
+        carbon = self.totals.groupby("year")["stage_gc_m2"].sum()
+        if len(carbon) == 1:
+            return "One year class shows no trend."
+        line = trend(carbon)
+        finding = "There are too few years for a trend."
+        if line:
+            slope = f"{line.pct_per_year:+.1f}% a year, ± {line.margin_pct:.1f} at 90%"
+            direction = "rose" if line.pct_per_year > 0 else "fell"
+            is_clear = abs(line.pct_per_year) > max(line.margin_pct, 0.05)
+            finding = (
+                f"Food {direction} ({slope})."
+                if is_clear
+                else f"There is no clear trend ({slope})."
+            )
+        return (
+            f"{finding} The least was {figures(carbon.min())} gC/m² ({carbon.idxmin()}), and the "
+            f"most {figures(carbon.max())} ({carbon.idxmax()})."
+        )
+
+    def _leaders(self) -> str:
+        by_species = self.totals.groupby("species")["stage_gc_m2"].sum()
+        total = by_species.sum() or np.nan
+        season, season_share = peak_season(self.data)
+        prey = prey_table(self.data)["carbon_t"]
+        zones = self.data.zone_years.groupby(["index", "zone"])["total"].sum()
+        leaders = [
+            f"{self.names[by_species.idxmax()]} ate {by_species.max() / total:.0%} of the carbon."
+        ] * (len(by_species) > 1)
+        return " ".join(
+            [
+                *leaders,
+                f"The main season is {season} ({season_share:.0%}), the main prey "
+                f"{choice_label('PREY', prey.idxmax()).lower()} "
+                f"({prey.max() / (prey.sum() or np.nan):.0%}), and the main zone "
+                f"{zones.idxmax()[1]} ({zones.max() * 1e6 / self.data.sea.region_m2 / total:.0%}).",
+            ]
+        )
+
+    def _trust(self) -> str:
+        data = self.data
+        food = self.totals.groupby("species")["stage_gc_m2"].sum()
+        grades = {
+            key: [
+                stage.evidence.grade for stage in stages if stage.evidence and stage.age_days != 0
+            ]
+            for key, stages in data.graded_stages.items()
+        }
+        well_placed = [key for key, own in grades.items() if own and set(own) <= set(_WELL_PLACED)]
+        weak = [
+            in_sentence(self.names[key])
+            for key, own in grades.items()
+            if own and key not in well_placed
+        ]
+        sentences = []
+        if any(grades.values()):
+            share = food[well_placed].sum() / (food.sum() or np.nan)
+            sentences.append(
+                "The pattern is a long-term mean of surveys, which give good or fair evidence for "
+                f"the young fish that eat {share:.0%} of the food."
+            )
+            sentences += [f"They are weak, at some age, for {in_words(weak)}."] if weak else []
+        if data.uniform_species:
+            even = [in_sentence(self.names[key]) for key in data.uniform_species]
+            which = "All the fish" if len(even) == len(self.names) else f"The {in_words(even)}"
+            sentences.append(
+                f"{which} are spread evenly, so the map does not show where they really are."
+            )
+        sentences = sentences or ["The pattern is that of the grounds that were given."]
+        if count := len(self.log.warnings):
+            warnings = "the warning" if count == 1 else f"the {count} warnings"
+            sentences.append(f"Read {warnings}, under Limits, before quoting a figure.")
+        return " ".join(sentences)
+
+    def _main_figure(self, plots: MapPlots) -> None:
+        data = self.data
+        names = data.zone_years.groupby("index")["zone"].first()
+        zones = list(zip(names, data.zone_sums.shapes)) if len(names) <= FEW_ZONES else []
+        figure, (left, right) = new_figure(1, 2, 5.7, gridspec_kw={"width_ratios": [1.7, 1]})
+        plots.main_map(
+            left,
+            data.food,
+            "gC/m² per year class",
+            Marks(zones, data.is_filled, data.is_unsurveyed),
+        )
+        cohort_plots.food_by_year(right, self.totals, data.species)
+        notes = {
+            "White lines bound the zones.": zones,
+            _UNSURVEYED: data.is_unsurveyed.any(),
+            _FILLED: data.is_filled.any(),
+        }
+        self._figure(
+            figure,
+            f"{self.words.adjective} food consumption: where it is eaten, as a mean of "
+            f"{self.years}, and its total by year class and species. "
+            + " ".join(note for note, is_due in notes.items() if is_due),
+        )
