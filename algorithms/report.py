@@ -63,7 +63,7 @@ class Report(Algorithm):
         from ..core.formats.ogr_shapes import OgrOverlay
         from ..core.read.areas.polygons import read_land
         from ..core.report.document import report_page
-        from ..core.report.export import export_page
+        from ..core.report.export import export_page, left_over
         from ..core.runs.report_data import gather_report
         from .outputs.coastline import world_map
 
@@ -81,3 +81,8 @@ class Report(Algorithm):
             export_page(
                 page, partial(job.outputs.file, "OUTPUT_FOLDER"), job.feedback.check_cancelled
             )
+            if stale := left_over(page, job.outputs.path("OUTPUT_FOLDER")):
+                job.feedback.warn(
+                    f"OUTPUT_FOLDER also holds {', '.join(stale)}, from an earlier report. "
+                    "Delete them, or use an empty folder."
+                )

@@ -50,8 +50,8 @@ def report_page(data: ReportData, land: Shape, title: str, provenance: Provenanc
     sections: tuple[Callable[[], None], ...] = (
         partial(FirstPage(data, page, provenance).write, plots),
         body.species_and_prey,
-        partial(body.maps, plots),
         body.zones,
+        partial(body.maps, plots),
         partial(body.eggs, plots),
         body.limits,
         body.record,
@@ -83,7 +83,7 @@ class _Body(Sections):
             for key, row in means.iterrows()
         ]
         self.page.table(
-            f"Means of the year classes {self.years}.",
+            f"Each species, {self.mean_of}.",
             [
                 "Species",
                 "Egg time (days)",
@@ -121,7 +121,7 @@ class _Body(Sections):
         by_species = [(self.names[key], values) for key, values in data.food_by_species.items()]
         self._figure(
             plots.panel(by_species, "gC/m²", one_scale=False),
-            f"{self.words.adjective} food by species, mean of {self.years}. Each map has its own "
+            f"{self.words.adjective} food by species, {self.mean_of}. Each map has its own "
             f"scale.{caveat}",
         )
         if data.stage == "prerecruit":
@@ -148,7 +148,7 @@ class _Body(Sections):
             self.totals.groupby("year")["stage_gc_m2"].sum().mean() * self.data.sea.region_m2 / 1e6
         )
         self.page.table(
-            f"{self.words.adjective} food by zone, mean of {self.years}. Cells are split by their "
+            f"{self.words.adjective} food by zone, {self.mean_of}. Cells are split by their "
             "sea area in each zone.",
             [
                 "Zone",
@@ -175,7 +175,7 @@ class _Body(Sections):
         maps = [(self.names[key], values) for key, values in self.data.egg_days.items()]
         self._figure(
             plots.panel(maps, "days", one_scale=False),
-            f"Egg development time in the spawning season, mean of {self.years}, whether or not "
+            f"Egg development time in the spawning season, {self.mean_of}, whether or not "
             "the species spawns there. Each map has its own scale. White sea has no temperature.",
         )
 

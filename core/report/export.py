@@ -41,3 +41,14 @@ def export_page(
     path_for("captions.txt").write_text(
         "\n".join([page.title, *captions, ""]), encoding="utf-8-sig"
     )
+
+
+def left_over(page: Page, folder: Path) -> list[str]:
+    """The numbered files of a longer report, which this page's do not replace."""
+    counts = {"figure": len(page.figures), "table": len(page.tables)}
+    return sorted(
+        path.name
+        for kind, count in counts.items()
+        for path in folder.glob(f"{kind}_[0-9][0-9].*")
+        if int(path.name.partition(".")[0][-2:]) > count
+    )

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..builtin.choice_words import choice_label
 from ..builtin.resource_tables import plugin_version
+from ..builtin.subarea import subarea_4
 from ..runs.report_findings import peak_season, prey_table, trend
 from ..wording import in_sentence, in_words
 from . import cohort_plots
@@ -25,11 +26,15 @@ _FILLED = (
 )
 
 
+def _percent(share: float) -> str:
+    return "under 1%" if 0 < share < 0.005 else f"{share:.0%}"
+
+
 class FirstPage(Sections):
     def write(self, plots: MapPlots) -> None:
         page = self.page
         page.paragraph(
-            f"{self.data.sea.region.name}, year classes {self.years}. Made on {date.today()} with "
+            f"{self.data.sea.region.name}, {self.year_classes}. Made on {date.today()} with "
             f"Prerecruit {plugin_version()}, by the method of Heath (2007).",
             "subtitle",
         )
@@ -60,9 +65,12 @@ class FirstPage(Sections):
             f"gC/m² per year class {self.words.when}. That is {figures(annual['stage_t'])} tonnes "
             f"of wet food, over {figures(self.data.sea.region_m2 / 1e6)} km² of sea."
         )
+        if self.data.sea.region.name != subarea_4().name:
+            text += " All the fish that are counted are put in that sea, wherever they live."
         if self.data.interval is None:
             return text
-        low, high = map(figures, self.data.interval)
+        # A third figure would be noise of the draws.
+        low, high = (figures(end, 2) for end in self.data.interval)
         return (
             f"{text} The 90% interval is {low} to {high} gC/m², from assumed ranges of the "
             "parameters."
@@ -71,7 +79,7 @@ class FirstPage(Sections):
     def _trend(self) -> str:
         carbon = self.totals.groupby("year")["stage_gc_m2"].sum()
         if len(carbon) == 1:
-            return "One year class shows no trend."
+            return "A trend needs more than one year class."
         line = trend(carbon)
         finding = "There are too few years for a trend."
         if line:
@@ -94,18 +102,19 @@ class FirstPage(Sections):
         season, season_share = peak_season(self.data)
         prey = prey_table(self.data)["carbon_t"]
         zones = self.data.zone_years.groupby(["index", "zone"])["total"].sum()
-        leaders = [
-            f"{self.names[by_species.idxmax()]} ate {by_species.max() / total:.0%} of the carbon."
-        ] * (len(by_species) > 1)
-        return " ".join(
-            [
-                *leaders,
-                f"The main season is {season} ({season_share:.0%}), the main prey "
-                f"{choice_label('PREY', prey.idxmax()).lower()} "
-                f"({prey.max() / (prey.sum() or np.nan):.0%}), and the main zone "
-                f"{zones.idxmax()[1]} ({zones.max() * 1e6 / self.data.sea.region_m2 / total:.0%}).",
-            ]
-        )
+        leads = [
+            f"The main season is {season} ({_percent(season_share)})",
+            f"the main prey {choice_label('PREY', prey.idxmax()).lower()} "
+            f"({_percent(prey.max() / (prey.sum() or np.nan))})",
+        ]
+        if len(zones) > 1:
+            share = zones.max() * 1e6 / self.data.sea.region_m2 / total
+            leads.append(f"the main zone {zones.idxmax()[1]} ({_percent(share)})")
+        text = f"{in_words(leads)}."
+        if len(by_species) == 1:
+            return text
+        eater = self.names[by_species.idxmax()]
+        return f"{eater} ate {_percent(by_species.max() / total)} of the carbon. {text}"
 
     def _trust(self) -> str:
         data = self.data
@@ -115,6 +124,7 @@ class FirstPage(Sections):
                 stage.evidence.grade for stage in stages if stage.evidence and stage.age_days != 0
             ]
             for key, stages in data.graded_stages.items()
+            if key not in data.given_species
         }
         well_placed = [key for key, own in grades.items() if own and set(own) <= set(_WELL_PLACED)]
         weak = [
@@ -123,11 +133,17 @@ class FirstPage(Sections):
             if own and key not in well_placed
         ]
         sentences = []
+        if given := [in_sentence(self.names[key]) for key in data.given_species]:
+            sentences.append(
+                f"The grounds that were given place {in_words(given)}, and the map is no better "
+                "than they are."
+            )
         if any(grades.values()):
             share = food[well_placed].sum() / (food.sum() or np.nan)
             sentences.append(
-                "The pattern is a long-term mean of surveys, which give good or fair evidence for "
-                f"the young fish that eat {share:.0%} of the food."
+                f"The pattern{' of the others' * bool(given)} is a long-term mean of surveys, "
+                f"which give good or fair evidence for the young fish that eat {_percent(share)} "
+                "of the food."
             )
             sentences += [f"They are weak, at some age, for {in_words(weak)}."] if weak else []
         if data.uniform_species:
@@ -136,7 +152,6 @@ class FirstPage(Sections):
             sentences.append(
                 f"{which} are spread evenly, so the map does not show where they really are."
             )
-        sentences = sentences or ["The pattern is that of the grounds that were given."]
         if count := len(self.log.warnings):
             warnings = "the warning" if count == 1 else f"the {count} warnings"
             sentences.append(f"Read {warnings}, under Limits, before quoting a figure.")
@@ -146,7 +161,7 @@ class FirstPage(Sections):
         data = self.data
         names = data.zone_years.groupby("index")["zone"].first()
         zones = list(zip(names, data.zone_sums.shapes)) if len(names) <= FEW_ZONES else []
-        figure, (left, right) = new_figure(1, 2, 5.7, gridspec_kw={"width_ratios": [1.7, 1]})
+        figure, (left, right) = new_figure(1, 2, 6.2, gridspec_kw={"width_ratios": [1.7, 1]})
         plots.main_map(
             left,
             data.food,
@@ -161,7 +176,7 @@ class FirstPage(Sections):
         }
         self._figure(
             figure,
-            f"{self.words.adjective} food consumption: where it is eaten, as a mean of "
-            f"{self.years}, and its total by year class and species. "
+            f"{self.words.adjective} food consumption: where it is eaten ({self.mean_of}), "
+            "and its total by year class and species. "
             + " ".join(note for note, is_due in notes.items() if is_due),
         )

@@ -32,7 +32,10 @@ class Sections:
         self.log = provenance.feedback
         self.names = {species.key: species.name for species in data.species}
         self.words = STAGE_WORDS[data.stage]
-        self.years = spans(data.totals["year"])
+        is_one_year = data.totals["year"].nunique() == 1
+        years = spans(data.totals["year"])
+        self.year_classes = f"year class{'' if is_one_year else 'es'} {years}"
+        self.mean_of = self.year_classes if is_one_year else f"mean of {years}"
 
     def _printed(self, messages: list[str]) -> list[str]:
         return [for_print(message, self.names) for message in messages]

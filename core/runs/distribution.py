@@ -16,6 +16,7 @@ from ..space.coverage import area_m2
 from ..space.density import Density, DensitySharing, Shares, cell_means
 from ..space.sea import Sea
 from ..space.stages import Grounds, Stage
+from ..wording import in_words
 
 # Outlines of one sea differ a little along its coasts and edges.
 _MOST_BEYOND_SURVEYS = 0.02
@@ -173,6 +174,34 @@ class Placing:
         if len({*given, *uniform}) < len(self.eggs):
             sources.append("surveys")
         return "; ".join([*sources, *([f"uniform for {', '.join(uniform)}"] if uniform else [])])
+
+    @property
+    def given_species(self) -> list[str]:
+        """The keys of those with grounds of the user's own, at any stage."""
+        given = self._distribution
+        return [
+            key
+            for key in self.eggs
+            if given.spawning.eggs(key) or given.nursery.after_hatching(key)
+        ]
+
+    @property
+    def pattern_note(self) -> str:
+        """What the reader of a map must know about its pattern."""
+        given = self.given_species
+        even = [key for key in self.uniform_species if not self.later[key] and key not in given]
+        sentences = []
+        if len(given) + len(even) < len(self.eggs):
+            sentences.append(
+                "The pattern is a long-term mean of surveys, and is filled in where they have no "
+                "hauls."
+            )
+        if given:
+            sentences.append(f"Given grounds place {in_words(given)}.")
+        if even:
+            which = "All the fish" if len(even) == len(self.eggs) else f"The {in_words(even)}"
+            sentences.append(f"{which} are spread evenly, which is not where they really are.")
+        return " ".join(sentences)
 
     def graded_stages(self, key: str, last_day: int = 0) -> list[Stage]:
         """The survey surfaces that place that species from spawning up to that day."""

@@ -93,6 +93,7 @@ class ConsumptionRun:
                 "spawning": placing.spawning_note,
                 "distribution": placing.name,
                 "stage": options.stage,
+                "pattern": placing.pattern_note,
                 **({"evidence": evidence} if evidence else {}),
             },
         )

@@ -49,6 +49,8 @@ class ReportData:
     growth_fits: dict[str, GrowthFit]
     # Those with no grounds at any stage.
     uniform_species: Sequence[str]
+    # Those with grounds of the user's own.
+    given_species: Sequence[str]
     # Of life: prerecruit, first_year or larval.
     stage: str
     graded_stages: dict[str, list[Stage]]
@@ -117,6 +119,7 @@ def gather_report(
         zone_sums=sums,
         growth_fits=_growth_fits(study, feedback),
         uniform_species=[key for key in gridded.placing.uniform_species if not later[key]],
+        given_species=gridded.placing.given_species,
         stage=run.options.stage,
         graded_stages={
             key: gridded.placing.graded_stages(key, days) for key, days in run.last_days.items()
