@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from qgis import utils
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
+    QgsDatumTransform,
     QgsProcessingLayerPostProcessorInterface,
     QgsRasterLayer,
     QgsRectangle,
@@ -48,11 +50,24 @@ class OnLoad(QgsProcessingLayerPostProcessorInterface):
                 # QGIS gives an empty project its first layer's CRS a moment later.
                 _fit_projection(project, layer)
                 QTimer.singleShot(100, lambda: _fit_projection(project, layer))
+            if self._is_first_map():
+                # After the slider's panel has taken its room.
+                QTimer.singleShot(300, lambda: _zoom_to(layer))
         if self._style and self._style.periods and layer.temporalProperties().isActive():
             time_slider.fit_to(self._style.periods)
             if utils.iface:
                 time_slider.follow()
         layer.triggerRepaint()
+
+    def _is_first_map(self) -> bool:
+        return not any(
+            node.isVisible()
+            and node.layer()
+            and node.layer().isSpatial()
+            and not node.customProperty(_COASTLINE)
+            and node.parent().customProperty(_RUN) != self._placement.run_id
+            for node in self._project.layerTreeRoot().findLayers()
+        )
 
     def _put_in_group(self, layer: Any) -> None:
         placement = self._placement
@@ -90,20 +105,30 @@ def _add_coastline(project: Any) -> None:
         root.insertLayer(0, land).setCustomProperty(_COASTLINE, True)
 
 
+def _choose_transformations(project: Any, sources: Iterable[Any], target: Any) -> None:
+    """QGIS would stop to ask, though they differ by about a metre."""
+    context = project.transformContext()
+    for source in sources:
+        known = [own for own in QgsDatumTransform.operations(source, target) if own.isAvailable]
+        if known and not context.hasTransform(source, target):
+            context.addCoordinateOperation(source, target, known[0].proj)
+    project.setTransformContext(context)
+
+
 def _fit_projection(project: Any, layer: Any) -> None:
     if sip.isdeleted(layer) or not layer.crs().isValid():
         return
-
-    def extent_in(crs: Any) -> Any:
-        return QgsCoordinateTransform(layer.crs(), crs, project).transformBoundingBox(
-            layer.extent()
-        )
-
     crs = layer.crs()
-    if crs.isGeographic() and _EUROPE.contains(extent_in(_WGS84)):
+    extent_deg = QgsCoordinateTransform(crs, _WGS84, project).transformBoundingBox(layer.extent())
+    if crs.isGeographic() and _EUROPE.contains(extent_deg):
         crs = QgsCoordinateReferenceSystem(_EUROPE_EQUAL_AREA)
+        _choose_transformations(project, (layer.crs(), _WGS84), crs)
     project.setCrs(crs)
-    canvas = utils.iface.mapCanvas()
-    canvas.setDestinationCrs(crs)
-    canvas.setExtent(extent_in(crs))
-    canvas.refresh()
+    utils.iface.mapCanvas().setDestinationCrs(crs)
+
+
+def _zoom_to(layer: Any) -> None:
+    if not sip.isdeleted(layer):
+        canvas = utils.iface.mapCanvas()
+        canvas.setExtent(canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent()))
+        canvas.refresh()

@@ -17,7 +17,7 @@ from qgis.core import (
     QgsTemporalNavigationObject,
     QgsUnitTypes,
 )
-from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime, QTimer
 from qgis.PyQt.QtWidgets import QDockWidget
 
 from . import versions
@@ -52,24 +52,36 @@ def fit_to(periods: Sequence[Period]) -> None:
     if controller.navigationMode() == modes.Animated:
         now = controller.dateTimeRangeForFrameNumber(controller.currentFrameNumber()).begin()
         shown = next((p for p in periods if time_range(p.start, p.end).contains(now)), shown)
+    _set_frames(controller, periods, shown)
+    for panel in utils.iface.mainWindow().findChildren(QDockWidget, "Temporal Controller"):
+        panel.show()
+        # The panel answers a first temporal layer by setting the range to that layer's one band.
+        QTimer.singleShot(0, lambda: _set_frames(controller, periods, shown))
+
+
+def _set_frames(controller: Any, periods: Sequence[Period], shown: Period) -> None:
     is_monthly = any((b.start - a.start).days < 365 for a, b in zip(periods, periods[1:]))
     is_monthly |= len(periods) == 1 and (shown.end - shown.start).days < 32
     units = QgsUnitTypes.TemporalUnit
     start = periods[0].start
-    controller.setNavigationMode(modes.Animated)
+    controller.setNavigationMode(QgsTemporalNavigationObject.NavigationMode.Animated)
     controller.setTemporalExtents(time_range(start, periods[-1].end))
     controller.setFrameDuration(
         QgsInterval(1, units.TemporalMonths if is_monthly else units.TemporalYears)
     )
     months = (shown.start.year - start.year) * 12 + shown.start.month - start.month
     controller.setCurrentFrameNumber(months if is_monthly else months // 12)
-    for panel in utils.iface.mainWindow().findChildren(QDockWidget, "Temporal Controller"):
-        panel.show()
 
 
 def keep_periods(layer: Any, periods: Sequence[Period]) -> None:
     bands = [[period.name, period.start, period.end] for period in periods]
     layer.setCustomProperty(_BANDS, json.dumps(bands, default=str))
+
+
+def _overlap(period: QgsDateTimeRange, frame: QgsDateTimeRange) -> bool:
+    """QGIS 3.22's own test also counts the period that begins as the frame ends."""
+    has_begun = period.begin() < frame.end() or period.begin() <= frame.begin()
+    return bool(has_begun and frame.begin() < period.end())
 
 
 def follow() -> None:
@@ -94,7 +106,7 @@ def follow() -> None:
         index = renderer.usesBands()[0] - 1
         label = bands[index][0]
         if settings.isTemporal() and layer.temporalProperties().isActive():
-            shown = [i for i, own in enumerate(ranges) if own.overlaps(settings.temporalRange())]
+            shown = [i for i, own in enumerate(ranges) if _overlap(own, settings.temporalRange())]
             label = bands[shown[-1]][0] if shown else "No data for this period"
             if shown and shown[-1] != index:
                 versions.set_band(layer, ranges, shown[-1] + 1)
