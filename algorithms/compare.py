@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from .framework import declare as p
@@ -10,6 +11,7 @@ from .inputs import map_input
 
 if TYPE_CHECKING:
     from .framework.job import Job
+    from .outputs.run_outputs import MapOutput
 
 _STATISTICS = {"OUTPUT": "difference", "OUTPUT_PERCENT": "change", "OUTPUT_TREND": "trend"}
 
@@ -63,6 +65,7 @@ class Compare(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
+        from ..core.formats.map_tags import joined_credits
         from ..core.runs.comparison import Comparison
 
         baseline = map_input.read(job, "BASELINE")
@@ -70,10 +73,15 @@ class Compare(Algorithm):
         comparison = Comparison(
             baseline, other, job.text("BASELINE_PERIOD"), job.text("OTHER_PERIOD"), job.feedback
         )
+        credits = joined_credits([getattr(own, "credits", {}) for own in (baseline, other)])
+
+        def raster_of(name: str, statistic: str) -> MapOutput | None:
+            info = comparison.info(statistic)
+            info = replace(info, attributes={**info.attributes, **credits})
+            return job.outputs.raster(name, baseline.grid, info, baseline.region)
+
         difference, percent, trend = (
-            job.outputs.raster(name, baseline.grid, comparison.info(statistic), baseline.region)
-            if job.outputs.wanted(name)
-            else None
+            raster_of(name, statistic) if job.outputs.wanted(name) else None
             for name, statistic in _STATISTICS.items()
         )
         if trend:

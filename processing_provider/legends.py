@@ -109,7 +109,7 @@ class Legend:
         ]
         if len(leap) > 1 and high > 59:
             classes[-1] = classes[-1]._replace(
-                label=f"{classes[-1].label} (from March, a day earlier in leap years)"
+                label=f"{classes[-1].label} (in leap years, all from March are a day earlier)"
             )
         return classes
 

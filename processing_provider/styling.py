@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -24,6 +25,7 @@ from .refreshing import Refresher
 
 if TYPE_CHECKING:
     from ..algorithms.outputs.presenter import LayerDescription, Placement, Style
+    from ..core.runs.maps import MapInfo
 
 
 class SavedStyle:
@@ -120,6 +122,21 @@ class LayerStyles:
         time.setIsActive(True)
 
 
+def _main_caveat(info: MapInfo, warnings: list[str]) -> str:
+    """For the reader of a page, and so without the remedies that follow a warning's cause."""
+    of_zones = info.quantity.zone_caveat if info.quantity.is_by_zone else ""
+    pattern = info.attributes.get("pattern", "")
+    others = [
+        warning
+        for warning in (*info.attributes.get("caveat", "").splitlines(), *warnings)
+        if not (warning == of_zones or (pattern and "spread evenly" in warning))
+    ]
+    cause = re.split(r"(?<=\.) ", others[0])[0] if others else ""
+    first_of_zones = of_zones.partition(", and may")[0].rstrip(".")
+    sentences = [first_of_zones and f"{first_of_zones}.", pattern, cause]
+    return " ".join(for_print(sentence, {}) for sentence in sentences if sentence)
+
+
 def _keywords(description: LayerDescription) -> dict[str, list[str]]:
     """What the atlas prints about a layer."""
     info = description.info
@@ -128,15 +145,17 @@ def _keywords(description: LayerDescription) -> dict[str, list[str]]:
         return {"scenario": [description.scenario]}
     quantity = info.quantity
     names = {species.key: species.name for species in builtin_species().values()}
-    caveats = [*info.attributes.get("caveat", "").splitlines(), *provenance.feedback.warnings]
     sources = info.attributes.get("sources") or provenance.sources_line
     return {
         "scenario": [description.scenario],
         "species": list(quantity.subject.species),
         "period": [quantity.period],
-        "legend": [f"{quantity.measure.noun.capitalize()}, {quantity.unit}"],
+        "legend": [quantity.legend_heading],
+        "unit": [quantity.unit],
+        "quantity": [quantity.key],
+        "subject": [quantity.plain_title],
         "sources": [sources],
-        "caveat": [for_print(caveat, names) for caveat in caveats[:1]],
+        "caveat": [for_print(_main_caveat(info, provenance.feedback.warnings), names)],
     }
 
 

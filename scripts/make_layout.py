@@ -115,7 +115,7 @@ def main() -> None:
     map_item = add_map(layout)
     legend = place(layout, QgsLayoutItemLegend(layout), "legend", 18, 232, 177, 32)
     legend.setLinkedMap(map_item)
-    legend.setColumnCount(3)
+    legend.setColumnCount(4)
     legend.setStyleFont(QgsLegendStyle.Style.Title, QFont(_FONT, 10, QFont.Weight.Bold))
     legend.setSplitLayer(True)
     legend.setStyleFont(QgsLegendStyle.Style.SymbolLabel, QFont(_FONT, 8))

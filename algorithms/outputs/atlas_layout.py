@@ -26,7 +26,14 @@ from ...core.errors import InputError
 from ...core.feedback import Feedback
 from ...core.read.tables.sheet import split_source
 from ..framework.given_layers import close_layer
-from .atlas_page import beyond_region, keyword, label_zones, page_texts
+from .atlas_page import (
+    beyond_region,
+    draw_small_zones_last,
+    keyword,
+    label_zones,
+    page_texts,
+    shorten_legend,
+)
 from .coastline import land_layer
 
 _WGS84 = QgsCoordinateReferenceSystem("EPSG:4326")
@@ -57,8 +64,11 @@ def _fill(layout: QgsPrintLayout, layer: QgsVectorLayer, template: str, title: s
     above = [own for own in (land_layer(), None if is_zones else beyond_region(layer)) if own]
     project.addMapLayers(above)
     layers = [*above, layer]
+    if is_zones:
+        draw_small_zones_last(layer)
     if is_zones and not layer.labelsEnabled():
         label_zones(layer)
+    shorten_legend(layer)
     _load_template(
         layout, Path(template) if template else RESOURCES / "layouts" / "period_atlas.qpt"
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from qgis.core import (
     QgsFeature,
+    QgsFeatureRequest,
     QgsFillSymbol,
     QgsGeometry,
     QgsPalLayerSettings,
@@ -29,6 +30,8 @@ _PERIODS = {
 # Three figures, in the user's locale.
 _ZONE_LABEL = """"zone" || '\\n' || coalesce(format_number("value",
     min(6, max(0, 2 - floor(coalesce(log10(abs("value")), 2))))), '–')"""
+_DATE_LABEL = """"zone" || '\\n' || coalesce(format_date(make_date(year("start"), 1, 1)
+    + make_interval(days:=floor("value") - 1), 'd MMM'), '–')"""
 _OUTLINE_STEP_DEG = 0.1
 
 
@@ -43,6 +46,8 @@ def page_texts(layer: QgsVectorLayer, title: str) -> dict[str, str]:
     scenario = keyword(layer, "scenario")
     caveat = keyword(layer, "caveat")
     subject = [
+        # A title of the user's own hides the prey, the stage and any statistic.
+        title and keyword(layer, "subject") and f"{keyword(layer, 'subject')}.",
         species and f"Species: {species}.",
         _PERIODS.get(keyword(layer, "period"), ""),
         scenario and f"Scenario: {scenario}.",
@@ -76,6 +81,21 @@ def beyond_region(layer: QgsVectorLayer) -> QgsVectorLayer | None:
     return mask
 
 
+def shorten_legend(layer: QgsVectorLayer) -> None:
+    """Its heading has the unit, which in every class would run off the page."""
+    renderer = layer.renderer()
+    if renderer.type() == "graduatedSymbol" and (unit := keyword(layer, "unit")):
+        for index, own in enumerate(renderer.ranges()):
+            renderer.updateRangeLabel(index, own.label().replace(f" {unit}", ""))
+
+
+def draw_small_zones_last(layer: QgsVectorLayer) -> None:
+    """A zone within another would otherwise show in that one's colour."""
+    largest_first = QgsFeatureRequest.OrderByClause("area($geometry)", False)
+    layer.renderer().setOrderBy(QgsFeatureRequest.OrderBy([largest_first]))
+    layer.renderer().setOrderByEnabled(True)
+
+
 def label_zones(layer: QgsVectorLayer) -> None:
     text = QgsTextFormat.fromQFont(QFont("Arial", 9))
     # A halo comes out ragged where the PDF keeps its text as text.
@@ -85,7 +105,7 @@ def label_zones(layer: QgsVectorLayer) -> None:
     card.setSize(QSizeF(0.7, 0.3))
     text.setBackground(card)
     settings = QgsPalLayerSettings()
-    settings.fieldName = _ZONE_LABEL
+    settings.fieldName = _DATE_LABEL if keyword(layer, "quantity") == "hatch_day" else _ZONE_LABEL
     settings.isExpression = True
     settings.centroidInside = True
     settings.setFormat(text)

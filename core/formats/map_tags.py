@@ -154,7 +154,16 @@ def read_info(
 def read_credits(tags: Mapping[str, Any]) -> dict[str, str]:
     """A map's sources and its main warning, for what is made from it."""
     caveat = "".join(json.loads(tag(tags, "warnings", "[]"))[:1])
-    return {"sources": tag(tags, "sources"), "caveat": caveat}
+    own = {"sources": tag(tags, "sources"), "caveat": caveat}
+    return {name: text or read_attributes(tags).get(name, "") for name, text in own.items()}
+
+
+def joined_credits(all_credits: list[Mapping[str, str]]) -> dict[str, str]:
+    """Those of several maps, with nothing said twice."""
+    return {
+        name: joiner.join(dict.fromkeys(own[name] for own in all_credits if own.get(name)))
+        for name, joiner in (("sources", " "), ("caveat", "\n"))
+    }
 
 
 def read_attributes(tags: Mapping[str, Any]) -> dict[str, str]:

@@ -170,6 +170,12 @@ class Quantity:
         return title
 
     @property
+    def legend_heading(self) -> str:
+        """As in 'Consumption, difference, gC/m² per year'."""
+        statistics = (_STATISTIC_NAMES[statistic] for statistic in self.statistics)
+        return ", ".join([_capitalised(self.measure.noun), *statistics, self.unit])
+
+    @property
     def title(self) -> str:
         """What it is, with any scenario but without its unit."""
         return with_scenario(self.plain_title, self.scenario)

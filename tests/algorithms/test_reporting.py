@@ -243,6 +243,26 @@ def test_page_one_and_the_files_for_a_document(run, small, tmp_path):
     assert means["Cod"] == pytest.approx(by_species["cod"] / 8, rel=1e-5)
 
 
+def test_page_one_owns_up_to_given_grounds_and_a_smaller_sea(run, small, tmp_path):
+    folder = tmp_path / "parts"
+    folder.mkdir()
+    (folder / "table_19.csv").write_text("old")
+    result = run(
+        "report",
+        small,
+        DISTRIBUTION="surveys",
+        LAST_YEAR=2003,
+        REGION=write_features(tmp_path / "sea.geojson", (box(1, 54, 6, 57), {})),
+        NURSERY=write_features(tmp_path / "n.geojson", (box(2, 55, 3, 56), {"species": "cod"})),
+        OUTPUT_FOLDER=folder,
+    )
+    page_one = Path(result["OUTPUT"]).read_text(encoding="utf-8").partition("<figure")[0]
+    for words in ("given place cod,", "pattern of the others", "put in that sea", "class 2003."):
+        assert words in page_one
+    assert "main zone" not in page_one
+    assert "table_19.csv, from an earlier report" in result.warnings
+
+
 def test_a_report_on_one_year_of_a_summary_assessment(run, small, tmp_path):
     rows = [
         ["species", "year", "ssb_t", "recruits_thousands", "recruit_age"],
@@ -298,13 +318,22 @@ def test_an_atlas_page_says_what_it_shows(run, small, tmp_path):
         assert words in text
 
 
+def test_an_atlas_of_a_difference_keeps_its_meaning_under_another_title(run, small, tmp_path):
+    inputs = {**small, "LAST_YEAR": 2003, "PREY": "fish", "DISTRIBUTION": "uniform"}
+    base, warm = (run("consumption", inputs, TEMPERATURE_OFFSET=by)["OUTPUT"] for by in (0, 2))
+    change = run("compare", BASELINE=base, OTHER=warm)["OUTPUT"]
+    zones = run("zonalsummary", INPUT=change, OUTPUT=tmp_path / "zones.gpkg")["OUTPUT"]
+    pdf = run("atlas", INPUT=zones, TITLE="Mine")["OUTPUT"]
+    text = " ".join(subprocess.check_output(["pdftotext", pdf, "-"], text=True).split())
+    for words in ("of fish", "Consumption, difference, gC", "spread evenly", "_assessments.csv"):
+        assert words in text
+
+
 def test_the_atlas_takes_the_saved_style_of_a_file_that_processing_opened(run, small, tmp_path):
     path = run("consumption", small, OUTPUT_CELLS=tmp_path / "cells.gpkg")["OUTPUT_CELLS"]
     bare = QgsVectorLayer(path, "cells", "ogr", QgsVectorLayer.LayerOptions(False))
     pdf = run("atlas", INPUT=bare)["OUTPUT"]
-    assert re.search(
-        r"\d to [\d.]+ gC/m²", subprocess.check_output(["pdftotext", pdf, "-"], text=True)
-    )
+    assert re.search(r"\d to [\d.]+", subprocess.check_output(["pdftotext", pdf, "-"], text=True))
 
 
 def test_the_atlas_refuses_a_layer_with_no_style(run, small, tmp_path):
