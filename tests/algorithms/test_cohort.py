@@ -244,3 +244,19 @@ def test_a_summary_assessment(run, at_7c):
     assert table.eggs.iloc[0] == pytest.approx(1e9 * 0.5 * 303_782)
     assert table[["postrecruit_t", "prerecruit_share"]].isna().all(axis=None)
     assert "saithe: recruits are counted on day 1001" in result.warnings
+
+
+def test_filled_maturity_is_named_though_the_ogive_gives_under_one(run, at_7c):
+    saithe = [
+        ["saithe", year, age, 2e5, age / 2, 0.5] for year in (2003, 2004) for age in range(1, 8)
+    ]
+    saithe[4][5] = ""
+    assert "lacks maturity in 2003" in run("cohort", at_7c(saithe)).warnings
+
+
+def test_a_growth_curve_needs_three_ages(run, at_7c):
+    def up_to(age):
+        return at_7c([row for row in tidy_rows() if row[2] <= age])["ASSESSMENT"]
+
+    assert run("fitgrowth", ASSESSMENT=up_to(3)).table().linf_cm[0] > 0
+    assert "needs 3" in run.refusal("fitgrowth", ASSESSMENT=up_to(2))

@@ -101,3 +101,10 @@ def test_growth_fit_recovers_its_parameters(linf_cm, k_per_year):
     assert (fit.linf_cm, fit.k_per_year, fit.r2) == pytest.approx(
         (linf_cm, k_per_year, 1), rel=1e-5
     )
+
+
+def test_the_corrected_r2_allows_for_two_parameters():
+    lengths_cm = np.array([20.0, 45, 50, 75, 80])
+    fit = growth.fit_growth(np.arange(1.0, 6), lengths_cm, 0.3)
+    residuals = lengths_cm - growth.length_cm(np.arange(1.0, 6), 0.3, fit.linf_cm, fit.k_per_year)
+    assert fit.adjusted_r2 == pytest.approx(1 - (residuals**2).sum() / 3 / lengths_cm.var(ddof=1))

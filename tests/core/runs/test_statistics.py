@@ -138,6 +138,18 @@ def test_species_draw_their_recruits_apart_but_share_their_efficiency():
     assert width_of_sum_over_summed_widths(growth_efficiency=(0.5, 2)) == pytest.approx(1)
 
 
+def test_the_median_draw_and_each_species_mean_over_the_years():
+    ranges = {name: (0, 0) if name == "temperature" else (1, 1) for name in FACTORS}
+    ranges["growth_efficiency"] = (0.01, 100)
+    cohorts = gridded(study(["cod", "sole"]), REGION, THREE_CELLS, 7)
+    table = MonteCarlo(cohorts, ranges, 2000, 1, 90, "published").run(False).intervals
+    by_year = table.dropna(subset=["year"]).groupby("species")
+    means = table[table.year.isna()].set_index("species")
+    assert means.median_t.to_dict() == pytest.approx(by_year.median_t.mean().to_dict())
+    # One percentile on would be 10% more.
+    np.testing.assert_allclose(table.median_t, table.prerecruit_t, rtol=0.03)
+
+
 def test_the_budget_splits_prey_by_carbon():
     no_prey = {f"{prey}_t": 0.0 for prey in PREY_GROUPS}
     common = {"year": 2000, "prerecruit_t": 100.0, "first_year_t": 100.0, "postrecruit_t": 400.0}

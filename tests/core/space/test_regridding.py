@@ -136,3 +136,9 @@ def test_a_region_drawn_on_a_projected_grid_gets_only_its_own_cells():
 def test_a_true_strip_of_sea_stays():
     region = Region("box", Shape.box(Bounds(1, 55, 2.0005, 56)))
     assert len(Sea.on_grid(region, Grid.regular(0, 57, 1, 1, (3, 3)), "").cells) == 2
+
+
+def test_the_ground_length_of_a_grids_units():
+    assert Grid.regular(0, 61, 1, 1, (2, 2)).metres_per_unit() == pytest.approx(
+        (55_600, 111_200), rel=2e-3
+    )
