@@ -6,7 +6,13 @@ import pytest
 import prerecruit
 
 # As docs/python.md says, these find or date files, which xarray has done already.
-ONLY_FOR_FILES = {"TEMPERATURE_PATTERN", "BOTTOM_PATTERN", "START_MONTH", "INPUT"}
+ONLY_IN_THE_TOOLBOX = {
+    "SELECTED_GROUNDS_ONLY",
+    "TEMPERATURE_PATTERN",
+    "BOTTOM_PATTERN",
+    "START_MONTH",
+    "INPUT",
+}
 
 
 @pytest.mark.parametrize(
@@ -21,7 +27,7 @@ ONLY_FOR_FILES = {"TEMPERATURE_PATTERN", "BOTTOM_PATTERN", "START_MONTH", "INPUT
 def test_every_parameter_of_the_toolbox_is_a_keyword(qgis_process, algorithm, function):
     arguments = qgis_process("help", f"prerecruit:{algorithm}").partition("\nOutputs")[0]
     names = set(re.findall(r"^([A-Z_]+): ", arguments, re.MULTILINE))
-    wanted = {name.lower() for name in names - ONLY_FOR_FILES if not name.startswith("OUTPUT")}
+    wanted = {name.lower() for name in names - ONLY_IN_THE_TOOLBOX if not name.startswith("OUTPUT")}
     assert len(wanted) >= 4
     assert wanted <= set(inspect.signature(getattr(prerecruit, function)).parameters)
 
