@@ -43,7 +43,7 @@ class OnLoad(QgsProcessingLayerPostProcessorInterface):
         project = self._project
         if self._style:
             self._style.apply(layer)
-        self._put_in_group(layer)
+        self._put_in_group(layer, len(context.layersToLoadOnCompletion()))
         if layer.isSpatial() and utils.iface:
             _add_coastline(project)
             if self._was_empty:
@@ -69,7 +69,7 @@ class OnLoad(QgsProcessingLayerPostProcessorInterface):
             for node in self._project.layerTreeRoot().findLayers()
         )
 
-    def _put_in_group(self, layer: Any) -> None:
+    def _put_in_group(self, layer: Any, loaded_count: int) -> None:
         placement = self._placement
         node = self._project.layerTreeRoot().findLayer(layer)
         if node is None:
@@ -79,8 +79,9 @@ class OnLoad(QgsProcessingLayerPostProcessorInterface):
             (g for g in root.findGroups() if g.customProperty(_RUN) == placement.run_id), None
         )
         if group is None:
-            # QGIS may have put the new layer itself above the coastline.
-            is_coast = [bool(child.customProperty(_COASTLINE)) for child in root.children()[:2]]
+            # QGIS may have put the new layers themselves above the coastline.
+            top = root.children()[: loaded_count + 1]
+            is_coast = [bool(child.customProperty(_COASTLINE)) for child in top]
             below_coast = is_coast.index(True) + 1 if any(is_coast) else 0
             group = root.insertGroup(below_coast, placement.group)
             group.setCustomProperty(_RUN, placement.run_id)

@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+import unicodedata
 import zipfile
 from pathlib import Path
 
@@ -15,6 +16,12 @@ from qgis.core import QgsVectorLayer
 from support.files import box, write_features, write_geotiff, write_rows, write_temperature
 
 HOSTILE = "=1+1 <script>alert(1)</script> [% 6*7 %] $x^$"
+
+
+def words_of(pdf):
+    """Without ligatures, and with ² as 2."""
+    text = subprocess.check_output(["pdftotext", pdf, "-"], text=True)
+    return " ".join(unicodedata.normalize("NFKC", text).split())
 
 
 @pytest.mark.parametrize("zone_set", ["divisions", "ices_rectangles"])
@@ -305,7 +312,7 @@ def test_an_atlas_page_says_what_it_shows(run, small, tmp_path):
     food = run("consumption", small, LAST_YEAR=2003, TEMPERATURE_OFFSET=2)
     zones = run("zonalsummary", INPUT=food["OUTPUT"], OUTPUT=tmp_path / "zones.gpkg")
     pdf = run("atlas", INPUT=zones["OUTPUT"])["OUTPUT"]
-    text = " ".join(subprocess.check_output(["pdftotext", pdf, "-"], text=True).split())
+    text = words_of(pdf)
     for words in (
         "Species: Herring, Cod",
         "one year's spawning",
@@ -324,7 +331,7 @@ def test_an_atlas_of_a_difference_keeps_its_meaning_under_another_title(run, sma
     change = run("compare", BASELINE=base, OTHER=warm)["OUTPUT"]
     zones = run("zonalsummary", INPUT=change, OUTPUT=tmp_path / "zones.gpkg")["OUTPUT"]
     pdf = run("atlas", INPUT=zones, TITLE="Mine")["OUTPUT"]
-    text = " ".join(subprocess.check_output(["pdftotext", pdf, "-"], text=True).split())
+    text = words_of(pdf)
     for words in ("of fish", "Consumption, difference, gC", "spread evenly", "_assessments.csv"):
         assert words in text
 

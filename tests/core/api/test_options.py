@@ -5,7 +5,7 @@ import pytest
 
 import prerecruit
 
-# As docs/python.md says, these find or date files, which xarray has done already.
+# As docs/python.md says, these pick features, or find or date files, which is done already.
 ONLY_IN_THE_TOOLBOX = {
     "SELECTED_GROUNDS_ONLY",
     "TEMPERATURE_PATTERN",
