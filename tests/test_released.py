@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import record_release
-from qgis.core import QgsProcessingModelAlgorithm
+from qgis.core import QgsGeometry, QgsProcessingModelAlgorithm
 from qgis_session import ROOT
 
 from support.running import Raster, read_table
@@ -88,6 +88,10 @@ def test_a_script_gets_the_same_columns_and_numbers(
         else:
             now, was = (read_table(folder / file_name) for folder in (tmp_path, stored))
             assert [column for column in now if column in was] == list(was)
+            # Newer GEOS starts a ring at another vertex.
+            for wkts in set(zip(was.pop("WKT"), now["WKT"])) if "WKT" in was else ():
+                before, after = map(QgsGeometry.fromWkt, wkts)
+                assert before.symDifference(after).area() < 1e-9 * before.area()
             pd.testing.assert_frame_equal(now[list(was)], was, rtol=1e-6)
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from qgis.core import QgsProcessingModelAlgorithm
+from qgis.PyQt import sip
 
 from prerecruit.core.builtin.resource_tables import RESOURCES
 from support.files import field, write_temperature
@@ -123,6 +124,8 @@ def test_the_batch_file_through_the_batch_dialog(
         for wrapper in row
         if wrapper and wrapper.parameterDefinition().name() == "SPECIES"
     ]
+    # Left alive, it would answer the project's closing after the canvas has gone.
+    sip.delete(dialog)
     assert len(species) == 10
     total = sum(run("consumption", small, SPECIES=fish).raster().values for fish in species)
     np.testing.assert_allclose(
