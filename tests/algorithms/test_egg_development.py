@@ -154,3 +154,16 @@ def test_every_day_of_a_cold_snap_is_checked(run, tmp_path, snap_c, warning, sta
     assert set(result.table("OUTPUT_CELLS").status) == {status}
     before = run("eggdevelopment", inputs, SPECIES="sandeel", SPAWNING_DATE="01-01")
     assert warning not in before.warnings
+
+
+def test_a_file_with_temperatures_only_beyond_the_region_is_refused(run, cod):
+    values = np.full_like(field(), np.nan)
+    values[:, 0, 0] = 7
+    assert "sea.nc has no" in run.refusal("eggdevelopment", cod(values))
+
+
+def test_the_log_of_an_egg_map_grades_only_the_eggs(run, cod):
+    notes = run("eggdevelopment", cod(), DISTRIBUTION="surveys").log.notes
+    assert [note.partition(":")[0] for note in notes if note.startswith("Where")] == [
+        "Where cod are, eggs"
+    ]

@@ -153,3 +153,8 @@ def test_means_agree_with_the_expected_table_3(shared):
         )
         near_paper += abs(ours["survival_pct"] - float(row.paper_survival_pct.lstrip("<"))) < 5.5
     assert (len(table), near_paper) == (17, 15)
+
+
+@pytest.mark.parametrize("spread", [Truncated(5, 0, 1, 9), Truncated(5, 2, 5, 5)])
+def test_a_spread_with_no_width_has_one_value(spread):
+    assert encounters.quantiles(spread, 3).tolist() == [5, 5, 5]
