@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..read.tables.table import FORMULA_START
+from ..read.tables.table import kept_as_text
 from .figures import save
 from .page import Page, Share
 
@@ -18,7 +18,7 @@ def _cell(value: Any) -> Any:
         return (
             "" if math.isnan(value) else f"{value * (100 if isinstance(value, Share) else 1):.6g}"
         )
-    return f"'{value}" if isinstance(value, str) and FORMULA_START.match(value) else value
+    return kept_as_text(value) if isinstance(value, str) else value
 
 
 def export_page(

@@ -16,7 +16,7 @@ from osgeo import gdal, ogr
 from ..errors import InputError
 from ..feedback import Feedback
 from ..formats.gdal_calls import gdal_errors, spatial_reference
-from ..read.tables.table import FORMULA_START
+from ..read.tables.table import kept_as_text
 from ..space.grid import Grid
 
 DRIVERS = {
@@ -86,7 +86,7 @@ class VectorWriter:
     def _text(self, value: Any) -> str:
         """A spreadsheet would run a CSV cell such as =A1. The other formats type their cells."""
         text = str(value)
-        return f"'{text}" if self._driver == "CSV" and FORMULA_START.match(text) else text
+        return kept_as_text(text) if self._driver == "CSV" else text
 
     def _create(self, frame: pd.DataFrame, geometry_wkb: bytes | None) -> None:
         self._dataset = gdal.GetDriverByName(self._driver).Create(

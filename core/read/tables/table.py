@@ -18,7 +18,7 @@ SPECIES_COLUMNS = ("species", "species_name", "stock", "fishstock", "stock_key_l
 YEAR_COLUMNS = ("year", "years", "yr")
 _HEADER_SEARCH_ROWS = 100
 # Cells that a spreadsheet would run as a formula are written with an apostrophe before them.
-FORMULA_START = re.compile(r"[=+\-@\t\r]")
+_FORMULA_START = re.compile(r"[=+\-@\t\r]")
 
 
 def header_key(header: str) -> str:
@@ -151,8 +151,13 @@ class Table:
         return years
 
 
+def kept_as_text(text: str) -> str:
+    """For a CSV file: with an apostrophe, if a spreadsheet would run it as a formula."""
+    return f"'{text}" if _FORMULA_START.match(text) else text
+
+
 def _unguarded(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and FORMULA_START.match(cell, 1) else cell
+    return cell[1:] if cell.startswith("'") and _FORMULA_START.match(cell, 1) else cell
 
 
 def find_table(sheet: Sheet, is_header: Callable[[list[str]], bool]) -> Table | None:
