@@ -71,10 +71,10 @@ class OnLoad(QgsProcessingLayerPostProcessorInterface):
 
     def _put_in_group(self, layer: Any, loaded_count: int) -> None:
         placement = self._placement
-        node = self._project.layerTreeRoot().findLayer(layer)
+        root = self._project.layerTreeRoot()
+        node = root.findLayer(layer)
         if node is None:
             return
-        root = self._project.layerTreeRoot()
         group = next(
             (g for g in root.findGroups() if g.customProperty(_RUN) == placement.run_id), None
         )
