@@ -48,26 +48,26 @@ class ZonalSummary(Algorithm):
     def execute(self, job: Job) -> None:
         from dataclasses import replace
 
-        from ..core.formats.ogr_shapes import OgrOverlay, to_ogr
-        from ..core.formats.projection import WGS84
+        from ..core.formats.ogr_shapes import OgrOverlay
         from ..core.runs.cell_tables import band_columns
         from ..core.runs.zonal import ZonalSums
         from ..core.space.sea import Sea
+        from ..core.write.outlines import zone_outlines
 
         inputs = job.inputs
         stored = map_input.read(job, "INPUT")
         info = stored.info
         sea = Sea.on_grid(stored.region, stored.grid, stored.name)
         sums = ZonalSums(inputs.zones(sea.region), sea, OgrOverlay(), job.feedback)
-        outlines = [bytes(to_ogr(shape).ExportToWkb()) for shape in sums.shapes]
+        outlines = zone_outlines(sums.shapes, len(info.band_names), job.feedback)
         by_zone = replace(
             info,
             quantity=replace(info.quantity, is_by_zone=True),
             attributes={**info.attributes, **getattr(stored, "credits", {})},
         )
-        layer = job.outputs.polygons("OUTPUT", WGS84, by_zone, "by zone", "value")
+        layer = job.outputs.polygons("OUTPUT", outlines, by_zone, "by zone", "value")
         for band in range(len(info.band_names)):
             job.feedback.progress(band / len(info.band_names))
             values = sea.gather(stored.band(band))
             if layer:
-                layer.append(sums.frame(values, info.quantity, band_columns(info, band)), outlines)
+                layer.append(sums.frame(values, info.quantity, band_columns(info, band)))

@@ -45,6 +45,10 @@ class Feedback:
             self._caveat_count += 1
             self.show_caveat(message)
 
+    def advise(self, message: str) -> None:
+        """A warning about the run and not its result, which outputs need not carry."""
+        self.show(self.worded(message), is_warning=True)
+
     def note_synthetic(self, input_name: str) -> None:
         """Every output of this run is then labelled synthetic."""
         self.is_synthetic = True

@@ -19,6 +19,7 @@ from ...core.runs.quantities import Subject, with_scenario
 from ...core.space.grid import Grid
 from ...core.space.shapes import Region
 from ...core.write import geopackage, side_files
+from ...core.write.outlines import Outlines
 from ...core.write.raster_writer import RasterWriter
 from ...core.write.staging import Staging, check_not_read_only
 from ...core.write.vector_writer import VectorWriter
@@ -77,7 +78,7 @@ class LayerOutput(_Coloured):
         column = self.writer.stored_names.get(self._description.column, "")
         return replace(super().description(), column=column)
 
-    def append(self, frame: pd.DataFrame, geometries: Sequence[bytes] = ()) -> None:
+    def append(self, frame: pd.DataFrame) -> None:
         if self._description.column:
             self._see(frame[self._description.column].to_numpy(dtype=float))
         if self._description.provenance.feedback.is_synthetic:
@@ -86,7 +87,7 @@ class LayerOutput(_Coloured):
                 if "source" in frame
                 else "synthetic data"
             )
-        self.writer.append(frame, geometries)
+        self.writer.append(frame)
 
 
 class Outputs:
@@ -186,7 +187,7 @@ class Outputs:
     def polygons(
         self,
         name: str,
-        crs_wkt: str,
+        outlines: Outlines,
         info: MapInfo,
         grouping: str,
         column: str,
@@ -202,10 +203,10 @@ class Outputs:
             region=region,
             scenario=quantity.scenario,
         )
-        return self._layer(name, description, crs_wkt)
+        return self._layer(name, description, outlines)
 
     def _layer(
-        self, name: str, description: LayerDescription, crs_wkt: str = ""
+        self, name: str, description: LayerDescription, outlines: Outlines | None = None
     ) -> LayerOutput | None:
         if not self.wanted(name):
             return None
@@ -219,7 +220,7 @@ class Outputs:
             staged = self._staging.stage(path)
             self._new_geopackages.add(path)
         writer = VectorWriter(
-            staged, destination.layer_name or "layer", crs_wkt, self._provenance.feedback
+            staged, destination.layer_name or "layer", outlines, self._provenance.feedback
         )
         self._layers[name] = LayerOutput(writer, description)
         return self._layers[name]

@@ -15,7 +15,7 @@ from ..space.rectangles import rectangle_names
 from ..space.sea import Sea
 from .maps import MapInfo
 
-# Above this, the layer takes minutes to write and gigabytes to hold.
+# Above this, the layer takes most of a gigabyte, and QGIS steps through it slowly.
 MANY_FEATURES = 2_000_000
 _BEYOND_FORMULA = "too cold or too warm for the egg formula"
 _FIXED_COLUMNS = (
@@ -53,7 +53,7 @@ class CellTable:
         self.sea = sea
         features = len(sea.cells) * period_count
         if features > MANY_FEATURES:
-            feedback.warn(
+            feedback.advise(
                 f"OUTPUT_CELLS will have {features:,} features ({len(sea.cells):,} cells by "
                 f"{period_count:,} periods), about {features * 300 / 1e9:.1f} GB, and will take "
                 "far longer than the raster. Cancel and skip that output if you do not need it."

@@ -1,10 +1,10 @@
-"""Writes tables and polygon layers through OGR, a frame of rows at a time."""
+"""Writes tables and polygon layers, a frame of rows at a time."""
 
 from __future__ import annotations
 
-import struct
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+import sqlite3
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -15,9 +15,10 @@ from osgeo import gdal, ogr
 
 from ..errors import InputError
 from ..feedback import Feedback
-from ..formats.gdal_calls import gdal_errors, spatial_reference
+from ..formats.gdal_calls import gdal_errors, gdal_options, spatial_reference
 from ..read.tables.table import kept_as_text
-from ..space.grid import Grid
+from .geopackage_rows import GeoPackageRows
+from .outlines import Outlines
 
 DRIVERS = {
     ".gpkg": "GPKG",
@@ -29,6 +30,7 @@ DRIVERS = {
     ".fgb": "FlatGeobuf",
     ".sqlite": "SQLite",
 }
+_SPREADSHEETS = ("XLSX", "ODS")
 _SPREADSHEET_ROWS = 1_048_575
 _ROWS_BETWEEN_CHECKS = 2000
 
@@ -41,16 +43,6 @@ def check_vector_format(path: Path, has_geometry: bool) -> None:
         )
 
 
-def cell_polygons(grid: Grid, cells: np.ndarray) -> list[bytes]:
-    """The outlines of those cells as WKB, in the grid's CRS."""
-    west, south, east, north = grid.boxes(cells).T
-    rings = np.column_stack(
-        [west, south, east, south, east, north, west, north, west, south]
-    ).astype("<f8")
-    header = struct.pack("<BIII", 1, ogr.wkbPolygon, 1, 5)
-    return [header + ring.tobytes() for ring in rings]
-
-
 def _field_type(column: pd.Series) -> int:
     if pd.api.types.is_float_dtype(column):
         return ogr.OFTReal
@@ -61,37 +53,78 @@ def _field_type(column: pd.Series) -> int:
     return ogr.OFTDate if is_date else ogr.OFTString
 
 
-class VectorWriter:
-    """The first frame sets the columns. `crs_wkt` is empty for a table without geometry."""
+class _OgrRows:
+    """Fills a layer feature by feature, in any format."""
 
-    def __init__(self, path: Path, layer_name: str, crs_wkt: str, feedback: Feedback) -> None:
+    def __init__(self, dataset: Any, layer: Any, outlines: Outlines | None) -> None:
+        self._dataset = dataset
+        self._layer = layer
+        self._outlines = outlines
+
+    def begin(self) -> None:
+        self._layer.StartTransaction()
+
+    def append(self, values: np.ndarray, rows: slice) -> None:
+        definition = self._layer.GetLayerDefn()
+        for index, row in enumerate(values.tolist(), rows.start):
+            feature = ogr.Feature(definition)
+            for field, value in enumerate(row):
+                if value is not None:
+                    feature.SetField(field, value)
+            if self._outlines:
+                feature.SetGeometryDirectly(ogr.CreateGeometryFromWkb(self._outlines.wkb[index]))
+            self._layer.CreateFeature(feature)
+
+    def finish(self, check_cancelled: Callable[[], None]) -> None:
+        self._layer.CommitTransaction()
+        self._layer = None
+        self._dataset = None
+
+    def close(self) -> None:
+        layer = self._layer
+        self._layer = None
+        try:
+            if layer is not None:
+                layer.RollbackTransaction()
+        finally:
+            self._dataset = None
+
+
+class VectorWriter:
+    """The first frame sets the columns. With `outlines`, each frame has a row for each of them."""
+
+    def __init__(
+        self, path: Path, layer_name: str, outlines: Outlines | None, feedback: Feedback
+    ) -> None:
         self.path = path
         self.layer_name = layer_name
-        self.crs_wkt = crs_wkt
         self.feedback = feedback
         self._driver = DRIVERS[path.suffix.lower()]
-        self._dataset: Any = None
-        self._layer: Any = None
+        self._outlines = None if self._driver in _SPREADSHEETS else outlines
+        self._rows: _OgrRows | GeoPackageRows | None = None
         self._types: list[int] = []
         self._row_count = 0
         # Each column's name in the file, where a format may cut it or change its case.
         self.stored_names: dict[str, str] = {}
-        self.has_geometry = bool(crs_wkt) and self._driver not in ("XLSX", "ODS")
+        self.has_geometry = self._outlines is not None
 
-    def _errors(self) -> Any:
-        return gdal_errors(
-            f"Cannot write {self.path.name}", "Check that the disk has room, or choose GeoPackage."
+    @contextmanager
+    def _errors(self) -> Iterator[None]:
+        remedy = "Check that the disk has room" + ", or choose GeoPackage" * (
+            self._driver != "GPKG"
         )
+        with gdal_errors(f"Cannot write {self.path.name}", f"{remedy}."):
+            try:
+                yield
+            except sqlite3.Error as error:
+                raise RuntimeError(str(error)) from None
 
     def _text(self, value: Any) -> str:
         """A spreadsheet would run a CSV cell such as =A1. The other formats type their cells."""
         text = str(value)
         return kept_as_text(text) if self._driver == "CSV" else text
 
-    def _create(self, frame: pd.DataFrame, geometry_wkb: bytes | None) -> None:
-        self._dataset = gdal.GetDriverByName(self._driver).Create(
-            str(self.path), 0, 0, 0, gdal.GDT_Unknown
-        )
+    def _create_layer(self, dataset: Any, frame: pd.DataFrame) -> Any:
         options = {
             "CSV": [
                 "CREATE_CSVT=YES",
@@ -102,74 +135,75 @@ class VectorWriter:
         }.get(self._driver, [])
         crs = None
         kind = ogr.wkbNone
-        if self.has_geometry:
-            crs = spatial_reference(self.crs_wkt)
-            kind = ogr.CreateGeometryFromWkb(geometry_wkb).GetGeometryType()
-        self._layer = self._dataset.CreateLayer(self.layer_name, crs, kind, options)
+        if self._outlines:
+            crs = spatial_reference(self._outlines.crs_wkt)
+            kind = ogr.CreateGeometryFromWkb(self._outlines.wkb[0]).GetGeometryType()
+        layer = dataset.CreateLayer(self.layer_name, crs, kind, options)
         self._types = [_field_type(frame[name]) for name in frame]
         for name, field_type in zip(frame, self._types):
             # OGR writes a CSV's dates as 1985/04/01.
             as_text = field_type == ogr.OFTDate and self._driver == "CSV"
-            self._layer.CreateField(
+            layer.CreateField(
                 ogr.FieldDefn(self._text(name), ogr.OFTString if as_text else field_type)
             )
-        self.stored_names = dict(zip(frame, (field.GetName() for field in self._layer.schema)))
+        self.stored_names = dict(zip(frame, (field.GetName() for field in layer.schema)))
         if self._driver == "ESRI Shapefile" and any(len(name) > 10 for name in frame):
             self.feedback.warn(f"{self.path.name}: a shapefile cuts column names to 10 letters.")
-        if self._driver == "GPKG":
-            # This creates the table now, so that a rollback leaves one that GDAL can close.
-            self._layer.ResetReading()
-        self._layer.StartTransaction()
+        return layer
 
-    def append(self, frame: pd.DataFrame, geometries: Sequence[bytes] = ()) -> None:
+    def _create(self, frame: pd.DataFrame) -> _OgrRows | GeoPackageRows:
+        with self._errors(), gdal_options({"OGR_SQLITE_SYNCHRONOUS": "OFF"}):
+            driver = gdal.GetDriverByName(self._driver)
+            dataset = driver.Create(str(self.path), 0, 0, 0, gdal.GDT_Unknown)
+            try:
+                if self._driver != "GPKG":
+                    return _OgrRows(dataset, self._create_layer(dataset, frame), self._outlines)
+                self._create_layer(dataset, frame)
+            finally:
+                # A GeoPackage gets its table as it closes.
+                del dataset
+        columns = list(self.stored_names.values())
+        return GeoPackageRows(self.path, self.layer_name, columns, self._outlines)
+
+    def append(self, frame: pd.DataFrame) -> None:
         self._row_count += len(frame)
-        if self._driver in ("XLSX", "ODS") and self._row_count > _SPREADSHEET_ROWS:
+        if self._driver in _SPREADSHEETS and self._row_count > _SPREADSHEET_ROWS:
             raise InputError(
                 f"{self.path.name} would have too many rows for a spreadsheet. Choose GeoPackage."
             )
         with self._errors():
-            if self._layer is None:
-                self._create(frame, geometries[0] if geometries else None)
+            if self._rows is None:
+                self._rows = self._create(frame)
+                self._rows.begin()
+            columns = [self._column(frame[name], kind) for name, kind in zip(frame, self._types)]
+            is_absent = np.column_stack([frame[name].isna() for name in frame])
             for start in range(0, len(frame), _ROWS_BETWEEN_CHECKS):
                 self.feedback.check_cancelled()
                 rows = slice(start, start + _ROWS_BETWEEN_CHECKS)
-                self._append_rows(frame.iloc[rows], geometries[rows])
+                values = np.empty(is_absent[rows].shape, dtype=object)
+                for index, column in enumerate(columns):
+                    values[:, index] = column[rows]
+                values[is_absent[rows]] = None
+                self._rows.append(values, rows)
 
-    def _append_rows(self, frame: pd.DataFrame, geometries: Sequence[bytes]) -> None:
-        convert: dict[int, Callable[[Any], Any]] = {
-            ogr.OFTReal: float,
-            ogr.OFTInteger: int,
-            ogr.OFTDate: str,
-            ogr.OFTString: self._text,
-        }
-        columns = [
-            [
-                None if absent else convert[kind](value)
-                for value, absent in zip(frame[name].tolist(), frame[name].isna().tolist())
-            ]
-            for name, kind in zip(frame, self._types)
-        ]
-        definition = self._layer.GetLayerDefn()
-        for index, values in enumerate(zip(*columns)):
-            feature = ogr.Feature(definition)
-            for field, value in enumerate(values):
-                if value is not None:
-                    feature.SetField(field, value)
-            if self.has_geometry:
-                feature.SetGeometryDirectly(ogr.CreateGeometryFromWkb(geometries[index]))
-            self._layer.CreateFeature(feature)
+    def _column(self, column: pd.Series, field_type: int) -> np.ndarray:
+        """As numbers or text. What stands where the column has no value is not used."""
+        if field_type == ogr.OFTReal:
+            return column.to_numpy(dtype=float, na_value=np.nan)
+        if field_type == ogr.OFTInteger:
+            return column.fillna(0).to_numpy(dtype=np.int64)
+        # Most such columns repeat a few values.
+        codes, distinct = pd.factorize(column)
+        as_text = str if field_type == ogr.OFTDate else self._text
+        return np.array([*map(as_text, distinct), ""], dtype=object)[codes]
 
     def finish(self) -> None:
         with self._errors():
-            self._layer.CommitTransaction()
-            self._layer = None
-            self._dataset = None
+            if self._rows:
+                self._rows.finish(self.feedback.check_cancelled)
 
     def abandon(self) -> None:
         """Let go of an unfinished file."""
         with suppress(InputError), self._errors():
-            if self._layer is not None:
-                # Otherwise a GeoPackage would index all its rows before it closed.
-                self._layer.RollbackTransaction()
-            self._layer = None
-            self._dataset = None
+            if self._rows:
+                self._rows.close()

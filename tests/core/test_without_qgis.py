@@ -107,7 +107,7 @@ def test_tables_and_the_report(open_run, tmp_path):
     data = gather_report(inputs.consumption_run(source), zones, OgrOverlay())
     html = report_page(data, Shape(()), "", Provenance()).html()
     assert f"a mean of {data.totals.prerecruit_gc_m2.mean():#.3g} gC" in html
-    writer = VectorWriter(tmp_path / "daily.gpkg", "daily", "", Feedback())
+    writer = VectorWriter(tmp_path / "daily.gpkg", "daily", None, Feedback())
     writer.append(cohort_tables.daily_table(data.cohorts, 1.0))
     writer.finish()
     dataset = ogr.Open(str(writer.path))

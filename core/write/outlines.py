@@ -1,0 +1,66 @@
+"""The polygons of a layer of cells or zones, which every period repeats."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from osgeo import ogr
+
+from ..feedback import Feedback
+from ..formats.gdal_calls import gdal_errors
+from ..formats.ogr_shapes import from_ogr, to_ogr
+from ..formats.projection import WGS84
+from ..space.grid import Grid
+from ..space.shapes import Shape
+
+# A zone's outline may move by this share of its size, and by at most this many degrees: 1 m.
+_TOLERANCE = 1e-5
+# An edge this long is drawn within 10 m of its true curve in a projection of the North Sea.
+_LONGEST_EDGE_DEG = 0.25
+LARGE_BYTES = 500_000_000
+
+
+class Outlines(NamedTuple):
+    crs_wkt: str
+    wkb: Sequence[bytes]
+    # (polygon, 4): west, south, east and north.
+    boxes: np.ndarray
+
+
+def cell_outlines(grid: Grid, cells: np.ndarray) -> Outlines:
+    """Those cells, in the grid's CRS."""
+    boxes = grid.boxes(cells)
+    west, south, east, north = boxes.T
+    rings = np.column_stack(
+        [west, south, east, south, east, north, west, north, west, south]
+    ).astype("<f8")
+    header = struct.pack("<BIII", 1, ogr.wkbPolygon, 1, 5)
+    crs_wkt = grid.projection.wkt if grid.projection else WGS84
+    return Outlines(crs_wkt, [header + ring.tobytes() for ring in rings], boxes)
+
+
+def zone_outlines(shapes: Sequence[Shape], period_count: int, feedback: Feedback) -> Outlines:
+    """For drawing, and so without the hundreds of points that each edge gains as it is read."""
+    with gdal_errors("Cannot draw the zones", "Run 'Fix geometries' on the layer."):
+        thinned = [_thinned(shape) for shape in shapes]
+        wkb = [bytes(to_ogr(shape).ExportToWkb()) for shape in thinned]
+    size_bytes = period_count * sum(map(len, wkb))
+    if size_bytes > LARGE_BYTES:
+        feedback.advise(
+            f"The zones' outlines, repeated for {period_count:,} periods, make a layer of about "
+            f"{size_bytes / 1e9:.1f} GB. For a smaller one, run 'Simplify' on them; or write "
+            ".xlsx, which has no outlines."
+        )
+    return Outlines(WGS84, wkb, np.array([shape.bounds for shape in thinned]))
+
+
+def _thinned(shape: Shape) -> Shape:
+    west, south, east, north = shape.bounds
+    size_deg = max(east - west, north - south)
+    geometry = to_ogr(shape).SimplifyPreserveTopology(_TOLERANCE * min(size_deg, 1))
+    geometry.Segmentize(_LONGEST_EDGE_DEG)
+    # Parts that touch at a point may overlap once an edge has moved.
+    return from_ogr(geometry) if geometry.IsValid() else shape
