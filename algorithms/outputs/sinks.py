@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import count
 from pathlib import Path
 
-from qgis.core import QgsFeature, QgsFeatureSink, QgsFields, QgsVectorLayer
+from qgis.core import QgsFeatureSink, QgsFields, QgsVectorLayer
 
 from ...core.errors import InputError
 from ...core.feedback import Feedback
@@ -45,10 +45,8 @@ def _copy(staged: QgsVectorLayer, name: str, values: ParameterValues, feedback: 
     try:
         for feature in features:
             feedback.check_cancelled()
-            copy = QgsFeature(fields)
-            copy.setGeometry(feature.geometry())
-            copy.setAttributes(feature.attributes()[1:])
-            if not sink.addFeature(copy, QgsFeatureSink.Flag.FastInsert):
+            feature.deleteAttribute(0)
+            if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
                 raise InputError(f"Cannot write {name}: {sink.lastError()}")
     finally:
         features.close()
