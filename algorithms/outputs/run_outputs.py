@@ -278,7 +278,13 @@ class Outputs:
             style.write_metadata_into(path, writer.layer_name)
 
         if target and name in self._merged:
-            merge = geopackage.LayerMerge(writer.path, target, writer.layer_name, save_in)
+            merge = geopackage.LayerMerge(
+                writer.path,
+                target,
+                writer.layer_name,
+                save_in,
+                self._provenance.feedback.check_cancelled,
+            )
             self._staging.add_change(merge)
         elif self._destinations[name].is_geopackage:
             save_in(writer.path)

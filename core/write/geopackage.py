@@ -12,6 +12,7 @@ from osgeo import gdal, ogr
 
 from ..errors import InputError
 from ..formats.gdal_calls import gdal_errors, gdal_options, open_dataset
+from .geopackage_copy import RowCopier
 
 _REMEDY = "Close it in other programs, or choose another file."
 _LISTS_OF_LAYERS = ("gpkg_contents", "gpkg_geometry_columns")
@@ -48,7 +49,7 @@ def _delete(dataset: Any, name: str) -> None:
 
 
 def _row_of(dataset: Any, table: str, name: str) -> int | None:
-    rows = dataset.ExecuteSQL(f"SELECT rowid + 0, table_name FROM {table}")  # noqa: S608
+    rows = dataset.ExecuteSQL(f"SELECT rowid + 0, table_name FROM {table}")
     found = [row.GetField(0) for row in rows if row.GetField(1).casefold() == name.casefold()]
     dataset.ReleaseResultSet(rows)
     return int(found[0]) if found else None
@@ -75,20 +76,46 @@ class LayerMerge:
     """Any layer of that name is replaced only once the new one is whole."""
 
     def __init__(
-        self, staged: Path, target: Path, name: str, add_style: Callable[[Path], None]
+        self,
+        staged: Path,
+        target: Path,
+        name: str,
+        add_style: Callable[[Path], None],
+        check_cancelled: Callable[[], None],
     ) -> None:
         self._staged = staged
         self._target = target
         self._name = name
         self._add_style = add_style
+        self._check_cancelled = check_cancelled
         self._incoming = ""
 
     def prepare(self) -> None:
+        self._incoming = f"incoming_{uuid.uuid4().hex}"
+        geometry_column = self._copy_layer(with_rows=False)
+        if not self._copy_rows(geometry_column):
+            self._drop_incoming()
+            self._copy_layer(with_rows=True)
+
+    def _copy_layer(self, with_rows: bool) -> str:
+        """Through OGR. Returns the name of its geometry column, if it has one."""
         source = _open(self._staged, 0)
         dataset = _open(self._target, gdal.OF_UPDATE)
-        self._incoming = f"incoming_{uuid.uuid4().hex}"
         with gdal_errors(f"Cannot write {self._name} into {self._target.name}", _REMEDY):
-            dataset.CopyLayer(source.GetLayerByName(self._name), self._incoming).SyncToDisk()
+            layer = source.GetLayerByName(self._name)
+            layer.SetAttributeFilter(None if with_rows else "0")
+            dataset.CopyLayer(layer, self._incoming).SyncToDisk()
+            return str(layer.GetGeometryColumn())
+
+    def _copy_rows(self, geometry_column: str) -> bool:
+        """False if SQLite refuses, as it does in its defensive mode."""
+        dataset = _open(self._target, gdal.OF_UPDATE)
+        copier = RowCopier(dataset, self._incoming, self._check_cancelled)
+        try:
+            copier.copy(self._staged, self._name, geometry_column)
+        except InputError:
+            return False
+        return True
 
     def finish(self) -> None:
         dataset = _open(self._target, gdal.OF_UPDATE)
@@ -100,15 +127,18 @@ class LayerMerge:
             # A path with no layer named opens the first, so the layers must keep their order.
             for table, place in places.items():
                 if place is not None and (now := _row_of(dataset, table, self._name)) is not None:
-                    dataset.ExecuteSQL(f"UPDATE {table} SET rowid = {place} WHERE rowid = {now}")  # noqa: S608
+                    dataset.ExecuteSQL(f"UPDATE {table} SET rowid = {place} WHERE rowid = {now}")
         self._incoming = ""
         del dataset
         self._add_style(self._target)
 
     def undo(self) -> None:
         if self._incoming:
-            with suppress(InputError), gdal_errors(""):
-                _delete(_open(self._target, gdal.OF_UPDATE), self._incoming)
+            self._drop_incoming()
+
+    def _drop_incoming(self) -> None:
+        with suppress(InputError), gdal_errors(""):
+            _delete(_open(self._target, gdal.OF_UPDATE), self._incoming)
 
 
 def save_style(path: Path, name: str, qml: str) -> None:

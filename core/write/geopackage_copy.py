@@ -1,0 +1,112 @@
+"""Copies a staged layer and its spatial index into a user's GeoPackage, inside SQLite.
+
+It goes through GDAL's connection, since QGIS may have that file open. Python's sqlite3 may be
+another copy of the library, and two copies in one process lose each other's locks.
+"""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..formats.gdal_calls import gdal_errors
+from .rtree import quoted
+
+_ROWS_BETWEEN_CHECKS = 20_000
+
+
+def _literal(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
+
+
+class RowCopier:
+    """`table` is in the dataset, empty, and has the columns of the staged file's one layer."""
+
+    def __init__(self, dataset: Any, table: str, check_cancelled: Callable[[], None]) -> None:
+        self._dataset = dataset
+        self._table = table
+        self._check_cancelled = check_cancelled
+
+    def _sql(self, statement: str) -> list[list[Any]]:
+        with gdal_errors("Cannot copy the rows"):
+            result = self._dataset.ExecuteSQL(statement)
+            if result is None:
+                return []
+            rows = [list(row.items().values()) for row in result]
+            self._dataset.ReleaseResultSet(result)
+        return rows
+
+    def copy(self, staged: Path, name: str, geometry_column: str) -> None:
+        """All or nothing. Close the dataset afterwards, to let go of the staged file."""
+        self._sql(f"ATTACH DATABASE {_literal(str(staged))} AS staged")
+        self._sql("BEGIN")
+        try:
+            self._fill(name, geometry_column)
+            self._sql("COMMIT")
+        except BaseException:
+            with suppress(InputError):
+                self._sql("ROLLBACK")
+            raise
+
+    def _fill(self, name: str, geometry_column: str) -> None:
+        table = _literal(self._table)
+        # They would count and index each row again.
+        are_its_own = f"type = 'trigger' AND tbl_name = {table}"
+        triggers = self._sql(f"SELECT name, sql FROM main.sqlite_master WHERE {are_its_own}")
+        for trigger, _ in triggers:
+            self._sql(f"DROP TRIGGER main.{quoted(trigger)}")
+        count = self._copy_table(name, self._table, self._columns(geometry_column))
+        if geometry_column:
+            for part in ("node", "rowid", "parent"):
+                target = f"rtree_{self._table}_{geometry_column}_{part}"
+                self._sql(f"DELETE FROM main.{quoted(target)}")
+                self._copy_table(f"rtree_{name}_{geometry_column}_{part}", target)
+            extent = "min_x, min_y, max_x, max_y"
+            self._sql(
+                f"UPDATE main.gpkg_contents SET ({extent}) = (SELECT {extent} FROM "
+                f"staged.gpkg_contents) WHERE table_name = {table}"
+            )
+        # Only a file from GDAL has this table.
+        if self._sql("SELECT name FROM main.sqlite_master WHERE name = 'gpkg_ogr_contents'"):
+            self._sql(
+                f"UPDATE main.gpkg_ogr_contents SET feature_count = {count} "
+                f"WHERE table_name = {table}"
+            )
+        for _, definition in triggers:
+            self._sql(definition)
+
+    def _columns(self, geometry_column: str) -> str:
+        """Bytes 5-8 of a geometry are its CRS's number, and each file numbers its own CRSs."""
+        if not geometry_column:
+            return "*"
+        table = _literal(self._table)
+        ((srs_id,),) = self._sql(
+            f"SELECT srs_id + 0 FROM main.gpkg_geometry_columns WHERE table_name = {table}"
+        )
+        number = struct.pack("<i", srs_id).hex()
+        geometry = quoted(geometry_column)
+        renumbered = (
+            f"CAST(substr({geometry}, 1, 4) || X'{number}' || substr({geometry}, 9) AS BLOB)"
+        )
+        names = self._sql(f"SELECT name FROM pragma_table_info({table})")
+        return ", ".join(
+            renumbered if name == geometry_column else quoted(name) for (name,) in names
+        )
+
+    def _copy_table(self, source: str, target: str, columns: str = "*") -> int:
+        """Returns the last row's number."""
+        rows = f"staged.{quoted(source)}"
+        ((last,),) = self._sql(f"SELECT coalesce(max(rowid), 0) || '' FROM {rows}")
+        for done in range(0, int(last), _ROWS_BETWEEN_CHECKS):
+            # Not before the first rows: a small table is quicker to finish than others to undo.
+            if done:
+                self._check_cancelled()
+            self._sql(
+                f"INSERT INTO main.{quoted(target)} SELECT {columns} FROM {rows} "
+                f"WHERE rowid > {done} AND rowid <= {done + _ROWS_BETWEEN_CHECKS}"
+            )
+        return int(last)
