@@ -50,7 +50,7 @@ class Placing:
         self._sharing = DensitySharing(sea)
         self._shares: dict[object, Shares] = {}
         builtin = survey_grounds() if self.name == "surveys" else Grounds()
-        if self.name == "surveys":
+        if self.name == "surveys" and sea.region is not subarea_4():
             self._check_sea()
         keys = [species.key for species in all_species]
         self.eggs = {key: distribution.spawning.eggs(key) or builtin.eggs(key) for key in keys}
@@ -100,8 +100,7 @@ class Placing:
 
     def _amount(self, density: Density) -> float:
         if density not in self._amounts:
-            in_cells, outside = self._sharing.amounts(density)
-            self._amounts[density] = float(in_cells.sum()) + outside
+            self._amounts[density] = self._sharing.total(density)
         return self._amounts[density]
 
     def unsurveyed_share(self, stage: Stage | None) -> float:

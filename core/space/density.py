@@ -76,10 +76,20 @@ class DensitySharing:
         """Density times m² of sea: in each cell, and off the grid."""
         if isinstance(density, Patches):
             return self._patch_weights(density)
-        if density.grid not in self._regridders:
-            self._regridders[density.grid] = Regridder(density.grid, self.sea)
-        means, mean_outside = self._regridders[density.grid].densities(density.values)
+        means, mean_outside = self._regridder(density).densities(density.values)
         return means * self.sea.area_m2, mean_outside * self.sea.outside_m2
+
+    def total(self, density: Density) -> float:
+        """The sum of its `amounts`."""
+        if isinstance(density, Surface):
+            return self._regridder(density).total(density.values)
+        in_cells, outside = self._patch_weights(density)
+        return float(in_cells.sum()) + outside
+
+    def _regridder(self, surface: Surface) -> Regridder:
+        if surface.grid not in self._regridders:
+            self._regridders[surface.grid] = Regridder(surface.grid, self.sea)
+        return self._regridders[surface.grid]
 
     def _patch_weights(self, patches: Patches) -> tuple[np.ndarray, float]:
         sea = self.sea

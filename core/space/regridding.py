@@ -42,6 +42,13 @@ class _Overlaps(NamedTuple):
     share: np.ndarray
 
 
+class _Weights(NamedTuple):
+    """The m² of sea that take a source cell's value. They depend on which cells have one."""
+
+    has_value: np.ndarray
+    by_overlap: np.ndarray
+
+
 class Regridder:
     """The overlaps are found once, and serve any number of fields on the source grid."""
 
@@ -59,33 +66,61 @@ class Regridder:
         cells = sea.grid.cells_at((west + east) / 2, (south + north) / 2)
         position, is_sea = sea.positions(cells)
         # The last owner is the sea off the grid. Rounding's slivers have one beyond that.
-        self._owner = np.where(is_sea, position, len(sea.cells) + (cells >= 0))
+        piece_owner = np.where(is_sea, position, len(sea.cells) + (cells >= 0))
+        self._owner = piece_owner[self._overlaps.piece]
+        areas_m2 = np.bincount(piece_owner, pieces.sea_m2, self._owner_count)[: self._owner_count]
+        self._divisor_m2 = np.where(areas_m2 > 0, areas_m2, 1)
+        self._true_m2 = np.append(sea.area_m2, sea.outside_m2)
+        self._known: _Weights | None = None
+        self._by_source_m2: np.ndarray | None = None
 
     def densities(self, values: np.ndarray) -> tuple[np.ndarray, float]:
         """The mean in each sea cell, and in the sea off the grid. No value counts as 0."""
-        amounts, _ = self._sums(values)
-        areas_m2 = self._by_owner(self._sea_m2)
-        means = amounts / np.where(areas_m2 > 0, areas_m2, 1)
+        means = self._amounts(values)
+        means /= self._divisor_m2
         return means[:-1], float(means[-1])
 
     def means(self, values: np.ndarray) -> np.ndarray:
         """The mean over the part of each sea cell that has a value; NaN if none has."""
-        amounts, valued_m2 = self._sums(values)
-        return (amounts / np.where(valued_m2 > 0, valued_m2, np.nan))[:-1]
+        valued_m2 = self._by_owner(self._weights_m2(values))
+        return (self._amounts(values) / np.where(valued_m2 > 0, valued_m2, np.nan))[:-1]
 
-    def _sums(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """By owner: value times area, and the area that has a value."""
-        piece, source_cell, share = self._overlaps
-        found = np.take(values, source_cell).astype(float)
-        valued_share = np.bincount(piece, share * ~np.isnan(found), len(self._sea_m2))
-        totals = np.bincount(piece, share * np.nan_to_num(found), len(self._sea_m2))
-        means = totals / np.where(valued_share > 0, valued_share, 1)
-        # Where a piece is part land and has values in part, the values are those of its sea.
-        valued_m2 = self._sea_m2 * np.minimum(valued_share / self._sea_share, 1)
-        return self._by_owner(means * valued_m2), self._by_owner(valued_m2)
+    def total(self, values: np.ndarray) -> float:
+        """The sum of `densities` times their areas, at the cost of the source's cells alone."""
+        weights_m2 = self._weights_m2(values)
+        if self._by_source_m2 is None:
+            to_true_area = np.append(self._true_m2 / self._divisor_m2, 0)
+            self._by_source_m2 = np.bincount(
+                self._overlaps.source_cell, weights_m2 * to_true_area[self._owner], values.size
+            )
+        return float(np.sum(self._by_source_m2 * np.nan_to_num(values).ravel()))
 
-    def _by_owner(self, amounts: np.ndarray) -> np.ndarray:
-        return np.bincount(self._owner, amounts, self._owner_count)[: self._owner_count]
+    def _amounts(self, values: np.ndarray) -> np.ndarray:
+        """By owner: value times area."""
+        # A source may be far larger than the part of it that is used, or far smaller.
+        if values.size < len(self._owner):
+            found = np.take(np.nan_to_num(values), self._overlaps.source_cell)
+        else:
+            found = np.nan_to_num(np.take(values, self._overlaps.source_cell))
+        return self._by_owner(self._weights_m2(values) * found)
+
+    def _weights_m2(self, values: np.ndarray) -> np.ndarray:
+        """Kept while the fields have their values in the same cells, as survey surfaces do."""
+        has_value = ~np.isnan(values)
+        if self._known is None or not np.array_equal(has_value, self._known.has_value):
+            piece, source_cell, share = self._overlaps
+            share = share * np.take(has_value, source_cell)
+            valued_share = np.bincount(piece, share, len(self._sea_m2))
+            # Where a piece is part land and has values in part, the values are those of its sea.
+            whole_m2 = self._sea_m2 / np.maximum(valued_share, self._sea_share)
+            self._known = _Weights(has_value, share * whole_m2[piece])
+            self._by_source_m2 = None
+        return self._known.by_overlap
+
+    def _by_owner(self, by_overlap: np.ndarray) -> np.ndarray:
+        # With no overlap at all, bincount gives integers.
+        sums = np.bincount(self._owner, by_overlap, self._owner_count).astype(float, copy=False)
+        return sums[: self._owner_count]
 
 
 def _reaching_over_region(sea: Sea) -> Grid:

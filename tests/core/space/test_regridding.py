@@ -142,3 +142,18 @@ def test_the_ground_length_of_a_grids_units():
     assert Grid.regular(0, 61, 1, 1, (2, 2)).metres_per_unit() == pytest.approx(
         (55_600, 111_200), rel=2e-3
     )
+
+
+@settings(max_examples=10)
+@given(grids, grids, st.booleans(), st.integers(0, 99))
+def test_surfaces_with_different_gaps_share_their_overlaps(source, target, keeps_west, seed):
+    generator = np.random.default_rng(seed)
+    sea = sea_on(target, keeps_west)
+    shared = DensitySharing(sea)
+    for gap_share in (0, 0.4, 0.4, 0):
+        values = generator.uniform(1, 9, source.shape)
+        values[generator.random(source.shape) < gap_share] = np.nan
+        surface = Surface("", source, values)
+        in_cells, outside = DensitySharing(sea).amounts(surface)
+        assert shared.total(surface) == pytest.approx(in_cells.sum() + outside, rel=1e-12)
+        np.testing.assert_array_equal(shared.amounts(surface)[0], in_cells)
