@@ -12,6 +12,7 @@ from .settings import PowerLaw, Settings
 from .species import QUARTER_DAYS, SIMULATED_DAYS, Species
 
 GRAMS_PER_TONNE = 1e6
+_DAY_ENDS = slice(1, SIMULATED_DAYS + 1)
 
 
 @dataclass(frozen=True)
@@ -75,18 +76,21 @@ def simulate(
 
 @dataclass(frozen=True, eq=False)
 class Cohort:
-    """A year class run at one egg temperature. Index 0 of the daily arrays is day 1."""
+    """A year class run at one egg temperature. Index 0 of the daily arrays is day 1.
+
+    A run keeps all its cohorts, so of those arrays only the food is held. The others are run again.
+    """
 
     year_class: YearClass
+    settings: Settings
     temperature_c: float
     egg_days: float
     egg_mortality_per_day: float
     scaling: float
     hatchlings: float
-    length_cm: np.ndarray
-    weight_g: np.ndarray
-    numbers: np.ndarray
-    mortality_per_day: np.ndarray
+    # The mean over the first 91 days after hatching, and how many live through them.
+    larval_mortality_per_day: float
+    larval_survivors: float
     # Wet food, after the landings share.
     food_t: np.ndarray
 
@@ -103,15 +107,44 @@ class Cohort:
         return self.food_t.reshape(-1, QUARTER_DAYS).sum(axis=1)
 
     @property
-    def larval_mortality_per_day(self) -> float:
-        """The mean over the first 91 days after hatching."""
-        return float(self.mortality_per_day[:QUARTER_DAYS].mean())
+    def length_cm(self) -> np.ndarray:
+        return self.year_class.lengths_cm[_DAY_ENDS]
+
+    @property
+    def weight_g(self) -> np.ndarray:
+        return growth.weight_g(self.species, self.year_class.lengths_cm)[_DAY_ENDS]
+
+    @property
+    def numbers(self) -> np.ndarray:
+        return self._trajectory().numbers[_DAY_ENDS]
+
+    @property
+    def mortality_per_day(self) -> np.ndarray:
+        return self._trajectory().mortality_per_day[:SIMULATED_DAYS]
+
+    def _trajectory(self) -> Trajectory:
+        egg_loss = eggs.egg_stage_mortality(self.egg_days, self.egg_mortality_per_day)
+        return _trajectory_of(self.year_class, egg_loss, self.settings)
 
     @property
     def early_mortality_per_day(self) -> float:
         """Figure 3: ln(E / N₉₁) / (D + 91), the mean per day from spawning until day 91."""
-        total = np.log(self.year_class.eggs / self.numbers[QUARTER_DAYS - 1])
+        total = np.log(self.year_class.eggs / self.larval_survivors)
         return float(total / (self.egg_days + QUARTER_DAYS))
+
+
+def _trajectory_of(
+    year_class: YearClass, egg_stage_mortality: float, settings: Settings
+) -> Trajectory:
+    return simulate(
+        year_class.eggs,
+        year_class.recruits,
+        egg_stage_mortality,
+        growth.weight_g(year_class.species, year_class.lengths_cm),
+        year_class.count_day,
+        mortality.larval_law(settings),
+        settings.immature_food_per_growth,
+    )
 
 
 def run_cohort(year_class: YearClass, temperature_c: float, settings: Settings) -> Cohort:
@@ -119,28 +152,17 @@ def run_cohort(year_class: YearClass, temperature_c: float, settings: Settings) 
     species = year_class.species
     egg_days = float(egg_time.development_days(species, temperature_c, settings))
     egg_mortality_per_day = float(eggs.egg_mortality_per_day(temperature_c, settings))
-    lengths_cm = year_class.lengths_cm
-    weights_g = growth.weight_g(species, lengths_cm)
-    trajectory = simulate(
-        year_class.eggs,
-        year_class.recruits,
-        eggs.egg_stage_mortality(egg_days, egg_mortality_per_day),
-        weights_g,
-        year_class.count_day,
-        mortality.larval_law(settings),
-        settings.immature_food_per_growth,
-    )
-    day_ends = slice(1, SIMULATED_DAYS + 1)
+    egg_loss = eggs.egg_stage_mortality(egg_days, egg_mortality_per_day)
+    trajectory = _trajectory_of(year_class, egg_loss, settings)
     return Cohort(
         year_class=year_class,
+        settings=settings,
         temperature_c=temperature_c,
         egg_days=egg_days,
         egg_mortality_per_day=egg_mortality_per_day,
         scaling=float(trajectory.scaling[0]),
         hatchlings=float(trajectory.numbers[0]),
-        length_cm=lengths_cm[day_ends],
-        weight_g=weights_g[day_ends],
-        numbers=trajectory.numbers[day_ends],
-        mortality_per_day=trajectory.mortality_per_day[:SIMULATED_DAYS],
+        larval_mortality_per_day=float(trajectory.mortality_per_day[:QUARTER_DAYS].mean()),
+        larval_survivors=float(trajectory.numbers[QUARTER_DAYS]),
         food_t=trajectory.food_g[:SIMULATED_DAYS] * year_class.landings_share / GRAMS_PER_TONNE,
     )
