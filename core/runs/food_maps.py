@@ -6,6 +6,7 @@ from collections.abc import Collection, Generator, Iterable, Mapping
 from contextlib import closing
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -195,10 +196,7 @@ class ConsumptionRun:
         self, period: Period | None, feeding: list[Feeding], split_species: bool = False
     ) -> FoodMap:
         """What those cohorts eat within a period or, with none, in all the days of the stage."""
-        cell_count = len(self.sea.cells)
-        total = np.zeros(cell_count)
-        keys = [species.key for species in self.species] if split_species else []
-        parts = {key: np.zeros(cell_count) for key in keys}
+        terms: dict[str, list[tuple[float, Shares]]] = {own.key: [] for own in self.species}
         unmapped_t = 0.0
         for eater in feeding:
             species = eater.cohort.species
@@ -208,12 +206,16 @@ class ConsumptionRun:
                 days = allocation.days_in_period(hatch_date, days.stop, period)
             if days.start == days.stop:
                 continue
-            target = parts.get(species.key, total)
             for food_t, shares in eater.spread.share_out(eater.daily_food_t[days], days.start + 1):
-                target += shares.cells * self._amount(species, food_t)
+                terms[species.key].append((self._amount(species, food_t), shares))
                 unmapped_t += food_t * shares.outside
-        for part in parts.values():
-            total += part
+        cell_count = len(self.sea.cells)
+        parts = {}
+        if split_species:
+            parts = {key: allocation.weighted_sum(own, cell_count) for key, own in terms.items()}
+            total = sum(parts.values(), np.zeros(cell_count))
+        else:
+            total = allocation.weighted_sum(list(chain(*terms.values())), cell_count)
         if self.info.quantity.summing == "density":
             for values in (total, *parts.values()):
                 values /= self.sea.area_m2

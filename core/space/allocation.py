@@ -5,14 +5,18 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from ..model.species import SIMULATED_DAYS
 from .density import Shares
 from .periods import Period
 
 _LARGEST_EXPONENT = 60
+# Few enough to stay in the processor's cache.
+_CELLS_AT_ONCE = 20_000
 
 
 def weighted_mean(shares: Shares, values: np.ndarray) -> float:
@@ -24,6 +28,17 @@ def weighted_mean(shares: Shares, values: np.ndarray) -> float:
         values = values[~missing]
     total = weights.sum()
     return float(np.einsum("i,i", weights, values) / total) if total > 0 else float("nan")
+
+
+def weighted_sum(terms: Sequence[tuple[float, Shares]], cell_count: int) -> np.ndarray:
+    """Each cell's part of all those amounts, where each has its own shares."""
+    total = np.zeros(cell_count)
+    for start in range(0, cell_count, _CELLS_AT_ONCE):
+        cells = slice(start, start + _CELLS_AT_ONCE)
+        part = total[cells]
+        for amount, shares in terms:
+            part += shares.cells[cells] * amount
+    return total
 
 
 def egg_survival_power(mode: str, scaling: Any) -> Any:
@@ -54,8 +69,13 @@ def stage_weights(ages_days: Sequence[float], days: np.ndarray) -> np.ndarray:
 
     It moves linearly from one to the next, and stays after the last.
     """
-    ages = [0, *ages_days]
-    return np.array([np.interp(days, ages, at_stage) for at_stage in np.eye(len(ages))])
+    return _weights_by_day((0, *ages_days))[:, days]
+
+
+@lru_cache(maxsize=256)
+def _weights_by_day(ages_days: tuple[float, ...]) -> np.ndarray:
+    days = np.arange(SIMULATED_DAYS + 1)
+    return np.array([np.interp(days, ages_days, at_stage) for at_stage in np.eye(len(ages_days))])
 
 
 @dataclass(frozen=True, eq=False)

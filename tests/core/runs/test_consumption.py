@@ -12,9 +12,10 @@ from prerecruit.core.model import diet
 from prerecruit.core.runs import options as choices
 from prerecruit.core.runs.cohorts import cohorts_at
 from prerecruit.core.runs.food_maps import ConsumptionOptions, ConsumptionRun
+from prerecruit.core.space import allocation
 from prerecruit.core.space.allocation import Predation
 from prerecruit.core.space.coverage import cell_areas_m2
-from prerecruit.core.space.density import Patches, Surface
+from prerecruit.core.space.density import Patches, Shares, Surface
 from prerecruit.core.space.grid import Bounds, Grid
 from prerecruit.core.space.shapes import Region, Shape
 from prerecruit.core.space.stages import Grounds, Stage
@@ -189,3 +190,10 @@ def test_periods_that_miss_a_year_class_are_marked():
     # A class feeds from 1 April until 29 June of the next year.
     assert (run.info.periods[0].label, run.info.periods[-1].label) == ("2003-04", "2005-06")
     assert (complete[0], complete[-1], len(complete)) == ("2003-07", "2005-03", 21)
+
+
+def test_a_sum_over_more_cells_than_one_block():
+    generator = np.random.default_rng(1)
+    shares = generator.random((3, 45_001))
+    terms = [(amount, Shares(own, 0)) for amount, own in zip((2, 3, 5), shares)]
+    np.testing.assert_allclose(allocation.weighted_sum(terms, 45_001), (2, 3, 5) @ shares)
