@@ -121,6 +121,8 @@ class LayerMerge:
         dataset = _open(self._target, gdal.OF_UPDATE)
         with gdal_errors(f"Cannot replace {self._name} in {self._target.name}", _REMEDY):
             places = {table: _row_of(dataset, table, self._name) for table in _LISTS_OF_LAYERS}
+            # Otherwise every page of the old layer is copied to the journal, and then zeroed.
+            dataset.ReleaseResultSet(dataset.ExecuteSQL("PRAGMA secure_delete = FAST"))
             _delete(dataset, self._name)
             quoted = self._name.replace('"', '""')
             dataset.ExecuteSQL(f'ALTER TABLE "{self._incoming}" RENAME TO "{quoted}"')

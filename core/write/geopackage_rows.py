@@ -96,5 +96,6 @@ def _geometry_blobs(outlines: Outlines, srs_id: int) -> np.ndarray:
     boxes = outlines.boxes[:, [0, 2, 1, 3]].astype("<f8")
     blobs = np.empty(len(boxes), dtype=object)
     for index, (box, wkb) in enumerate(zip(boxes, outlines.wkb)):
-        blobs[index] = header + box.tobytes() + wkb
+        # sqlite3 binds a bytearray at once, whereas for bytes it first looks for an adapter.
+        blobs[index] = bytearray(header + box.tobytes() + wkb)
     return blobs
