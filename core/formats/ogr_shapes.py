@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-import json
+import struct
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
 from osgeo import ogr
 
 from ..space.shapes import Shape
@@ -13,13 +14,22 @@ from .gdal_calls import gdal_errors
 
 
 def to_ogr(shape: Shape) -> Any:
-    return ogr.CreateGeometryFromJson(json.dumps(shape.to_geojson()))
+    # As WKB, since text takes thirty times as long.
+    parts = [struct.pack("<BII", 1, ogr.wkbMultiPolygon, len(shape.polygons))]
+    for rings in shape.polygons:
+        parts.append(struct.pack("<BII", 1, ogr.wkbPolygon, len(rings)))
+        parts += [struct.pack("<I", len(ring)) + ring.astype("<f8").tobytes() for ring in rings]
+    return ogr.CreateGeometryFromWkb(b"".join(parts))
 
 
 def from_ogr(geometry: Any) -> Shape:
+    """Its polygons. Points and lines have no area, and are left out."""
     if geometry is None or geometry.IsEmpty():
         return Shape(())
-    return Shape.from_geojson(json.loads(geometry.ExportToJson(["SIGNIFICANT_FIGURES=17"])))
+    parts = [geometry.GetGeometryRef(index) for index in range(geometry.GetGeometryCount())]
+    if ogr.GT_Flatten(geometry.GetGeometryType()) == ogr.wkbPolygon:
+        return Shape((tuple(np.array(ring.GetPoints(2), dtype=float) for ring in parts),))
+    return Shape(tuple(polygon for part in parts for polygon in from_ogr(part).polygons))
 
 
 class OgrOverlay:

@@ -47,12 +47,13 @@ class ZonalSums:
         inside = overlay.clip([zone.shape for zone in zones], sea.region.shape)
         # For drawing: the sea in each zone, or the whole zone if it holds none.
         self.shapes = [zone.shape if part.is_empty else part for zone, part in zip(zones, inside)]
-        self._sea_m2 = np.array([area_m2(shape) for shape in inside])
+        self._sea_m2 = np.zeros(len(zones))
         owners = []
         positions = []
         areas_m2 = []
         for index, shape in enumerate(inside):
             feedback.check_cancelled()
+            self._sea_m2[index] = area_m2(shape)
             cells, covered_m2 = covered_cells(shape, sea.grid)
             position, is_sea = sea.positions(cells)
             owners.append(np.full(is_sea.sum(), index))

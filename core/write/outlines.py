@@ -45,7 +45,10 @@ def cell_outlines(grid: Grid, cells: np.ndarray) -> Outlines:
 def zone_outlines(shapes: Sequence[Shape], period_count: int, feedback: Feedback) -> Outlines:
     """For drawing, and so without the hundreds of points that each edge gains as it is read."""
     with gdal_errors("Cannot draw the zones", "Run 'Fix geometries' on the layer."):
-        thinned = [_thinned(shape) for shape in shapes]
+        thinned = []
+        for shape in shapes:
+            feedback.check_cancelled()
+            thinned.append(_thinned(shape))
         wkb = [bytes(to_ogr(shape).ExportToWkb()) for shape in thinned]
     size_bytes = period_count * sum(map(len, wkb))
     if size_bytes > LARGE_BYTES:
