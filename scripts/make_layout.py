@@ -13,7 +13,6 @@ from qgis.core import (
     QgsLayoutItemMapGrid,
     QgsLayoutItemPage,
     QgsLayoutItemScaleBar,
-    QgsLayoutObject,
     QgsLegendStyle,
     QgsPrintLayout,
     QgsProject,
@@ -26,6 +25,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QFont
+
+qgis_session.load_package()
+from prerecruit.algorithms.outputs.page_layer import PAGE_TIMES  # noqa: E402
 
 _FONT = "Arial"
 
@@ -53,9 +55,7 @@ def add_map(layout: Any) -> Any:
     item.setFrameEnabled(True)
     # Each page shows the features of its own period.
     item.setIsTemporal(True)
-    keys = QgsLayoutObject.DataDefinedProperty
-    for key, field in ((keys.StartDateTime, "start"), (keys.EndDateTime, "end")):
-        expression = f"to_datetime(attribute(@atlas_feature, '{field}'))"
+    for key, expression in PAGE_TIMES.items():
         item.dataDefinedProperties().setProperty(key, QgsProperty.fromExpression(expression))
     grid = item.grid()
     grid.setEnabled(True)

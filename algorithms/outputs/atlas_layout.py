@@ -10,7 +10,6 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsExpressionContextUtils,
-    QgsFeatureRequest,
     QgsFeedback,
     QgsLayoutExporter,
     QgsPrintLayout,
@@ -35,6 +34,7 @@ from .atlas_page import (
     shorten_legend,
 )
 from .coastline import land_layer
+from .page_layer import ids_by_period, page_layer
 
 _WGS84 = QgsCoordinateReferenceSystem("EPSG:4326")
 
@@ -63,7 +63,6 @@ def _fill(layout: QgsPrintLayout, layer: QgsVectorLayer, template: str, title: s
     is_zones = "zone" in layer.fields().names()
     above = [own for own in (land_layer(), None if is_zones else beyond_region(layer)) if own]
     project.addMapLayers(above)
-    layers = [*above, layer]
     if is_zones:
         draw_small_zones_last(layer)
     if is_zones and not layer.labelsEnabled():
@@ -75,7 +74,11 @@ def _fill(layout: QgsPrintLayout, layer: QgsVectorLayer, template: str, title: s
     # A variable is only ever text, whereas a label's own text would be run as an expression.
     for name, text in page_texts(layer, title).items():
         QgsExpressionContextUtils.setLayoutVariable(layout, f"prerecruit_{name}", text)
-    _frame(layout.itemById("map"), layer, layers, project)
+    atlas = layout.atlas()
+    map_item = layout.itemById("map")
+    ids = ids_by_period(layer)
+    drawn = project.addMapLayer(page_layer(layer, ids, map_item, atlas), False) or layer
+    _frame(map_item, layer, [*above, drawn], project)
     if legend := layout.itemById("legend"):
         legend.setAutoUpdateModel(False)
         tree = legend.model().rootGroup()
@@ -83,11 +86,10 @@ def _fill(layout: QgsPrintLayout, layer: QgsVectorLayer, template: str, title: s
         tree.addLayer(layer).setCustomProperty("legend/title-style", "hidden")
         legend.setTitle(keyword(layer, "legend").replace("[%", "[ %"))
         legend.adjustBoxSize()
-    atlas = layout.atlas()
     atlas.setCoverageLayer(layer)
     atlas.setEnabled(True)
     atlas.setFilterFeatures(True)
-    atlas.setFilterExpression(f"$id IN ({', '.join(map(str, _one_feature_per_period(layer)))})")
+    atlas.setFilterExpression(f"$id IN ({', '.join(str(own[-1]) for own in ids.values())})")
 
 
 def own_copy(given: Any) -> QgsVectorLayer:
@@ -155,13 +157,6 @@ def _frame(
     map_item.setCrs(crs)
     map_item.setLayers(layers)
     map_item.zoomToExtent(extent)
-
-
-def _one_feature_per_period(layer: QgsVectorLayer) -> list[int]:
-    request = QgsFeatureRequest().setSubsetOfAttributes(["period"], layer.fields())
-    return sorted(
-        {feature["period"]: feature.id() for feature in layer.getFeatures(request)}.values()
-    )
 
 
 def _print(atlas: Any, target: Path, feedback: Feedback) -> None:

@@ -11,8 +11,16 @@ import pandas as pd
 import pytest
 from matplotlib.image import imread
 from osgeo import gdal
-from qgis.core import QgsVectorLayer
+from qgis.core import (
+    QgsFillSymbol,
+    QgsProperty,
+    QgsSingleSymbolRenderer,
+    QgsSymbolLayer,
+    QgsVectorLayer,
+)
 
+from prerecruit.algorithms.outputs import atlas_layout
+from prerecruit.algorithms.outputs.page_layer import page_layer
 from support.files import box, write_features, write_geotiff, write_rows, write_temperature
 
 HOSTILE = "=1+1 <script>alert(1)</script> [% 6*7 %] $x^$"
@@ -306,6 +314,34 @@ def test_the_atlas_has_a_page_per_period(run, small, tmp_path, destination):
     ]
     assert np.argsort(brightness).tolist() == np.argsort(food.raster().sums).tolist()
     assert np.diff(np.sort(brightness)).min() > 0.02
+
+
+def pictures_of(pdf):
+    return subprocess.check_output(["pdftoppm", "-r", "30", pdf])
+
+
+@pytest.mark.parametrize("colour", ["", 'color_rgb(255 * "value" / maximum("value"), 0, 0)'])
+def test_pages_look_as_they_do_when_drawn_from_the_whole_layer(run, small, monkeypatch, colour):
+    food = run("consumption", small, FIRST_YEAR=2004)["OUTPUT"]
+    zones = run("zonalsummary", INPUT=food, OUTPUT="TEMPORARY_OUTPUT")["OUTPUT"]
+    if colour:
+        symbol = QgsFillSymbol()
+        symbol[0].setDataDefinedProperty(
+            QgsSymbolLayer.Property.PropertyFillColor, QgsProperty.fromExpression(colour)
+        )
+        zones.setRenderer(QgsSingleSymbolRenderer(symbol))
+    drawn_from = []
+
+    def watched(layer, *rest):
+        drawn = page_layer(layer, *rest)
+        drawn_from.append("whole" if drawn is layer else "page")
+        return drawn
+
+    monkeypatch.setattr(atlas_layout, "page_layer", watched)
+    quick = pictures_of(run("atlas", INPUT=zones)["OUTPUT"])
+    monkeypatch.setattr(atlas_layout, "page_layer", lambda layer, *rest: layer)
+    assert quick == pictures_of(run("atlas", INPUT=zones)["OUTPUT"])
+    assert drawn_from == ["whole" if colour else "page"]
 
 
 def test_an_atlas_page_says_what_it_shows(run, small, tmp_path):
