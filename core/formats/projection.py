@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import struct
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
-from osgeo import osr
+from osgeo import ogr, osr
 
 from ..errors import InputError
 from .gdal_calls import gdal_errors, spatial_reference
@@ -65,6 +67,23 @@ def _transform(
     moved = np.full(points.shape, np.inf)
     for start in range(0, len(points), _POINTS_AT_ONCE):
         batch = slice(start, start + _POINTS_AT_ONCE)
+        if (line := _moved_as_line(transform, points[batch])) is not None:
+            moved[batch] = line
+            continue
         with suppress(InputError), gdal_errors("A point lies outside the projection"):
             moved[batch] = np.array(transform.TransformPoints(points[batch].tolist()))[:, :2]
     return moved[:, 0].reshape(np.shape(x)), moved[:, 1].reshape(np.shape(x))
+
+
+def _moved_as_line(transform: Any, points: np.ndarray) -> np.ndarray | None:
+    """Five times as fast as through Python's lists, but None unless every point can be placed."""
+    header = struct.pack("<BII", 1, ogr.wkbLineString, len(points))
+    wkb = b""
+    with suppress(InputError), gdal_errors("A point lies outside the projection"):
+        line = ogr.CreateGeometryFromWkb(header + points.astype("<f8").tobytes())
+        if line.Transform(transform) == ogr.OGRERR_NONE:
+            line.FlattenTo2D()
+            wkb = bytes(line.ExportToWkb(ogr.wkbNDR))
+    if not wkb.startswith(header):
+        return None
+    return np.frombuffer(wkb, "<f8", offset=len(header)).reshape(-1, 2)

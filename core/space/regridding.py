@@ -173,8 +173,9 @@ def _small_pieces(target: Grid, sea: Sea) -> _Pieces:
         np.ceil(np.diff(target.x_edges) * width_m / _PIECE_M).astype(np.int64),
         np.ceil(-np.diff(target.y_edges) * height_m / _PIECE_M).astype(np.int64),
     )
-    cells, sea_m2 = covered_cells(sea.region.shape, tiles)
+    cells, sea_shares = covered_cells(sea.region.shape, tiles, covered_shares)
     tile_m2 = cell_areas_m2(tiles).ravel()
+    sea_m2 = sea_shares * tile_m2[cells]
     is_open = sea_m2 > (1 - 1e-6) * tile_m2[cells]
     is_coastal = np.zeros(tiles.size, dtype=bool)
     is_coastal[cells[~is_open]] = True

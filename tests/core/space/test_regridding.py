@@ -157,3 +157,12 @@ def test_surfaces_with_different_gaps_share_their_overlaps(source, target, keeps
         in_cells, outside = DensitySharing(sea).amounts(surface)
         assert shared.total(surface) == pytest.approx(in_cells.sum() + outside, rel=1e-12)
         np.testing.assert_array_equal(shared.amounts(surface)[0], in_cells)
+
+
+def test_a_point_that_a_projection_cannot_place_spoils_no_other():
+    """The centre of EPSG:3035 is at its false origin, and its antipode has no place."""
+    laea = projection(3035)
+    for lon, lat in (([10, 10], [52, 52]), ([10, -170], [52, -52])):
+        x, y = laea.from_lonlat(np.array(lon), np.array(lat))
+        assert (x[0], y[0]) == pytest.approx((4_321_000, 3_210_000))
+        assert np.isfinite(x[1]) == (lon[1] == 10)
