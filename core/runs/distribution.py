@@ -47,7 +47,7 @@ class Placing:
         self._distribution = distribution
         self._sea = sea
         self._feedback = feedback
-        self._sharing = DensitySharing(sea)
+        self._sharing = DensitySharing(sea, feedback.check_cancelled)
         self._shares: dict[object, Shares] = {}
         builtin = survey_grounds() if self.name == "surveys" else Grounds()
         if self.name == "surveys" and sea.region is not subarea_4():

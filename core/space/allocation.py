@@ -24,8 +24,10 @@ def weighted_mean(shares: Shares, values: np.ndarray) -> float:
     weights = shares.cells
     missing = np.isnan(values)
     if missing.any():
-        weights = weights[~missing]
-        values = values[~missing]
+        weights = weights.copy()
+        values = values.copy()
+        gaps = np.flatnonzero(missing)
+        weights[gaps] = values[gaps] = 0
     total = weights.sum()
     return float(np.einsum("i,i", weights, values) / total) if total > 0 else float("nan")
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Union
@@ -55,8 +56,9 @@ Density = Union[Patches, Surface]
 class DensitySharing:
     """Turns densities into shares of one sea. Surfaces on one grid share its overlaps."""
 
-    def __init__(self, sea: Sea) -> None:
+    def __init__(self, sea: Sea, check_cancelled: Callable[[], None] = lambda: None) -> None:
         self.sea = sea
+        self._check_cancelled = check_cancelled
         self._regridders: dict[Grid, Regridder] = {}
 
     def shares(self, density: Density | None) -> Shares:
@@ -74,6 +76,7 @@ class DensitySharing:
 
     def amounts(self, density: Density) -> tuple[np.ndarray, float]:
         """Density times m² of sea: in each cell, and off the grid."""
+        self._check_cancelled()
         if isinstance(density, Patches):
             return self._patch_weights(density)
         means, mean_outside = self._regridder(density).densities(density.values)
@@ -96,6 +99,7 @@ class DensitySharing:
         weights = np.zeros(len(sea.cells))
         total = 0.0
         for shape, density in zip(patches.shapes, patches.densities):
+            self._check_cancelled()
             cells, shares = covered_cells(shape, sea.grid, self._measure)
             position, is_sea = sea.positions(cells)
             weights[position[is_sea]] += density * shares[is_sea]
