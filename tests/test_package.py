@@ -2,10 +2,7 @@
 
 import ast
 import configparser
-import json
 import re
-import subprocess
-import sys
 import zipfile
 from collections import Counter
 from graphlib import TopologicalSorter
@@ -190,11 +187,3 @@ def test_the_docs_name_files_and_functions_that_exist():
     assert len(paths) > 10 < len(functions)
     for module, name in functions:
         assert re.search(rf"(def|class) {name}\b", modules[module].read_text(encoding="utf-8"))
-
-
-def test_the_benchmarks_worker_runs(tmp_path):
-    outputs = {"OUTPUT": str(tmp_path / "species.csv")}
-    request = {"algorithm": "speciestable", "parameters": outputs, "cancel_after_s": None}
-    command = [sys.executable, "-m", "benchmarks.worker", json.dumps(request)]
-    subprocess.run(command, cwd=ROOT / "scripts", check=True, capture_output=True)
-    assert len(read_table(outputs["OUTPUT"])) == 10

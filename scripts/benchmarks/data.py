@@ -2,24 +2,30 @@
 
 from __future__ import annotations
 
+import json
 from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from osgeo import gdal
 
 from prerecruit.core.builtin.subarea import subarea_4
+from prerecruit.core.formats.gdal_calls import spatial_reference
+from prerecruit.core.formats.projection import WGS84, projection_of
 from prerecruit.core.runs.example import temperature_c
-from prerecruit.core.space.grid import Grid
+from prerecruit.core.space.grid import Bounds, Grid
 from prerecruit.core.space.periods import month_period
 from prerecruit.core.space.sea import Sea
+from prerecruit.core.space.shapes import Shape
 from prerecruit.core.write.example_files import example_assessment
 from prerecruit.core.write.netcdf_writer import NetcdfWriter
 from prerecruit.core.write.raster_writer import NODATA
 
-YEARS = range(1990, 2020)
 # With surface temperature alone, the ten species spawn in these.
 MONTHS_NEEDED = (2, 3, 4, 5, 8, 9, 10)
+# Herring, cod, haddock and whiting.
+_APHIA_IDS = (126417, 126436, 126437, 126438)
 _ATTRIBUTES = {"standard_name": "sea_water_temperature", "long_name": "Synthetic", "units": "degC"}
 
 
@@ -29,16 +35,27 @@ def sea_grid(shape: tuple[int, int]) -> Sea:
     return Sea.on_grid(subarea_4(), grid, "synthetic")
 
 
-def write_assessment(path: Path) -> None:
-    example_assessment(range(YEARS.start, YEARS.stop + 2)).to_csv(path, index=False)
+def write_assessment(path: Path, years: range) -> None:
+    example_assessment(range(years.start, years.stop + 2)).to_csv(path, index=False)
 
 
-def write_monthly(path: Path, shape: tuple[int, int]) -> None:
+def write_monthly(path: Path, shape: tuple[int, int], years: range) -> None:
+    _write_months(path, sea_grid(shape), years)
+
+
+def write_projected(path: Path, cell_m: float, years: range) -> None:
+    """On the European equal-area grid."""
+    shape = round(1_300_000 / cell_m), round(1_000_000 / cell_m)
+    projection = projection_of(spatial_reference("EPSG:3035").ExportToWkt())
+    grid = Grid.regular(3_400_000, 4_400_000, cell_m, cell_m, shape, projection)
+    _write_months(path, Sea.on_grid(subarea_4(), grid, "synthetic"), years)
+
+
+def _write_months(path: Path, sea: Sea, years: range) -> None:
     """Months that no species needs are left unwritten, which saves only the time to make them."""
-    sea = sea_grid(shape)
     generator = np.random.default_rng(1)
     lon, lat = map(sea.gather, sea.grid.centres_lonlat())
-    periods = [month_period(year, month) for year in YEARS for month in range(1, 13)]
+    periods = [month_period(year, month) for year in years for month in range(1, 13)]
     file = NetcdfWriter(path, sea.grid)
     field = file.add_field(
         "thetao", [file.add_time([(p.start, p.end) for p in periods])], _ATTRIBUTES, NODATA
@@ -52,11 +69,11 @@ def write_monthly(path: Path, shape: tuple[int, int]) -> None:
     file.close()
 
 
-def write_daily(path: Path, shape: tuple[int, int], year_count: int, along_time: bool) -> None:
+def write_daily(path: Path, shape: tuple[int, int], years: range, along_time: bool) -> None:
     """Six levels, chunked by map or along all of time."""
     sea = sea_grid(shape)
     depths_m = np.array([2, 10, 25, 40, 70, 120])
-    days = [date(YEARS.start, 1, 1) + timedelta(days=day) for day in range(365 * year_count)]
+    days = [date(years.start, 1, 1) + timedelta(days=day) for day in range(365 * len(years))]
     lon, lat = sea.grid.centres_lonlat()
     is_sea = ~np.isnan(sea.scatter(sea.area_m2))
     usual_c = np.where(is_sea, temperature_c(lon, lat, 2000, 6)[0].round(1), np.nan).astype(
@@ -102,3 +119,61 @@ def write_observations(path: Path, row_count: int) -> None:
             "TEMP [deg C]": generator.uniform(4, 16, count).round(2),
         }
         pd.DataFrame(rows).to_csv(path, mode="a", header=not start, index=False)
+
+
+def write_field(path: Path, shape: tuple[int, int], low: float, high: float) -> None:
+    """A GeoTIFF of one band, with random values in that range."""
+    grid = sea_grid(shape).grid
+    width, height = grid.cell_size
+    dataset = gdal.GetDriverByName("GTiff").Create(str(path), *shape[::-1], 1, gdal.GDT_Float32)
+    dataset.SetGeoTransform([grid.x_edges[0], width, 0, grid.y_edges[0], 0, -height])
+    dataset.SetSpatialRef(spatial_reference(WGS84))
+    dataset.GetRasterBand(1).WriteArray(np.random.default_rng(3).uniform(low, high, shape))
+
+
+def _points_at_sea(count: int, generator: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    sea = sea_grid((440, 580))
+    cells = generator.integers(len(sea.cells), size=count)
+    lon, lat = (sea.gather(axis)[cells] for axis in sea.grid.centres_lonlat())
+    return lon, lat
+
+
+def write_boxes(path: Path, count: int) -> None:
+    """Named boxes of 20 km, scattered over the sea, as zones or grounds."""
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"name": f"Synthetic {index}", "density": 1 + index % 5},
+            "geometry": Shape.box(Bounds(lon, lat, lon + 0.3, lat + 0.2)).to_geojson(),
+        }
+        for index, (lon, lat) in enumerate(zip(*_points_at_sea(count, np.random.default_rng(4))))
+    ]
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+
+
+def write_exchange(path: Path, years: range) -> None:
+    """A DATRAS exchange file with 350 hauls in each of two quarters a year, as the IBTS has."""
+    generator = np.random.default_rng(5)
+    year, quarter, number = np.reshape(np.meshgrid(years, (1, 3), range(350)), (3, -1))
+    lon, lat = _points_at_sea(len(year), generator)
+    keys = pd.DataFrame(
+        {"Survey": "SYNT", "Quarter": quarter, "Country": "XX", "Ship": "SHIP", "Gear": "GOV"}
+    ).assign(StNo=number, HaulNo=number, Year=year)
+    hauls = keys.assign(Month=3 * quarter - 1, Day=15, HaulDur=30, HaulVal="V", DataType="R")
+    hauls = hauls.assign(ShootLat=lat.round(3), ShootLong=lon.round(3))
+    haul, aphia_id, length_cm = np.reshape(
+        np.meshgrid(keys.index, _APHIA_IDS, range(6, 36), indexing="ij"), (3, -1)
+    )
+    lengths = keys.iloc[haul].assign(
+        SpecCodeType="W",
+        SpecCode=aphia_id,
+        SpecVal=1,
+        SubFactor=1,
+        LngtCode=1,
+        LngtClass=length_cm,
+        HLNoAtLngt=1 + generator.poisson(np.exp(3 * np.sin(lat[haul] + aphia_id % 7))),
+        ValidAphiaID=aphia_id,
+    )
+    for record_type, rows in (("HH", hauls), ("HL", lengths)):
+        rows.insert(0, "RecordType", record_type)
+        rows.to_csv(path, mode="a", index=False)

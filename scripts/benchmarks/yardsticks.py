@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import sqlite3
 import time
+from collections.abc import Generator, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +20,7 @@ from prerecruit.core.model.cohort import YearClass
 from prerecruit.core.model.predation import Experiment
 from prerecruit.core.read.assessments.assessment_reader import read_assessment
 from prerecruit.core.read.assessments.request import AssessmentRequest
+from prerecruit.core.runs.prefetch import prefetched
 from prerecruit.core.runs.study import Study
 from prerecruit.core.space.coverage import covered_areas_m2
 from prerecruit.core.write.raster_writer import GEOTIFF_OPTIONS, NODATA
@@ -23,46 +28,96 @@ from prerecruit.core.write.raster_writer import GEOTIFF_OPTIONS, NODATA
 from . import data
 
 
-def _read_months(source: gdal.Dataset, year: int) -> dict[int, np.ndarray]:
+def _monthly_maps(temperature: Path, years: range) -> Generator[dict[int, np.ndarray], None, None]:
+    """Each year's spawning months."""
+    source = gdal.OpenEx(str(temperature), gdal.OF_MULTIDIM_RASTER)
     array = source.GetRootGroup().OpenMDArray("thetao")
     shape = [dimension.GetSize() for dimension in array.GetDimensions()[1:]]
-    return {
-        month: array.ReadAsArray(
-            array_start_idx=[12 * (year - data.YEARS.start) + month - 1, 0, 0], count=[1, *shape]
-        )[0]
-        for month in data.MONTHS_NEEDED
-    }
+    for index in range(len(years)):
+        yield {
+            month: array.ReadAsArray(
+                array_start_idx=[12 * index + month - 1, 0, 0], count=[1, *shape]
+            )[0]
+            for month in data.MONTHS_NEEDED
+        }
 
 
-def io_floor_s(temperature: Path, model_output: Path, target: Path) -> float:
+class BareIo:
     """GDAL reads the months needed, and writes the model's own bands with the same compression."""
-    bands = gdal.Open(str(model_output)).ReadAsArray()
+
+    def __init__(self, temperature: Path, years: range, model_output: Path, target: Path) -> None:
+        self._temperature = temperature
+        self._years = years
+        self._bands = gdal.Open(str(model_output)).ReadAsArray()
+        self._target = target
+
+    def _create(self) -> gdal.Dataset:
+        count, rows, columns = self._bands.shape
+        return gdal.GetDriverByName("GTiff").Create(
+            str(self._target), columns, rows, count, gdal.GDT_Float32, GEOTIFF_OPTIONS
+        )
+
+    def _write(self, output: gdal.Dataset, indices: Iterable[int]) -> None:
+        for index in indices:
+            band = output.GetRasterBand(int(index) + 1)
+            band.WriteArray(self._bands[index])
+            band.FlushCache()
+
+    def sequential_s(self) -> float:
+        """It reads all, and then writes all."""
+        self._target.unlink(missing_ok=True)
+        start = time.perf_counter()
+        for _ in _monthly_maps(self._temperature, self._years):
+            pass
+        self._write(self._create(), range(len(self._bands)))
+        return time.perf_counter() - start
+
+    def overlapped_s(self) -> float:
+        """As in the plugin, one thread reads a year ahead, and another writes a year behind."""
+        self._target.unlink(missing_ok=True)
+        start = time.perf_counter()
+        output = self._create()
+        by_year = np.array_split(np.arange(len(self._bands)), len(self._years))
+        with ThreadPoolExecutor(max_workers=1) as writer:
+            read = prefetched(_monthly_maps(self._temperature, self._years))
+            writing = [writer.submit(self._write, output, own) for _, own in zip(read, by_year)]
+        for written in writing:
+            written.result()
+        del output
+        return time.perf_counter() - start
+
+
+def executemany_s(geopackage: Path, target: Path) -> float:
+    """sqlite3 inserts that layer's rows, outlines and all, into a bare table, and commits."""
+    target.unlink(missing_ok=True)
+    with closing(sqlite3.connect(geopackage)) as source:
+        cursor = source.execute(f"SELECT * FROM {geopackage.stem}")  # noqa: S608
+        names = [f'"{column[0]}"' for column in cursor.description]
+        rows = cursor.fetchall()
     start = time.perf_counter()
-    source = gdal.OpenEx(str(temperature), gdal.OF_MULTIDIM_RASTER)
-    for year in data.YEARS:
-        _read_months(source, year)
-    count, rows, columns = bands.shape
-    output = gdal.GetDriverByName("GTiff").Create(
-        str(target), columns, rows, count, gdal.GDT_Float32, GEOTIFF_OPTIONS
-    )
-    for number, values in enumerate(bands, 1):
-        output.GetRasterBand(number).WriteArray(values)
-        output.GetRasterBand(number).FlushCache()
-    del output
-    return time.perf_counter() - start
+    with closing(sqlite3.connect(target)) as plain:
+        plain.execute(f"CREATE TABLE plain ({', '.join(names)})")
+        plain.executemany(f"INSERT INTO plain VALUES ({', '.join('?' * len(names))})", rows)  # noqa: S608
+        plain.commit()
+    taken_s = time.perf_counter() - start
+    target.unlink()
+    return taken_s
 
 
-def daily_loop(temperature: Path, assessment: Path, shape: tuple[int, int]) -> np.ndarray:
-    """gC/m² by year class, with the numbers in every cell stepped through all 455 days."""
+def daily_loop(
+    temperature: Path, assessment: Path, shape: tuple[int, int], years: range
+) -> np.ndarray:
+    """gC/m² by year class, with the numbers in every cell stepped through all 455 days.
+
+    It calls the plugin's own readers and equations, so it checks only how food is shared out.
+    """
     stocks = read_assessment(AssessmentRequest(assessment), builtin_species(), Feedback())
     plan = Study(list(builtin_species().values()), stocks, default_settings()).year_classes(
         lambda *_: None, True, Feedback()
     )
     area_m2 = covered_areas_m2(subarea_4().shape, data.sea_grid(shape).grid)
-    source = gdal.OpenEx(str(temperature), gdal.OF_MULTIDIM_RASTER)
     maps = []
-    for year in data.YEARS:
-        months = _read_months(source, year)
+    for year, months in zip(years, _monthly_maps(temperature, years)):
         carbon_g = sum(_cohort_carbon_g(year_class, months, area_m2) for year_class in plan[year])
         maps.append(carbon_g / np.where(area_m2 > 0, area_m2, np.nan))
     return np.array(maps)
@@ -101,18 +156,14 @@ def _cohort_carbon_g(
     return food_g * species.carbon_per_wet_weight
 
 
-def gdal_calc_s(temperature: Path, folder: Path) -> float:
-    """Cod's egg time for each year, without the cost of starting a process for each."""
+def gdal_calc_s(temperature: Path, years: range, folder: Path) -> float:
+    """Cod's egg time for each year, in one process that opens the file once."""
     from osgeo_utils.gdal_calc import Calc
 
     start = time.perf_counter()
-    for index, year in enumerate(data.YEARS):
-        bands = {
-            "A": str(temperature),
-            "A_band": 12 * index + 3,
-            "B": str(temperature),
-            "B_band": 12 * index + 4,
-        }
+    source = gdal.Open(str(temperature))
+    for index, year in enumerate(years):
+        bands = {"A": source, "A_band": 12 * index + 3, "B": source, "B_band": 12 * index + 4}
         target = str(folder / f"calc_{year}.tif")
         with np.errstate(invalid="ignore"):
             Calc(

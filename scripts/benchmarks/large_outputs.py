@@ -1,0 +1,121 @@
+"""Layers with a polygon for every period: cells and zones."""
+
+from __future__ import annotations
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import qgis_session
+from osgeo_utils.samples import validate_gpkg
+
+from . import yardsticks
+from .inputs import FIRST_RELEASE, SHAPES, USUAL_YEARS, Inputs
+from .measuring import ask_worker, cancel_delay_s, in_turns, run
+from .table import Row, time_ratio
+from .users_path import NO_HISTORY, PERIODS
+
+_RECTANGLES = "shared/data/ocean/areas/ices_rectangles_subarea4.geojson"
+
+
+def _study(inputs: Inputs, period: str) -> dict[str, Any]:
+    study = inputs.study(SHAPES["7 km"])
+    return {**study, "PERIOD": period, "OUTPUT": inputs.output("food.tif")}
+
+
+def _cells_s(study: dict[str, Any], path: Path, is_new: bool = True) -> float:
+    if is_new:
+        path.unlink(missing_ok=True)
+    return run("consumption", **study, DISTRIBUTION="surveys", OUTPUT_CELLS=path).s
+
+
+def _faults(path: Path) -> int:
+    """Those that GDAL's validator finds, and that SQLite finds in the spatial index."""
+    with closing(sqlite3.connect(path)) as connection:
+        (index,) = connection.execute(
+            "SELECT rtreecheck(?)", [f"rtree_{path.stem}_geom"]
+        ).fetchone()
+    return len(validate_gpkg.check(str(path), abort_at_first_error=False)) + (index != "ok")
+
+
+def cells(inputs: Inputs) -> Iterator[Row]:
+    path = inputs.output("cells.gpkg")
+    plain_s = partial(yardsticks.executemany_s, path, inputs.output("plain.sqlite"))
+    study = _study(inputs, "year_class")
+    what = "A run with cells as GeoPackage {}, over `executemany` of its rows"
+    times_s = in_turns(partial(_cells_s, study, path), plain_s)
+    yield time_ratio(what.format(PERIODS["year_class"]), times_s, 3)
+    times_s = in_turns(partial(_cells_s, study, path, is_new=False), plain_s)
+    yield time_ratio("The same, replacing that layer in the file", times_s, 3)
+    yield Row("Faults that GDAL's validator and `rtreecheck` find in it", _faults(path), limit=0)
+    _cells_s(study, path)
+    yield from _steps(inputs, study, path)
+
+    study = _study(inputs, "month")
+    times_s = in_turns(partial(_cells_s, study, path), plain_s, turns=1)
+    yield time_ratio(what.format(PERIODS["month"]), times_s, 3)
+    cancel_s = partial(cancel_delay_s, "consumption", **study, DISTRIBUTION="surveys")
+    new = inputs.output("new.gpkg")
+    delays_s = [cancel_s(share * times_s[0], OUTPUT_CELLS=new) for share in (0.05, 0.4, 0.7)]
+    yield Row("Cancelling it, worst of three", max(delays_s), " s", 1)
+    # The merge starts about when a run into a new file would end.
+    delays_s = [cancel_s(share * times_s[0], OUTPUT_CELLS=path) for share in (0.9, 1.05)]
+    yield Row("Cancelling it as it replaces that layer, worst of two", max(delays_s), " s", 1)
+    path.unlink()
+
+
+def _steps(inputs: Inputs, study: dict[str, Any], path: Path) -> Iterator[Row]:
+    release = inputs.first_release()
+    earlier = inputs.output("earlier.gpkg")
+    if release:
+        run("consumption", release, **study, OUTPUT_CELLS=earlier)
+    for view, width_share in (("whole", 1.05), ("zoomed in", 0.2)):
+        what = f"A step through time, {view}, over one on the cells of {FIRST_RELEASE}"
+        if release is None:
+            yield Row(what, None, "×", 1.1, 1, NO_HISTORY)
+            continue
+        request = {
+            "paths": [path, earlier],
+            "first_year": USUAL_YEARS[0],
+            "width_share": width_share,
+        }
+        # Two files with the same rows differ by a few percent from one run to the next.
+        yield time_ratio(what, ask_worker({"job": "steps", **request}), 1.1, 1)
+
+
+def _values(path: Path) -> list[tuple[Any, ...]]:
+    """The names of the columns, and then each row, without the outlines."""
+    with closing(sqlite3.connect(path)) as connection:
+        rows = connection.execute(f"SELECT * FROM {path.stem}")  # noqa: S608
+        names = tuple(column[0] for column in rows.description)
+        return [(row[0], *row[2:]) for row in (names, *rows)]
+
+
+def zones(inputs: Inputs) -> Iterator[Row]:
+    what = "`zonalsummary` by month over 242 ICES rectangles, as GeoPackage"
+    rectangles = qgis_session.ROOT.parent / _RECTANGLES
+    release = inputs.first_release()
+    if not (rectangles.is_file() and release):
+        yield Row(what, None, " MB", 50, detail=f"no ../{_RECTANGLES}" if release else NO_HISTORY)
+        return
+    study = _study(inputs, "month")
+    run("consumption", release, **study)
+    given = {"INPUT": study["OUTPUT"], "ZONES": rectangles}
+    path = inputs.output("zones.gpkg")
+    earlier = inputs.output("earlier.gpkg")
+    taken_s = run("zonalsummary", **given, OUTPUT=path).s
+    run("zonalsummary", release, **given, OUTPUT=earlier)
+    yield Row(what, path.stat().st_size / 1e6, " MB", 50, detail=f"{taken_s:.1f} s")
+    ours = _values(path)
+    theirs = _values(earlier)
+    differing = abs(len(ours) - len(theirs)) + sum(a != b for a, b in zip(ours, theirs))
+    yield Row(
+        f"Its rows that differ at all from those of {FIRST_RELEASE}",
+        differing,
+        limit=0,
+        detail=f"of {len(ours) - 1:,}",
+    )
+    earlier.unlink()
