@@ -73,7 +73,7 @@ class Compare(Algorithm):
         comparison = Comparison(
             baseline, other, job.text("BASELINE_PERIOD"), job.text("OTHER_PERIOD"), job.feedback
         )
-        credits = joined_credits([getattr(own, "credits", {}) for own in (baseline, other)])
+        credits = joined_credits([own.credits for own in (baseline, other) if own])
 
         def raster_of(name: str, statistic: str) -> MapOutput | None:
             info = comparison.info(statistic)

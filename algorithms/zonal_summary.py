@@ -63,7 +63,7 @@ class ZonalSummary(Algorithm):
         by_zone = replace(
             info,
             quantity=replace(info.quantity, is_by_zone=True),
-            attributes={**info.attributes, **getattr(stored, "credits", {})},
+            attributes={**info.attributes, **stored.credits},
         )
         layer = job.outputs.polygons("OUTPUT", outlines, by_zone, "by zone", "value")
         for band in range(len(info.band_names)):

@@ -92,7 +92,7 @@ class LayerStyles:
         return style
 
     def vector_style(self, path: Path, description: LayerDescription) -> SavedStyle:
-        from ..core.builtin.subarea import subarea_4
+        from ..core.builtin.subarea import is_subarea_4
         from ..core.formats.ogr_shapes import to_ogr
 
         layer = QgsVectorLayer(
@@ -100,7 +100,7 @@ class LayerStyles:
         )
         if description.column and layer.isSpatial():
             layer.setRenderer(Legend(description).polygon_renderer())
-        if description.region and description.region.name != subarea_4().name:
+        if description.region and not is_subarea_4(description.region):
             layer.setCustomProperty(REGION_PROPERTY, to_ogr(description.region.shape).ExportToWkt())
         if description.info and description.info.periods:
             self.animate(layer)

@@ -8,7 +8,7 @@ from ..framework import declare as p
 from ..framework.declare import Parameter
 
 if TYPE_CHECKING:
-    from ...core.runs.maps import StoredMap
+    from ...core.read.results.stored_files import MapFile
     from ..framework.job import Job
 
 
@@ -23,7 +23,7 @@ def stored_variable() -> list[Parameter]:
     )
 
 
-def read(job: Job, name: str) -> StoredMap:
+def read(job: Job, name: str) -> MapFile:
     """It stays open until the job ends."""
     from ...core.read.results.stored_files import open_stored_map
 

@@ -26,3 +26,8 @@ def subarea_4_divisions() -> Mapping[str, Shape]:
 def subarea_4() -> Region:
     polygons = (shape.polygons for shape in subarea_4_divisions().values())
     return Region("ICES Subarea 4", Shape(sum(polygons, ())))
+
+
+def is_subarea_4(region: Region) -> bool:
+    """By name, as a stored map has a copy of it. A user's region is named after its layer."""
+    return region.name == subarea_4().name

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..builtin.resource_tables import resource_numbers
-from ..builtin.subarea import subarea_4
+from ..builtin.subarea import is_subarea_4
 from ..errors import InputError
 from ..feedback import Feedback, spans
 from ..model.species import Species
@@ -73,7 +73,7 @@ def check_layers(
         checks[layer] = LayerCheck(facts, by_month, sampled)
     if not checks:
         raise InputError(f"No month can be used: {source.explain_gap(2000, 1, 'upper')}.")
-    if "upper" in checks and temperatures.sea.region.name == subarea_4().name:
+    if "upper" in checks and is_subarea_4(temperatures.sea.region):
         _check_season(checks["upper"], temperatures, source.name)
     return checks
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..builtin.choice_words import choice_label
 from ..builtin.resource_tables import plugin_version
-from ..builtin.subarea import subarea_4
+from ..builtin.subarea import is_subarea_4
 from ..runs.report_findings import peak_season, prey_table, trend
 from ..wording import in_sentence, in_words
 from . import cohort_plots
@@ -19,7 +19,6 @@ from .sections import Sections
 
 # More zones than this would hide the map, and make the table by year unreadable.
 FEW_ZONES = 8
-_WELL_PLACED = ("good", "fair")
 _UNSURVEYED = "Striped sea is unsurveyed, and takes the fish of the nearest hauls."
 _FILLED = (
     "Cross-hatched cells have no temperature, and take the mean: a high or low there may be false."
@@ -65,7 +64,7 @@ class FirstPage(Sections):
             f"gC/m² per year class {self.words.when}. That is {figures(annual['stage_t'])} tonnes "
             f"of wet food, over {figures(self.data.sea.region_m2 / 1e6)} km² of sea."
         )
-        if self.data.sea.region.name != subarea_4().name:
+        if not is_subarea_4(self.data.sea.region):
             text += " All the fish that are counted are put in that sea, wherever they live."
         if self.data.interval is None:
             return text
@@ -119,26 +118,24 @@ class FirstPage(Sections):
     def _trust(self) -> str:
         data = self.data
         food = self.totals.groupby("species")["stage_gc_m2"].sum()
-        grades = {
+        doubts = {
             key: [
-                stage.evidence.grade for stage in stages if stage.evidence and stage.age_days != 0
+                stage.evidence.is_doubtful
+                for stage in stages
+                if stage.evidence and stage.age_days != 0
             ]
             for key, stages in data.graded_stages.items()
             if key not in data.given_species
         }
-        well_placed = [key for key, own in grades.items() if own and set(own) <= set(_WELL_PLACED)]
-        weak = [
-            in_sentence(self.names[key])
-            for key, own in grades.items()
-            if own and key not in well_placed
-        ]
+        well_placed = [key for key, own in doubts.items() if own and not any(own)]
+        weak = [in_sentence(self.names[key]) for key, own in doubts.items() if any(own)]
         sentences = []
         if given := [in_sentence(self.names[key]) for key in data.given_species]:
             sentences.append(
                 f"The grounds that were given place {in_words(given)}, and the map is no better "
                 "than they are."
             )
-        if any(grades.values()):
+        if any(doubts.values()):
             share = food[well_placed].sum() / (food.sum() or np.nan)
             sentences.append(
                 f"The pattern{' of the others' * bool(given)} is a long-term mean of surveys, "

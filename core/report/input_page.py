@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ..builtin.subarea import subarea_4
+from ..builtin.subarea import is_subarea_4
 from ..feedback import Feedback, spans
 from ..model.stock import AgeStock
 from ..read.input_check import (
@@ -70,7 +70,7 @@ def _temperature(page: Page, layers: Mapping[str, LayerCheck], plots: MapPlots) 
         3,
     )
     figure, (axes,) = new_figure(1, 1, 2.8)
-    is_north_sea = plots.sea.region.name == subarea_4().name
+    is_north_sea = is_subarea_4(plots.sea.region)
     if is_north_sea:
         months = np.linspace(0.5, 12.5, 100)
         axes.plot(

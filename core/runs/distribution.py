@@ -21,7 +21,6 @@ from ..wording import in_words
 # Outlines of one sea differ a little along its coasts and edges.
 _MOST_BEYOND_SURVEYS = 0.02
 _WHOLE_SEA = 0.9
-_DOUBTFUL_GRADES = ("weak", "untested", "none")
 
 
 @dataclass(frozen=True)
@@ -273,7 +272,5 @@ class Placing:
 
 def _doubtful(stages: Iterable[Stage]) -> list[str]:
     return [
-        stage.evidence.stage
-        for stage in stages
-        if stage.evidence and stage.evidence.grade in _DOUBTFUL_GRADES
+        stage.evidence.stage for stage in stages if stage.evidence and stage.evidence.is_doubtful
     ]

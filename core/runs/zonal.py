@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..builtin.subarea import subarea_4, subarea_4_divisions
+from ..builtin.subarea import is_subarea_4, subarea_4_divisions
 from ..errors import InputError
 from ..feedback import Feedback
 from ..model.cohort import GRAMS_PER_TONNE
@@ -114,7 +114,5 @@ def builtin_zones(zone_set: str, region: Region, overlay: Overlay) -> list[Zone]
     """ICES rectangles; or divisions 4.a-c, which for another region are that region whole."""
     if zone_set == "ices_rectangles":
         return rectangle_zones(region, overlay)
-    parts = (
-        subarea_4_divisions() if region.name == subarea_4().name else {region.name: region.shape}
-    )
+    parts = subarea_4_divisions() if is_subarea_4(region) else {region.name: region.shape}
     return [Zone(name, shape) for name, shape in parts.items()]

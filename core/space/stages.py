@@ -24,6 +24,10 @@ class Evidence:
     # Of the surface's fish in the region, the share that lies in unsurveyed sea.
     unsurveyed_share: float = 0.0
 
+    @property
+    def is_doubtful(self) -> bool:
+        return self.grade not in ("good", "fair")
+
     def __str__(self) -> str:
         return f"{self.stage}: {self.grade}"
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Union
 
 import numpy as np
 
@@ -100,11 +101,15 @@ class _NetcdfMap:
         self._file.close()
 
 
-def open_stored_map(source: str, variable: str, feedback: Feedback) -> _BandMap | _NetcdfMap:
+# A stored map that is a file, and so also has `credits`.
+MapFile = Union[_BandMap, _NetcdfMap]
+
+
+def open_stored_map(source: str, variable: str, feedback: Feedback) -> MapFile:
     """Close it after use. A layer of one NetCDF variable names that variable in its source."""
     path_text, subdataset = split_subdataset(source)
     path = Path(path_text)
-    stored: _BandMap | _NetcdfMap
+    stored: MapFile
     if path.is_file() and is_netcdf(path):
         stored = _NetcdfMap(path, variable or subdataset, feedback)
     else:
