@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from typing import Any
 
 import numpy as np
@@ -64,14 +64,11 @@ def _transform(
             spatial_reference(source), spatial_reference(target)
         )
     points = np.column_stack([np.ravel(x), np.ravel(y)]).astype(float)
-    moved = np.full(points.shape, np.inf)
+    moved = np.empty(points.shape)
     for start in range(0, len(points), _POINTS_AT_ONCE):
         batch = slice(start, start + _POINTS_AT_ONCE)
-        if (line := _moved_as_line(transform, points[batch])) is not None:
-            moved[batch] = line
-            continue
-        with suppress(InputError), gdal_errors("A point lies outside the projection"):
-            moved[batch] = np.array(transform.TransformPoints(points[batch].tolist()))[:, :2]
+        line = _moved_as_line(transform, points[batch])
+        moved[batch] = _moved_one_by_one(transform, points[batch]) if line is None else line
     return moved[:, 0].reshape(np.shape(x)), moved[:, 1].reshape(np.shape(x))
 
 
@@ -87,3 +84,17 @@ def _moved_as_line(transform: Any, points: np.ndarray) -> np.ndarray | None:
     if not wkb.startswith(header):
         return None
     return np.frombuffer(wkb, "<f8", offset=len(header)).reshape(-1, 2)
+
+
+def _moved_one_by_one(transform: Any, points: np.ndarray) -> np.ndarray:
+    moved = np.full(points.shape, np.inf)
+    with (
+        suppress(InputError),
+        gdal_errors("A point lies outside the projection"),
+        ExitStack() as stack,
+    ):
+        if hasattr(osr, "ExceptionMgr"):
+            # An exception for one point would lose the others.
+            stack.enter_context(osr.ExceptionMgr(useExceptions=False))
+        moved = np.array(transform.TransformPoints(points.tolist()))[:, :2]
+    return moved
