@@ -22,7 +22,8 @@ from prerecruit.core.write.outlines import cell_outlines
 from prerecruit.core.write.rtree import fill_rtree
 from prerecruit.core.write.vector_writer import VectorWriter
 
-NAME = 'it\'s "my" céll layer'
+# GDAL's validator cannot take an apostrophe, which has a test of its own.
+NAME = 'my "céll" layer'
 
 
 def query(path, statement):
@@ -224,3 +225,11 @@ def test_a_cancelled_merge_leaves_the_old_layer(tmp_path, monkeypatch):
         merge(write_cells(tmp_path / "staged.gpkg"), target, check_cancelled=cancel)
     assert rows_of(target) == before
     assert_sound(target)
+
+
+@pytest.mark.parametrize("name", [NAME, "it's; --"])
+def test_a_layers_name_stays_text(tmp_path, name):
+    target = write_cells(tmp_path / "target.gpkg", name, periods=1)
+    merge(write_cells(tmp_path / "staged.gpkg", name), target, name)
+    assert geopackage.layer_names(target) == [name]
+    assert ids_within(target, (1.22, 58.12, 1.28, 58.18), name) == [15, 132, 249]
