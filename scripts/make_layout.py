@@ -13,6 +13,7 @@ from qgis.core import (
     QgsLayoutItemMapGrid,
     QgsLayoutItemPage,
     QgsLayoutItemScaleBar,
+    QgsLayoutObject,
     QgsLegendStyle,
     QgsPrintLayout,
     QgsProject,
@@ -25,9 +26,6 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QFont
-
-qgis_session.load_package()
-from prerecruit.algorithms.outputs.page_layer import PAGE_TIMES  # noqa: E402
 
 _FONT = "Arial"
 
@@ -55,7 +53,9 @@ def add_map(layout: Any) -> Any:
     item.setFrameEnabled(True)
     # Each page shows the features of its own period.
     item.setIsTemporal(True)
-    for key, expression in PAGE_TIMES.items():
+    keys = QgsLayoutObject.DataDefinedProperty
+    for key, field in ((keys.StartDateTime, "start"), (keys.EndDateTime, "end")):
+        expression = f"to_datetime(attribute(@atlas_feature, '{field}'))"
         item.dataDefinedProperties().setProperty(key, QgsProperty.fromExpression(expression))
     grid = item.grid()
     grid.setEnabled(True)

@@ -34,7 +34,7 @@ from .atlas_page import (
     shorten_legend,
 )
 from .coastline import land_layer
-from .page_layer import ids_by_period, page_layer
+from .page_layer import Periods, page_layer
 
 _WGS84 = QgsCoordinateReferenceSystem("EPSG:4326")
 
@@ -75,10 +75,10 @@ def _fill(layout: QgsPrintLayout, layer: QgsVectorLayer, template: str, title: s
     for name, text in page_texts(layer, title).items():
         QgsExpressionContextUtils.setLayoutVariable(layout, f"prerecruit_{name}", text)
     atlas = layout.atlas()
-    map_item = layout.itemById("map")
-    ids = ids_by_period(layer)
-    drawn = project.addMapLayer(page_layer(layer, ids, map_item, atlas), False) or layer
-    _frame(map_item, layer, [*above, drawn], project)
+    periods = Periods(layer)
+    # A user's template may draw on the whole layer, in its legend, labels or choice of dates.
+    drawn = layer if template else page_layer(layer, periods, atlas)
+    _frame(layout.itemById("map"), layer, [*above, drawn], project)
     if legend := layout.itemById("legend"):
         legend.setAutoUpdateModel(False)
         tree = legend.model().rootGroup()
@@ -89,7 +89,8 @@ def _fill(layout: QgsPrintLayout, layer: QgsVectorLayer, template: str, title: s
     atlas.setCoverageLayer(layer)
     atlas.setEnabled(True)
     atlas.setFilterFeatures(True)
-    atlas.setFilterExpression(f"$id IN ({', '.join(str(own[-1]) for own in ids.values())})")
+    one_of_each = ", ".join(str(ids[-1]) for ids in periods.ids.values())
+    atlas.setFilterExpression(f"$id IN ({one_of_each})")
 
 
 def own_copy(given: Any) -> QgsVectorLayer:

@@ -1,7 +1,7 @@
 """The features of the atlas page that is being drawn.
 
-QGIS finds a period by testing every feature, so pages drawn from the whole layer would take a time
-that grows as the square of their number.
+QGIS finds a period by testing every feature, so pages drawn from the whole layer take a time that
+grows as the square of their number.
 """
 
 from __future__ import annotations
@@ -9,52 +9,49 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from qgis.core import QgsExpression, QgsFeatureRequest, QgsLayoutObject, QgsMapLayer, QgsVectorLayer
+from qgis.core import QgsExpression, QgsFeatureRequest, QgsMapLayer, QgsVectorLayer
 from qgis.PyQt.QtXml import QDomDocument
 
-_KEYS = QgsLayoutObject.DataDefinedProperty
-# How a map item shows the page's own period.
-PAGE_TIMES = {
-    _KEYS.StartDateTime: "to_datetime(attribute(@atlas_feature, 'start'))",
-    _KEYS.EndDateTime: "to_datetime(attribute(@atlas_feature, 'end'))",
-}
 _CATEGORIES = QgsMapLayer.StyleCategory
 _LOOKS = _CATEGORIES.Symbology | _CATEGORIES.Labeling | _CATEGORIES.Diagrams | _CATEGORIES.Rendering
+_OF_THE_LAYER = re.compile(r"[$@]id\b|@layer|overlay_|get_feature|represent_")
 
 
-def ids_by_period(layer: QgsVectorLayer) -> dict[Any, list[int]]:
-    request = QgsFeatureRequest().setSubsetOfAttributes(["period"], layer.fields())
-    request.setFlags(request.flags() | QgsFeatureRequest.Flag.NoGeometry)
-    ids: dict[Any, list[int]] = {}
-    for feature in layer.getFeatures(request):
-        ids.setdefault(feature["period"], []).append(feature.id())
-    return ids
+class Periods:
+    """A layer's feature ids by their period's label."""
+
+    def __init__(self, layer: QgsVectorLayer) -> None:
+        columns = ["period", "start", "end"]
+        request = QgsFeatureRequest().setSubsetOfAttributes(columns, layer.fields())
+        request.setFlags(request.flags() | QgsFeatureRequest.Flag.NoGeometry)
+        self.ids: dict[Any, list[int]] = {}
+        self._spans = set()
+        for feature in layer.getFeatures(request):
+            label, start, end = (feature[name] for name in columns)
+            self.ids.setdefault(label, []).append(feature.id())
+            self._spans.add((start, end, label))
+
+    @property
+    def are_apart(self) -> bool:
+        """Whether each label has its own dates, as it has unless the layer was edited."""
+        if len(self._spans) > len(self.ids) or not all(map(all, self._spans)):
+            return False
+        spans = sorted(self._spans)
+        return all(earlier[1] <= later[0] for earlier, later in zip(spans, spans[1:]))
 
 
-def _shows_own_period(map_item: Any) -> bool:
-    properties = map_item.dataDefinedProperties()
-    return map_item.isTemporal() and all(
-        properties.isActive(key) and properties.property(key).asExpression() == expression
-        for key, expression in PAGE_TIMES.items()
-    )
-
-
-def _draws_on_other_features(style: str) -> bool:
+def _needs_whole_layer(style: str) -> bool:
     """As a style does that scales by maximum("value"), which must be that of all the pages."""
-    functions = QgsExpression.Functions()
-    names = {own.name() for own in functions if "Aggregates" in own.groups()}
-    names.update(("get_feature", "get_feature_by_id"))
+    aggregates = {own.name() for own in QgsExpression.Functions() if "Aggregates" in own.groups()}
     called = set(re.findall(r"(\w+)\s*\(", style.lower()))
-    return bool(called & names or re.search(r"[$@]id\b|overlay_|@layer", style))
+    return bool(called & aggregates or _OF_THE_LAYER.search(style.lower()))
 
 
-def page_layer(
-    layer: QgsVectorLayer, ids: dict[Any, list[int]], map_item: Any, atlas: Any
-) -> QgsVectorLayer:
+def page_layer(layer: QgsVectorLayer, periods: Periods, atlas: Any) -> QgsVectorLayer:
     """A layer that is refilled for each page; or the whole one, if that might look different."""
     style = QDomDocument()
     layer.exportNamedStyle(style, categories=_LOOKS)
-    if not _shows_own_period(map_item) or _draws_on_other_features(style.toString()):
+    if not periods.are_apart or _needs_whole_layer(style.toString()):
         return layer
     page = layer.materialize(QgsFeatureRequest().setFilterFids([]))
     page.importNamedStyle(style, _LOOKS)
@@ -66,11 +63,12 @@ def page_layer(
         # After the last page there is none.
         if not feature.isValid():
             return
-        request = QgsFeatureRequest().setFilterFids(ids[feature["period"]])
+        request = QgsFeatureRequest().setFilterFids(periods.ids[feature["period"]])
         page.dataProvider().truncate()
         # Later features are drawn on top, and ids come back in any order.
         features = sorted(layer.getFeatures(request), key=lambda own: own.id())
         page.dataProvider().addFeatures(features)
 
     atlas.featureChanged.connect(refill)
+    layer.project().addMapLayer(page, False)
     return page

@@ -21,6 +21,7 @@ from qgis.core import (
 
 from prerecruit.algorithms.outputs import atlas_layout
 from prerecruit.algorithms.outputs.page_layer import page_layer
+from prerecruit.core.builtin.resource_tables import RESOURCES
 from support.files import box, write_features, write_geotiff, write_rows, write_temperature
 
 HOSTILE = "=1+1 <script>alert(1)</script> [% 6*7 %] $x^$"
@@ -320,28 +321,47 @@ def pictures_of(pdf):
     return subprocess.check_output(["pdftoppm", "-r", "30", pdf])
 
 
-@pytest.mark.parametrize("colour", ["", 'color_rgb(255 * "value" / maximum("value"), 0, 0)'])
-def test_pages_look_as_they_do_when_drawn_from_the_whole_layer(run, small, monkeypatch, colour):
-    food = run("consumption", small, FIRST_YEAR=2004)["OUTPUT"]
+def colour_by(zones, expression):
+    symbol = QgsFillSymbol()
+    symbol[0].setDataDefinedProperty(
+        QgsSymbolLayer.Property.PropertyFillColor, QgsProperty.fromExpression(expression)
+    )
+    zones.setRenderer(QgsSingleSymbolRenderer(symbol))
+
+
+def relabel(zones, label, *ids):
+    column = zones.fields().indexOf("period")
+    zones.dataProvider().changeAttributeValues({own: {column: label} for own in ids})
+
+
+ATLAS_CHANGES = {
+    "none": lambda zones: None,
+    "template": lambda zones: {"LAYOUT": RESOURCES / "layouts/period_atlas.qpt"},
+    "aggregate": lambda zones: colour_by(zones, 'color_rgb(255 * value / maximum("value"), 0, 0)'),
+    "one label, two dates": lambda zones: relabel(zones, "both", *range(1, 7)),
+    "two labels, one date": lambda zones: relabel(zones, "2004 (revised)", 2),
+    "no label": lambda zones: relabel(zones, None, 2),
+}
+
+
+@pytest.mark.parametrize("change", ATLAS_CHANGES)
+def test_pages_have_their_own_layer_only_where_it_looks_the_same(run, small, monkeypatch, change):
+    food = run("consumption", small, SPECIES="cod", FIRST_YEAR=2004)["OUTPUT"]
     zones = run("zonalsummary", INPUT=food, OUTPUT="TEMPORARY_OUTPUT")["OUTPUT"]
-    if colour:
-        symbol = QgsFillSymbol()
-        symbol[0].setDataDefinedProperty(
-            QgsSymbolLayer.Property.PropertyFillColor, QgsProperty.fromExpression(colour)
-        )
-        zones.setRenderer(QgsSingleSymbolRenderer(symbol))
-    drawn_from = []
+    more = ATLAS_CHANGES[change](zones)
+    is_by_page = []
 
     def watched(layer, *rest):
         drawn = page_layer(layer, *rest)
-        drawn_from.append("whole" if drawn is layer else "page")
+        is_by_page.append(drawn is not layer)
         return drawn
 
     monkeypatch.setattr(atlas_layout, "page_layer", watched)
-    quick = pictures_of(run("atlas", INPUT=zones)["OUTPUT"])
-    monkeypatch.setattr(atlas_layout, "page_layer", lambda layer, *rest: layer)
-    assert quick == pictures_of(run("atlas", INPUT=zones)["OUTPUT"])
-    assert drawn_from == ["whole" if colour else "page"]
+    pdf = run("atlas", more, INPUT=zones)["OUTPUT"]
+    assert any(is_by_page) == (change == "none")
+    if any(is_by_page):
+        monkeypatch.setattr(atlas_layout, "page_layer", lambda layer, *rest: layer)
+        assert pictures_of(pdf) == pictures_of(run("atlas", INPUT=zones)["OUTPUT"])
 
 
 def test_an_atlas_page_says_what_it_shows(run, small, tmp_path):
