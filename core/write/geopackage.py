@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import uuid
 from collections.abc import Callable
 from contextlib import suppress
@@ -15,6 +16,8 @@ from ..formats.gdal_calls import gdal_errors, gdal_options, open_dataset
 from .geopackage_copy import RowCopier
 
 _REMEDY = "Close it in other programs, or choose another file."
+# SQLite's words. Another way of writing would fare no better.
+_DISK_FAULT = re.compile("disk is full|disk I/O error")
 _LISTS_OF_LAYERS = ("gpkg_contents", "gpkg_geometry_columns")
 # The table in which QGIS looks for a layer's default style.
 _STYLE_TEXT_FIELDS = (
@@ -42,6 +45,8 @@ def layer_names(path: Path) -> list[str]:
 
 
 def _delete(dataset: Any, name: str) -> None:
+    # Otherwise every page of the layer is copied to the journal, and then zeroed.
+    dataset.ReleaseResultSet(dataset.ExecuteSQL("PRAGMA secure_delete = FAST"))
     for index in range(dataset.GetLayerCount()):
         if dataset.GetLayer(index).GetName().casefold() == name.casefold():
             dataset.DeleteLayer(index)
@@ -113,7 +118,12 @@ class LayerMerge:
         copier = RowCopier(dataset, self._incoming, self._check_cancelled)
         try:
             copier.copy(self._staged, self._name, geometry_column)
-        except InputError:
+        except InputError as error:
+            if fault := _DISK_FAULT.search(str(error)):
+                raise InputError(
+                    f"Cannot write {self._name} into {self._target.name} ({fault[0]}). Check that "
+                    "the disk has room."
+                ) from None
             return False
         return True
 
@@ -121,8 +131,6 @@ class LayerMerge:
         dataset = _open(self._target, gdal.OF_UPDATE)
         with gdal_errors(f"Cannot replace {self._name} in {self._target.name}", _REMEDY):
             places = {table: _row_of(dataset, table, self._name) for table in _LISTS_OF_LAYERS}
-            # Otherwise every page of the old layer is copied to the journal, and then zeroed.
-            dataset.ReleaseResultSet(dataset.ExecuteSQL("PRAGMA secure_delete = FAST"))
             _delete(dataset, self._name)
             quoted = self._name.replace('"', '""')
             dataset.ExecuteSQL(f'ALTER TABLE "{self._incoming}" RENAME TO "{quoted}"')

@@ -73,7 +73,7 @@ def merge(staged, target, name=NAME, check_cancelled=lambda: None):
     change = geopackage.LayerMerge(staged, target, name, lambda path: None, check_cancelled)
     try:
         change.prepare()
-    except Cancelled:
+    except (Cancelled, InputError):
         change.undo()
         raise
     change.finish()
@@ -233,3 +233,15 @@ def test_a_layers_name_stays_text(tmp_path, name):
     merge(write_cells(tmp_path / "staged.gpkg", name), target, name)
     assert geopackage.layer_names(target) == [name]
     assert ids_within(target, (1.22, 58.12, 1.28, 58.18), name) == [15, 132, 249]
+
+
+def test_a_merge_onto_a_full_disk_says_so_and_leaves_the_old_layer(tmp_path, monkeypatch):
+    target = write_cells(tmp_path / "target.gpkg", periods=1)
+    staged = write_cells(tmp_path / "staged.gpkg", periods=30)
+    before = rows_of(target)
+    monkeypatch.setenv("OGR_SQLITE_PRAGMA", "max_page_count=70")
+    with pytest.raises(InputError, match=r"into target\.gpkg .*full.*the disk has room"):
+        merge(staged, target)
+    assert rows_of(target) == before
+    assert target.stat().st_size < 55 * 4096
+    assert_sound(target)
