@@ -13,7 +13,7 @@ qgis=$(/usr/bin/python3 -c 'from qgis.core import Qgis; print(Qgis.QGIS_VERSION_
 pytest_qgis=2.1.0
 if [ "$qgis" -ge 33400 ]; then pytest_qgis=3.0.0; fi
 # None of these depends on numpy, so pip leaves QGIS's own in place.
-tools="pytest==8.4.2 pytest-qgis==$pytest_qgis hypothesis==6.177.1"
+tools="pytest==8.4.2 pytest-qgis==$pytest_qgis pytest-xdist==3.8.0 hypothesis==6.177.1"
 
 if [ "$(cat "$venv/tools.txt" 2>/dev/null)" != "$tools" ]; then
     /usr/bin/python3 -m venv --system-site-packages "$venv"
