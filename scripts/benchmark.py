@@ -2,7 +2,8 @@
 
 Usage: .venv/bin/python scripts/benchmark.py [--keep FOLDER] [PART...]
 
-It runs on Linux, and exits with 1 if a limit is missed. docs/performance.md has the method.
+It runs on Linux, and fails if a limit is missed or cannot be tried.
+docs/performance.md has the method.
 """
 
 from __future__ import annotations

@@ -18,10 +18,10 @@ from support.running import Raster
         (Row("m", 1.4, "×", 1.5, 1.1), 0, "| ≤ 1.5× | ≤ 1.1×: **missed** |"),
         (Row("m", 24, "×", 25, more_is_better=True), 1, "| ≥ 25×: **missed** |  |"),
         (Row("m", float("nan"), limit=1e-6), 1, "**missed** |  |"),
-        (Row("m", None, " MB", 50, detail="no file"), 0, "| not run (no file) | ≤ 50 MB |  |"),
+        (Row("m", None, " MB", 50, detail="no file"), 2, "| not run (no file) | ≤ 50 MB |  |"),
     ],
 )
-def test_only_a_missed_limit_fails_the_run(capsys, row, status, ending):
+def test_a_missed_or_untried_limit_fails_the_run(capsys, row, status, ending):
     assert print_table([row, Row("fine", 1, limit=2)]) == status
     assert capsys.readouterr().out.splitlines()[2].endswith(ending)
 

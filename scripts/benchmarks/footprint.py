@@ -9,7 +9,7 @@ from typing import Any
 from . import data
 from .floors import YEARS
 from .inputs import SHAPES, Inputs, tenfold
-from .measuring import Measured, cancel_delay_s, in_turns, run
+from .measuring import Measured, cancelling, in_turns, run
 from .table import Row
 
 _DAILY_SHAPE = (408, 215)
@@ -56,10 +56,10 @@ def daily(inputs: Inputs) -> Iterator[Row]:
         }
         measured = run("consumption", **study)
         yield _peak(f"daily 4-D file of 2.3 GB chunked {name}", measured, 500)
-        delays_s = [
-            cancel_delay_s("consumption", share * measured.s, **study) for share in (0.15, 0.3, 0.6)
-        ]
-        yield Row("Cancelling that run, worst of three", max(delays_s), " s", 1)
+        stops = cancelling("consumption", lambda: None, **study)
+        yield Row(
+            "Cancelling that run, at its worst", max(stops.worst_s, stops.too_late_s), " s", 1
+        )
 
 
 def observations(inputs: Inputs) -> Iterator[Row]:

@@ -14,7 +14,7 @@ from osgeo_utils.samples import validate_gpkg
 
 from . import yardsticks
 from .inputs import FIRST_RELEASE, SHAPES, USUAL_YEARS, Inputs
-from .measuring import ask_worker, cancel_delay_s, in_turns, run
+from .measuring import ask_worker, cancelling, in_turns, run
 from .table import Row, time_ratio
 from .users_path import NO_HISTORY, PERIODS
 
@@ -46,24 +46,26 @@ def cells(inputs: Inputs) -> Iterator[Row]:
     plain_s = partial(yardsticks.executemany_s, path, inputs.output("plain.sqlite"))
     study = _study(inputs, "year_class")
     what = "A run with cells as GeoPackage {}, over `executemany` of its rows"
+    replacing = "The same, replacing that layer in the file"
     times_s = in_turns(partial(_cells_s, study, path), plain_s)
     yield time_ratio(what.format(PERIODS["year_class"]), times_s, 3)
-    times_s = in_turns(partial(_cells_s, study, path, is_new=False), plain_s)
-    yield time_ratio("The same, replacing that layer in the file", times_s, 3)
-    yield Row("Faults that GDAL's validator and `rtreecheck` find in it", _faults(path), limit=0)
-    _cells_s(study, path)
-    yield from _steps(inputs, study, path)
+    faults = _faults(path)
+    steps = list(_steps(inputs, study, path))
+    yield time_ratio(replacing, in_turns(partial(_cells_s, study, path, is_new=False), plain_s), 3)
+    faults += _faults(path)
+    yield Row("Faults that GDAL's validator and `rtreecheck` find in those two", faults, limit=0)
+    yield from steps
 
-    study = _study(inputs, "month")
-    times_s = in_turns(partial(_cells_s, study, path), plain_s, turns=1)
-    yield time_ratio(what.format(PERIODS["month"]), times_s, 3)
-    cancel_s = partial(cancel_delay_s, "consumption", **study, DISTRIBUTION="surveys")
-    new = inputs.output("new.gpkg")
-    delays_s = [cancel_s(share * times_s[0], OUTPUT_CELLS=new) for share in (0.05, 0.4, 0.7)]
-    yield Row("Cancelling it, worst of three", max(delays_s), " s", 1)
-    # The merge starts about when a run into a new file would end.
-    delays_s = [cancel_s(share * times_s[0], OUTPUT_CELLS=path) for share in (0.9, 1.05)]
-    yield Row("Cancelling it as it replaces that layer, worst of two", max(delays_s), " s", 1)
+    study = {**_study(inputs, "month"), "DISTRIBUTION": "surveys", "OUTPUT_CELLS": path}
+    new = cancelling("consumption", partial(path.unlink, missing_ok=True), **study)
+    run("consumption", **study)
+    monthly_plain_s = plain_s()
+    yield time_ratio(what.format(PERIODS["month"]), (new.whole_run_s, monthly_plain_s), 3)
+    again = cancelling("consumption", lambda: None, **study)
+    yield time_ratio(replacing, (again.whole_run_s, monthly_plain_s), 3)
+    yield Row("Cancelling that run, at its worst", max(new.worst_s, new.too_late_s), " s", 1)
+    yield Row("The same, replacing that layer", again.worst_s, " s", 1)
+    yield Row("The end of that, when it is too late to cancel", again.too_late_s, " s", None, 1)
     path.unlink()
 
 
@@ -97,25 +99,24 @@ def _values(path: Path) -> list[tuple[Any, ...]]:
 def zones(inputs: Inputs) -> Iterator[Row]:
     what = "`zonalsummary` by month over 242 ICES rectangles, as GeoPackage"
     rectangles = qgis_session.ROOT.parent / _RECTANGLES
-    release = inputs.first_release()
-    if not (rectangles.is_file() and release):
-        yield Row(what, None, " MB", 50, detail=f"no ../{_RECTANGLES}" if release else NO_HISTORY)
+    if not rectangles.is_file():
+        yield Row(what, None, " MB", 50, detail=f"no ../{_RECTANGLES}")
         return
+    release = inputs.first_release()
     study = _study(inputs, "month")
-    run("consumption", release, **study)
+    run("consumption", release or qgis_session.ROOT, **study)
     given = {"INPUT": study["OUTPUT"], "ZONES": rectangles}
     path = inputs.output("zones.gpkg")
-    earlier = inputs.output("earlier.gpkg")
     taken_s = run("zonalsummary", **given, OUTPUT=path).s
-    run("zonalsummary", release, **given, OUTPUT=earlier)
     yield Row(what, path.stat().st_size / 1e6, " MB", 50, detail=f"{taken_s:.1f} s")
+    what = f"Its rows that differ at all from those of {FIRST_RELEASE}"
+    if release is None:
+        yield Row(what, None, limit=0, detail=NO_HISTORY)
+        return
+    earlier = inputs.output("earlier.gpkg")
+    run("zonalsummary", release, **given, OUTPUT=earlier)
     ours = _values(path)
     theirs = _values(earlier)
     differing = abs(len(ours) - len(theirs)) + sum(a != b for a, b in zip(ours, theirs))
-    yield Row(
-        f"Its rows that differ at all from those of {FIRST_RELEASE}",
-        differing,
-        limit=0,
-        detail=f"of {len(ours) - 1:,}",
-    )
+    yield Row(what, differing, limit=0, detail=f"of {len(ours) - 1:,}")
     earlier.unlink()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import os
 import subprocess
 import sys
@@ -11,6 +12,7 @@ from pathlib import Path
 from statistics import median
 from typing import Any, NamedTuple
 
+import numpy as np
 import qgis_session
 
 TURNS = 5
@@ -52,9 +54,29 @@ def run_as_dialog(algorithm: str, **parameters: Any) -> Measured:
     )
 
 
-def cancel_delay_s(algorithm: str, after_s: float, /, **parameters: Any) -> float:
+class Cancelling(NamedTuple):
+    # From a click at the worst moment until the run has stopped and cleaned up.
+    worst_s: float
+    # At the end, when a click comes too late and the run finishes.
+    too_late_s: float
+    whole_run_s: float
+
+
+def cancelling(algorithm: str, before_each: Callable[[], Any], **parameters: Any) -> Cancelling:
+    """Clicks before the longest stretch with no check, and when there is the most to undo."""
     request = {"job": "cancel", "algorithm": algorithm, "parameters": parameters}
-    return Measured(**ask_worker({**request, "after_s": after_s})).s
+
+    def clicked(number: float) -> dict[str, Any]:
+        before_each()
+        return dict(ask_worker({**request, "click_after": number}))
+
+    whole = clicked(math.inf)
+    checks_s = whole["asked_s"]
+    delays_s = [checks_s[0]]
+    for number in {int(np.argmax(np.diff(checks_s))), len(checks_s) - 2}:
+        stopped = clicked(number)
+        delays_s.append(stopped["end_s"] - stopped["asked_s"][number])
+    return Cancelling(max(delays_s), whole["end_s"] - checks_s[-1], whole["end_s"])
 
 
 def in_turns(

@@ -46,7 +46,7 @@ def time_ratio(
 
 
 def print_table(rows: Iterable[Row]) -> int:
-    """Each row as it comes. Returns the exit status."""
+    """Each row as it comes. The exit status is 1 if a limit is missed, or 2 if one is untried."""
     print("| Measure | Result | Limit | Aim |\n|---|---|---|---|")
     shown = []
     for row in rows:
@@ -56,4 +56,4 @@ def print_table(rows: Iterable[Row]) -> int:
     aims = sum(row.misses(row.aim) for row in shown)
     not_run = sum(row.value is None for row in shown)
     print(f"\nLimits missed: {limits}. Aims missed: {aims}. Not run: {not_run}.")
-    return int(limits > 0)
+    return 1 if limits else 2 if not_run else 0

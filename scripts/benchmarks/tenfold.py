@@ -117,6 +117,11 @@ _GUILDS = ("PLANKTIVORE", "BENTHIVORE", "DEMERSAL_PISCIVORE", "PELAGIC_PISCIVORE
 CASES = (
     Case("consumption", "cells of 1.5 km", lambda size: size.cells("1.5 km")),
     Case("consumption", "years, by month", lambda size: size.years(PERIOD="month")),
+    Case(
+        "consumption",
+        "years, with cells",
+        lambda size: size.years(OUTPUT_CELLS=size.out("cells.gpkg")),
+    ),
     Case("consumption", "200 grounds", lambda size: size.usual(NURSERY=size.boxes(200))),
     Case("eggdevelopment", "cells of 1.5 km", lambda size: size.cells("1.5 km", SPECIES="cod")),
     Case(

@@ -9,7 +9,6 @@ import importlib
 import json
 import re
 import sys
-import threading
 import time
 from pathlib import Path
 from statistics import median
@@ -66,21 +65,26 @@ def _dialog_s(request: dict[str, Any]) -> float:
     return taken_s
 
 
-def _cancel_s(request: dict[str, Any]) -> float:
-    """From the click to the run's end, whether it then stops or was already past stopping."""
+def _cancelling(request: dict[str, Any]) -> dict[str, Any]:
+    """When a run asks whether it is cancelled, and when it ends.
+
+    The click comes just after the asking of that number, which is the worst moment for it.
+    """
     from qgis.core import QgsProcessingFeedback
 
-    feedback = QgsProcessingFeedback()
+    asked_s: list[float] = []
+
+    class Clicked(QgsProcessingFeedback):
+        def isCanceled(self) -> bool:
+            asked_s.append(time.perf_counter() - start)
+            return len(asked_s) - 1 > request["click_after"]
+
+    _load_plugin()
     start = time.perf_counter()
-    timer = threading.Timer(request["after_s"], feedback.cancel)
-    timer.start()
     importlib.import_module("processing").run(
-        f"prerecruit:{request['algorithm']}", request["parameters"], feedback=feedback
+        f"prerecruit:{request['algorithm']}", request["parameters"], feedback=Clicked()
     )
-    if not feedback.isCanceled():
-        timer.cancel()
-        raise SystemExit(f"{request['algorithm']} had finished before it was cancelled.")
-    return time.perf_counter() - start - request["after_s"]
+    return {"asked_s": asked_s, "end_s": time.perf_counter() - start}
 
 
 def _step_s(layer: Any, year: int, width_share: float) -> float:
@@ -119,23 +123,26 @@ def _steps_s(request: dict[str, Any]) -> list[float]:
     return list(map(median, zip(*turns)))
 
 
-def _timed_run(request: dict[str, Any]) -> dict[str, float]:
-    idle_mb = _memory_mb("VmRSS")
+def _load_plugin() -> dict[str, float]:
     start = time.perf_counter()
     qgis_session.load_plugin()
     register_s = time.perf_counter() - start
     # The yardsticks are timed with their libraries loaded, so the plugin is too.
     warm_up_s = _script_s({"algorithm": "speciestable", "parameters": {"OUTPUT": "memory:"}})
-    taken_s = {"script": _script_s, "dialog": _dialog_s, "cancel": _cancel_s}[request["job"]](
-        request
-    )
-    peak_mb = _memory_mb("VmHWM") - idle_mb
-    return {"s": taken_s, "mb": peak_mb, "register_s": register_s, "warm_up_s": warm_up_s}
+    return {"register_s": register_s, "warm_up_s": warm_up_s}
+
+
+def _timed_run(request: dict[str, Any]) -> dict[str, float]:
+    idle_mb = _memory_mb("VmRSS")
+    loading = _load_plugin()
+    taken_s = _dialog_s(request) if request["job"] == "dialog" else _script_s(request)
+    return {"s": taken_s, "mb": _memory_mb("VmHWM") - idle_mb, **loading}
 
 
 def main(request: dict[str, Any]) -> None:
+    jobs = {"script": _timed_run, "dialog": _timed_run, "cancel": _cancelling, "steps": _steps_s}
     qgis_session.start_qgis()
-    print(json.dumps(_steps_s(request) if request["job"] == "steps" else _timed_run(request)))
+    print(json.dumps(jobs[request["job"]](request)))
     qgis_session.finish()
 
 

@@ -29,17 +29,18 @@ from . import data
 
 
 def _monthly_maps(temperature: Path, years: range) -> Generator[dict[int, np.ndarray], None, None]:
-    """Each year's spawning months."""
+    """Each year's spawning months. The file is opened now, on this thread."""
     source = gdal.OpenEx(str(temperature), gdal.OF_MULTIDIM_RASTER)
     array = source.GetRootGroup().OpenMDArray("thetao")
     shape = [dimension.GetSize() for dimension in array.GetDimensions()[1:]]
-    for index in range(len(years)):
-        yield {
-            month: array.ReadAsArray(
-                array_start_idx=[12 * index + month - 1, 0, 0], count=[1, *shape]
-            )[0]
-            for month in data.MONTHS_NEEDED
-        }
+
+    def read(step: int) -> np.ndarray:
+        return array.ReadAsArray(array_start_idx=[step, 0, 0], count=[1, *shape])[0]
+
+    return (
+        {month: read(12 * index + month - 1) for month in data.MONTHS_NEEDED}
+        for index in range(len(years))
+    )
 
 
 class BareIo:
