@@ -17,6 +17,8 @@ from ..formats.gdal_calls import gdal_errors
 from .rtree import quoted
 
 _ROWS_BETWEEN_CHECKS = 20_000
+# SQLite copies a whole table without decoding its rows. This many take too short a time to cancel.
+_ROWS_AT_ONE_GO = 300_000
 
 
 def _literal(text: str) -> str:
@@ -87,6 +89,8 @@ class RowCopier:
         ((srs_id,),) = self._sql(
             f"SELECT srs_id + 0 FROM main.gpkg_geometry_columns WHERE table_name = {table}"
         )
+        if [[srs_id]] == self._sql("SELECT srs_id + 0 FROM staged.gpkg_geometry_columns"):
+            return "*"
         number = struct.pack("<i", srs_id).hex()
         geometry = quoted(geometry_column)
         renumbered = (
@@ -101,12 +105,11 @@ class RowCopier:
         """Returns the last row's number."""
         rows = f"staged.{quoted(source)}"
         ((last,),) = self._sql(f"SELECT coalesce(max(rowid), 0) || '' FROM {rows}")
+        insert = f"INSERT INTO main.{quoted(target)} SELECT {columns} FROM {rows}"
+        if int(last) <= _ROWS_AT_ONE_GO:
+            self._sql(insert)
+            return int(last)
         for done in range(0, int(last), _ROWS_BETWEEN_CHECKS):
-            # Not before the first rows: a small table is quicker to finish than others to undo.
-            if done:
-                self._check_cancelled()
-            self._sql(
-                f"INSERT INTO main.{quoted(target)} SELECT {columns} FROM {rows} "
-                f"WHERE rowid > {done} AND rowid <= {done + _ROWS_BETWEEN_CHECKS}"
-            )
+            self._check_cancelled()
+            self._sql(f"{insert} WHERE rowid > {done} AND rowid <= {done + _ROWS_BETWEEN_CHECKS}")
         return int(last)

@@ -186,6 +186,7 @@ def test_a_full_disk_is_explained(tmp_path, monkeypatch):
 def test_a_merge_renumbers_a_crs_and_keeps_the_other_layers(tmp_path, monkeypatch, is_refused):
     """Both files number their first CRS that has no code 100000."""
     monkeypatch.setattr(geopackage_copy, "_ROWS_BETWEEN_CHECKS", 100)
+    monkeypatch.setattr(geopackage_copy, "_ROWS_AT_ONE_GO", 200)
     copy_table = geopackage_copy.RowCopier._copy_table
     copied = []
 
@@ -215,6 +216,7 @@ def test_a_merge_renumbers_a_crs_and_keeps_the_other_layers(tmp_path, monkeypatc
 
 def test_a_cancelled_merge_leaves_the_old_layer(tmp_path, monkeypatch):
     monkeypatch.setattr(geopackage_copy, "_ROWS_BETWEEN_CHECKS", 100)
+    monkeypatch.setattr(geopackage_copy, "_ROWS_AT_ONE_GO", 200)
     target = write_cells(tmp_path / "target.gpkg", periods=1)
     before = rows_of(target)
 
