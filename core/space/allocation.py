@@ -22,14 +22,15 @@ _CELLS_AT_ONCE = 20_000
 def weighted_mean(shares: Shares, values: np.ndarray) -> float:
     """The mean over the cells that have a value; NaN if none of those has a share."""
     weights = shares.cells
-    missing = np.isnan(values)
-    if missing.any():
+    product = np.einsum("i,i", weights, values)
+    if np.isnan(product):
         weights = weights.copy()
         values = values.copy()
-        gaps = np.flatnonzero(missing)
+        gaps = np.flatnonzero(np.isnan(values))
         weights[gaps] = values[gaps] = 0
+        product = np.einsum("i,i", weights, values)
     total = weights.sum()
-    return float(np.einsum("i,i", weights, values) / total) if total > 0 else float("nan")
+    return float(product / total) if total > 0 else float("nan")
 
 
 def weighted_sum(terms: Sequence[tuple[float, Shares]], cell_count: int) -> np.ndarray:
