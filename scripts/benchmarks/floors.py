@@ -32,7 +32,7 @@ def input_and_output(inputs: Inputs) -> Iterator[Row]:
         what = f"`consumption` {words}, 1.5 km, over the I/O floor on the same threads"
         yield time_ratio(what, (ours_s, overlapped_s), None, 1.1)
         what = "The same, over reading and then writing on one thread"
-        yield time_ratio(what, (ours_s, sequential_s), 1.5)
+        yield time_ratio(what, (ours_s, sequential_s), None, 1.5)
     temperature = study["TEMPERATURE"]
     times_s = in_turns(
         lambda: run("eggdevelopment", TEMPERATURE=temperature, SPECIES="cod", OUTPUT=output).s,
