@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
@@ -11,6 +12,8 @@ from typing import Any
 from osgeo import gdal, ogr, osr
 
 from ..errors import InputError
+
+_VRT_SOURCE = re.compile(r"<(\w+Source)\b.*?</\1>", re.DOTALL)
 
 
 @contextmanager
@@ -56,13 +59,17 @@ def gdal_options(options: Mapping[str, str]) -> Iterator[None]:
 
 @contextmanager
 def corner_of(path: Path) -> Iterator[str]:
-    """One pixel of a raster, with all its bands and its CRS.
+    """One empty pixel of a raster, with all its bands and its CRS.
 
-    QGIS samples any raster that it opens, which is slow and leaves statistics beside the file.
+    QGIS samples any raster that it opens, which is slow, leaves statistics beside the file, and
+    keeps a block of every band in GDAL's cache.
     """
     corner = f"/vsimem/{uuid.uuid4().hex}.vrt"
     with gdal_errors(f"Cannot read {path.name}"):
-        gdal.Translate(corner, str(path), srcWin=[0, 0, 1, 1])
+        pixel = gdal.Translate("", str(path), format="VRT", srcWin=[0, 0, 1, 1])
+        description = pixel.GetMetadata("xml:VRT")[0]
+        del pixel
+        gdal.FileFromMemBuffer(corner, _VRT_SOURCE.sub("", description).encode())
     gdal.PushErrorHandler("CPLQuietErrorHandler")
     try:
         with gdal_options({"GDAL_PAM_ENABLED": "NO"}):

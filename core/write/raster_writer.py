@@ -132,6 +132,10 @@ class _GeoTiffMap:
                     complete="yes" if period.complete else "no",
                 )
             band.SetMetadata(tags)
+        # GDAL makes a band's small list of blocks when it is first used. Made among the blocks,
+        # each list would keep one block's memory from being used again.
+        for index in range(len(info.band_names)):
+            self._dataset.GetRasterBand(index + 1).ReadBlock(0, 0)
 
     def write(self, index: int, values: np.ndarray) -> None:
         band = self._dataset.GetRasterBand(index + 1)
