@@ -90,9 +90,18 @@ class BandFile:
             if self._has_mask:
                 mask = dataset.GetRasterBand(1).GetMaskBand()
                 values[:, mask.ReadAsArray(columns.start, rows.start, *size) == 0] = np.nan
-            # Each block is read once, so keeping it in GDAL's cache would only use memory.
-            dataset.FlushCache()
+            self._forget(dataset, numbers)
         return values
+
+    def _forget(self, dataset: Any, numbers: Sequence[int]) -> None:
+        """Each block is read once, so keeping it in GDAL's cache would only use memory."""
+        is_by_band = dataset.GetMetadataItem("INTERLEAVE", "IMAGE_STRUCTURE") == "BAND"
+        if dataset.GetDriver().ShortName == "GTiff" and is_by_band and not self._has_mask:
+            # The dataset would go through all its bands, of which there may be thousands.
+            for number in numbers:
+                dataset.GetRasterBand(number).FlushCache()
+        else:
+            dataset.FlushCache()
 
 
 def plane_in_crs(plane: Plane, wkt: str) -> tuple[Plane, OsrProjection | None]:
