@@ -74,14 +74,16 @@ def _steps(inputs: Inputs, study: dict[str, Any], path: Path) -> Iterator[Row]:
     earlier = inputs.output("earlier.gpkg")
     if release:
         run("consumption", release, **study, OUTPUT_CELLS=earlier)
-    for view, width_share in (("whole", 1.05), ("zoomed in", 0.2)):
+    # A short step needs more turns for a steady median.
+    views = (("whole", 1.05, [*USUAL_YEARS[::2]]), ("zoomed in", 0.2, [*USUAL_YEARS] * 4))
+    for view, width_share, years in views:
         what = f"A step through time, {view}, over one on the cells of {FIRST_RELEASE}"
         if release is None:
             yield Row(what, None, "×", 1.1, 1, NO_HISTORY)
             continue
         request = {
             "paths": [path, earlier],
-            "first_year": USUAL_YEARS[0],
+            "years": years,
             "width_share": width_share,
         }
         # Two files with the same rows differ by a few percent from one run to the next.

@@ -16,8 +16,6 @@ from typing import Any
 
 import qgis_session
 
-_STEP_TURNS = 9
-
 
 def _memory_mb(field: str) -> float:
     return int(re.findall(rf"{field}:\s+(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
@@ -118,8 +116,8 @@ def _steps_s(request: dict[str, Any]) -> list[float]:
     layers = [QgsVectorLayer(path) for path in request["paths"]]
     for layer in layers:
         layer.loadDefaultStyle()
-    years = range(request["first_year"], request["first_year"] + _STEP_TURNS)
-    turns = [[_step_s(layer, year, request["width_share"]) for layer in layers] for year in years]
+    width_share = request["width_share"]
+    turns = [[_step_s(layer, year, width_share) for layer in layers] for year in request["years"]]
     return list(map(median, zip(*turns)))
 
 

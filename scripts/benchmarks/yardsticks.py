@@ -13,7 +13,6 @@ import numpy as np
 from osgeo import gdal
 
 from prerecruit.core.builtin.resource_tables import builtin_species, default_settings
-from prerecruit.core.builtin.subarea import subarea_4
 from prerecruit.core.feedback import Feedback
 from prerecruit.core.model import eggs, encounters, growth, mortality
 from prerecruit.core.model.cohort import YearClass
@@ -22,7 +21,6 @@ from prerecruit.core.read.assessments.assessment_reader import read_assessment
 from prerecruit.core.read.assessments.request import AssessmentRequest
 from prerecruit.core.runs.prefetch import prefetched
 from prerecruit.core.runs.study import Study
-from prerecruit.core.space.coverage import covered_areas_m2
 from prerecruit.core.write.raster_writer import GEOTIFF_OPTIONS, NODATA
 
 from . import data
@@ -116,7 +114,8 @@ def daily_loop(
     plan = Study(list(builtin_species().values()), stocks, default_settings()).year_classes(
         lambda *_: None, True, Feedback()
     )
-    area_m2 = covered_areas_m2(subarea_4().shape, data.sea_grid(shape).grid)
+    sea = data.sea_grid(shape)
+    area_m2 = np.nan_to_num(sea.scatter(sea.area_m2, float))
     maps = []
     for year, months in zip(years, _monthly_maps(temperature, years)):
         carbon_g = sum(_cohort_carbon_g(year_class, months, area_m2) for year_class in plan[year])
