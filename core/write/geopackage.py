@@ -14,6 +14,7 @@ from osgeo import gdal, ogr
 from ..errors import InputError
 from ..formats.gdal_calls import gdal_errors, gdal_options, open_dataset
 from .geopackage_copy import RowCopier
+from .rtree import quoted
 
 _REMEDY = "Close it in other programs, or choose another file."
 # SQLite's words. Another way of writing would fare no better.
@@ -132,8 +133,9 @@ class LayerMerge:
         with gdal_errors(f"Cannot replace {self._name} in {self._target.name}", _REMEDY):
             places = {table: _row_of(dataset, table, self._name) for table in _LISTS_OF_LAYERS}
             _delete(dataset, self._name)
-            quoted = self._name.replace('"', '""')
-            dataset.ExecuteSQL(f'ALTER TABLE "{self._incoming}" RENAME TO "{quoted}"')
+            dataset.ExecuteSQL(
+                f"ALTER TABLE {quoted(self._incoming)} RENAME TO {quoted(self._name)}"
+            )
             # A path with no layer named opens the first, so the layers must keep their order.
             for table, place in places.items():
                 if place is not None and (now := _row_of(dataset, table, self._name)) is not None:
