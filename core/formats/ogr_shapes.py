@@ -14,7 +14,7 @@ from .gdal_calls import gdal_errors
 
 
 def to_ogr(shape: Shape) -> Any:
-    # As WKB, since text takes thirty times as long.
+    # As WKB, which is quicker to write and to parse than text.
     parts = [struct.pack("<BII", 1, ogr.wkbMultiPolygon, len(shape.polygons))]
     for rings in shape.polygons:
         parts.append(struct.pack("<BII", 1, ogr.wkbPolygon, len(rings)))

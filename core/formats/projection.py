@@ -73,7 +73,7 @@ def _transform(
 
 
 def _moved_as_line(transform: Any, points: np.ndarray) -> np.ndarray | None:
-    """Five times as fast as through Python's lists, but None unless every point can be placed."""
+    """Quicker than through Python's lists, but None unless every point can be placed."""
     header = struct.pack("<BII", 1, ogr.wkbLineString, len(points))
     wkb = b""
     with suppress(InputError), gdal_errors("A point lies outside the projection"):

@@ -1,4 +1,4 @@
-"""Fills a new, empty GeoPackage table through sqlite3, which is ten times as fast as through OGR.
+"""Fills a new, empty GeoPackage table through sqlite3, which is far quicker than through OGR.
 
 The file is staged, so nothing else has it open, and a failure need not be rolled back.
 """
