@@ -14,7 +14,7 @@ from osgeo import gdal, ogr
 from ..errors import InputError
 from ..formats.gdal_calls import gdal_errors, gdal_options, open_dataset
 from .geopackage_copy import RowCopier
-from .rtree import quoted
+from .sql import quoted
 
 _REMEDY = "Close it in other programs, or choose another file."
 # SQLite's words. Another way of writing would fare no better.

@@ -14,15 +14,11 @@ from typing import Any
 
 from ..errors import InputError
 from ..formats.gdal_calls import gdal_errors
-from .rtree import quoted
+from .sql import drop_triggers, literal, quoted
 
 _ROWS_BETWEEN_CHECKS = 20_000
 # SQLite copies a whole table without decoding its rows. This many take too short a time to cancel.
 _ROWS_AT_ONE_GO = 300_000
-
-
-def _literal(text: str) -> str:
-    return "'" + text.replace("'", "''") + "'"
 
 
 class RowCopier:
@@ -44,7 +40,7 @@ class RowCopier:
 
     def copy(self, staged: Path, name: str, geometry_column: str) -> None:
         """All or nothing. Close the dataset afterwards, to let go of the staged file."""
-        self._sql(f"ATTACH DATABASE {_literal(str(staged))} AS staged")
+        self._sql(f"ATTACH DATABASE {literal(str(staged))} AS staged")
         self._sql("BEGIN")
         try:
             self._fill(name, geometry_column)
@@ -55,12 +51,8 @@ class RowCopier:
             raise
 
     def _fill(self, name: str, geometry_column: str) -> None:
-        table = _literal(self._table)
-        # They would count and index each row again.
-        are_its_own = f"type = 'trigger' AND tbl_name = {table}"
-        triggers = self._sql(f"SELECT name, sql FROM main.sqlite_master WHERE {are_its_own}")
-        for trigger, _ in triggers:
-            self._sql(f"DROP TRIGGER main.{quoted(trigger)}")
+        table = literal(self._table)
+        triggers = drop_triggers(self._sql, self._table)
         count = self._copy_table(name, self._table, self._columns(geometry_column))
         if geometry_column:
             for part in ("node", "rowid", "parent"):
@@ -78,14 +70,14 @@ class RowCopier:
                 f"UPDATE main.gpkg_ogr_contents SET feature_count = {count} "
                 f"WHERE table_name = {table}"
             )
-        for _, definition in triggers:
+        for definition in triggers:
             self._sql(definition)
 
     def _columns(self, geometry_column: str) -> str:
         """Bytes 5-8 of a geometry are its CRS's number, and each file numbers its own CRSs."""
         if not geometry_column:
             return "*"
-        table = _literal(self._table)
+        table = literal(self._table)
         ((srs_id,),) = self._sql(
             f"SELECT srs_id + 0 FROM main.gpkg_geometry_columns WHERE table_name = {table}"
         )

@@ -13,7 +13,8 @@ from pathlib import Path
 import numpy as np
 
 from .outlines import Outlines
-from .rtree import fill_rtree, quoted
+from .rtree import fill_rtree
+from .sql import drop_triggers, quoted
 
 # The limit of SQLite before 3.32.
 _MOST_VALUES_IN_A_STATEMENT = 999
@@ -30,7 +31,7 @@ class GeoPackageRows:
         self._columns = list(columns)
         self._outlines = outlines
         self._row_count = 0
-        self._triggers: list[tuple[str, str]] = []
+        self._triggers: list[str] = []
         self._geometries = np.empty(0, dtype=object)
 
     def begin(self) -> None:
@@ -38,13 +39,8 @@ class GeoPackageRows:
         execute("PRAGMA journal_mode = OFF")
         execute("PRAGMA synchronous = OFF")
         execute("BEGIN")
-        # They count and index row by row, with functions that only GDAL has. `finish` does both.
-        self._triggers = execute(
-            "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ?",
-            [self._table],
-        ).fetchall()
-        for name, _ in self._triggers:
-            execute(f"DROP TRIGGER {quoted(name)}")
+        # They call functions that only GDAL has. `finish` does their work.
+        self._triggers = drop_triggers(execute, self._table)
         if self._outlines:
             column, srs_id = execute(
                 "SELECT column_name, srs_id FROM gpkg_geometry_columns"
@@ -81,7 +77,7 @@ class GeoPackageRows:
             index = f"rtree_{self._table}_{self._columns[-1]}"
             repeats = self._row_count // len(boxes)
             fill_rtree(self._connection, index, boxes, repeats, check_cancelled)
-        for _, definition in self._triggers:
+        for definition in self._triggers:
             execute(definition)
         execute("COMMIT")
         self.close()

@@ -12,16 +12,13 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from .sql import quoted
+
 _ROOT = 1
 # A node starts with the tree's depth, if it is the root, and then its number of entries.
 _HEADER = struct.Struct(">HH")
 # A row's id or a child node's number, and then west, east, south and north.
 _ENTRY = np.dtype([("id", ">i8"), ("box", ">f4", 4)])
-
-
-def quoted(name: str) -> str:
-    """A table's or column's name, for SQL."""
-    return '"' + name.replace('"', '""') + '"'
 
 
 def fill_rtree(
