@@ -287,7 +287,8 @@ class Outputs:
             )
             self._staging.add_change(merge)
         elif self._destinations[name].is_geopackage:
-            save_in(writer.path)
+            with geopackage.while_staged():
+                save_in(writer.path)
         elif target and writer.has_geometry:
             self._write_style_beside(writer.path, target, style)
             self._yield_prj(writer.path, target)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 import uuid
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +38,12 @@ _STYLE_TEXT_FIELDS = (
 
 def _open(path: Path, flags: int) -> Any:
     return open_dataset(str(path), gdal.OF_VECTOR | gdal.OF_RASTER | flags, _REMEDY, ["GPKG"])
+
+
+def while_staged() -> AbstractContextManager[None]:
+    """Writes to a staged file need not wait for the disk, and that cannot be cancelled."""
+    # With no kind of journal named, QGIS would change it, and that waits too.
+    return gdal_options({"OGR_SQLITE_SYNCHRONOUS": "OFF", "OGR_SQLITE_JOURNAL": "MEMORY"})
 
 
 def layer_names(path: Path) -> list[str]:
@@ -78,8 +85,16 @@ def check_unlocked(path: Path) -> None:
             del dataset
 
 
+@contextmanager
+def _removing_meanwhile(path: Path) -> Iterator[None]:
+    """Deleting a large file takes nearly as long as dropping its layer. A failure is let pass."""
+    with ThreadPoolExecutor(1) as other_thread:
+        other_thread.submit(path.unlink)
+        yield
+
+
 class LayerMerge:
-    """Any layer of that name is replaced only once the new one is whole."""
+    """Replaces any layer of that name once the new one is whole. It uses up the staged file."""
 
     def __init__(
         self,
@@ -102,16 +117,21 @@ class LayerMerge:
         if not self._copy_rows(geometry_column):
             self._drop_incoming()
             self._copy_layer(with_rows=True)
+        # Saving the rows waits for the disk, so a click is likely to have come then.
+        self._check_cancelled()
 
     def _copy_layer(self, with_rows: bool) -> str:
         """Through OGR. Returns the name of its geometry column, if it has one."""
-        source = _open(self._staged, 0)
         dataset = _open(self._target, gdal.OF_UPDATE)
-        with gdal_errors(f"Cannot write {self._name} into {self._target.name}", _REMEDY):
-            layer = source.GetLayerByName(self._name)
-            layer.SetAttributeFilter(None if with_rows else "0")
-            dataset.CopyLayer(layer, self._incoming).SyncToDisk()
-            return str(layer.GetGeometryColumn())
+        source = _open(self._staged, 0)
+        try:
+            with gdal_errors(f"Cannot write {self._name} into {self._target.name}", _REMEDY):
+                layer = source.GetLayerByName(self._name)
+                layer.SetAttributeFilter(None if with_rows else "0")
+                dataset.CopyLayer(layer, self._incoming).SyncToDisk()
+                return str(layer.GetGeometryColumn())
+        finally:
+            del source
 
     def _copy_rows(self, geometry_column: str) -> bool:
         """False if SQLite refuses, as it does in its defensive mode."""
@@ -129,6 +149,11 @@ class LayerMerge:
         return True
 
     def finish(self) -> None:
+        with _removing_meanwhile(self._staged):
+            self._take_name()
+        self._add_style(self._target)
+
+    def _take_name(self) -> None:
         dataset = _open(self._target, gdal.OF_UPDATE)
         with gdal_errors(f"Cannot replace {self._name} in {self._target.name}", _REMEDY):
             places = {table: _row_of(dataset, table, self._name) for table in _LISTS_OF_LAYERS}
@@ -141,12 +166,11 @@ class LayerMerge:
                 if place is not None and (now := _row_of(dataset, table, self._name)) is not None:
                     dataset.ExecuteSQL(f"UPDATE {table} SET rowid = {place} WHERE rowid = {now}")
         self._incoming = ""
-        del dataset
-        self._add_style(self._target)
 
     def undo(self) -> None:
         if self._incoming:
-            self._drop_incoming()
+            with _removing_meanwhile(self._staged):
+                self._drop_incoming()
 
     def _drop_incoming(self) -> None:
         with suppress(InputError), gdal_errors(""):

@@ -39,16 +39,20 @@ class RowCopier:
         return rows
 
     def copy(self, staged: Path, name: str, geometry_column: str) -> None:
-        """All or nothing. Close the dataset afterwards, to let go of the staged file."""
+        """After a failure the table may hold some rows, but the file is no larger."""
         self._sql(f"ATTACH DATABASE {literal(str(staged))} AS staged")
-        self._sql("BEGIN")
         try:
+            self._sql("BEGIN")
             self._fill(name, geometry_column)
             self._sql("COMMIT")
         except BaseException:
             with suppress(InputError):
                 self._sql("ROLLBACK")
             raise
+        finally:
+            # Windows cannot delete a file that is open.
+            with suppress(InputError):
+                self._sql("DETACH DATABASE staged")
 
     def _fill(self, name: str, geometry_column: str) -> None:
         table = literal(self._table)
@@ -101,7 +105,16 @@ class RowCopier:
         if int(last) <= _ROWS_AT_ONE_GO:
             self._sql(insert)
             return int(last)
+        pages = self._page_count()
         for done in range(0, int(last), _ROWS_BETWEEN_CHECKS):
             self._check_cancelled()
             self._sql(f"{insert} WHERE rowid > {done} AND rowid <= {done + _ROWS_BETWEEN_CHECKS}")
+            # A rollback cuts off added pages, but waits for every reused one to reach the disk.
+            # An index is never saved in part, as SQLite could not drop it.
+            if target == self._table and self._page_count() == pages:
+                self._sql("COMMIT")
+                self._sql("BEGIN")
         return int(last)
+
+    def _page_count(self) -> int:
+        return int(self._sql("SELECT page_count || '' FROM pragma_page_count")[0][0])

@@ -17,6 +17,7 @@ from ..errors import InputError
 from ..feedback import Feedback
 from ..formats.gdal_calls import gdal_errors, gdal_options, spatial_reference
 from ..read.tables.table import kept_as_text
+from .geopackage import while_staged
 from .geopackage_rows import GeoPackageRows
 from .outlines import Outlines
 
@@ -33,6 +34,8 @@ DRIVERS = {
 _SPREADSHEETS = ("XLSX", "ODS")
 _SPREADSHEET_ROWS = 1_048_575
 _ROWS_BETWEEN_CHECKS = 2000
+# SQLite visits every page of a layer to drop it, so fewer pages make a later replacing quicker.
+_LARGE_PAGES = {"OGR_SQLITE_PRAGMA": "page_size=16384"}
 
 
 def check_vector_format(path: Path, has_geometry: bool) -> None:
@@ -152,7 +155,8 @@ class VectorWriter:
         return layer
 
     def _create(self, frame: pd.DataFrame) -> _OgrRows | GeoPackageRows:
-        with self._errors(), gdal_options({"OGR_SQLITE_SYNCHRONOUS": "OFF"}):
+        options = _LARGE_PAGES if self.has_geometry and self._driver == "GPKG" else {}
+        with self._errors(), while_staged(), gdal_options(options):
             driver = gdal.GetDriverByName(self._driver)
             dataset = driver.Create(str(self.path), 0, 0, 0, gdal.GDT_Unknown)
             try:

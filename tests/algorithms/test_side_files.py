@@ -11,6 +11,7 @@ import pytest
 from osgeo import gdal
 
 from support.files import box, write_features, write_temperature
+from support.open_files import lists_open_files, open_files
 from support.running import Log
 
 
@@ -134,12 +135,7 @@ def test_a_file_held_open_on_windows_is_found_before_the_run(run, steady, tmp_pa
     assert "totals.csv (In use)" in refusal_before_any_work(run, steady, OUTPUT_TOTALS=target)
 
 
-def open_files():
-    links = [f"/proc/self/fd/{number}" for number in os.listdir("/proc/self/fd")]
-    return {os.readlink(link) for link in links if os.path.islink(link)}
-
-
-@pytest.mark.skipif(not os.path.isdir("/proc/self/fd"), reason="open files are listed by Linux")
+@lists_open_files
 def test_no_input_or_staged_file_stays_open(run, steady, agency, tmp_path):
     before = open_files()
     gc.disable()

@@ -1,5 +1,6 @@
 """GeoPackages that we fill ourselves, held to what GDAL and SQLite would have written."""
 
+import itertools
 import sqlite3
 from contextlib import closing
 from datetime import date
@@ -24,11 +25,17 @@ from prerecruit.core.write.vector_writer import VectorWriter
 
 # GDAL's validator cannot take an apostrophe, which has a test of its own.
 NAME = 'my "céll" layer'
+# Its table, the three of its index, and their definitions.
+EMPTY_LAYER_PAGES = 6
 
 
 def query(path, statement):
     with closing(sqlite3.connect(path)) as connection:
         return connection.execute(statement).fetchall()
+
+
+def page_count(path):
+    return query(path, "PRAGMA page_count")[0][0]
 
 
 def write_cells(path, name=NAME, shape=(9, 13), periods=3, crs=None, feedback=None):
@@ -200,11 +207,12 @@ def test_a_merge_renumbers_a_crs_and_keeps_the_other_layers(tmp_path, monkeypatc
     target = write_cells(tmp_path / "target.gpkg", "other", crs="+proj=laea +lat_0=50 +lon_0=9")
     others = rows_of(target, "other")
     staged = write_cells(tmp_path / "it's.gpkg", "cells", crs="+proj=laea +lat_0=56 +lon_0=3")
+    originals = rows_of(staged, "cells")
     merge(staged, target, "cells")
     assert len(copied) == (1 if is_refused else 4)
     assert_sound(target)
     assert rows_of(target, "other") == others
-    for row, original in zip(rows_of(target, "cells"), rows_of(staged, "cells")):
+    for row, original in zip(rows_of(target, "cells"), originals):
         assert int.from_bytes(row[1][4:8], "little") == 100001
         assert (row[0], row[1][8:], *row[2:]) == (original[0], original[1][8:], *original[2:])
     assert ids_within(target, (1.22, 58.12, 1.28, 58.18), "cells") == [15, 132, 249]
@@ -214,19 +222,48 @@ def test_a_merge_renumbers_a_crs_and_keeps_the_other_layers(tmp_path, monkeypatc
     assert layer.GetExtent() == pytest.approx((1.1, 2.4, 57.4, 58.3))
 
 
-def test_a_cancelled_merge_leaves_the_old_layer(tmp_path, monkeypatch):
-    monkeypatch.setattr(geopackage_copy, "_ROWS_BETWEEN_CHECKS", 100)
-    monkeypatch.setattr(geopackage_copy, "_ROWS_AT_ONE_GO", 200)
-    target = write_cells(tmp_path / "target.gpkg", periods=1)
+@pytest.mark.parametrize("freed_periods", [0, 10, 40])
+@pytest.mark.parametrize("rows_at_one_go", [5, 200])
+def test_a_cancelled_merge_leaves_the_old_layer_in_a_file_no_larger(
+    tmp_path, monkeypatch, freed_periods, rows_at_one_go
+):
+    monkeypatch.setattr(geopackage_copy, "_ROWS_BETWEEN_CHECKS", 500)
+    monkeypatch.setattr(geopackage_copy, "_ROWS_AT_ONE_GO", rows_at_one_go)
+    target = write_cells(tmp_path / "target.gpkg", periods=1 + freed_periods)
+    merge(write_cells(tmp_path / "small.gpkg", periods=1), target)
     before = rows_of(target)
+    pages = page_count(target)
+    saved = target.read_bytes()
+    rows = write_cells(tmp_path / "rows.gpkg", periods=30).read_bytes()
+    staged = tmp_path / "staged.gpkg"
 
-    def cancel():
-        raise Cancelled
+    def merge_with(check_cancelled):
+        target.write_bytes(saved)
+        staged.write_bytes(rows)
+        merge(staged, target, check_cancelled=check_cancelled)
 
-    with pytest.raises(Cancelled):
-        merge(write_cells(tmp_path / "staged.gpkg"), target, check_cancelled=cancel)
-    assert rows_of(target) == before
+    checks = []
+    merge_with(lambda: checks.append(None))
+    assert len(rows_of(target)) == 30 * 117
+    assert ids_within(target, (1.22, 58.12, 1.28, 58.18)) == list(range(15, 30 * 117, 117))
     assert_sound(target)
+    # The last check follows the saving of the rows.
+    for passed in range(len(checks) - 1):
+        with pytest.raises(Cancelled):
+            merge_with(cancelled_after(passed))
+        assert rows_of(target) == before
+        assert page_count(target) <= pages + EMPTY_LAYER_PAGES
+        assert_sound(target)
+
+
+def cancelled_after(passed):
+    checks = itertools.count()
+
+    def check_cancelled():
+        if next(checks) >= passed:
+            raise Cancelled
+
+    return check_cancelled
 
 
 @pytest.mark.parametrize("name", [NAME, "it's; --"])
@@ -241,9 +278,10 @@ def test_a_merge_onto_a_full_disk_says_so_and_leaves_the_old_layer(tmp_path, mon
     target = write_cells(tmp_path / "target.gpkg", periods=1)
     staged = write_cells(tmp_path / "staged.gpkg", periods=30)
     before = rows_of(target)
-    monkeypatch.setenv("OGR_SQLITE_PRAGMA", "max_page_count=70")
+    pages = page_count(target)
+    monkeypatch.setenv("OGR_SQLITE_PRAGMA", f"max_page_count={pages + 15}")
     with pytest.raises(InputError, match=r"into target\.gpkg .*full.*the disk has room"):
         merge(staged, target)
     assert rows_of(target) == before
-    assert target.stat().st_size < 55 * 4096
+    assert page_count(target) <= pages + EMPTY_LAYER_PAGES
     assert_sound(target)

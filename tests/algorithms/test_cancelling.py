@@ -1,0 +1,104 @@
+"""A click on Cancel, wherever it falls, leaves the user's folder as it was."""
+
+import math
+import shutil
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from prerecruit.core.write import geopackage, geopackage_copy, staging
+from support.open_files import lists_open_files, open_files
+from support.running import Log, read_table
+
+
+class Clicked(Log):
+    """Cancelled once it has been asked that many times."""
+
+    def __init__(self, after=math.inf):
+        super().__init__()
+        self.after = after
+        self.asked = 0
+
+    def isCanceled(self):
+        self.asked += 1
+        return self.asked > self.after
+
+
+def dump(path):
+    with closing(sqlite3.connect(path)) as connection:
+        assert connection.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
+        return [line for line in connection.iterdump() if "sqlite_sequence" not in line]
+
+
+@pytest.fixture
+def held_at_clean_up(monkeypatch):
+    """The staged files that are still open when their folder is removed."""
+    held = []
+    rmtree = shutil.rmtree
+
+    def watched(folder, **options):
+        held.extend(path for path in open_files() if str(folder) in path)
+        rmtree(folder, **options)
+
+    monkeypatch.setattr(staging.shutil, "rmtree", watched)
+    return held
+
+
+@pytest.fixture
+def in_one_file(run, steady, tmp_path):
+    """Parameters that would replace two layers of a GeoPackage, and a raster, with other values."""
+    parameters = {
+        **steady,
+        "LAST_YEAR": 2001,
+        "OUTPUT": tmp_path / "food.tif",
+        "OUTPUT_CELLS": f"ogr:dbname='{tmp_path / 'both.gpkg'}' table=\"cells\" (geom)",
+        "OUTPUT_TOTALS": f"ogr:dbname='{tmp_path / 'both.gpkg'}' table=\"totals\"",
+    }
+    run("consumption", parameters, LAST_YEAR=2000)
+    return parameters
+
+
+@lists_open_files
+@pytest.mark.parametrize("has_free_space", [False, True])
+def test_a_click_at_any_check_changes_nothing(
+    run, in_one_file, tmp_path, monkeypatch, held_at_clean_up, has_free_space
+):
+    target = tmp_path / "both.gpkg"
+    row_count = len(read_table(f"{target}|layername=cells"))
+    monkeypatch.setattr(geopackage_copy, "_ROWS_BETWEEN_CHECKS", row_count // 2)
+    monkeypatch.setattr(geopackage_copy, "_ROWS_AT_ONE_GO", row_count)
+    if has_free_space:
+        for last_year in (2003, 2000):
+            run("consumption", in_one_file, LAST_YEAR=last_year)
+    saved = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    before = dump(target)
+    whole = Clicked()
+    run("consumption", in_one_file, whole)
+    assert dump(target) != before
+    for after in [*range(0, whole.asked - 15, 5), *range(whole.asked - 15, whole.asked)]:
+        for path, content in saved.items():
+            path.write_bytes(content)
+        assert run("consumption", in_one_file, Clicked(after)).outputs == {}
+        assert set(tmp_path.iterdir()) == set(saved)
+        assert all(path.read_bytes() == saved[path] for path in saved if path != target)
+        assert dump(target) == before
+        assert held_at_clean_up == []
+
+
+def test_a_click_while_the_last_rows_are_saved_keeps_the_old_layer(
+    run, in_one_file, tmp_path, monkeypatch
+):
+    log = Log()
+    copy = geopackage_copy.RowCopier.copy
+
+    def clicked_during(self, staged, name, *rest):
+        copy(self, staged, name, *rest)
+        if name == "totals":
+            log.cancel()
+
+    monkeypatch.setattr(geopackage_copy.RowCopier, "copy", clicked_during)
+    before = dump(tmp_path / "both.gpkg")
+    assert run("consumption", in_one_file, log).outputs == {}
+    assert dump(tmp_path / "both.gpkg") == before
+    assert geopackage.layer_names(tmp_path / "both.gpkg") == ["cells", "totals"]
