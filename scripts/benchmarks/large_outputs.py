@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import shutil
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing
@@ -10,11 +12,12 @@ from pathlib import Path
 from typing import Any
 
 import qgis_session
+from osgeo import ogr
 from osgeo_utils.samples import validate_gpkg
 
 from . import yardsticks
 from .inputs import FIRST_RELEASE, SHAPES, USUAL_YEARS, Inputs
-from .measuring import ask_worker, cancelling, in_turns, run
+from .measuring import Cancelling, ask_worker, cancelling, in_turns, run
 from .table import Row, time_ratio
 from .users_path import NO_HISTORY, PERIODS
 
@@ -61,12 +64,32 @@ def cells(inputs: Inputs) -> Iterator[Row]:
     run("consumption", **study)
     monthly_plain_s = plain_s()
     yield time_ratio(what.format(PERIODS["month"]), (new.whole_run_s, monthly_plain_s), 3)
-    again = cancelling("consumption", lambda: None, **study)
+    again = _replacing(study, path, inputs.output("saved.gpkg"))
     yield time_ratio(replacing, (again.whole_run_s, monthly_plain_s), 3)
     yield Row("Cancelling that run, at its worst", max(new.worst_s, new.too_late_s), " s", 1)
     yield Row("The same, replacing that layer", again.worst_s, " s", 1)
-    yield Row("The end of that, when it is too late to cancel", again.too_late_s, " s", None, 1)
+    yield Row("The end of that, when it is too late to cancel", again.too_late_s, " s", 1)
     path.unlink()
+
+
+def _replacing(study: dict[str, Any], path: Path, saved: Path) -> Cancelling:
+    """The worse of a file that must grow, and one with free space from an earlier replacing."""
+    path.unlink()
+    # Another program's file has smaller pages than ours, which are slower to free.
+    dataset = ogr.GetDriverByName("GPKG").CreateDataSource(str(path))
+    dataset.CreateLayer("other", None, ogr.wkbNone)
+    del dataset
+    run("consumption", **study)
+    shutil.copy(path, saved)
+
+    def restore() -> None:
+        shutil.copy(saved, path)
+        os.sync()
+
+    growing = cancelling("consumption", restore, **study)
+    saved.unlink()
+    run("consumption", **study)
+    return Cancelling(*map(max, growing, cancelling("consumption", os.sync, **study)))
 
 
 def _steps(inputs: Inputs, study: dict[str, Any], path: Path) -> Iterator[Row]:

@@ -63,7 +63,10 @@ class Cancelling(NamedTuple):
 
 
 def cancelling(algorithm: str, before_each: Callable[[], Any], **parameters: Any) -> Cancelling:
-    """Clicks before the longest stretch with no check, and when there is the most to undo."""
+    """Clicks before the longest stretch with no check, and before the last two checks.
+
+    Those two have the most to undo: the rows in hand, and the rows once they are saved.
+    """
     request = {"job": "cancel", "algorithm": algorithm, "parameters": parameters}
 
     def clicked(number: float) -> dict[str, Any]:
@@ -73,7 +76,7 @@ def cancelling(algorithm: str, before_each: Callable[[], Any], **parameters: Any
     whole = clicked(math.inf)
     checks_s = whole["asked_s"]
     delays_s = [checks_s[0]]
-    for number in {int(np.argmax(np.diff(checks_s))), len(checks_s) - 2}:
+    for number in {int(np.argmax(np.diff(checks_s))), len(checks_s) - 3, len(checks_s) - 2}:
         stopped = clicked(number)
         delays_s.append(stopped["end_s"] - stopped["asked_s"][number])
     return Cancelling(max(delays_s), whole["end_s"] - checks_s[-1], whole["end_s"])
