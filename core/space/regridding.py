@@ -195,30 +195,39 @@ def _small_pieces(target: Grid, sea: Sea) -> _Pieces:
     )
 
 
-def _overlaps(pieces: _Pieces, target: Grid, source: Grid) -> _Overlaps:
-    west, south, east, north = pieces.boxes.T
-    corners = np.column_stack([west, east, east, west]) + 1j * np.column_stack(
-        [south, south, north, north]
-    )
+def _corners_in_cells(boxes: np.ndarray, target: Grid, source: Grid) -> np.ndarray:
+    """(corner, box, 2): the column and row on the source, with their fractions."""
+    x_lines, x_index = np.unique(boxes[:, ::2].T, return_inverse=True)
+    y_lines, y_index = np.unique(boxes[:, 1::2].T, return_inverse=True)
+    columns = x_index.reshape(2, -1)[[0, 1, 1, 0]]
+    rows = y_index.reshape(2, -1)[[0, 0, 1, 1]]
     # Neighbours share their corners, and a transform costs more than a sort.
-    distinct, index = np.unique(corners.ravel(), return_inverse=True)
-    x, y = source.from_lonlat(*target.to_lonlat(distinct.real, distinct.imag))
+    distinct, index = np.unique((rows * len(x_lines) + columns).ravel(), return_inverse=True)
+    row, column = np.divmod(distinct, len(x_lines))
+    x, y = source.from_lonlat(*target.to_lonlat(x_lines[column], y_lines[row]))
     slack_x, slack_y = np.divide(_CURVE_M, source.metres_per_unit())
     points = np.column_stack(
         [_in_cells(x, source.x_edges, slack_x), _in_cells(-y, -source.y_edges, slack_y)]
     )
-    quadrilaterals = points[index].reshape(-1, 4, 2)
+    return np.take(points, index, axis=0).reshape(4, -1, 2)
+
+
+def _overlaps(pieces: _Pieces, target: Grid, source: Grid) -> _Overlaps:
+    corners = _corners_in_cells(pieces.boxes, target, source)
+    low = corners.min(axis=0)
+    high = corners.max(axis=0)
     rows, columns = source.shape
-    reaches_source = (
-        np.isfinite(quadrilaterals).all(axis=(1, 2))
-        & (quadrilaterals.max(axis=1) > 0).all(axis=1)
-        & (quadrilaterals.min(axis=1) < (columns, rows)).all(axis=1)
-    )
-    wanted = np.flatnonzero(reaches_source)
-    work = np.prod(np.ptp(quadrilaterals[wanted], axis=1) + 2, axis=1).sum()
-    parts = []
-    for batch in np.array_split(wanted, int(work // _OVERLAPS_AT_ONCE) + 1):
-        owner, row, column, share = _cells_under(quadrilaterals[batch])
+    is_placed = np.isfinite(low) & np.isfinite(high)
+    reaches_source = (is_placed & (high > 0) & (low < (columns, rows))).all(axis=1)
+    # Most pieces are far smaller than a cell of the source, and need no cutting.
+    is_in_one_cell = (np.floor(low) == np.floor(high)).all(axis=1)
+    whole = np.flatnonzero(reaches_source & is_in_one_cell)
+    column, row = low[whole].astype(np.int64).T
+    parts = [(whole, row * columns + column, np.ones(len(whole)))]
+    to_cut = np.flatnonzero(reaches_source & ~is_in_one_cell)
+    work = np.prod(high[to_cut] - low[to_cut] + 2, axis=1).sum()
+    for batch in np.array_split(to_cut, int(work // _OVERLAPS_AT_ONCE) + 1):
+        owner, row, column, share = _cells_under(corners[:, batch].swapaxes(0, 1))
         kept = (share > 1e-10) & (row >= 0) & (row < rows) & (column >= 0) & (column < columns)
         parts.append((batch[owner[kept]], row[kept] * columns + column[kept], share[kept]))
     return _Overlaps(*map(np.concatenate, zip(*parts)))
