@@ -49,6 +49,7 @@ class Placing:
         self._sharing = DensitySharing(sea, feedback.check_cancelled)
         self._shares: dict[object, Shares] = {}
         builtin = survey_grounds() if self.name == "surveys" else Grounds()
+        # Not by its name: a user's layer may have that name and another outline.
         if self.name == "surveys" and sea.region is not subarea_4():
             self._check_sea()
         keys = [species.key for species in all_species]
