@@ -14,7 +14,7 @@ from osgeo import gdal, ogr
 
 from ..errors import InputError
 from ..formats.gdal_calls import gdal_errors, gdal_options, open_dataset
-from .geopackage_copy import RowCopier
+from .geopackage_copy import RowCopier, copy_features
 from .sql import quoted
 
 _REMEDY = "Close it in other programs, or choose another file."
@@ -110,43 +110,59 @@ class LayerMerge:
         self._add_style = add_style
         self._check_cancelled = check_cancelled
         self._incoming = ""
+        self._problem = f"Cannot write {name} into {target.name}"
 
     def prepare(self) -> None:
         self._incoming = f"incoming_{uuid.uuid4().hex}"
-        geometry_column = self._copy_layer(with_rows=False)
-        if not self._copy_rows(geometry_column):
-            self._drop_incoming()
-            self._copy_layer(with_rows=True)
+        try:
+            if not self._copy_in_bulk(self._add_empty_layer()):
+                self._drop_incoming()
+                self._add_empty_layer()
+                self._copy_row_by_row()
+        except InputError as error:
+            if fault := _DISK_FAULT.search(str(error)):
+                raise InputError(
+                    f"{self._problem} ({fault[0]}). Check that the disk has room."
+                ) from None
+            raise
         # Saving the rows waits for the disk, so a click is likely to have come then.
         self._check_cancelled()
 
-    def _copy_layer(self, with_rows: bool) -> str:
-        """Through OGR. Returns the name of its geometry column, if it has one."""
-        dataset = _open(self._target, gdal.OF_UPDATE)
+    @contextmanager
+    def _staged_layer(self) -> Iterator[Any]:
         source = _open(self._staged, 0)
         try:
-            with gdal_errors(f"Cannot write {self._name} into {self._target.name}", _REMEDY):
-                layer = source.GetLayerByName(self._name)
-                layer.SetAttributeFilter(None if with_rows else "0")
-                dataset.CopyLayer(layer, self._incoming).SyncToDisk()
-                return str(layer.GetGeometryColumn())
+            with gdal_errors(self._problem, _REMEDY):
+                yield source.GetLayerByName(self._name)
         finally:
+            # Windows cannot delete a file that is open.
             del source
 
-    def _copy_rows(self, geometry_column: str) -> bool:
+    def _add_empty_layer(self) -> str:
+        """Returns the name of its geometry column, if it has one."""
+        dataset = _open(self._target, gdal.OF_UPDATE)
+        with self._staged_layer() as layer:
+            # Given rows that it cannot write, CopyLayer would try again for ever.
+            layer.SetAttributeFilter("0")
+            dataset.CopyLayer(layer, self._incoming).SyncToDisk()
+            return str(layer.GetGeometryColumn())
+
+    def _copy_in_bulk(self, geometry_column: str) -> bool:
         """False if SQLite refuses, as it does in its defensive mode."""
         dataset = _open(self._target, gdal.OF_UPDATE)
         copier = RowCopier(dataset, self._incoming, self._check_cancelled)
         try:
             copier.copy(self._staged, self._name, geometry_column)
         except InputError as error:
-            if fault := _DISK_FAULT.search(str(error)):
-                raise InputError(
-                    f"Cannot write {self._name} into {self._target.name} ({fault[0]}). Check that "
-                    "the disk has room."
-                ) from None
+            if _DISK_FAULT.search(str(error)):
+                raise
             return False
         return True
+
+    def _copy_row_by_row(self) -> None:
+        dataset = _open(self._target, gdal.OF_UPDATE)
+        with self._staged_layer() as layer:
+            copy_features(layer, dataset, self._incoming, self._check_cancelled)
 
     def finish(self) -> None:
         with _removing_meanwhile(self._staged):

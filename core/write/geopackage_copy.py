@@ -1,4 +1,4 @@
-"""Copies a staged layer and its spatial index into a user's GeoPackage, inside SQLite.
+"""Copies a staged layer and its spatial index into a user's GeoPackage.
 
 It goes through GDAL's connection, since QGIS may have that file open. Python's sqlite3 may be
 another copy of the library, and two copies in one process lose each other's locks.
@@ -12,6 +12,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from osgeo import ogr
+
 from ..errors import InputError
 from ..formats.gdal_calls import gdal_errors
 from .sql import drop_triggers, literal, quoted
@@ -19,6 +21,26 @@ from .sql import drop_triggers, literal, quoted
 _ROWS_BETWEEN_CHECKS = 20_000
 # SQLite copies a whole table without decoding its rows. This many take too short a time to cancel.
 _ROWS_AT_ONE_GO = 300_000
+
+
+def copy_features(
+    source: Any, dataset: Any, table: str, check_cancelled: Callable[[], None]
+) -> None:
+    """Through OGR, which is slow but never refused. Call it within `gdal_errors`."""
+    target = dataset.GetLayerByName(table)
+    dataset.StartTransaction()
+    try:
+        for original in source:
+            check_cancelled()
+            feature = ogr.Feature(target.GetLayerDefn())
+            feature.SetFrom(original)
+            if target.CreateFeature(feature) != ogr.OGRERR_NONE:
+                raise RuntimeError("a row was refused")
+        dataset.CommitTransaction()
+    except BaseException:
+        with suppress(InputError), gdal_errors(""):
+            dataset.RollbackTransaction()
+        raise
 
 
 class RowCopier:

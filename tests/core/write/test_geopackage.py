@@ -274,7 +274,34 @@ def test_a_layers_name_stays_text(tmp_path, name):
     assert ids_within(target, (1.22, 58.12, 1.28, 58.18), name) == [15, 132, 249]
 
 
-def test_a_merge_onto_a_full_disk_says_so_and_leaves_the_old_layer(tmp_path, monkeypatch):
+@pytest.fixture
+def refused(monkeypatch):
+    """SQLite lets nothing but itself write a spatial index, as on macOS."""
+
+    def refuse(*arguments):
+        raise InputError("table may not be modified")
+
+    monkeypatch.setattr(geopackage_copy.RowCopier, "_fill", refuse)
+
+
+def test_a_merge_row_by_row_can_be_cancelled(tmp_path, refused):
+    target = write_cells(tmp_path / "target.gpkg", periods=1)
+    before = rows_of(target)
+    pages = page_count(target)
+    staged = write_cells(tmp_path / "staged.gpkg", periods=30)
+    with pytest.raises(Cancelled):
+        merge(staged, target, check_cancelled=cancelled_after(3000))
+    assert rows_of(target) == before
+    assert page_count(target) <= pages + EMPTY_LAYER_PAGES
+    assert_sound(target)
+
+
+@pytest.mark.parametrize("is_refused", [False, True])
+def test_a_merge_onto_a_full_disk_says_so_and_leaves_the_old_layer(
+    tmp_path, monkeypatch, request, is_refused
+):
+    if is_refused:
+        request.getfixturevalue("refused")
     target = write_cells(tmp_path / "target.gpkg", periods=1)
     staged = write_cells(tmp_path / "staged.gpkg", periods=30)
     before = rows_of(target)
