@@ -86,18 +86,22 @@ def _write_temperature(path: Path, sea: Sea, feedback: Feedback) -> None:
     }
     field = file.add_field("thetao", [time, depth], attributes, NODATA)
     lon, lat = map(sea.gather, sea.grid.centres_lonlat())
-    for index, period in enumerate(periods):
-        feedback.progress(index / len(periods))
-        layers = example.temperature_c(lon, lat, period.start.year, period.start.month).round(2)
-        values = np.nan_to_num([[sea.scatter(layer) for layer in layers]], nan=NODATA)
-        field.WriteArray(values, array_start_idx=[index, 0, 0, 0])
-    file.set_attributes(
-        {
-            "title": "Synthetic North Sea temperature",
-            **Provenance("prerecruit:exampledata", {}, feedback).tags(),
-        }
-    )
-    file.close()
+    try:
+        for index, period in enumerate(periods):
+            feedback.progress(index / len(periods))
+            layers = example.temperature_c(lon, lat, period.start.year, period.start.month).round(2)
+            values = np.nan_to_num([[sea.scatter(layer) for layer in layers]], nan=NODATA)
+            field.WriteArray(values, array_start_idx=[index, 0, 0, 0])
+        file.set_attributes(
+            {
+                "title": "Synthetic North Sea temperature",
+                **Provenance("prerecruit:exampledata", {}, feedback).tags(),
+            }
+        )
+    finally:
+        # Else a cancelled run's traceback would hold the file open.
+        del field, time, depth
+        file.close()
 
 
 def _observations(sea: Sea) -> pd.DataFrame:

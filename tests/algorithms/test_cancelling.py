@@ -60,6 +60,38 @@ def in_one_file(run, steady, tmp_path):
 
 
 @lists_open_files
+@pytest.mark.parametrize(
+    "algorithm",
+    [
+        "consumption",
+        "eggdevelopment",
+        "cohort",
+        "uncertainty",
+        "report",
+        "predationexperiment",
+        "exampledata",
+        "gridobservations",
+    ],
+)
+def test_a_cancelled_run_stops_at_once_and_leaves_nothing(
+    run, small, example, tmp_path, held_at_clean_up, algorithm
+):
+    log = Log()
+    seen = []
+
+    def cancel_midway(percent):
+        seen.append(percent)
+        log.cancel()
+
+    log.progressChanged.connect(cancel_midway)
+    inputs = {**small, "SPECIES": "cod", "OUTPUT_CELLS": tmp_path / "cells.gpkg", "DRAWS": 20}
+    assert run(algorithm, inputs, log, INPUT=example["observations"]).outputs == {}
+    assert len(seen) == 1
+    assert not list(tmp_path.iterdir())
+    assert held_at_clean_up == []
+
+
+@lists_open_files
 @pytest.mark.parametrize("has_free_space", [False, True])
 def test_a_click_at_any_check_changes_nothing(
     run, in_one_file, tmp_path, monkeypatch, held_at_clean_up, has_free_space

@@ -1,4 +1,4 @@
-"""What every algorithm promises about its inputs, its outputs and being cancelled."""
+"""What every algorithm promises about its inputs and its outputs."""
 
 import gc
 import os
@@ -11,7 +11,7 @@ import pytest
 from qgis.core import QgsProcessingContext, QgsVectorLayer
 
 from prerecruit.core.write import geopackage
-from support.running import Log, read_table
+from support.running import read_table
 
 
 def test_empty_optional_inputs_are_all_the_same(run, small, provider):
@@ -164,33 +164,6 @@ def test_a_temporary_output_is_a_layer_for_the_next_step(run, small, example):
         run("cohort", small, ASSESSMENT=imported).table().prerecruit_t,
         run("cohort", small).table().prerecruit_t,
     )
-
-
-@pytest.mark.parametrize(
-    "algorithm",
-    [
-        "consumption",
-        "eggdevelopment",
-        "cohort",
-        "uncertainty",
-        "report",
-        "predationexperiment",
-        "exampledata",
-    ],
-)
-def test_a_cancelled_run_stops_at_once_and_leaves_nothing(run, small, tmp_path, algorithm):
-    log = Log()
-    seen = []
-
-    def cancel_midway(percent):
-        seen.append(percent)
-        log.cancel()
-
-    log.progressChanged.connect(cancel_midway)
-    inputs = {**small, "SPECIES": "cod", "OUTPUT_CELLS": tmp_path / "cells.gpkg", "DRAWS": 20}
-    assert run(algorithm, inputs, log).outputs == {}
-    assert len(seen) == 1
-    assert not list(tmp_path.iterdir())
 
 
 def test_a_missing_library_is_explained(run, example, monkeypatch):
