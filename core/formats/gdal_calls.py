@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -42,6 +42,22 @@ def gdal_errors(problem: str, remedy: str = "") -> Iterator[None]:
                 raise
     if failures:
         raise InputError(f"{problem} ({failures[0].strip()}). {remedy}".strip())
+
+
+@contextmanager
+def transaction(dataset: Any, problem: str, remedy: str) -> Iterator[None]:
+    """As `gdal_errors`, and the block's changes to the dataset are kept only if it all works."""
+    with gdal_errors(problem, remedy):
+        dataset.StartTransaction()
+    try:
+        with gdal_errors(problem, remedy):
+            yield
+        with gdal_errors(problem, remedy):
+            dataset.CommitTransaction()
+    except BaseException:
+        with suppress(InputError), gdal_errors(problem):
+            dataset.RollbackTransaction()
+        raise
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from typing import Any
 from osgeo import gdal, ogr
 
 from ..errors import InputError
-from ..formats.gdal_calls import gdal_errors, gdal_options, open_dataset
+from ..formats.gdal_calls import gdal_errors, gdal_options, open_dataset, transaction
 from .geopackage_copy import RowCopier, copy_features
 from .sql import quoted
 
@@ -161,8 +161,8 @@ class LayerMerge:
 
     def _copy_row_by_row(self) -> None:
         dataset = _open(self._target, gdal.OF_UPDATE)
-        with self._staged_layer() as layer:
-            copy_features(layer, dataset, self._incoming, self._check_cancelled)
+        with self._staged_layer() as layer, transaction(dataset, self._problem, _REMEDY):
+            copy_features(layer, dataset.GetLayerByName(self._incoming), self._check_cancelled)
 
     def finish(self) -> None:
         with _removing_meanwhile(self._staged):
@@ -171,7 +171,7 @@ class LayerMerge:
 
     def _take_name(self) -> None:
         dataset = _open(self._target, gdal.OF_UPDATE)
-        with gdal_errors(f"Cannot replace {self._name} in {self._target.name}", _REMEDY):
+        with transaction(dataset, f"Cannot replace {self._name} in {self._target.name}", _REMEDY):
             places = {table: _row_of(dataset, table, self._name) for table in _LISTS_OF_LAYERS}
             _delete(dataset, self._name)
             dataset.ExecuteSQL(
@@ -187,6 +187,8 @@ class LayerMerge:
         if self._incoming:
             with _removing_meanwhile(self._staged):
                 self._drop_incoming()
+            # On a full disk, only now is there room for SQLite's journal.
+            self._drop_incoming()
 
     def _drop_incoming(self) -> None:
         with suppress(InputError), gdal_errors(""):

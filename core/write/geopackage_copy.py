@@ -23,24 +23,14 @@ _ROWS_BETWEEN_CHECKS = 20_000
 _ROWS_AT_ONE_GO = 300_000
 
 
-def copy_features(
-    source: Any, dataset: Any, table: str, check_cancelled: Callable[[], None]
-) -> None:
-    """Through OGR, which is slow but never refused. Call it within `gdal_errors`."""
-    target = dataset.GetLayerByName(table)
-    dataset.StartTransaction()
-    try:
-        for original in source:
-            check_cancelled()
-            feature = ogr.Feature(target.GetLayerDefn())
-            feature.SetFrom(original)
-            if target.CreateFeature(feature) != ogr.OGRERR_NONE:
-                raise RuntimeError("a row was refused")
-        dataset.CommitTransaction()
-    except BaseException:
-        with suppress(InputError), gdal_errors(""):
-            dataset.RollbackTransaction()
-        raise
+def copy_features(source: Any, target: Any, check_cancelled: Callable[[], None]) -> None:
+    """From one OGR layer to another, which is slow but never refused. Call it in a transaction."""
+    for original in source:
+        check_cancelled()
+        feature = ogr.Feature(target.GetLayerDefn())
+        feature.SetFrom(original)
+        if target.CreateFeature(feature) != ogr.OGRERR_NONE:
+            raise RuntimeError("a row was refused")
 
 
 class RowCopier:

@@ -80,10 +80,10 @@ def merge(staged, target, name=NAME, check_cancelled=lambda: None):
     change = geopackage.LayerMerge(staged, target, name, lambda path: None, check_cancelled)
     try:
         change.prepare()
+        change.finish()
     except (Cancelled, InputError):
         change.undo()
         raise
-    change.finish()
 
 
 def filled_tree(boxes, repeats, connection):
@@ -311,4 +311,34 @@ def test_a_merge_onto_a_full_disk_says_so_and_leaves_the_old_layer(
         merge(staged, target)
     assert rows_of(target) == before
     assert page_count(target) <= pages + EMPTY_LAYER_PAGES
+    assert_sound(target)
+
+
+def test_the_new_rows_are_dropped_once_the_staged_file_has_made_room(tmp_path, monkeypatch):
+    """On a full disk, even dropping a table fails, as it needs a journal."""
+    target = write_cells(tmp_path / "target.gpkg", periods=1)
+    staged = write_cells(tmp_path / "staged.gpkg")
+    delete = geopackage._delete
+    has_room = iter([False, True])
+
+    def on_a_full_disk(dataset, name):
+        if not next(has_room):
+            raise RuntimeError("database or disk is full")
+        assert not staged.exists()
+        delete(dataset, name)
+
+    monkeypatch.setattr(geopackage, "_delete", on_a_full_disk)
+    with pytest.raises(Cancelled):
+        merge(staged, target, check_cancelled=cancelled_after(0))
+    assert_sound(target)
+
+
+def test_the_old_layer_stays_if_the_new_one_cannot_take_its_name(tmp_path, monkeypatch):
+    target = write_cells(tmp_path / "target.gpkg", periods=1)
+    before = rows_of(target)
+    monkeypatch.setattr(geopackage, "quoted", lambda name: "no_such_table")
+    with pytest.raises(InputError, match=r"Cannot replace .* in target\.gpkg"):
+        merge(write_cells(tmp_path / "staged.gpkg"), target)
+    assert rows_of(target) == before
+    assert ids_within(target, (1.22, 58.12, 1.28, 58.18)) == [15]
     assert_sound(target)
