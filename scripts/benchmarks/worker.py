@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import importlib
 import json
+import math
 import re
 import sys
 import time
@@ -79,10 +80,13 @@ def _cancelling(request: dict[str, Any]) -> dict[str, Any]:
 
     _load_plugin()
     start = time.perf_counter()
-    importlib.import_module("processing").run(
+    outputs = importlib.import_module("processing").run(
         f"prerecruit:{request['algorithm']}", request["parameters"], feedback=Clicked()
     )
-    return {"asked_s": asked_s, "end_s": time.perf_counter() - start}
+    end_s = time.perf_counter() - start
+    if outputs and math.isfinite(request["click_after"]):
+        raise SystemExit(f"{request['algorithm']} was cancelled, but ran to its end.")
+    return {"asked_s": asked_s, "end_s": end_s}
 
 
 def _step_s(layer: Any, year: int, width_share: float) -> float:
