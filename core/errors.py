@@ -1,5 +1,9 @@
 """How a run ends early, or warns outside QGIS."""
 
+from __future__ import annotations
+
+import traceback
+
 
 class InputError(ValueError):
     """Bad input. The message names the file, the row or variable, and the remedy."""
@@ -11,3 +15,10 @@ class Cancelled(Exception):
 
 class ModelWarning(UserWarning):
     """Something that may make a result of the Python API wrong."""
+
+
+def close_files_held_by(error: BaseException | None) -> None:
+    """A GDAL dataset stays open, and keeps its locks, while a frame of a traceback has it."""
+    while error:
+        traceback.clear_frames(error.__traceback__)
+        error = error.__context__

@@ -36,6 +36,8 @@ def gdal_errors(problem: str, remedy: str = "") -> Iterator[None]:
             yield
         except RuntimeError as error:
             failures.append(str(error))
+            # It forms a cycle with this frame, which would keep datasets open and locked.
+            error.__traceback__ = None
         except (AttributeError, TypeError):
             # With exceptions off, a failed call returns None and the next line trips on it.
             if not failures:

@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Protocol
 
-from ..errors import InputError
+from ..errors import InputError, close_files_held_by
 from . import side_files
 
 
@@ -99,6 +99,7 @@ class Staging:
             for change in self._changes:
                 change.finish()
         except BaseException as error:
+            close_files_held_by(error)
             for change in self._changes:
                 change.undo()
             self._roll_back(done)
