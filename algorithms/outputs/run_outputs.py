@@ -19,6 +19,7 @@ from ...core.runs.quantities import Subject, with_scenario
 from ...core.space.grid import Grid
 from ...core.space.shapes import Region
 from ...core.write import geopackage, side_files
+from ...core.write.geopackage_merge import LayerMerge
 from ...core.write.outlines import Outlines
 from ...core.write.raster_writer import RasterWriter
 from ...core.write.staging import Staging, check_not_read_only
@@ -278,12 +279,12 @@ class Outputs:
             style.write_metadata_into(path, writer.layer_name)
 
         if target and name in self._merged:
-            merge = geopackage.LayerMerge(
+            merge = LayerMerge(
                 writer.path,
                 target,
                 writer.layer_name,
                 save_in,
-                self._provenance.feedback.check_cancelled,
+                self._provenance.feedback,
             )
             self._staging.add_change(merge)
         elif self._destinations[name].is_geopackage:

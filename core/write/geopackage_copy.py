@@ -25,6 +25,7 @@ _ROWS_AT_ONE_GO = 300_000
 
 def copy_features(source: Any, target: Any, check_cancelled: Callable[[], None]) -> None:
     """From one OGR layer to another, which is slow but never refused. Call it in a transaction."""
+    # Not CopyLayer, which tries a failed write again for ever.
     for original in source:
         check_cancelled()
         feature = ogr.Feature(target.GetLayerDefn())

@@ -134,3 +134,18 @@ def test_a_click_while_the_last_rows_are_saved_keeps_the_old_layer(
     assert run("consumption", in_one_file, log).outputs == {}
     assert dump(tmp_path / "both.gpkg") == before
     assert geopackage.layer_names(tmp_path / "both.gpkg") == ["cells", "totals"]
+
+
+@lists_open_files
+def test_a_new_file_of_two_layers_is_closed_before_it_is_taken_back(
+    run, steady, tmp_path, monkeypatch, held_at_clean_up
+):
+    monkeypatch.setattr(geopackage_copy, "_ROWS_AT_ONE_GO", 1)
+    place = f"ogr:dbname='{tmp_path / 'new.gpkg'}' table="
+    parameters = {**steady, "OUTPUT": f'{place}"totals"', "OUTPUT_DAILY": f'{place}"daily"'}
+    whole = Clicked()
+    run("cohort", parameters, whole)
+    (tmp_path / "new.gpkg").unlink()
+    assert run("cohort", parameters, Clicked(whole.asked - 2)).outputs == {}
+    assert held_at_clean_up == []
+    assert not list(tmp_path.iterdir())
