@@ -48,7 +48,10 @@ def gdal_errors(problem: str, remedy: str = "") -> Iterator[None]:
 
 @contextmanager
 def transaction(dataset: Any, problem: str, remedy: str) -> Iterator[None]:
-    """As `gdal_errors`, and the block's changes to the dataset are kept only if it all works."""
+    """As `gdal_errors`, and a failure undoes the block's changes to the dataset.
+
+    On a full disk SQLite undoes them itself, and saves whatever GDAL goes on to do.
+    """
     with gdal_errors(problem, remedy):
         dataset.StartTransaction()
     try:

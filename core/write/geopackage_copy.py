@@ -15,8 +15,7 @@ from typing import Any
 from osgeo import ogr
 
 from ..errors import InputError
-from ..formats.gdal_calls import gdal_errors
-from .sql import drop_triggers, literal, quoted
+from .sql import drop_triggers, executor, literal, quoted
 
 _ROWS_BETWEEN_CHECKS = 20_000
 # SQLite copies a whole table without decoding its rows. This many take too short a time to cancel.
@@ -38,18 +37,9 @@ class RowCopier:
     """`table` is in the dataset, empty, and has the columns of the staged file's one layer."""
 
     def __init__(self, dataset: Any, table: str, check_cancelled: Callable[[], None]) -> None:
-        self._dataset = dataset
+        self._sql = executor(dataset, "Cannot copy the rows")
         self._table = table
         self._check_cancelled = check_cancelled
-
-    def _sql(self, statement: str) -> list[list[Any]]:
-        with gdal_errors("Cannot copy the rows"):
-            result = self._dataset.ExecuteSQL(statement)
-            if result is None:
-                return []
-            rows = [list(row.items().values()) for row in result]
-            self._dataset.ReleaseResultSet(result)
-        return rows
 
     def copy(self, staged: Path, name: str, geometry_column: str) -> None:
         """After a failure the table may hold some rows, but the file is no larger."""

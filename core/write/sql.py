@@ -3,7 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any
+
+from ..formats.gdal_calls import gdal_errors
+
+Execute = Callable[[str], list[list[Any]]]
 
 
 def quoted(name: str) -> str:
@@ -13,6 +18,22 @@ def quoted(name: str) -> str:
 
 def literal(text: str) -> str:
     return "'" + text.replace("'", "''") + "'"
+
+
+def executor(dataset: Any, problem: str, remedy: str = "") -> Execute:
+    """Runs a statement on GDAL's connection, and gives its rows or an InputError."""
+    # Through a closure, a failure's traceback would keep the dataset open and locked.
+    return partial(_execute, dataset, problem, remedy)
+
+
+def _execute(dataset: Any, problem: str, remedy: str, statement: str) -> list[list[Any]]:
+    with gdal_errors(problem, remedy):
+        result = dataset.ExecuteSQL(statement)
+        if result is None:
+            return []
+        rows = [list(row.items().values()) for row in result]
+        dataset.ReleaseResultSet(result)
+    return rows
 
 
 def drop_triggers(execute: Callable[[str], Iterable[Sequence[Any]]], table: str) -> list[str]:

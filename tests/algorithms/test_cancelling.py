@@ -2,12 +2,11 @@
 
 import math
 import shutil
-import sqlite3
-from contextlib import closing
 
 import pytest
 
 from prerecruit.core.write import geopackage, geopackage_copy, staging
+from support.geopackages import contents
 from support.open_files import lists_open_files, open_files
 from support.running import Log, read_table
 
@@ -23,12 +22,6 @@ class Clicked(Log):
     def isCanceled(self):
         self.asked += 1
         return self.asked > self.after
-
-
-def dump(path):
-    with closing(sqlite3.connect(path)) as connection:
-        assert connection.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
-        return [line for line in connection.iterdump() if "sqlite_sequence" not in line]
 
 
 @pytest.fixture
@@ -104,17 +97,17 @@ def test_a_click_at_any_check_changes_nothing(
         for last_year in (2003, 2000):
             run("consumption", in_one_file, LAST_YEAR=last_year)
     saved = {path: path.read_bytes() for path in tmp_path.iterdir()}
-    before = dump(target)
+    before = contents(target)
     whole = Clicked()
     run("consumption", in_one_file, whole)
-    assert dump(target) != before
+    assert contents(target) != before
     for after in [*range(0, whole.asked - 15, 5), *range(whole.asked - 15, whole.asked)]:
         for path, content in saved.items():
             path.write_bytes(content)
         assert run("consumption", in_one_file, Clicked(after)).outputs == {}
         assert set(tmp_path.iterdir()) == set(saved)
         assert all(path.read_bytes() == saved[path] for path in saved if path != target)
-        assert dump(target) == before
+        assert contents(target) == before
         assert held_at_clean_up == []
 
 
@@ -130,9 +123,9 @@ def test_a_click_while_the_last_rows_are_saved_keeps_the_old_layer(
             log.cancel()
 
     monkeypatch.setattr(geopackage_copy.RowCopier, "copy", clicked_during)
-    before = dump(tmp_path / "both.gpkg")
+    before = contents(tmp_path / "both.gpkg")
     assert run("consumption", in_one_file, log).outputs == {}
-    assert dump(tmp_path / "both.gpkg") == before
+    assert contents(tmp_path / "both.gpkg") == before
     assert geopackage.layer_names(tmp_path / "both.gpkg") == ["cells", "totals"]
 
 

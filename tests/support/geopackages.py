@@ -23,8 +23,15 @@ NAME = 'my "céll" layer'
 
 
 def query(path, statement):
-    with closing(sqlite3.connect(path)) as connection:
+    with closing(sqlite3.connect(path, isolation_level=None)) as connection:
         return connection.execute(statement).fetchall()
+
+
+def contents(path):
+    """Every definition and row, but for the counters of new rows."""
+    assert query(path, "PRAGMA integrity_check") == [("ok",)]
+    items = query(path, "SELECT type, name, sql FROM sqlite_master WHERE name != 'sqlite_sequence'")
+    return {name: (text, kind == "table" and rows_of(path, name)) for kind, name, text in items}
 
 
 def page_count(path):

@@ -1,6 +1,7 @@
 """A layer goes into an existing GeoPackage whole, or not at all."""
 
 import itertools
+import re
 import shutil
 import sqlite3
 import time
@@ -13,10 +14,12 @@ from osgeo import ogr
 
 from prerecruit.core.errors import Cancelled, InputError
 from prerecruit.core.feedback import Feedback
-from prerecruit.core.write import geopackage, geopackage_copy, geopackage_merge
+from prerecruit.core.write import geopackage, geopackage_copy, geopackage_merge, sql
+from prerecruit.core.write.geopackage_tables import Tables
 from support.geopackages import (
     NAME,
     assert_sound,
+    contents,
     ids_within,
     merge,
     page_count,
@@ -161,7 +164,7 @@ def test_on_a_full_disk_the_staged_file_goes_before_a_layer_is_dropped(
     """Dropping a table needs room for a journal."""
     target = write_cells(tmp_path / "target.gpkg", periods=1)
     staged = write_cells(tmp_path / "staged.gpkg")
-    delete = geopackage_merge._delete
+    drop = Tables.drop
     unlink = Path.unlink
     had_room = []
 
@@ -171,26 +174,26 @@ def test_on_a_full_disk_the_staged_file_goes_before_a_layer_is_dropped(
 
     def watched(*arguments):
         had_room.append(not staged.exists())
-        delete(*arguments)
+        drop(*arguments)
 
     monkeypatch.setattr(shutil, "disk_usage", lambda path: SimpleNamespace(free=0))
     monkeypatch.setattr(Path, "unlink", slowly)
-    monkeypatch.setattr(geopackage_merge, "_delete", watched)
+    monkeypatch.setattr(Tables, "drop", watched)
     with suppress(Cancelled):
         merge(staged, target, check_cancelled=cancelled_after(0 if is_cancelled else 9))
     assert had_room == [True]
     assert len(rows_of(target)) == (117 if is_cancelled else 351)
 
 
-def test_the_old_layer_stays_if_the_new_one_cannot_take_its_name(tmp_path, monkeypatch):
-    target = write_cells(tmp_path / "target.gpkg", periods=1)
-    before = rows_of(target)
-    monkeypatch.setattr(geopackage_merge, "quoted", lambda name: "no_such_table")
-    with pytest.raises(InputError, match=r"target\.gpkg .*no_such_table"):
-        merge(write_cells(tmp_path / "staged.gpkg"), target)
-    assert rows_of(target) == before
-    assert ids_within(target, (1.22, 58.12, 1.28, 58.18)) == [15]
-    assert_sound(target)
+def test_the_old_layer_stays_if_the_new_one_cannot_take_its_name(tmp_path):
+    target = write_cells(tmp_path / "target.gpkg", "cells", periods=1)
+    query(target, "DROP TRIGGER rtree_cells_geom_delete")
+    elsewhere = "AFTER DELETE ON gpkg_contents BEGIN SELECT 1; END"
+    query(target, f"CREATE TRIGGER rtree_cells_geom_delete {elsewhere}")
+    before = contents(target)
+    with pytest.raises(InputError, match=r"(?s)target\.gpkg .*already exists.*another name"):
+        merge(write_cells(tmp_path / "staged.gpkg", "cells"), target, "cells")
+    assert contents(target) == before
 
 
 @pytest.mark.parametrize("source", ["cells", "deleted_long_ago"])
@@ -211,7 +214,7 @@ def test_a_view_does_not_stop_a_merge_and_shows_the_new_rows(tmp_path, source):
 def test_a_reader_that_blocks_a_merge_is_named_and_so_is_what_it_leaves(tmp_path, monkeypatch):
     def impatient(path, flags):
         dataset = geopackage.open_geopackage(path, flags)
-        geopackage_merge._set_pragma(dataset, "busy_timeout = 10")
+        sql.executor(dataset, "")("PRAGMA busy_timeout = 10")
         return dataset
 
     monkeypatch.setattr(geopackage_merge, "open_geopackage", impatient)
@@ -235,15 +238,107 @@ def test_a_reader_that_blocks_a_merge_is_named_and_so_is_what_it_leaves(tmp_path
     assert f"{left} from target.gpkg" in warning
 
 
-def test_a_full_disk_at_the_swap_is_explained(tmp_path, monkeypatch):
-    def on_a_full_disk(*arguments):
-        raise RuntimeError("sqlite3_exec(DROP TABLE) failed: database or disk is full")
-
-    monkeypatch.setattr(geopackage_merge, "_row_of", on_a_full_disk)
+def test_a_disk_that_fills_at_any_statement_of_the_swap_changes_nothing(tmp_path, monkeypatch):
+    """SQLite then ends the transaction itself, and would save any later statement at once."""
     target = write_cells(tmp_path / "target.gpkg", periods=1)
-    with pytest.raises(InputError, match=r"\(disk is full\)\. Check that the disk has room"):
-        merge(write_cells(tmp_path / "staged.gpkg"), target)
+    before = contents(target)
+    rows = write_cells(tmp_path / "rows.gpkg").read_bytes()
+    staged = tmp_path / "staged.gpkg"
+
+    def filling(dataset, *texts):
+        execute = sql.executor(dataset, *texts)
+
+        def counted(statement):
+            if next(statements) == 0:
+                execute("ROLLBACK")
+                raise InputError(f"{statement} failed: database or disk is full")
+            return execute(statement)
+
+        return counted
+
+    monkeypatch.setattr(geopackage_merge, "executor", filling)
+    for passed in itertools.count():
+        statements = itertools.count(-passed)
+        staged.write_bytes(rows)
+        try:
+            merge(staged, target)
+            break
+        except InputError as error:
+            message = str(error)
+        assert message.endswith("(disk is full). Check that the disk has room.")
+        assert contents(target) == before
+    assert passed > 30
+    assert len(rows_of(target)) == 351
     assert_sound(target)
+
+
+def test_the_pieces_of_a_layer_that_was_never_made_whole_are_removed(tmp_path, monkeypatch):
+    """GDAL goes on to make its index after a full disk has undone its table."""
+
+    def only_the_index(layer, fields):
+        layer.SyncToDisk()
+        index = f"rtree_{layer.GetName()}_geom"
+        opened[-1].ExecuteSQL("ROLLBACK")
+        opened[-1].ExecuteSQL(f"CREATE VIRTUAL TABLE {index} USING rtree(id, a, b, c, d)")
+        raise RuntimeError("database or disk is full")
+
+    def remembered(path, flags):
+        dataset = geopackage.open_geopackage(path, flags)
+        opened.extend([dataset] if flags else [])
+        return dataset
+
+    opened = []
+    target = write_cells(tmp_path / "target.gpkg", periods=1)
+    staged = write_cells(tmp_path / "staged.gpkg")
+    before = contents(target)
+    monkeypatch.setattr(geopackage_merge, "open_geopackage", remembered)
+    monkeypatch.setattr(ogr.Layer, "CreateFields", only_the_index)
+    with pytest.raises(InputError, match="the disk has room"):
+        merge(staged, target)
+    assert contents(target) == before
+
+
+def test_a_replaced_layer_takes_its_own_metadata_with_it_and_no_other(tmp_path):
+    target = write_cells(tmp_path / "target.gpkg", "cells", periods=1)
+    merge(write_cells(tmp_path / "other.gpkg", "cells_2"), target, "cells_2")
+    dataset = ogr.Open(str(target), 1)
+    dataset.SetMetadataItem("of", "the file")
+    dataset.GetLayerByName("cells").SetMetadataItem("of", "the old cells")
+    dataset.GetLayerByName("cells_2").SetMetadataItem("of", "the other")
+    del dataset
+    merge(write_cells(tmp_path / "staged.gpkg", "cells"), target, "cells")
+    texts = query(target, "SELECT metadata FROM gpkg_metadata")
+    assert sorted(re.search(r"the \w+", text)[0] for (text,) in texts) == ["the file", "the other"]
+    assert ids_within(target, (1.22, 58.12, 1.28, 58.18), "cells_2") == [15, 132, 249]
+    assert_sound(target)
+
+
+@pytest.mark.parametrize(("theirs", "ours"), [("Maße", "Masse"), ("Ål", "ål")])
+def test_a_layer_whose_name_only_looks_the_same_is_kept(tmp_path, theirs, ours):
+    """SQLite ignores the case of A to Z alone."""
+    target = write_cells(tmp_path / "target.gpkg", theirs, periods=1)
+    for periods in (2, 3):
+        merge(write_cells(tmp_path / "staged.gpkg", ours, periods=periods), target, ours)
+    assert [len(rows_of(target, name)) for name in (theirs, ours)] == [117, 351]
+    assert_sound(target)
+
+
+def test_another_layer_may_have_the_name_as_its_identifier(tmp_path):
+    target = write_cells(tmp_path / "target.gpkg", "other", periods=1)
+    query(target, "UPDATE gpkg_contents SET identifier = 'cells'")
+    merge(write_cells(tmp_path / "staged.gpkg", "cells"), target, "cells")
+    identifiers = query(target, "SELECT table_name, identifier FROM gpkg_contents ORDER BY 1")
+    assert identifiers == [("cells", None), ("other", "cells")]
+
+
+def test_a_merge_that_would_break_a_foreign_key_changes_nothing(tmp_path):
+    target = write_cells(tmp_path / "target.gpkg", "Cells", periods=1)
+    query(target, "CREATE TABLE notes (layer TEXT REFERENCES gpkg_contents (table_name))")
+    query(target, "INSERT INTO notes VALUES ('Cells')")
+    before = contents(target)
+    with pytest.raises(InputError, match="foreign key"):
+        merge(write_cells(tmp_path / "staged.gpkg", "cells"), target, "cells")
+    assert contents(target) == before
 
 
 def test_a_layer_that_lacks_a_trigger_is_replaced(tmp_path):
