@@ -19,7 +19,7 @@ from ...core.runs.quantities import Subject, with_scenario
 from ...core.space.grid import Grid
 from ...core.space.shapes import Region
 from ...core.write import geopackage, side_files
-from ...core.write.geopackage_merge import LayerMerge
+from ...core.write.geopackage_merge import Merge
 from ...core.write.outlines import Outlines
 from ...core.write.raster_writer import RasterWriter
 from ...core.write.staging import Staging, check_not_read_only
@@ -104,6 +104,7 @@ class Outputs:
         self._layers: dict[str, LayerOutput] = {}
         self._new_geopackages: set[Path] = set()
         self._merged: set[str] = set()
+        self._merges: list[Merge] = []
         # The outputs whose styles lie beside them.
         self._styled: list[Path] = []
         self._destinations: dict[str, Destination] = {}
@@ -215,7 +216,7 @@ class Outputs:
         path = self.path(name)
         is_taken = path in self._new_geopackages or (path.is_file() and path.stat().st_size > 0)
         if destination.path is None or (destination.is_geopackage and is_taken):
-            staged = self._staging.scratch(path) / "layer.gpkg"
+            staged = self._staging.scratch(path) / path.name
             self._merged.add(name)
         else:
             staged = self._staging.stage(path)
@@ -279,14 +280,7 @@ class Outputs:
             style.write_metadata_into(path, writer.layer_name)
 
         if target and name in self._merged:
-            merge = LayerMerge(
-                writer.path,
-                target,
-                writer.layer_name,
-                save_in,
-                self._provenance.feedback,
-            )
-            self._staging.add_change(merge)
+            self._merge_into(target).add(writer.path, writer.layer_name, save_in)
         elif self._destinations[name].is_geopackage:
             with geopackage.while_staged():
                 save_in(writer.path)
@@ -294,6 +288,14 @@ class Outputs:
             self._write_style_beside(writer.path, target, style)
             self._yield_prj(writer.path, target)
         return style
+
+    def _merge_into(self, target: Path) -> Merge:
+        for merge in self._merges:
+            if side_files.is_same_file(merge.target, target):
+                return merge
+        self._merges.append(Merge(target, self._provenance.feedback))
+        self._staging.add_change(self._merges[-1])
+        return self._merges[-1]
 
     def _write_style_beside(self, staged: Path, target: Path, style: Style) -> None:
         if rival := side_files.style_rival(target, self._styled):

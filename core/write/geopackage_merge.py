@@ -1,4 +1,4 @@
-"""Puts a staged layer into a GeoPackage that may hold others, in place of any of its name."""
+"""Puts staged layers into a GeoPackage that may hold others, in place of any of their names."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -42,85 +43,58 @@ def _failure_of(step: Callable[[], None]) -> InputError | None:
 
 
 @contextmanager
-def _removing_meanwhile(path: Path) -> Iterator[None]:
-    """Deleting a large file takes nearly as long as dropping its layer. A failure is let pass."""
-    with ThreadPoolExecutor(1) as other_thread:
-        removal = other_thread.submit(path.unlink)
-        # Dropping a layer needs room for a journal.
-        if shutil.disk_usage(path.parent).free < _ROOM_TO_DROP_BYTES:
-            wait([removal])
+def _known_faults(problem: str) -> Iterator[None]:
+    """Each gets its own remedy, and loses the SQL that GDAL quotes."""
+    try:
         yield
+    except InputError as error:
+        if fault := _KNOWN_FAULT.search(str(error)):
+            raise InputError(f"{problem} ({fault[0]}). {_REMEDIES[fault[0]]}") from None
+        raise
 
 
-class LayerMerge:
-    """The old layer goes only once the new one is whole. The staged file is used up."""
+@contextmanager
+def _changing_tables(target: Path, problem: str) -> Iterator[Tables]:
+    dataset = open_geopackage(target, gdal.OF_UPDATE)
+    with transaction(dataset, problem, IF_LOCKED):
+        yield Tables(executor(dataset, problem, _IF_REFUSED))
 
-    def __init__(
-        self,
-        staged: Path,
-        target: Path,
-        name: str,
-        add_style: Callable[[Path], None],
-        feedback: Feedback,
-    ) -> None:
-        self._staged = staged
+
+class _Incoming:
+    """A staged layer's copy in the target, under a name of its own."""
+
+    def __init__(self, staged: Path, target: Path, name: str, feedback: Feedback) -> None:
+        self.staged = staged
+        self.name = name
+        # A run that is killed leaves it in the file.
+        self.interim_name = f"prerecruit_unfinished_{uuid.uuid4().hex[:8]}"
         self._target = target
-        self._name = name
-        self._add_style = add_style
         self._feedback = feedback
-        # The new layer's name until then. A run that is killed leaves it in the file.
-        self._incoming = ""
         self._geometry_column = ""
         self._problem = f"Cannot write {name} into {target.name}"
 
-    def prepare(self) -> None:
-        self._incoming = f"prerecruit_unfinished_{uuid.uuid4().hex[:8]}"
-        with self._known_faults():
+    def copy(self) -> None:
+        with _known_faults(self._problem):
             self._add_empty_layer()
             refusal = _failure_of(self._copy_in_bulk)
             if refusal and _KNOWN_FAULT.search(str(refusal)):
                 raise refusal
             if refusal:
                 # SQLite refuses in its defensive mode.
-                self._drop_incoming()
+                self.drop()
                 self._add_empty_layer()
                 self._copy_row_by_row()
-        # Saving the rows waits for the disk, so a click is likely to have come then.
-        self._feedback.check_cancelled()
 
-    def finish(self) -> None:
-        with self._known_faults():
-            with _removing_meanwhile(self._staged):
-                self._take_name()
-            self._add_style(self._target)
-
-    def undo(self) -> None:
-        if not self._incoming:
-            return
-        with _removing_meanwhile(self._staged):
-            failure = _failure_of(self._drop_incoming)
-        if failure:
-            self._feedback.warn(
-                f"Could not remove the unfinished layer {self._incoming} from "
-                f"{self._target.name}. Delete it in the Browser panel."
-            )
-
-    @contextmanager
-    def _known_faults(self) -> Iterator[None]:
-        """Each gets its own remedy, and loses the SQL that GDAL quotes."""
-        try:
-            yield
-        except InputError as error:
-            if fault := _KNOWN_FAULT.search(str(error)):
-                raise InputError(f"{self._problem} ({fault[0]}). {_REMEDIES[fault[0]]}") from None
-            raise
+    def drop(self) -> None:
+        with _changing_tables(self._target, self._problem) as tables:
+            tables.drop(self.interim_name, self._geometry_column)
 
     @contextmanager
     def _staged_layer(self) -> Iterator[Any]:
-        source = open_geopackage(self._staged, 0)
+        source = open_geopackage(self.staged, 0)
         try:
             with gdal_errors(self._problem, IF_LOCKED):
-                yield source.GetLayerByName(self._name)
+                yield source.GetLayerByName(self.name)
         finally:
             # Windows cannot delete a file that is open.
             del source
@@ -133,34 +107,92 @@ class LayerMerge:
         with self._staged_layer() as layer, transaction(dataset, self._problem, IF_LOCKED):
             self._geometry_column = layer.GetGeometryColumn()
             incoming = dataset.CreateLayer(
-                self._incoming, layer.GetSpatialRef(), layer.GetGeomType()
+                self.interim_name, layer.GetSpatialRef(), layer.GetGeomType()
             )
             incoming.CreateFields(layer.schema)
             incoming.SyncToDisk()
 
     def _copy_in_bulk(self) -> None:
-        copier = RowCopier(self._open_target(), self._incoming, self._feedback.check_cancelled)
-        copier.copy(self._staged, self._name, self._geometry_column)
+        copier = RowCopier(self._open_target(), self.interim_name, self._feedback.check_cancelled)
+        copier.copy(self.staged, self.name, self._geometry_column)
 
     def _copy_row_by_row(self) -> None:
         dataset = self._open_target()
         with self._staged_layer() as layer, transaction(dataset, self._problem, IF_LOCKED):
-            incoming = dataset.GetLayerByName(self._incoming)
+            incoming = dataset.GetLayerByName(self.interim_name)
             copy_features(layer, incoming, self._feedback.check_cancelled)
 
-    @contextmanager
-    def _changing_tables(self) -> Iterator[Tables]:
-        dataset = self._open_target()
-        with transaction(dataset, self._problem, IF_LOCKED):
-            yield Tables(executor(dataset, self._problem, _IF_REFUSED))
 
-    def _take_name(self) -> None:
-        with self._changing_tables() as tables:
-            tables.replace(self._name, self._incoming)
+class Merge:
+    """The old layers go together, once all the new ones are whole. The staged files are used up."""
+
+    def __init__(self, target: Path, feedback: Feedback) -> None:
+        self.target = target
+        self._feedback = feedback
+        self._is_new_file = not target.is_file()
+        self._layers: list[_Incoming] = []
+        self._style_savers: dict[str, Callable[[Path], None]] = {}
+        self._begun: list[_Incoming] = []
+        self._is_swapped = False
+
+    def add(self, staged: Path, name: str, save_style: Callable[[Path], None]) -> None:
+        self._layers.append(_Incoming(staged, self.target, name, self._feedback))
+        self._style_savers[name] = save_style
+
+    @property
+    def _what(self) -> str:
+        return f"{' and '.join(layer.name for layer in self._layers)} into {self.target.name}"
+
+    def prepare(self) -> None:
+        for layer in self._layers:
+            self._begun.append(layer)
+            layer.copy()
+            # Saving the rows waits for the disk, so a click is likely to have come then.
+            self._feedback.check_cancelled()
+
+    def finish(self) -> None:
+        with self._removing_staged_files():
+            self._swap()
+        self._is_swapped = True
+        for name in self._style_savers:
+            # The old layers are gone, so a failure must not take back the run's other outputs.
+            if failure := _failure_of(partial(self._save_style, name)):
+                self._feedback.warn(
+                    f"{failure} The layer has its new values, but if opened later it may show a "
+                    "legend that is not its own. Run again to save its style."
+                )
+
+    def undo(self) -> None:
+        if self._is_swapped:
+            if not self._is_new_file:
+                self._feedback.warn(f"Writing {self._what} had worked, and cannot be taken back.")
+            return
+        with self._removing_staged_files():
+            left = [layer for layer in self._begun if _failure_of(layer.drop)]
+        for layer in left:
+            self._feedback.warn(
+                f"Could not remove the unfinished layer {layer.interim_name} from "
+                f"{self.target.name}. Delete it in the Browser panel."
+            )
+
+    def _swap(self) -> None:
+        problem = f"Cannot write {self._what}"
+        with _known_faults(problem), _changing_tables(self.target, problem) as tables:
+            for layer in self._layers:
+                tables.replace(layer.name, layer.interim_name)
             if tables.has_broken_keys():
-                raise InputError(f"{self._problem} (a foreign key would break). {_IF_REFUSED}")
-        self._incoming = ""
+                raise InputError(f"{problem} (a foreign key would break). {_IF_REFUSED}")
 
-    def _drop_incoming(self) -> None:
-        with self._changing_tables() as tables:
-            tables.drop(self._incoming, self._geometry_column)
+    def _save_style(self, name: str) -> None:
+        with _known_faults(f"Cannot save the style of {name} in {self.target.name}"):
+            self._style_savers[name](self.target)
+
+    @contextmanager
+    def _removing_staged_files(self) -> Iterator[None]:
+        """Deleting a large file takes nearly as long as dropping its layer. It may fail unseen."""
+        with ThreadPoolExecutor(1) as other_thread:
+            removals = [other_thread.submit(layer.staged.unlink) for layer in self._layers]
+            # Dropping a layer needs room for a journal.
+            if shutil.disk_usage(self.target.parent).free < _ROOM_TO_DROP_BYTES:
+                wait(removals)
+            yield

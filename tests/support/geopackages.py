@@ -80,7 +80,7 @@ def merge(staged, target, name=NAME, check_cancelled=lambda: None, feedback=None
     feedback = feedback or Feedback()
     feedback.check_cancelled = check_cancelled
     staging = Staging()
-    staging.add_change(
-        geopackage_merge.LayerMerge(staged, target, name, lambda path: None, feedback)
-    )
+    change = geopackage_merge.Merge(target, feedback)
+    change.add(staged, name, lambda path: None)
+    staging.add_change(change)
     staging.commit()

@@ -1,0 +1,83 @@
+"""Runs that write into a GeoPackage which the user already has."""
+
+import pytest
+
+from prerecruit.core.errors import InputError
+from prerecruit.core.write import geopackage, geopackage_rows
+from prerecruit.core.write.geopackage_tables import Tables
+from support.geopackages import contents, query
+from support.running import Log, Raster
+
+LOCKED = "sqlite3_exec(COMMIT) failed: database is locked"
+
+
+@pytest.fixture
+def target(tmp_path):
+    return tmp_path / "ours.gpkg"
+
+
+@pytest.fixture
+def replacing(run, steady, target, tmp_path):
+    """Parameters that would put two year classes where a raster and two layers have one."""
+    parameters = {
+        **steady,
+        "LAST_YEAR": 2001,
+        "OUTPUT": tmp_path / "food.tif",
+        "OUTPUT_CELLS": f"{target}|layername=cells",
+        "OUTPUT_TOTALS": f"{target}|layername=totals",
+    }
+    run("consumption", parameters, LAST_YEAR=2000)
+    return parameters
+
+
+@pytest.fixture
+def locked_at_totals(replacing, monkeypatch):
+    replace = Tables.replace
+
+    def locked(self, name, incoming):
+        if name == "totals":
+            raise InputError(LOCKED)
+        replace(self, name, incoming)
+
+    monkeypatch.setattr(Tables, "replace", locked)
+
+
+def period_count(target):
+    return query(target, "SELECT count(DISTINCT period) FROM cells")[0][0]
+
+
+def test_the_layers_of_one_file_are_replaced_together(run, replacing, target, locked_at_totals):
+    before = contents(target)
+    message = run.refusal("consumption", replacing)
+    assert "cells and totals into ours.gpkg (database is locked)" in message
+    assert contents(target) == before
+    assert Raster(replacing["OUTPUT"]).names == ["2000"]
+
+
+def test_a_failed_run_says_if_another_file_was_changed(run, replacing, target, locked_at_totals):
+    other = target.with_name("other.gpkg")
+    run("speciestable", OUTPUT=other)
+    log = Log()
+    with pytest.raises(Exception, match=r"totals into other\.gpkg"):
+        run("consumption", replacing, log, OUTPUT_TOTALS=f"{other}|layername=totals")
+    assert period_count(target) == 2
+    assert "Writing cells into ours.gpkg had worked, and cannot be taken back." in log.warnings
+
+
+def test_outputs_agree_if_only_a_style_cannot_be_saved(run, replacing, target, monkeypatch):
+    def locked(*arguments):
+        raise InputError(LOCKED)
+
+    monkeypatch.setattr(geopackage, "save_style", locked)
+    log = Log()
+    run("consumption", replacing, log)
+    assert period_count(target) == len(Raster(replacing["OUTPUT"]).names) == 2
+    assert any("style of cells in ours.gpkg (database is locked)" in text for text in log.warnings)
+
+
+def test_a_disk_that_fills_during_the_run_names_the_users_file(run, replacing, monkeypatch):
+    def full(*arguments):
+        raise RuntimeError("database or disk is full")
+
+    monkeypatch.setattr(geopackage_rows.GeoPackageRows, "append", full)
+    assert "Cannot write ours.gpkg" in run.refusal("consumption", replacing)
