@@ -60,6 +60,7 @@ def _filter_of(layer: Any) -> str:
 
 def _is_from(layer: Any, path: Path, layer_name: str) -> bool:
     from ..core.read.temperature.series_files import split_subdataset
+    from ..core.write.geopackage_names import folded
     from ..core.write.side_files import is_same_file
 
     if layer.providerType() not in ("gdal", "ogr", "delimitedtext") or not layer.dataProvider():
@@ -70,7 +71,7 @@ def _is_from(layer: Any, path: Path, layer_name: str) -> bool:
     if not layer_name:
         return True
     if parts.get("layerName"):
-        return parts["layerName"].casefold() == layer_name.casefold()
+        return folded(parts["layerName"]) == folded(layer_name)
     # A GeoPackage that is opened with no layer named gives its first.
     from ..core.write.geopackage import layer_names
 

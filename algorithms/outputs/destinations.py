@@ -11,6 +11,7 @@ from qgis.core import QgsDataSourceUri, QgsProcessingOutputLayerDefinition
 
 from ...core.errors import InputError
 from ...core.write import geopackage
+from ...core.write.geopackage_names import folded
 from ...core.write.raster_writer import RASTER_SUFFIXES
 from ...core.write.side_files import is_same_file
 from ...core.write.vector_writer import check_vector_format
@@ -39,7 +40,7 @@ class Destination:
         if not self.is_geopackage:
             return True
         names = [layer_name] if layer_name else geopackage.layer_names(path)
-        return self.layer_name.casefold() in map(str.casefold, names)
+        return folded(self.layer_name) in map(folded, names)
 
 
 def find_destination(values: ParameterValues, name: str) -> Destination | None:

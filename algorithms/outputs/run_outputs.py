@@ -18,7 +18,7 @@ from ...core.runs.maps import MapInfo
 from ...core.runs.quantities import Subject, with_scenario
 from ...core.space.grid import Grid
 from ...core.space.shapes import Region
-from ...core.write import geopackage, side_files
+from ...core.write import geopackage, geopackage_names, side_files
 from ...core.write.geopackage_merge import Merge
 from ...core.write.outlines import Outlines
 from ...core.write.raster_writer import RasterWriter
@@ -148,12 +148,15 @@ class Outputs:
             path = destination.path
             if path is None:
                 continue
+            if destination.is_geopackage and destination.layer_name:
+                geopackage_names.check_allowed(path, destination.layer_name)
             if self._values.algorithm.parameterDefinition(name).type() == "folderDestination":
                 self._staging.scratch(path / "file")
             elif destination.is_geopackage and path.is_file() and path.stat().st_size:
                 self._staging.scratch(path)
                 check_not_read_only(path)
                 geopackage.check_unlocked(path)
+                geopackage_names.check_replaceable(path, destination.layer_name)
             else:
                 self._staging.check_writable(path, self._paths)
 

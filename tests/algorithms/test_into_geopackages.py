@@ -1,6 +1,7 @@
 """Runs that write into a GeoPackage which the user already has."""
 
 import pytest
+from osgeo import gdal
 
 from prerecruit.core.errors import InputError
 from prerecruit.core.write import geopackage, geopackage_rows
@@ -81,3 +82,53 @@ def test_a_disk_that_fills_during_the_run_names_the_users_file(run, replacing, m
 
     monkeypatch.setattr(geopackage_rows.GeoPackageRows, "append", full)
     assert "Cannot write ours.gpkg" in run.refusal("consumption", replacing)
+
+
+@pytest.mark.parametrize("name", ["Layer_Styles", "qgis_projects", "gpkg_food", "sqlite_food"])
+@pytest.mark.parametrize("file_name", ["ours.gpkg", "new.gpkg"])
+def test_a_reserved_name_is_refused(run, target, tmp_path, name, file_name):
+    run("speciestable", OUTPUT=target)
+    before = contents(target)
+    message = run.refusal("speciestable", OUTPUT=f"{tmp_path / file_name}|layername={name}")
+    assert message.startswith(f"Cannot write a layer named {name} into {file_name} (")
+    assert message.endswith("Choose another name for the layer.")
+    assert contents(target) == before
+    assert list(tmp_path.iterdir()) == [target]
+
+
+@pytest.mark.parametrize("name", ["Depth", "western", "by_period", "rtree_cells_geom_node"])
+def test_only_a_layer_is_replaced(run, replacing, target, name):
+    depth = gdal.GetDriverByName("MEM").Create("", 4, 4)
+    depth.SetGeoTransform([0, 1, 0, 56, 0, -1])
+    options = ["APPEND_SUBDATASET=YES", "RASTER_TABLE=depth"]
+    gdal.GetDriverByName("GPKG").CreateCopy(str(target), depth, options=options)
+    query(target, "CREATE VIEW western AS SELECT fid, geom FROM cells")
+    query(target, "CREATE INDEX by_period ON cells (period)")
+    before = contents(target)
+    message = run.refusal("speciestable", OUTPUT=f"{target}|layername={name}")
+    assert "another part of the file has that name" in message
+    assert contents(target) == before
+
+
+def test_a_layer_is_not_replaced_while_rows_point_at_its_own(run, replacing, target):
+    query(target, "CREATE TABLE notes (id INTEGER PRIMARY KEY, cell REFERENCES Cells (fid))")
+    query(target, "INSERT INTO notes VALUES (1, NULL)")
+    run("consumption", replacing)
+    assert period_count(target) == 2
+    query(target, "INSERT INTO notes VALUES (2, 1)")
+    assert "notes is linked to its rows" in run.refusal("consumption", replacing)
+
+
+@pytest.mark.parametrize("ends", ["'cells', 'ports'", "'ports', 'totals'"])
+def test_a_layer_in_a_relationship_is_not_replaced(run, replacing, target, ends):
+    columns = "base_table_name TEXT, related_table_name TEXT, mapping_table_name TEXT"
+    query(target, f"CREATE TABLE gpkgext_relations ({columns})")
+    query(target, f"INSERT INTO gpkgext_relations VALUES ({ends}, 'landings')")
+    assert "landings is linked to its rows" in run.refusal("consumption", replacing)
+
+
+def test_names_that_differ_beyond_a_to_z_are_two_layers(run, steady, target):
+    places = {"OUTPUT": f"{target}|layername=Ål", "OUTPUT_DIET": f"{target}|layername=ål"}
+    result = run("cohort", steady, **places)
+    assert geopackage.layer_names(target) == ["Ål", "ål"]
+    assert list(result.table()) != list(result.table("OUTPUT_DIET"))

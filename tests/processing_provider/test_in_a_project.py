@@ -60,6 +60,16 @@ def test_a_second_run_to_a_loaded_file_shows_its_own_values(
                 assert total == pytest.approx(expected.sums[0], rel=1e-5)
 
 
+def test_a_loaded_layer_whose_name_only_looks_the_same_keeps_its_title(
+    provider, steady, tmp_path, qgis_new_project
+):
+    for species, name in (("cod", "Ål"), ("sole", "ål")):
+        inputs = {**steady, "LAST_YEAR": 2000, "SPECIES": species}
+        place = f"{tmp_path / 'totals.gpkg'}|layername={name}"
+        run_and_load(provider, "cohort", inputs, OUTPUT=place)
+    assert sorted(layer.name().split()[0] for layer in result_layers()) == ["Cod", "Sole"]
+
+
 def test_a_scenario_shows_in_a_name_of_the_users_own(provider, steady, tmp_path, qgis_new_project):
     import processing
 
