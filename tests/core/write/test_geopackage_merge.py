@@ -320,6 +320,10 @@ def test_a_layer_whose_name_only_looks_the_same_is_kept(tmp_path, theirs, ours):
     for periods in (2, 3):
         merge(write_cells(tmp_path / "staged.gpkg", ours, periods=periods), target, ours)
     assert [len(rows_of(target, name)) for name in (theirs, ours)] == [117, 351]
+    assert query(target, "SELECT table_name FROM gpkg_contents ORDER BY rowid") == [
+        (theirs,),
+        (ours,),
+    ]
     assert_sound(target)
 
 
