@@ -60,8 +60,8 @@ def _filter_of(layer: Any) -> str:
 
 def _is_from(layer: Any, path: Path, layer_name: str) -> bool:
     from ..core.read.temperature.series_files import split_subdataset
-    from ..core.write.geopackage_names import folded
     from ..core.write.side_files import is_same_file
+    from ..core.write.sql import folded
 
     if layer.providerType() not in ("gdal", "ogr", "delimitedtext") or not layer.dataProvider():
         return False

@@ -11,9 +11,9 @@ from qgis.core import QgsDataSourceUri, QgsProcessingOutputLayerDefinition
 
 from ...core.errors import InputError
 from ...core.write import geopackage
-from ...core.write.geopackage_names import folded
 from ...core.write.raster_writer import RASTER_SUFFIXES
 from ...core.write.side_files import is_same_file
+from ...core.write.sql import folded
 from ...core.write.vector_writer import check_vector_format
 from ..framework.declare import TABLE
 from ..framework.parameter_values import ParameterValues

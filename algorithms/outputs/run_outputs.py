@@ -217,7 +217,8 @@ class Outputs:
             return None
         destination = self._destinations[name]
         path = self.path(name)
-        is_taken = path in self._new_geopackages or (path.is_file() and path.stat().st_size > 0)
+        is_coming = any(side_files.is_same_file(path, new) for new in self._new_geopackages)
+        is_taken = is_coming or (path.is_file() and path.stat().st_size > 0)
         if destination.path is None or (destination.is_geopackage and is_taken):
             staged = self._staging.scratch(path) / path.name
             self._merged.add(name)

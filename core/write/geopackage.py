@@ -8,6 +8,7 @@ from typing import Any
 
 from osgeo import gdal, ogr
 
+from ..errors import InputError
 from ..formats.gdal_calls import gdal_errors, gdal_options, open_dataset
 
 IF_LOCKED = "Close it in other programs, or choose another file."
@@ -37,7 +38,13 @@ def while_staged() -> AbstractContextManager[None]:
 
 
 def layer_names(path: Path) -> list[str]:
-    dataset = open_geopackage(path, 0)
+    try:
+        dataset = open_geopackage(path, 0)
+    except InputError as error:
+        if "not recognized" not in str(error):
+            raise
+        # GDAL opens a file that has no layers only for writing.
+        dataset = open_geopackage(path, gdal.OF_UPDATE)
     names = [dataset.GetLayer(index).GetName() for index in range(dataset.GetLayerCount())]
     return [name for name in names if name != "layer_styles"]
 

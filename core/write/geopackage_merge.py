@@ -179,9 +179,11 @@ class Merge:
         problem = f"Cannot write {self._what}"
         with _known_faults(problem), _changing_tables(self.target, problem) as tables:
             for layer in self._layers:
+                broken_before = tables.broken_keys(layer.name)
                 tables.replace(layer.name, layer.interim_name)
-            if tables.has_broken_keys():
-                raise InputError(f"{problem} (a foreign key would break). {_IF_REFUSED}")
+                if broken := tables.broken_keys(layer.name) - broken_before:
+                    reason = f"a foreign key of {min(broken)} would break"
+                    raise InputError(f"{problem} ({reason}). {_IF_REFUSED}")
 
     def _save_style(self, name: str) -> None:
         with _known_faults(f"Cannot save the style of {name} in {self.target.name}"):

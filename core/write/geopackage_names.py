@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import string
+import re
 import uuid
 from pathlib import Path
 
@@ -11,16 +11,11 @@ from osgeo import gdal, ogr
 from ..errors import InputError
 from ..formats.gdal_calls import gdal_errors
 from .geopackage import IF_LOCKED, layer_names, open_geopackage
-from .sql import Execute, executor, literal, quoted
+from .sql import Execute, executor, folded, foreign_keys, literal, quoted
 
-_RENAME = "Choose another name for the layer."
-_TABLES_OF_QGIS = {"layer_styles": "styles", "qgis_projects": "projects"}
-_SMALL_LETTERS = str.maketrans(string.ascii_uppercase, string.ascii_lowercase)
-
-
-def folded(name: str) -> str:
-    """As SQLite compares names: it ignores the case of A to Z, and of no other letter."""
-    return name.translate(_SMALL_LETTERS)
+_RENAME = "Choose another name for the layer or the file."
+_TABLES_OF_QGIS = ("layer_styles", "qgis_projects", "ogr_empty_table")
+_NAME_OF_AN_INDEX = re.compile(r"rtree_.+_geom(_node|_rowid|_parent)?")
 
 
 def _problem(path: Path, name: str) -> str:
@@ -29,8 +24,10 @@ def _problem(path: Path, name: str) -> str:
 
 def check_allowed(path: Path, name: str) -> None:
     """In any GeoPackage."""
-    if kept := _TABLES_OF_QGIS.get(folded(name)):
-        raise InputError(f"{_problem(path, name)} (QGIS keeps its {kept} there). {_RENAME}")
+    if folded(name) in _TABLES_OF_QGIS:
+        raise InputError(f"{_problem(path, name)} (QGIS uses that name itself). {_RENAME}")
+    if _NAME_OF_AN_INDEX.fullmatch(folded(name)):
+        raise InputError(f"{_problem(path, name)} (spatial indexes have such names). {_RENAME}")
     # Each version of GDAL has its own rules.
     trial = f"/vsimem/{uuid.uuid4().hex}.gpkg"
     with gdal_errors(_problem(path, name), _RENAME):
@@ -44,7 +41,7 @@ def check_allowed(path: Path, name: str) -> None:
 
 def check_replaceable(path: Path, name: str) -> None:
     """What has that name in the file, if anything, must be a layer on which nothing depends."""
-    dataset = open_geopackage(path, 0)
+    dataset = open_geopackage(path, gdal.OF_UPDATE)
     execute = executor(dataset, f"Cannot read {path.name}", IF_LOCKED)
     try:
         kinds = execute(
@@ -66,15 +63,11 @@ def check_replaceable(path: Path, name: str) -> None:
 def _tables_linked_to(execute: Execute, name: str) -> list[str]:
     """By a foreign key that is in use, or by the extension for related tables."""
     is_it = f"= {literal(name)} COLLATE NOCASE"
-    keys = execute(
-        "SELECT child.name, link.[from] FROM sqlite_master AS child, "
-        "pragma_foreign_key_list(child.name) AS link "
-        f"WHERE child.sql LIKE '%REFERENCES%' AND link.[table] {is_it} AND NOT child.name {is_it}"
-    )
     linked = [
         table
-        for table, column in keys
-        if execute(f"SELECT 1 FROM {quoted(table)} WHERE {quoted(column)} IS NOT NULL LIMIT 1")
+        for table, column, parent in foreign_keys(execute)
+        if folded(parent) == folded(name) != folded(table)
+        and execute(f"SELECT 1 FROM {quoted(table)} WHERE {quoted(column)} IS NOT NULL LIMIT 1")
     ]
     if execute("SELECT name FROM sqlite_master WHERE name = 'gpkgext_relations'"):
         relations = execute(

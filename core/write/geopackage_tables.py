@@ -7,9 +7,10 @@ and the layer is left in pieces.
 from __future__ import annotations
 
 import re
+from collections import Counter
 from typing import Any
 
-from .sql import Execute, drop_triggers, literal, quoted
+from .sql import Execute, drop_triggers, folded, foreign_keys, literal, quoted
 
 # These have a column `table_name`. Only the last is in every file.
 _REGISTERS = (
@@ -70,7 +71,9 @@ class Tables:
         if "gpkg_metadata_reference" in self._registers:
             self._sql(
                 "DELETE FROM gpkg_metadata WHERE id IN (SELECT md_file_id FROM "
-                f"gpkg_metadata_reference GROUP BY 1 HAVING sum({_is_about(name)}) = count(*))"
+                f"gpkg_metadata_reference GROUP BY 1 HAVING sum({_is_about(name)}) = count(*)) "
+                "AND id NOT IN (SELECT md_parent_id FROM gpkg_metadata_reference "
+                "WHERE md_parent_id IS NOT NULL)"
             )
         for register in self._registers:
             self._sql(f"DELETE FROM {register} WHERE {_is_about(name)}")
@@ -92,8 +95,14 @@ class Tables:
             for place in rows[:1]:
                 self._sql(f"UPDATE {register} SET rowid = {place} WHERE {_is_about(name)}")
 
-    def has_broken_keys(self) -> bool:
-        return bool(self._sql("SELECT parent FROM pragma_foreign_key_check LIMIT 1"))
+    def broken_keys(self, name: str) -> Counter[str]:
+        """By table, of those that replacing that layer can affect."""
+        affected = (folded(name), *_REGISTERS)
+        tables = {
+            table for table, _, parent in foreign_keys(self._sql) if folded(parent) in affected
+        }
+        check = "SELECT parent FROM pragma_foreign_key_check({})"
+        return Counter({table: len(self._sql(check.format(literal(table)))) for table in tables})
 
     def _rename(self, name: str, new_name: str) -> None:
         triggers = drop_triggers(self._sql, name)

@@ -37,7 +37,11 @@ def is_same_file(first: Path, second: Path) -> bool:
     """By os.path, because on Windows `Path.resolve` raises on a pattern such as *.nc."""
     if os.path.exists(first) and os.path.exists(second):
         return os.path.samefile(first, second)
-    return os.path.normcase(os.path.abspath(first)) == os.path.normcase(os.path.abspath(second))
+    if os.path.normcase(os.path.abspath(first)) == os.path.normcase(os.path.abspath(second)):
+        return True
+    # A file that is yet to be made may be reached through a link, or a mapped drive.
+    has_same_name = os.path.normcase(first.name) == os.path.normcase(second.name) != ""
+    return has_same_name and is_same_file(first.parent, second.parent)
 
 
 def is_same_crs(first: Path, second: Path) -> bool:

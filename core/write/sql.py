@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import string
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
@@ -9,11 +10,17 @@ from typing import Any
 from ..formats.gdal_calls import gdal_errors
 
 Execute = Callable[[str], list[list[Any]]]
+_SMALL_LETTERS = str.maketrans(string.ascii_uppercase, string.ascii_lowercase)
 
 
 def quoted(name: str) -> str:
     """A table's or column's name."""
     return '"' + name.replace('"', '""') + '"'
+
+
+def folded(name: str) -> str:
+    """As SQLite compares names: it ignores the case of A to Z, and of no other letter."""
+    return name.translate(_SMALL_LETTERS)
 
 
 def literal(text: str) -> str:
@@ -34,6 +41,14 @@ def _execute(dataset: Any, problem: str, remedy: str, statement: str) -> list[li
         rows = [list(row.items().values()) for row in result]
         dataset.ReleaseResultSet(result)
     return rows
+
+
+def foreign_keys(execute: Execute) -> list[list[str]]:
+    """The table, the column and the parent table of each."""
+    return execute(
+        "SELECT child.name, link.[from], link.[table] FROM sqlite_master AS child, "
+        "pragma_foreign_key_list(child.name) AS link WHERE child.sql LIKE '%REFERENCES%'"
+    )
 
 
 def drop_triggers(execute: Callable[[str], Iterable[Sequence[Any]]], table: str) -> list[str]:

@@ -1,7 +1,7 @@
 """Runs that write into a GeoPackage which the user already has."""
 
 import pytest
-from osgeo import gdal
+from osgeo import gdal, ogr
 
 from prerecruit.core.errors import InputError
 from prerecruit.core.write import geopackage, geopackage_rows
@@ -84,19 +84,29 @@ def test_a_disk_that_fills_during_the_run_names_the_users_file(run, replacing, m
     assert "Cannot write ours.gpkg" in run.refusal("consumption", replacing)
 
 
-@pytest.mark.parametrize("name", ["Layer_Styles", "qgis_projects", "gpkg_food", "sqlite_food"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "Layer_Styles",
+        "qgis_projects",
+        "gpkg_food",
+        "sqlite_food",
+        "rtree_a_geom_node",
+        "ogr_empty_table",
+    ],
+)
 @pytest.mark.parametrize("file_name", ["ours.gpkg", "new.gpkg"])
 def test_a_reserved_name_is_refused(run, target, tmp_path, name, file_name):
     run("speciestable", OUTPUT=target)
     before = contents(target)
     message = run.refusal("speciestable", OUTPUT=f"{tmp_path / file_name}|layername={name}")
     assert message.startswith(f"Cannot write a layer named {name} into {file_name} (")
-    assert message.endswith("Choose another name for the layer.")
+    assert message.endswith("Choose another name for the layer or the file.")
     assert contents(target) == before
     assert list(tmp_path.iterdir()) == [target]
 
 
-@pytest.mark.parametrize("name", ["Depth", "western", "by_period", "rtree_cells_geom_node"])
+@pytest.mark.parametrize("name", ["Depth", "western", "by_period"])
 def test_only_a_layer_is_replaced(run, replacing, target, name):
     depth = gdal.GetDriverByName("MEM").Create("", 4, 4)
     depth.SetGeoTransform([0, 1, 0, 56, 0, -1])
@@ -132,3 +142,25 @@ def test_names_that_differ_beyond_a_to_z_are_two_layers(run, steady, target):
     result = run("cohort", steady, **places)
     assert geopackage.layer_names(target) == ["Ål", "ål"]
     assert list(result.table()) != list(result.table("OUTPUT_DIET"))
+
+
+@pytest.mark.parametrize("folder", ["below/..", "link"])
+def test_two_spellings_of_a_new_file_are_one_file(run, steady, tmp_path, folder):
+    (tmp_path / "maps" / "below").mkdir(parents=True)
+    (tmp_path / "maps" / "link").symlink_to(tmp_path / "maps")
+    first = tmp_path / "maps" / "new.gpkg"
+    second = tmp_path / "maps" / folder / "new.gpkg"
+    run("cohort", steady, OUTPUT=f"{first}|layername=a", OUTPUT_DIET=f"{second}|layername=b")
+    assert geopackage.layer_names(first) == ["a", "b"]
+    assert "Give each its own name" in run.refusal(
+        "cohort", steady, OUTPUT=first.with_suffix(".csv"), OUTPUT_DIET=second.with_suffix(".csv")
+    )
+
+
+def test_a_file_whose_layers_were_all_deleted_takes_a_new_one(run, target):
+    run("speciestable", OUTPUT=target)
+    dataset = ogr.Open(str(target), 1)
+    while dataset.GetLayerCount():
+        dataset.DeleteLayer(0)
+    del dataset
+    assert len(run("speciestable", OUTPUT=target).table()) == 10

@@ -298,7 +298,8 @@ def test_the_pieces_of_a_layer_that_was_never_made_whole_are_removed(tmp_path, m
     assert contents(target) == before
 
 
-def test_a_replaced_layer_takes_its_own_metadata_with_it_and_no_other(tmp_path):
+@pytest.mark.parametrize("is_parent", [False, True])
+def test_a_replaced_layer_takes_its_own_metadata_with_it_and_no_other(tmp_path, is_parent):
     target = write_cells(tmp_path / "target.gpkg", "cells", periods=1)
     merge(write_cells(tmp_path / "other.gpkg", "cells_2"), target, "cells_2")
     dataset = ogr.Open(str(target), 1)
@@ -306,9 +307,14 @@ def test_a_replaced_layer_takes_its_own_metadata_with_it_and_no_other(tmp_path):
     dataset.GetLayerByName("cells").SetMetadataItem("of", "the old cells")
     dataset.GetLayerByName("cells_2").SetMetadataItem("of", "the other")
     del dataset
+    if is_parent:
+        its = "SELECT md_file_id FROM gpkg_metadata_reference WHERE table_name = 'cells'"
+        set_parent = f"UPDATE gpkg_metadata_reference SET md_parent_id = ({its})"
+        query(target, f"{set_parent} WHERE table_name = 'cells_2'")
     merge(write_cells(tmp_path / "staged.gpkg", "cells"), target, "cells")
     texts = query(target, "SELECT metadata FROM gpkg_metadata")
-    assert sorted(re.search(r"the \w+", text)[0] for (text,) in texts) == ["the file", "the other"]
+    kept = {re.search(r"the (\w+)", text)[1] for (text,) in texts}
+    assert kept == ({"file", "other", "old"} if is_parent else {"file", "other"})
     assert ids_within(target, (1.22, 58.12, 1.28, 58.18), "cells_2") == [15, 132, 249]
     assert_sound(target)
 
@@ -340,9 +346,20 @@ def test_a_merge_that_would_break_a_foreign_key_changes_nothing(tmp_path):
     query(target, "CREATE TABLE notes (layer TEXT REFERENCES gpkg_contents (table_name))")
     query(target, "INSERT INTO notes VALUES ('Cells')")
     before = contents(target)
-    with pytest.raises(InputError, match="foreign key"):
+    with pytest.raises(InputError, match="foreign key of notes"):
         merge(write_cells(tmp_path / "staged.gpkg", "cells"), target, "cells")
     assert contents(target) == before
+
+
+@pytest.mark.parametrize("parent", ["ports (id)", "ports (code)", "gpkg_contents (table_name)"])
+def test_a_foreign_key_that_was_already_broken_does_not_stop_a_merge(tmp_path, monkeypatch, parent):
+    monkeypatch.setenv("OGR_GPKG_FOREIGN_KEY_CHECK", "NO")
+    target = write_cells(tmp_path / "target.gpkg", periods=1)
+    query(target, "CREATE TABLE ports (id INTEGER PRIMARY KEY, code)")
+    query(target, f"CREATE TABLE notes (about REFERENCES {parent})")
+    query(target, "INSERT INTO notes VALUES (9)")
+    merge(write_cells(tmp_path / "staged.gpkg"), target)
+    assert len(rows_of(target)) == 351
 
 
 def test_a_layer_that_lacks_a_trigger_is_replaced(tmp_path):
