@@ -6,11 +6,12 @@ that is loaded afterwards shows the old values.
 
 from __future__ import annotations
 
+import html
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qgis import utils
-from qgis.core import QgsDataProvider, QgsProject, QgsProviderRegistry
+from qgis.core import Qgis, QgsDataProvider, QgsProject, QgsProviderRegistry, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal, pyqtSlot
 
 if TYPE_CHECKING:
@@ -41,6 +42,7 @@ class Refresher(QObject):
             utils.iface.mapCanvas().waitWhileRendering()
         # All must let go before any opens the file again.
         for layer in stale:
+            _discard_edits(layer)
             layer.dataProvider().reloadData()
             layer.setDataSource("", layer.name(), layer.providerType(), options)
         for layer, (source, provider, subset) in zip(stale, sources):
@@ -52,6 +54,18 @@ class Refresher(QObject):
                 layer.setSubsetString(subset)
             style.apply(layer)
             layer.triggerRepaint()
+
+
+def _discard_edits(layer: Any) -> None:
+    """They are kept by row number, so they would change the new run's rows."""
+    if not (isinstance(layer, QgsVectorLayer) and layer.isEditable()):
+        return
+    if layer.isModified() and utils.iface:
+        notice = f"The run replaced {html.escape(layer.name())}. Its unsaved edits were discarded."
+        utils.iface.messageBar().pushMessage("Prerecruit", notice, Qgis.MessageLevel.Warning, 0)
+    # Not the layer's own rollBack, which in a group of edits takes those of other layers too.
+    layer.editBuffer().rollBack()
+    layer.undoStack().clear()
 
 
 def _filter_of(layer: Any) -> str:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from osgeo import ogr
 from qgis.core import (
+    Qgis,
     QgsPointXY,
     QgsProcessingContext,
     QgsProcessingException,
@@ -58,6 +59,25 @@ def test_a_second_run_to_a_loaded_file_shows_its_own_values(
             else:
                 total = sum(feature[species] for feature in layer.getFeatures())
                 assert total == pytest.approx(expected.sums[0], rel=1e-5)
+
+
+@pytest.mark.parametrize("file_name", ["cells.gpkg", "cells.shp"])
+def test_unsaved_edits_do_not_land_on_a_second_runs_rows(
+    provider, run, steady, tmp_path, qgis_new_project, qgis_iface, file_name
+):
+    inputs = {**steady, "LAST_YEAR": 2000, "OUTPUT_CELLS": tmp_path / file_name}
+    run("consumption", inputs, SPECIES="cod")
+    layer = QgsVectorLayer(str(tmp_path / file_name), f"<b>{file_name}")
+    QgsProject.instance().addMapLayer(layer)
+    layer.startEditing()
+    assert layer.changeAttributeValue(5, layer.fields().indexOf("total"), 999.0)
+    assert layer.deleteFeatures([6, 7])
+    expected = run("consumption", inputs, SPECIES="sole").raster().sums[0]
+    notice = qgis_iface.messageBar().get_messages(Qgis.Warning)[-1]
+    assert f"&lt;b&gt;{file_name}. Its unsaved edits were discarded" in notice
+    assert not layer.undoStack().canRedo()
+    assert layer.commitChanges()
+    assert sum(cell["total"] for cell in layer.getFeatures()) == pytest.approx(expected, rel=1e-5)
 
 
 def test_a_loaded_layer_whose_name_only_looks_the_same_keeps_its_title(
