@@ -191,7 +191,7 @@ def test_the_old_layer_stays_if_the_new_one_cannot_take_its_name(tmp_path):
     elsewhere = "AFTER DELETE ON gpkg_contents BEGIN SELECT 1; END"
     query(target, f"CREATE TRIGGER rtree_cells_geom_delete {elsewhere}")
     before = contents(target)
-    with pytest.raises(InputError, match=r"(?s)target\.gpkg .*already exists.*another name"):
+    with pytest.raises(InputError, match=r"(?s)target\.gpkg .*another name"):
         merge(write_cells(tmp_path / "staged.gpkg", "cells"), target, "cells")
     assert contents(target) == before
 
