@@ -16,6 +16,7 @@ class CheckInputs(Algorithm):
     ID = "checkinputs"
     TITLE = "Check inputs"
     GROUP = "Inputs"
+    DRAWN = "OUTPUT"
     HELP = (
         "Shows on one page what is understood of a temperature file, an assessment, or both.",
         "It gives the variable, units, dates, layers and cover; the species, years, ages, units "

@@ -31,6 +31,7 @@ class PredationExperiment(Algorithm):
     ID = "predationexperiment"
     TITLE = "Larval predation experiment"
     GROUP = "Mortality and predation"
+    DRAWN = "OUTPUT_PLOT"
     HELP = (
         "Runs the individual-based predation model of Cowan, Houde and Rose (1996).",
         "Each larva has its own length and growth rate, and each predator its own size. "

@@ -19,6 +19,7 @@ class Report(Algorithm):
     ID = "report"
     TITLE = "Report"
     GROUP = "Reporting"
+    DRAWN = "OUTPUT"
     HELP = (
         "Runs the whole analysis and writes it as one HTML file, to circulate or print.",
         "Page one says how much is eaten, the trend, what leads, and how far to trust the map. "

@@ -30,6 +30,7 @@ class SizeMortality(Algorithm):
     ID = "sizemortality"
     TITLE = "Size-dependent mortality"
     GROUP = "Mortality and predation"
+    DRAWN = "OUTPUT_PLOT"
     HELP = (
         "Derives natural mortality from body size, after Peterson and Wroblewski (1984).",
         "Growth efficiency is K1 = p / (α/k + 1), c solves K1 × c = q^(c − 1), and mortality is "

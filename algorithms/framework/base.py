@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Sequence
 from html import escape
 from typing import TYPE_CHECKING, Any
@@ -31,6 +32,8 @@ class Algorithm(QgsProcessingAlgorithm):
     HELP: Sequence[str] = ()
     # Where a tool has many inputs: those that are not advanced.
     MAIN: Sequence[str] = ()
+    # The output, if any, that matplotlib draws.
+    DRAWN = ""
 
     def __init__(self, presenter: Presenter) -> None:
         super().__init__()
@@ -118,4 +121,8 @@ class Algorithm(QgsProcessingAlgorithm):
 
         with Job(self, parameters, context, feedback) as job:
             results = self.execute(job) or {}
+            if job.outputs.wanted(self.DRAWN):
+                # Matplotlib leaves cycles that hold its callers, and so every file that QGIS's
+                # context has open. Other programs could not read those.
+                gc.collect()
             return {**job.commit(), **results}

@@ -55,13 +55,17 @@ def test_qgis_process_writes_nothing_beside_a_raster(installed, example, tmp_pat
     assert [path.name for path in (tmp_path / "in").iterdir()] == [example["temperature"].name]
 
 
-@pytest.mark.parametrize("algorithm", ["consumption", "cohort", "eggdevelopment"])
+@pytest.mark.parametrize(
+    "algorithm",
+    ["consumption", "cohort", "eggdevelopment", "report", "checkinputs", "sizemortality"],
+)
 def test_a_run_lets_go_of_its_context(provider, small, algorithm):
     import processing
 
     context = QgsProcessingContext()
     is_alive = weakref.ref(context)
     given = {**{name: str(value) for name, value in small.items()}, "SPECIES": "cod"}
+    given["OUTPUT_PLOT"] = "TEMPORARY_OUTPUT"
     gc.disable()
     try:
         processing.run(
