@@ -8,7 +8,6 @@ import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -63,9 +62,17 @@ def _changing_tables(target: Path, problem: str) -> Iterator[Tables]:
 class _Incoming:
     """A staged layer's copy in the target, under a name of its own."""
 
-    def __init__(self, staged: Path, target: Path, name: str, feedback: Feedback) -> None:
+    def __init__(
+        self,
+        staged: Path,
+        target: Path,
+        name: str,
+        save_style: Callable[[Path], None],
+        feedback: Feedback,
+    ) -> None:
         self.staged = staged
         self.name = name
+        self._save_style = save_style
         # A run that is killed leaves it in the file.
         self.interim_name = f"prerecruit_unfinished_{uuid.uuid4().hex[:8]}"
         self._target = target
@@ -88,6 +95,11 @@ class _Incoming:
     def drop(self) -> None:
         with _changing_tables(self._target, self._problem) as tables:
             tables.drop(self.interim_name, self._geometry_column)
+
+    def save_style(self) -> None:
+        """Once it has its real name."""
+        with _known_faults(f"Cannot save the style of {self.name} in {self._target.name}"):
+            self._save_style(self._target)
 
     @contextmanager
     def _staged_layer(self) -> Iterator[Any]:
@@ -131,13 +143,11 @@ class Merge:
         self._feedback = feedback
         self._is_new_file = not target.is_file()
         self._layers: list[_Incoming] = []
-        self._style_savers: dict[str, Callable[[Path], None]] = {}
         self._begun: list[_Incoming] = []
         self._is_swapped = False
 
     def add(self, staged: Path, name: str, save_style: Callable[[Path], None]) -> None:
-        self._layers.append(_Incoming(staged, self.target, name, self._feedback))
-        self._style_savers[name] = save_style
+        self._layers.append(_Incoming(staged, self.target, name, save_style, self._feedback))
 
     @property
     def _what(self) -> str:
@@ -154,9 +164,9 @@ class Merge:
         with self._removing_staged_files():
             self._swap()
         self._is_swapped = True
-        for name in self._style_savers:
+        for layer in self._layers:
             # The old layers are gone, so a failure must not take back the run's other outputs.
-            if failure := _failure_of(partial(self._save_style, name)):
+            if failure := _failure_of(layer.save_style):
                 self._feedback.warn(
                     f"{failure} The layer has its new values, but if opened later it may show a "
                     "legend that is not its own. Run again to save its style."
@@ -184,10 +194,6 @@ class Merge:
                 if broken := tables.broken_keys(layer.name) - broken_before:
                     reason = f"a foreign key of {min(broken)} would break"
                     raise InputError(f"{problem} ({reason}). {_IF_REFUSED}")
-
-    def _save_style(self, name: str) -> None:
-        with _known_faults(f"Cannot save the style of {name} in {self.target.name}"):
-            self._style_savers[name](self.target)
 
     @contextmanager
     def _removing_staged_files(self) -> Iterator[None]:

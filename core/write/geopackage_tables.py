@@ -113,10 +113,11 @@ class Tables:
         for definition in triggers:
             self._sql(_with_name(definition, name, new_name))
         # Another layer may have that identifier, which must be unique.
-        for update, identifier in (("UPDATE", "NULL"), ("UPDATE OR IGNORE", literal(new_name))):
-            self._sql(
-                f"{update} gpkg_contents SET identifier = {identifier} WHERE {_is_about(name)}"
-            )
+        self._sql(f"UPDATE gpkg_contents SET identifier = NULL WHERE {_is_about(name)}")
+        self._sql(
+            f"UPDATE OR IGNORE gpkg_contents SET identifier = {literal(new_name)} "
+            f"WHERE {_is_about(name)}"
+        )
         for register in self._registers:
             self._sql(
                 f"UPDATE {register} SET table_name = {literal(new_name)} WHERE {_is_about(name)}"
