@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from prerecruit.core.write import geopackage, geopackage_copy, staging
-from support.geopackages import contents
+from support.geopackages import contents, ready_to_replace
 from support.open_files import lists_open_files, open_files
 from support.running import Log, read_table
 
@@ -40,16 +40,7 @@ def held_at_clean_up(monkeypatch):
 
 @pytest.fixture
 def in_one_file(run, steady, tmp_path):
-    """Parameters that would replace two layers of a GeoPackage, and a raster, with other values."""
-    parameters = {
-        **steady,
-        "LAST_YEAR": 2001,
-        "OUTPUT": tmp_path / "food.tif",
-        "OUTPUT_CELLS": f"ogr:dbname='{tmp_path / 'both.gpkg'}' table=\"cells\" (geom)",
-        "OUTPUT_TOTALS": f"ogr:dbname='{tmp_path / 'both.gpkg'}' table=\"totals\"",
-    }
-    run("consumption", parameters, LAST_YEAR=2000)
-    return parameters
+    return ready_to_replace(run, steady, tmp_path / "both.gpkg")
 
 
 @lists_open_files

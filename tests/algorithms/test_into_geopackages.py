@@ -6,7 +6,7 @@ from osgeo import gdal, ogr
 from prerecruit.core.errors import InputError
 from prerecruit.core.write import geopackage, geopackage_rows
 from prerecruit.core.write.geopackage_tables import Tables
-from support.geopackages import contents, query
+from support.geopackages import contents, query, ready_to_replace
 from support.running import Log, Raster
 
 LOCKED = "sqlite3_exec(COMMIT) failed: database is locked"
@@ -18,17 +18,8 @@ def target(tmp_path):
 
 
 @pytest.fixture
-def replacing(run, steady, target, tmp_path):
-    """Parameters that would put two year classes where a raster and two layers have one."""
-    parameters = {
-        **steady,
-        "LAST_YEAR": 2001,
-        "OUTPUT": tmp_path / "food.tif",
-        "OUTPUT_CELLS": f"{target}|layername=cells",
-        "OUTPUT_TOTALS": f"{target}|layername=totals",
-    }
-    run("consumption", parameters, LAST_YEAR=2000)
-    return parameters
+def replacing(run, steady, target):
+    return ready_to_replace(run, steady, target)
 
 
 @pytest.fixture

@@ -84,3 +84,16 @@ def merge(staged, target, name=NAME, check_cancelled=lambda: None, feedback=None
     change.add(staged, name, lambda path: None)
     staging.add_change(change)
     staging.commit()
+
+
+def ready_to_replace(run, steady, target):
+    """Runs one year class into two layers and a raster. Returns parameters that would put two."""
+    parameters = {
+        **steady,
+        "LAST_YEAR": 2001,
+        "OUTPUT": target.with_name("food.tif"),
+        "OUTPUT_CELLS": f"ogr:dbname='{target}' table=\"cells\" (geom)",
+        "OUTPUT_TOTALS": f"{target}|layername=totals",
+    }
+    run("consumption", parameters, LAST_YEAR=2000)
+    return parameters
