@@ -1,6 +1,7 @@
 """Records a release's interface, and small outputs of it, for tests/test_released.py.
 
-Usage: record_release.py CHECKOUT FOLDER, with .venv/bin/python. CHECKOUT holds that release.
+Usage: record_release.py CHECKOUT FOLDER, with .venv/bin/python. CHECKOUT holds that release, and
+FOLDER is named after its commit, which must be in RELEASES.
 """
 
 from __future__ import annotations
@@ -28,8 +29,9 @@ _COHORTS = {
 _ONE_COHORT = {**_COHORTS, "SPECIES": ["cod"], "LAST_YEAR": 2003}
 _EGGS = {name: _ONE_COHORT[name] for name in ("TEMPERATURE", "REGION", "FIRST_YEAR", "LAST_YEAR")}
 _GROUNDS = {"NURSERY": "{inputs}/synthetic_nursery.geojson", "SPECIES": ["herring"]}
-# Each run's algorithm, inputs and output files. {stored} is the folder of recorded outputs.
-RUNS: list[tuple[str, dict[str, Any], dict[str, str]]] = [
+# A run's algorithm, inputs and output files. {stored} is the folder of recorded outputs.
+Run = tuple[str, dict[str, Any], dict[str, str]]
+_FIRST_RUNS: list[Run] = [
     (
         "consumption",
         _COHORTS,
@@ -97,12 +99,43 @@ RUNS: list[tuple[str, dict[str, Any], dict[str, str]]] = [
         {"OUTPUT": "gridded.nc", "OUTPUT_CELLS": "gridded_cells.csv"},
     ),
 ]
+_WHOLE_SEA = {name: _COHORTS[name] for name in ("TEMPERATURE", "ASSESSMENT", "FIRST_YEAR")}
+_OWN_SURVEYS = {"SPAWNING": "{stored}/grounds.tif", "NURSERY": "{stored}/grounds.tif"}
+_SURVEY_RUNS: list[Run] = [
+    (
+        "consumption",
+        {**_WHOLE_SEA, "LAST_YEAR": 2004, "DISTRIBUTION": "surveys", "UNITS": "tonnes"},
+        {"OUTPUT": "surveyed.tif", "OUTPUT_TOTALS": "surveyed_totals.csv"},
+    ),
+    (
+        "surveygrounds",
+        {"POINTS": "{inputs}/synthetic_hauls.csv", "REGION": _EGGS["REGION"]},
+        {"OUTPUT": "grounds.tif", "OUTPUT_UNSURVEYED": "gaps.tif", "OUTPUT_SKILL": "skill.csv"},
+    ),
+    (
+        "consumption",
+        {**_ONE_COHORT, **_OWN_SURVEYS, "DISTRIBUTION": "uniform", "PERIOD": "month"},
+        {"OUTPUT": "on_own_grounds.tif"},
+    ),
+    ("zonalsummary", {"INPUT": "{stored}/surveyed.tif"}, {"OUTPUT": "surveyed_zones.gpkg"}),
+]
+RELEASES = {"8bcc710": _FIRST_RUNS, "21f1fe2": [*_FIRST_RUNS, *_SURVEY_RUNS]}
 
 
-def write_region(folder: Path) -> None:
+def write_inputs(folder: Path) -> None:
+    """The region, and synthetic hauls in it with cod's eggs in the west and young in the east."""
     geometry = {"type": "Polygon", "coordinates": [REGION]}
     feature = {"type": "Feature", "properties": {}, "geometry": geometry}
     (folder / "region.geojson").write_text(json.dumps(feature), encoding="utf-8")
+    rows = [
+        f"cod,{year},{7.1 + east / 4},{53.6 + north / 4},{age_days},{rate + (year + north) % 3}"
+        for year in (2008, 2009, 2010)
+        for east in range(6)
+        for north in range(4)
+        for age_days, rate in ((0, (5 - east) ** 2), (135, east**2))
+    ]
+    lines = ["species,year,lon,lat,age_days,cpue", *rows]
+    (folder / "synthetic_hauls.csv").write_text("\n".join(lines), encoding="utf-8")
 
 
 def filled_in(parameters: dict[str, Any], inputs: Path, stored: Path) -> dict[str, Any]:
@@ -168,8 +201,8 @@ def main(checkout: Path, target: Path) -> None:
         inputs = Path(folder) / "inputs"
         stored = Path(folder) / "stored"
         qgis_session.run("exampledata", OUTPUT=inputs)
-        write_region(inputs)
-        for algorithm, parameters, outputs in RUNS:
+        write_inputs(inputs)
+        for algorithm, parameters, outputs in RELEASES[target.name]:
             paths = {name: stored / file_name for name, file_name in outputs.items()}
             qgis_session.run(algorithm, **filled_in(parameters, inputs, stored), **paths)
         saved = [*checkout.glob("resources/models/*"), *checkout.glob("resources/batch/*")]

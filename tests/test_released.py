@@ -1,6 +1,6 @@
 """What users wrote or stored with a release keeps working, with the same numbers.
 
-scripts/record_release.py made tests/released/ from that release and the synthetic example.
+scripts/record_release.py made tests/released/ from each release and the synthetic example.
 """
 
 import json
@@ -17,29 +17,50 @@ from qgis_session import ROOT
 
 from support.running import Raster, read_table
 
-RELEASE = ROOT / "tests" / "released" / "8bcc710"
-INTERFACE = json.loads((RELEASE / "interface.json").read_text(encoding="utf-8"))
-FUNCTIONS = INTERFACE.pop("functions")
+RECORDS = ROOT / "tests" / "released"
+RELEASES = record_release.RELEASES
+INTERFACES = {
+    release: json.loads((RECORDS / release / "interface.json").read_text(encoding="utf-8"))
+    for release in RELEASES
+}
+FUNCTIONS = {release: interface.pop("functions") for release, interface in INTERFACES.items()}
+# A correction of the survey fit may move this share of the fish, and never a total.
+MOST_MOVED = 0.03
+FITTED = ("surveyed.tif", "grounds.tif")
+OF_THE_FIT = ("unsurveyed_t", "rank_correlation", "overlap")
 
 
 @pytest.fixture(scope="module")
-def stored(tmp_path_factory):
+def records(tmp_path_factory):
     folder = tmp_path_factory.mktemp("stored")
-    shutil.unpack_archive(RELEASE / "synthetic_outputs.zip", folder)
+    for release in RELEASES:
+        shutil.unpack_archive(RECORDS / release / "synthetic_outputs.zip", folder / release)
     return folder
+
+
+@pytest.fixture(params=RELEASES)
+def release(request):
+    return request.param
+
+
+@pytest.fixture
+def stored(records, release):
+    return records / release
 
 
 @pytest.fixture(scope="module")
 def inputs(example, tmp_path_factory):
     folder = tmp_path_factory.mktemp("inputs") / "example"
     shutil.copytree(example["temperature"].parent, folder)
-    record_release.write_region(folder)
+    record_release.write_inputs(folder)
     return folder
 
 
-@pytest.mark.parametrize("name", sorted(INTERFACE))
-def test_parameters_and_outputs_stay(provider, name):
-    released = INTERFACE[name]
+@pytest.mark.parametrize(
+    ("release", "name"), [(release, name) for release in RELEASES for name in INTERFACES[release]]
+)
+def test_parameters_and_outputs_stay(provider, release, name):
+    released = INTERFACES[release][name]
     now = record_release.describe_algorithms(provider)[name]
     # Later versions of QGIS name a model's outputs in a way of their own.
     assert {output for output in released["outputs"] if ":" not in output} <= set(now["outputs"])
@@ -59,10 +80,10 @@ def test_parameters_and_outputs_stay(provider, name):
         assert added["is_optional"] or added["default"] is not None or is_output, parameter
 
 
-def test_public_functions_keep_their_arguments():
+def test_public_functions_keep_their_arguments(release):
     now = record_release.describe_functions(ROOT)
-    assert len(FUNCTIONS) == 5
-    for name, was in FUNCTIONS.items():
+    assert len(FUNCTIONS[release]) == 5
+    for name, was in FUNCTIONS[release].items():
         assert now[name]["positional"][: len(was["positional"])] == was["positional"]
         keywords = now[name]["keywords"]
         changed = {key for key, default in was["keywords"].items() if keywords[key] != default}
@@ -71,9 +92,12 @@ def test_public_functions_keep_their_arguments():
 
 
 @pytest.mark.parametrize(
-    ("algorithm", "parameters", "outputs"),
-    record_release.RUNS,
-    ids=[outputs["OUTPUT"] for _, _, outputs in record_release.RUNS],
+    ("release", "algorithm", "parameters", "outputs"),
+    [
+        pytest.param(release, *own, id=f"{release}-{own[2]['OUTPUT']}")
+        for release, runs in RELEASES.items()
+        for own in runs
+    ],
 )
 def test_a_script_gets_the_same_columns_and_numbers(
     run, inputs, stored, tmp_path, algorithm, parameters, outputs
@@ -84,7 +108,14 @@ def test_a_script_gets_the_same_columns_and_numbers(
         if file_name.endswith((".tif", ".nc")):
             now, was = (Raster(folder / file_name) for folder in (tmp_path, stored))
             assert (now.names, now.transform) == (was.names, was.transform)
-            np.testing.assert_allclose(now.values, was.values, rtol=1e-6)
+            if file_name in FITTED:
+                moved = np.nansum(np.abs(now.values - was.values), axis=(1, 2)) / 2
+                assert (moved <= MOST_MOVED * was.sums).all()
+                np.testing.assert_array_equal(np.isnan(now.values), np.isnan(was.values))
+            else:
+                np.testing.assert_allclose(now.values, was.values, rtol=1e-6)
+            if was.units == "t":
+                np.testing.assert_allclose(now.sums, was.sums, rtol=1e-6)
         else:
             now, was = (read_table(folder / file_name) for folder in (tmp_path, stored))
             assert [column for column in now if column in was] == list(was)
@@ -92,7 +123,8 @@ def test_a_script_gets_the_same_columns_and_numbers(
             for wkts in set(zip(was.pop("WKT"), now["WKT"])) if "WKT" in was else ():
                 before, after = map(QgsGeometry.fromWkt, wkts)
                 assert before.symDifference(after).area() < 1e-9 * before.area()
-            pd.testing.assert_frame_equal(now[list(was)], was, rtol=1e-6)
+            kept = [column for column in was if column not in OF_THE_FIT]
+            pd.testing.assert_frame_equal(now[kept], was[kept], rtol=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -117,8 +149,8 @@ def test_a_stored_raster_opens_with_its_whole_meaning(run, stored, file_name, ti
     assert {feature["units"] for feature in layer.getFeatures()} == {units}
 
 
-def test_a_stored_raster_compares_with_a_new_one(run, inputs, stored):
-    _, parameters, _ = record_release.RUNS[0]
+def test_a_stored_raster_compares_with_a_new_one(run, inputs, stored, release):
+    _, parameters, _ = RELEASES[release][0]
     again = run("consumption", record_release.filled_in(parameters, inputs, stored))
     result = run("compare", BASELINE=stored / "food.tif", OTHER=again["OUTPUT"])
     assert np.nanmax(np.abs(result.raster().values)) < 1e-5
@@ -131,8 +163,13 @@ def test_stored_cells_still_print(run, stored):
 
 
 @pytest.mark.parametrize(
-    "name",
-    [n for n in zipfile.ZipFile(RELEASE / "synthetic_outputs.zip").namelist() if ".model3" in n],
+    ("release", "name"),
+    [
+        (release, name)
+        for release in RELEASES
+        for name in zipfile.ZipFile(RECORDS / release / "synthetic_outputs.zip").namelist()
+        if name.endswith(".model3")
+    ],
 )
 def test_a_saved_model_runs(run, small, example, stored, tmp_path, name):
     import processing
@@ -152,7 +189,7 @@ def test_a_saved_batch_file_runs(run, small, stored):
     rows = json.loads((stored / "consumption_ten_species.json").read_text(encoding="utf-8"))
     saved = {name: literal_eval(text) for name, text in rows[3]["PARAMETERS"].items()}
     given = {**small, **{name: value for name, value in saved.items() if value is not None}}
+    by_hand = run("consumption", small, SPECIES="cod", DISTRIBUTION=saved.get("DISTRIBUTION"))
     np.testing.assert_array_equal(
-        run("consumption", given).raster().values,
-        run("consumption", small, SPECIES="cod").raster().values,
+        run("consumption", given).raster().values, by_hand.raster().values
     )

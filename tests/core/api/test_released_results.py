@@ -29,7 +29,8 @@ def described_results(temperature, assessment):
     }
 
 
-def test_results_are_those_of_the_release(checkout, temperature, assessment):
-    released = json.loads((checkout / "tests/released/8bcc710/api_results.json").read_text())
+@pytest.mark.parametrize("release", ["8bcc710", "21f1fe2"])
+def test_results_are_those_of_the_release(checkout, temperature, assessment, release):
+    released = json.loads((checkout / "tests/released" / release / "api_results.json").read_text())
     now = described_results(temperature, assessment)
     assert {name: now[name] for name in released} == pytest.approx(released, rel=1e-6)
