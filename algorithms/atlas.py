@@ -50,9 +50,10 @@ class Atlas(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
+        from .framework.layer_copies import live_layer
         from .outputs.atlas_layout import export_atlas, own_copy
 
-        layer = own_copy(job.layers.given("INPUT"))
+        layer = own_copy(live_layer(job, "INPUT"))
         self.presenter.animate(layer)
         export_atlas(
             layer, job.text("LAYOUT"), job.text("TITLE"), job.outputs.file("OUTPUT"), job.feedback

@@ -45,4 +45,6 @@ class ExampleData(Algorithm):
             "synthetic_landings_share.csv",
             "synthetic_zones.geojson",
         )
-        job.outputs.load_inputs(self.TITLE, [job.outputs.path("OUTPUT") / name for name in names])
+        if not job.is_step:
+            paths = [job.outputs.path("OUTPUT") / name for name in names]
+            job.outputs.load_inputs(self.TITLE, paths)

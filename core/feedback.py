@@ -35,15 +35,15 @@ class Feedback:
         message = self.worded(message)
         if message not in self.warnings:
             self.warnings.insert(len(self.warnings) - self._caveat_count, message)
-            self.show(message, is_warning=True)
+            self.show_warning(message, is_caveat=False)
 
     def caveat(self, message: str) -> None:
-        """A lesser warning: how far to trust a map, or where it has gaps. These come last."""
+        """A lesser warning: how far to trust a map, or its gaps. Outputs list it last."""
         message = self.worded(message)
         if message not in self.warnings:
             self.warnings.append(message)
             self._caveat_count += 1
-            self.show_caveat(message)
+            self.show_warning(message, is_caveat=True)
 
     def advise(self, message: str) -> None:
         """A warning about the run and not its result, which outputs need not carry."""
@@ -68,7 +68,7 @@ class Feedback:
         """Hook: a message as this front end puts it."""
         return message
 
-    def show_caveat(self, message: str) -> None:
+    def show_warning(self, message: str, is_caveat: bool) -> None:
         """Hook: a log may keep these until its end."""
         self.show(message, is_warning=True)
 

@@ -9,4 +9,5 @@ trap 'rm -rf "$home"' EXIT
 cd "$root"
 env -u XDG_CONFIG_HOME -u XDG_DATA_HOME -u XDG_CACHE_HOME -u PYTHONPATH \
     HOME="$home" XDG_RUNTIME_DIR="$home" QT_QPA_PLATFORM=offscreen \
-    "${PRERECRUIT_VENV:-$root/.venv}/bin/python" -m pytest -p no:cacheprovider -n 2 --dist loadfile "$@"
+    "${PRERECRUIT_VENV:-$root/.venv}/bin/python" -m pytest -p no:cacheprovider -n 2 --dist loadfile \
+    --max-worker-restart 0 "$@"

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import gc
+import sys
 from collections.abc import Sequence
 from html import escape
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingException
+from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QIcon
 
 from ...core.builtin.resource_tables import RESOURCES
@@ -15,13 +17,23 @@ from ...core.errors import Cancelled, InputError
 from ...core.wording import with_labels
 from .declare import Parameter
 from .dialog_order import arranged, preselect
-from .parameter_values import check_parameters, input_labels
+from .main_thread import on_main_thread
+from .parameter_values import ParameterValues, check_parameters
+from .preparation import Preparation
+from .running_model import note_callers_models
+from .warning_bar import keep_in_view
 
 if TYPE_CHECKING:
     from ..outputs.presenter import Presenter
     from .job import Job
 
 _LIBRARIES = ("pandas", "scipy", "matplotlib")
+
+
+def help_url(tool: str) -> str:
+    """Of the tool's page of the manual, in the installed plugin."""
+    page = RESOURCES.parent / "docs" / "help" / f"{tool}.html"
+    return str(QUrl.fromLocalFile(str(page)).toString(QUrl.ComponentFormattingOption.FullyEncoded))
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -38,6 +50,9 @@ class Algorithm(QgsProcessingAlgorithm):
     def __init__(self, presenter: Presenter) -> None:
         super().__init__()
         self.presenter = presenter
+        self._prepared: Preparation | None = None
+        self._has_drawn = False
+        self._main_warnings: list[str] = []
 
     def define(self) -> Sequence[Parameter]:
         """The parameters, in the dialog's order."""
@@ -68,7 +83,11 @@ class Algorithm(QgsProcessingAlgorithm):
     def shortHelpString(self) -> str:
         return "\n".join(escape(paragraph, quote=False) for paragraph in self.HELP)
 
+    def helpUrl(self) -> str:
+        return help_url(self.ID)
+
     def createInstance(self) -> Algorithm:
+        note_callers_models(sys._getframe().f_back)
         return type(self)(self.presenter)
 
     def initAlgorithm(self, configuration: Any = None) -> None:
@@ -86,15 +105,24 @@ class Algorithm(QgsProcessingAlgorithm):
         """Each input is reprojected, so QGIS need not open them all to warn that they differ."""
         return True
 
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        self._prepared = on_main_thread(lambda: Preparation(self, parameters, context, feedback))
+        return True
+
     def processAlgorithm(
         self, parameters: dict[str, Any], context: Any, feedback: Any
     ) -> dict[str, Any]:
+        # A script may call this alone.
+        prepared = self._prepared or Preparation(self, parameters, context, feedback)
+        # Its copies hold files open.
+        self._prepared = None
+        values = ParameterValues(self, parameters, context, prepared.choices.names)
         try:
-            return self._run_job(parameters, context, feedback)
+            return self._run_job(values, prepared, feedback)
         except Cancelled:
             return {}
         except InputError as error:
-            message = with_labels(str(error), input_labels(self))
+            message = with_labels(str(error), prepared.labels)
         except ImportError as error:
             library = (error.name or "").partition(".")[0]
             if library not in _LIBRARIES:
@@ -116,13 +144,25 @@ class Algorithm(QgsProcessingAlgorithm):
             )
         raise QgsProcessingException(message)
 
-    def _run_job(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+    def _run_job(
+        self, values: ParameterValues, prepared: Preparation, feedback: Any
+    ) -> dict[str, Any]:
+        if prepared.problem:
+            raise InputError(prepared.problem)
         from .job import Job
 
-        with Job(self, parameters, context, feedback) as job:
+        with Job(values, prepared, feedback) as job:
             results = self.execute(job) or {}
-            if job.outputs.wanted(self.DRAWN):
-                # Matplotlib leaves cycles that hold its callers, and so every file that QGIS's
-                # context has open. Other programs could not read those.
-                gc.collect()
-            return {**job.commit(), **results}
+            self._has_drawn = job.outputs.wanted(self.DRAWN)
+            results = {**job.commit(), **results}
+        self._main_warnings = job.feedback.main_warnings
+        return results
+
+    def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
+        if self._main_warnings:
+            on_main_thread(lambda: keep_in_view(self.ID, self._main_warnings))
+        if self._has_drawn:
+            # Matplotlib leaves cycles that hold its callers, and so every file that the run had
+            # open. A collection deletes other garbage too, such as a closed dialog's layers.
+            on_main_thread(gc.collect)
+        return {}

@@ -7,13 +7,13 @@ from typing import Any
 
 from qgis import utils
 from qgis.core import (
-    QgsApplication,
     QgsProcessingParameterDefinition,
     QgsProject,
     QgsRasterLayer,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QThread
+
+from .main_thread import is_main_thread
 
 _ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
 # Advanced parameters by subject: what is mapped, the stocks, where the fish are, and zones. The
@@ -49,8 +49,7 @@ def arranged(parameters: Sequence[Any], main: Sequence[str]) -> list[Any]:
 
 def preselect(parameters: Sequence[Any]) -> None:
     """Left to itself, QGIS opens a required box on any layer at all, our own results included."""
-    application = QgsApplication.instance()
-    if not (utils.iface and application and QThread.currentThread() == application.thread()):
+    if not (utils.iface and is_main_thread()):
         return
     layers = QgsProject.instance().layerTreeRoot().findLayers()
     tests = {"TEMPERATURE": _may_be_temperature, "ASSESSMENT": _may_be_assessment}

@@ -2,10 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
-from qgis.core import QgsRasterLayer, QgsVectorLayer, QgsWkbTypes
-
 from ...core.feedback import Feedback
 from ...core.formats.ogr_shapes import OgrOverlay
 from ...core.read.areas.polygons import is_polygon_file, read_polygons
@@ -17,6 +13,7 @@ from ...core.read.tables.sheet import TableSource
 from ...core.read.tables.table import Table
 from ...core.space.shapes import Region, Shape
 from .given_layers import LayerInputs
+from .layer_copies import RasterCopy, VectorCopy
 
 
 class LayerData:
@@ -31,13 +28,14 @@ class LayerData:
 
     def form(self, name: str) -> Form:
         given = self._layers.given(name)
-        is_path = isinstance(given, str)
-        if isinstance(given, QgsRasterLayer) or (is_path and is_raster_file(given)):
+        if isinstance(given, RasterCopy):
             return "raster"
-        if is_path:
-            refuse_download(given, name)
-        is_polygons = is_polygon_file(given) if is_path else _is_polygon_layer(given)
-        return "polygons" if is_polygons else "table"
+        if not isinstance(given, str):
+            return "polygons" if isinstance(given, VectorCopy) and given.is_polygons else "table"
+        if is_raster_file(given):
+            return "raster"
+        refuse_download(given, name)
+        return "polygons" if is_polygon_file(given) else "table"
 
     def table(self, name: str) -> TableSource:
         return self._layers.table(name) or ""
@@ -48,10 +46,3 @@ class LayerData:
     def raster(self, name: str, region: Region) -> Raster:
         source, assigned_crs = self._layers.raster(name) or ("", "")
         return read_raster(source, assigned_crs, region, self._feedback)
-
-
-def _is_polygon_layer(layer: Any) -> bool:
-    return (
-        isinstance(layer, QgsVectorLayer)
-        and layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry
-    )

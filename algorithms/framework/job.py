@@ -2,73 +2,34 @@
 
 from __future__ import annotations
 
-import threading
-from collections.abc import Mapping
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from qgis.PyQt import sip
-
 from ...core.builtin.choice_words import choice_label
-from ...core.feedback import Feedback
 from ...core.formats.map_tags import Provenance
 from ...core.read.run_inputs import RunInputs
 from ...core.runs.options import Options
-from ...core.wording import with_labels
 from ..outputs.run_outputs import Outputs
 from .given_data import LayerData
 from .given_layers import LayerInputs
-from .parameter_values import ParameterValues, input_labels
+from .layer_copies import LAYER_TYPES, LayerCopy
+from .parameter_values import ParameterValues
+from .preparation import Preparation
+from .run_log import RunLog
 
-_LAYER_TYPES = ("raster", "source", "layer", "vector")
 _FILES_TYPE = "multilayer"
 
 
-class _ProcessingFeedback(Feedback):
-    def __init__(self, feedback: Any, labels: Mapping[str, str]) -> None:
-        super().__init__()
-        self._labels = labels
-        self._caveats: list[str] = []
-        self._feedback = feedback
-        # The thread that reads ahead also writes to the log.
-        self._lock = threading.Lock()
-        self._percent = 0.0
-
-    def worded(self, message: str) -> str:
-        return with_labels(message, self._labels)
-
-    def show_caveat(self, message: str) -> None:
-        self._caveats.append(message)
-
-    def show_caveats(self) -> None:
-        while self._caveats:
-            self.show(self._caveats.pop(0), is_warning=True)
-
-    def show(self, message: str, is_warning: bool) -> None:
-        with self._lock:
-            (self._feedback.pushWarning if is_warning else self._feedback.pushInfo)(message)
-
-    def show_progress(self, fraction_done: float) -> None:
-        self._percent = max(self._percent, 100 * fraction_done)
-        self._feedback.setProgress(self._percent)
-
-    def is_cancelled(self) -> bool:
-        return self._feedback.isCanceled()
-
-
 class Job(ParameterValues):
-    def __init__(
-        self, algorithm: Any, parameters: dict[str, Any], context: Any, feedback: Any
-    ) -> None:
-        # A context keeps a model's variables after its run. A step's feedback, though, is QGIS's.
-        may_be_step = not sip.ispyowned(feedback)
-        super().__init__(algorithm, parameters, context, may_be_step)
-        self.check()
-        self.feedback = _ProcessingFeedback(feedback, input_labels(algorithm))
-        # Not self: a cycle would keep QGIS's context, and the files it has open, past the run.
-        values = ParameterValues(algorithm, parameters, context, may_be_step)
-        self.layers = LayerInputs(values, self.feedback)
+    def __init__(self, values: ParameterValues, prepared: Preparation, feedback: Any) -> None:
+        algorithm = values.algorithm
+        super().__init__(algorithm, values.parameters, values.context, prepared.choices.names)
+        self.is_step = prepared.is_step
+        self.feedback = RunLog(feedback, prepared.labels)
+        # Its parts get `values` and not self: a cycle would keep QGIS's context, and the files
+        # that it has open, past the run.
+        self.layers = LayerInputs(values, prepared.layers, self.feedback)
         self.inputs = RunInputs(
             LayerData(self.layers, self.feedback), Options(values.option), self.feedback
         )
@@ -81,9 +42,8 @@ class Job(ParameterValues):
         # Inputs to close before the outputs are sealed, so that their last warnings go in too.
         self.open_inputs = ExitStack()
         self.outputs = Outputs(values, algorithm.presenter, self.provenance)
-        for warning in self.warnings:
-            self.feedback.warn(warning)
-        self.layers.check_selection()
+        for warning in prepared.choices.warnings:
+            self.feedback.warn_of_call(warning)
         self._check_inputs_are_safe()
         try:
             self.outputs.check_writable()
@@ -98,8 +58,8 @@ class Job(ParameterValues):
         try:
             self.open_inputs.close()
         finally:
-            self.feedback.show_caveats()
             self.outputs.clean_up()
+            self.feedback.show_warnings()
 
     def commit(self) -> dict[str, Any]:
         self.open_inputs.close()
@@ -111,7 +71,7 @@ class Job(ParameterValues):
         return [
             definition.name()
             for definition in self.algorithm.parameterDefinitions()
-            if definition.type() in _LAYER_TYPES
+            if definition.type() in LAYER_TYPES
         ]
 
     def _described_parameters(self) -> dict[str, Any]:
@@ -156,5 +116,5 @@ class Job(ParameterValues):
             if path is None or name == "EXISTING":
                 continue
             given = self.layers.given(name)
-            source = given if isinstance(given, str) else given.source()
+            source = given.source if isinstance(given, LayerCopy) else str(given)
             self.outputs.protect(path, name, source.partition("layername=")[2].partition("|")[0])

@@ -2,63 +2,74 @@
 
 from __future__ import annotations
 
-import gc
 import re
 from collections.abc import Callable
 from typing import Any
-
-from qgis.core import QgsApplication, QgsProcessingModelAlgorithm
-from qgis.PyQt import sip
 
 from ...core.builtin.resource_tables import builtin_species
 from ...core.errors import InputError
 from ...core.model.species import find_species, folded
 from .qt_values import listed_names
+from .running_model import known_models, models_being_run
 
 
-def names_in_step(
-    value: Any, algorithm: Any, definition: Any, variables: Any, warn: Callable[[str], None]
-) -> list[str]:
-    """What the numbers given for this enum mean, by the lists that could have fed them."""
-    ours = definition.options()
-    models = _models_called(variables.variable("model_name"), variables.variable("model_path"))
-    given = set(listed_names(value, []))
-    readings = {
-        tuple(listed_names(value, _in_our_words(labels, definition, warn)))
-        for model in models
-        for step in model.childAlgorithms().values()
-        if step.algorithmId() == f"prerecruit:{algorithm.name()}"
-        for source in step.parameterSources().get(definition.name(), ())
-        for labels in _lists_behind(source, model, ours, given, variables)
-    }
-    if models and not readings:
-        # A script within the model is calling.
-        return listed_names(value, ours)
-    if len(readings) != 1:
-        raise InputError(
-            f"{definition.name()} is given as a number, and it is not clear which list of the "
-            "model it counts along. Feed it straight from one Enum input; or from a String "
-            f"input, with one of: {', '.join(ours)}."
-        )
-    return list(readings.pop())
+class NumberedChoices:
+    """The words behind each enum that is given by number."""
 
+    def __init__(self, tool: str) -> None:
+        self._tool_id = f"prerecruit:{tool}"
+        self.names: dict[str, list[str]] = {}
+        self.warnings: list[str] = []
 
-def _models_called(name: Any, path: Any) -> list[Any]:
-    """QGIS tells a step only the name of its model, and sometimes its file.
+    def read(self, definition: Any, value: Any, variables: Any) -> None:
+        """`variables` are those of a model's step, or else None."""
+        numbers = [word for word in listed_names(value, []) if word.isdecimal()]
+        if not numbers:
+            return
+        names = None if variables is None else self._along_list(definition, value, variables)
+        if names is None:
+            ours = definition.options()
+            names = listed_names(value, ours)
+            self.warnings.append(
+                f"{definition.name()} is given as the number {', '.join(numbers)}, which is read "
+                f"along this tool's own list, as {', '.join(listed_names(numbers, ours))}. "
+                "A script that was exported from a model counts along the model's list, and may "
+                f"mean another. Give it by name, from: {', '.join(ours)}."
+            )
+        self.names[definition.name()] = names
 
-    A model that the designer or a script runs is a Python object, and one that qgis_process runs
-    is on its command line. Where these disagree about a list, the step is refused.
-    """
-    models = [
-        candidate
-        for candidate in (*gc.get_objects(), *QgsApplication.processingRegistry().algorithms())
-        if issubclass(type(candidate), QgsProcessingModelAlgorithm) and not sip.isdeleted(candidate)
-    ]
-    for file in (path, *QgsApplication.arguments()):
-        saved = QgsProcessingModelAlgorithm()
-        if isinstance(file, str) and file.lower().endswith(".model3") and saved.fromFile(file):
-            models.append(saved)
-    return [model for model in models if model.displayName() == name]
+    def _along_list(self, definition: Any, value: Any, variables: Any) -> list[str] | None:
+        """That of the model. None if the caller is no step, but a script within the model."""
+        name = variables.variable("model_name")
+        models = models_being_run(name)
+        readings = self._readings(models, definition, value, variables)
+        if not readings:
+            models += known_models(name, variables.variable("model_path"))
+            readings = self._readings(models, definition, value, variables)
+        if models and not readings:
+            return None
+        if len(readings) != 1:
+            raise InputError(
+                f"{definition.name()} is given as a number, and it is not clear which list of the "
+                "model it counts along. Feed it straight from one Enum input, in a model that has "
+                "a name of its own and is saved in the toolbox; or from a String input, with one "
+                f"of: {', '.join(definition.options())}."
+            )
+        return list(readings.pop())
+
+    def _readings(
+        self, models: list[Any], definition: Any, value: Any, variables: Any
+    ) -> set[tuple[str, ...]]:
+        """What the numbers mean, by each list that could have fed them."""
+        given = set(listed_names(value, []))
+        return {
+            tuple(listed_names(value, _in_our_words(labels, definition, self.warnings.append)))
+            for model in models
+            for step in model.childAlgorithms().values()
+            if step.algorithmId() == self._tool_id
+            for source in step.parameterSources().get(definition.name(), ())
+            for labels in _lists_behind(source, model, definition.options(), given, variables)
+        }
 
 
 def _lists_behind(

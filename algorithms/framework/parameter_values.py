@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Mapping
 from typing import Any
 
 from qgis.core import QgsProcessingParameterDefinition, QgsProperty
@@ -11,7 +12,6 @@ from qgis.core import QgsProcessingParameterDefinition, QgsProperty
 from ...core.errors import InputError
 from ...core.runs import options
 from ...core.wording import with_labels
-from .model_lists import names_in_step
 from .qt_values import is_null, listed_names
 
 _OPTIONAL = QgsProcessingParameterDefinition.Flag.FlagOptional
@@ -24,15 +24,19 @@ def _is_empty(value: Any) -> bool:
 
 
 class ParameterValues:
+    """`numbered` has the words of those enums that are given by number, where they are known."""
+
     def __init__(
-        self, algorithm: Any, parameters: dict[str, Any], context: Any, may_be_step: bool = False
+        self,
+        algorithm: Any,
+        parameters: dict[str, Any],
+        context: Any,
+        numbered: Mapping[str, list[str]],
     ) -> None:
         self.algorithm = algorithm
         self.parameters = parameters
         self.context = context
-        self.is_step = may_be_step and context.expressionContext().hasVariable("model_name")
-        self._names: dict[str, list[str]] = {}
-        self.warnings: list[str] = []
+        self._numbered = numbered
 
     def has(self, name: str) -> bool:
         return self.algorithm.parameterDefinition(name) is not None
@@ -110,16 +114,7 @@ class ParameterValues:
         """An enum's numbers stand for its options or, from a model's own list, for that list's."""
         definition = self.algorithm.parameterDefinition(name)
         choices: list[str] = getattr(definition, "options", list)()
-        value = self.raw(name)
-        has_numbers = any(word.isdecimal() for word in listed_names(value, []))
-        if not (self.is_step and choices and has_numbers):
-            return listed_names(value, choices)
-        if name not in self._names:
-            variables = self.context.expressionContext()
-            self._names[name] = names_in_step(
-                value, self.algorithm, definition, variables, self.warnings.append
-            )
-        return self._names[name]
+        return self._numbered.get(name) or listed_names(self.raw(name), choices)
 
     def choice(self, name: str) -> str:
         choices = self.algorithm.parameterDefinition(name).options()
@@ -150,7 +145,7 @@ def input_labels(algorithm: Any) -> dict[str, str]:
 def check_parameters(algorithm: Any, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
     """Whether the plain values will do and, if not, why. It opens no file."""
     try:
-        ParameterValues(algorithm, parameters, context).check()
+        ParameterValues(algorithm, parameters, context, {}).check()
     except InputError as error:
         return False, with_labels(str(error), input_labels(algorithm))
     return True, ""

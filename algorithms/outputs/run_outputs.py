@@ -358,9 +358,7 @@ class Outputs:
         """Loads files that are inputs of other tools, unchecked, where a dialog made the run."""
         context = self._values.context
         hints = QgsProcessingUtils.LayerHint
-        for rank, path in enumerate(
-            paths if context.project() and not self._values.is_step else ()
-        ):
+        for rank, path in enumerate(paths if context.project() else ()):
             hint = hints.Raster if path.suffix == ".nc" else hints.Vector
             details = QgsProcessingContext.LayerDetails(path.stem, context.project(), "", hint)
             details.forceName = True

@@ -14,6 +14,7 @@ from qgis.core import (
 from prerecruit.core.builtin.choice_words import choice_label
 from prerecruit.core.builtin.resource_tables import RESOURCES
 from support.files import box, write_features
+from support.running import Log
 
 
 @pytest.fixture
@@ -74,6 +75,16 @@ def test_a_message_names_an_input_as_the_dialog_does(provider, run, steady):
     (seabed,) = (warning for warning in warnings if "seabed" in warning)
     assert seabed.startswith("herring and sandeel spawn on")
     assert f"“{label}” (BOTTOM_TEMPERATURE)" in seabed
+
+
+def test_warnings_that_bear_on_the_numbers_end_the_log(run, small):
+    log = Log()
+    log.notes = log.warnings
+    run("consumption", small, log, SPECIES="saithe", DISTRIBUTION="surveys", PERIOD="month")
+    *earlier, last = (line for line in log.warnings if not line.startswith("Results"))
+    assert "is assessed beyond" in last
+    assert "marked incomplete" in earlier[-1]
+    assert any(line.startswith("Where saithe are") for line in earlier)
 
 
 def test_the_assessment_box_passes_over_our_own_results(provider, run, small, qgis_new_project):

@@ -1,26 +1,30 @@
-"""Runs among loaded layers, and inside users' own models."""
+"""Runs among loaded layers."""
+
+import threading
 
 import numpy as np
 import pytest
 from osgeo import ogr
 from qgis.core import (
     Qgis,
+    QgsApplication,
     QgsPointXY,
     QgsProcessingContext,
-    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingModelAlgorithm,
-    QgsProcessingModelChildAlgorithm,
     QgsProcessingOutputLayerDefinition,
-    QgsProcessingParameterEnum,
     QgsProject,
     QgsRasterLayer,
     QgsVectorLayer,
 )
 from qgis.core import QgsProcessingModelChildParameterSource as Source
-from qgis.core import QgsProcessingModelParameter as ModelParameter
 
+from prerecruit.algorithms.framework import preparation
+from prerecruit.algorithms.framework.layer_copies import copied_layers
+from support.files import box, write_features
 from support.loading import result_layers, run_and_load
-from support.running import Raster, read_table
+from support.own_models import add_step
+from support.running import Log, Raster, read_table
 
 
 def as_text(parameters):
@@ -101,79 +105,6 @@ def test_a_scenario_shows_in_a_name_of_the_users_own(provider, steady, tmp_path,
     assert [d.name for d in context.layersToLoadOnCompletion().values()] == ["Mine (-1.5 °C)"]
 
 
-def add_step(model, name, algorithm, **values):
-    step = QgsProcessingModelChildAlgorithm(algorithm)
-    step.setChildId(name)
-    for parameter, value in values.items():
-        sources = value if isinstance(value, list) else [Source.fromStaticValue(value)]
-        step.addParameterSources(parameter, sources)
-    model.addChildAlgorithm(step)
-
-
-def model_with_own_list(steady, folder, parameter, labels):
-    model = QgsProcessingModelAlgorithm(folder.name)
-    model.addModelParameter(QgsProcessingParameterEnum("pick", "", labels), ModelParameter("pick"))
-    values = {**as_text(steady), parameter: [Source.fromModelParameter("pick")]}
-    add_step(model, "food", "prerecruit:consumption", **values, OUTPUT=str(folder / "food.tif"))
-    return model
-
-
-@pytest.mark.parametrize(
-    ("parameter", "labels", "tag", "expected"),
-    [
-        ("SPECIES", ["cod", "sole"], "species", "cod"),
-        ("SPECIES", ["Solea solea", "Cod"], "species", "sole"),
-        ("PERIOD", ["Month", "Year class"], "period", "month"),
-        ("PERIOD", ["Jahrgang", "Jahr", "Monat"], "period", "year_class"),
-    ],
-)
-def test_a_models_own_list_is_read_by_its_words(
-    provider, steady, tmp_path, parameter, labels, tag, expected
-):
-    import processing
-
-    model = model_with_own_list(steady, tmp_path, parameter, labels)
-    processing.run(model, {"pick": 0})
-    assert Raster(tmp_path / "food.tif").tags[tag] == expected
-
-
-def test_a_models_own_list_through_qgis_process(provider, installed, steady, tmp_path):
-    model = model_with_own_list(steady, tmp_path, "SPECIES", ["cod", "sole"])
-    model.toFile(str(tmp_path / "mine.model3"))
-    installed(tmp_path / "mine.model3", {"pick": 1})
-    assert Raster(tmp_path / "food.tif").tags["species"] == "sole"
-
-
-def test_a_number_that_could_count_along_two_lists_is_refused(provider, steady, tmp_path):
-    import processing
-
-    model = model_with_own_list(steady, tmp_path, "SPECIES", ["cod", "sole"])
-    values = {**as_text(steady), "SPECIES": 0, "OUTPUT": "TEMPORARY_OUTPUT"}
-    add_step(model, "other", "prerecruit:consumption", **values)
-    with pytest.raises(QgsProcessingException):
-        processing.run(model, {"pick": 0})
-    assert not (tmp_path / "food.tif").exists()
-
-
-def test_a_list_through_an_expression_beside_a_fixed_number(provider, steady, tmp_path):
-    import processing
-
-    model = model_with_own_list(steady, tmp_path, "SPECIES", ["cod", "sole"])
-    for name, species in (("formula", [Source.fromExpression("@pick")]), ("fixed", 1)):
-        values = {**as_text(steady), "SPECIES": species, "OUTPUT": str(tmp_path / f"{name}.tif")}
-        add_step(model, name, "prerecruit:consumption", **values)
-    context = QgsProcessingContext()
-    processing.run(model, {"pick": 0}, context=context)
-    afterwards = {**as_text(steady), "SPECIES": 0, "OUTPUT": str(tmp_path / "script.tif")}
-    processing.run("prerecruit:consumption", afterwards, context=context)
-    assert {path.stem: Raster(path).tags["species"] for path in tmp_path.glob("*.tif")} == {
-        "food": "cod",
-        "formula": "cod",
-        "fixed": "sandeel",
-        "script": "herring",
-    }
-
-
 def test_a_loaded_netcdf_variable_follows_its_file(run, steady, tmp_path, qgis_new_project):
     path = run("consumption", steady, OUTPUT=tmp_path / "food.nc")["OUTPUT"]
     layer = QgsRasterLayer(f'NETCDF:"{path}":consumption_gc_m2')
@@ -182,10 +113,6 @@ def test_a_loaded_netcdf_variable_follows_its_file(run, steady, tmp_path, qgis_n
         expected = run("consumption", steady, SPECIES="sole", UNITS=units).raster().at(3.2, 56.2)[0]
         run("consumption", steady, SPECIES="sole", UNITS=units, OUTPUT=path)
         assert layer.dataProvider().sample(QgsPointXY(3.2, 56.2), 1)[0] == pytest.approx(expected)
-
-
-def test_a_script_may_still_count_along_our_list(run, steady):
-    assert run("consumption", steady, SPECIES=[0], PERIOD=1).raster().tags["species"] == "herring"
 
 
 def test_package_layers_keeps_every_steps_tables(provider, steady, tmp_path):
@@ -223,3 +150,54 @@ def test_a_style_names_the_column_as_the_file_has_it(run, tmp_path, suffix):
     layer.loadNamedStyle(str(tmp_path / "c.qml"))
     values = [feature[layer.renderer().classAttribute()] for feature in layer.getFeatures()]
     np.testing.assert_array_equal(sorted(filter(None, values)), [6, 9])
+
+
+@pytest.mark.parametrize("change", ["removed", "filtered", "deselected"])
+def test_a_run_keeps_the_layer_that_it_started_with(
+    provider, run, steady, tmp_path, qgis_new_project, change
+):
+    west, east = ((box(lon, 56, lon + 1, 57), {"species": "cod", "lon": lon}) for lon in (2, 3))
+    project = QgsProject.instance()
+    layer = project.addMapLayer(
+        QgsVectorLayer(str(write_features(tmp_path / "both.geojson", west, east)))
+    )
+    layer.selectByExpression("lon = 3")
+    given = {
+        **as_text(steady),
+        "SPAWNING": QgsProcessingFeatureSourceDefinition(layer.id(), True),
+        "OUTPUT": str(tmp_path / "food.tif"),
+    }
+    context = QgsProcessingContext()
+    context.setProject(project)
+    log = Log()
+    algorithm = provider.algorithm("consumption").create()
+    assert algorithm.prepare(given, context, log)
+    {
+        "removed": project.clear,
+        "filtered": lambda: layer.setSubsetString("lon = 2"),
+        "deselected": layer.removeSelection,
+    }[change]()
+    algorithm.runPrepared(given, context, log)
+    alone = run("consumption", steady, SPAWNING=write_features(tmp_path / "east.geojson", east))
+    np.testing.assert_array_equal(Raster(given["OUTPUT"]).values, alone.raster().values)
+
+
+def test_a_scripts_thread_has_the_main_one_read_the_project(
+    provider, steady, tmp_path, monkeypatch
+):
+    import processing
+
+    threads = []
+
+    def watched(values):
+        threads.append(threading.current_thread())
+        return copied_layers(values)
+
+    monkeypatch.setattr(preparation, "copied_layers", watched)
+    given = {**as_text(steady), "OUTPUT": str(tmp_path / "food.tif")}
+    script = threading.Thread(target=processing.run, args=("prerecruit:consumption", given))
+    script.start()
+    while script.is_alive():
+        QgsApplication.processEvents()
+    assert threads == [threading.main_thread()]
+    assert Raster(given["OUTPUT"]).tags["species"] == "cod"
