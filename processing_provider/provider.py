@@ -16,6 +16,8 @@ from ..algorithms.egg_development import EggDevelopment
 from ..algorithms.example_data import ExampleData
 from ..algorithms.fit_growth import FitGrowth
 from ..algorithms.food_web_budget import FoodWebBudget
+from ..algorithms.framework.base import help_url
+from ..algorithms.framework.declare import in_words
 from ..algorithms.framework.parameter_values import check_parameters
 from ..algorithms.grid_observations import GridObservations
 from ..algorithms.import_assessment import ImportAssessment
@@ -46,9 +48,15 @@ class _ShippedModel(QgsProcessingModelAlgorithm):
         super().__init__()
         self._file_stem = file_stem
         self.fromFile(str(RESOURCES / "models" / f"{file_stem}.model3"))
+        for parameter in self.parameterDefinitions():
+            if parameter.type() == "enum":
+                in_words(parameter)
 
     def name(self) -> str:
         return self._file_stem
+
+    def helpUrl(self) -> str:
+        return help_url(self._file_stem)
 
     def createInstance(self) -> Any:
         return _ShippedModel(self._file_stem)

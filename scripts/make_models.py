@@ -38,6 +38,9 @@ class Model:
                 .parameterDefinition(name)
                 .clone()
             )
+            if definition.type() == "enum":
+                # The provider adds our widget, in those versions of QGIS that can show it.
+                definition.setMetadata({})
             if name in changes:
                 definition.setDefaultValue(changes[name])
                 definition.setFlags(definition.flags() & ~type(definition).Flag.FlagAdvanced)

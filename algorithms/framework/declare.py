@@ -99,9 +99,11 @@ def switch(
     return helped(QgsProcessingParameterBoolean(name, label, default, optional), help_text)
 
 
-def _in_words(parameter: Parameter) -> Parameter:
-    # QGIS 4 is due to drop widget wrappers of this kind. By name, so that no GUI code loads yet.
-    if Qgis.versionInt() < 40000:
+def in_words(parameter: Parameter) -> Parameter:
+    """Has dialogs show an enum's words, and not its keys."""
+    # QGIS 4.4 drops wrappers of this kind, and 3.22 cannot choose a widget factory by metadata.
+    if Qgis.versionInt() < 40400:
+        # By name, so that no GUI code loads yet. Users' saved models hold this name too.
         parameter.setMetadata(
             {"widget_wrapper": {"class": f"{__package__}.choices_widget.ChoicesWrapper"}}
         )
@@ -113,7 +115,7 @@ def choice(name: str, label: str, help_text: str, options: Sequence[str]) -> Par
     parameter = QgsProcessingParameterEnum(
         name, label, list(options), defaultValue=options[0], usesStaticStrings=True
     )
-    return helped(_in_words(parameter), help_text)
+    return helped(in_words(parameter), help_text)
 
 
 def added_choice(
@@ -132,7 +134,7 @@ def choices(name: str, label: str, help_text: str, options: Sequence[str]) -> Pa
     parameter = QgsProcessingParameterEnum(
         name, label, list(options), allowMultiple=True, optional=True, usesStaticStrings=True
     )
-    return helped(_in_words(parameter), help_text)
+    return helped(in_words(parameter), help_text)
 
 
 def number(
