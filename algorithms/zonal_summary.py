@@ -31,7 +31,8 @@ class ZonalSummary(Algorithm):
             p.raster(
                 "INPUT",
                 "Raster from Prerecruit",
-                "Any raster that this plugin wrote. It carries its own units, periods and region.",
+                "Any raster that this plugin wrote. It carries its own units, periods and region. "
+                "It may have been clipped or, unless it is in tonnes, warped.",
                 optional=False,
             ),
             *area_input.zones(),
@@ -39,8 +40,8 @@ class ZonalSummary(Algorithm):
             p.table_output(
                 "OUTPUT",
                 "Zones by period",
-                "A feature per zone and period. area_km2 is the sea that has a value, and "
-                "sea_km2 all the zone's sea in the region.",
+                "A feature per zone and period. area_km2 is the sea that has a value, "
+                "sea_km2 all the zone's sea in the region, and covered_share their ratio.",
                 p.POLYGONS,
             ),
         ]
@@ -71,3 +72,4 @@ class ZonalSummary(Algorithm):
             values = sea.gather(stored.band(band))
             if layer:
                 layer.append(sums.frame(values, info.quantity, band_columns(info, band)))
+        sums.warn_of_partial_zones()

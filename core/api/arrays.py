@@ -11,7 +11,7 @@ import xarray as xr
 
 from ..errors import InputError
 from ..feedback import Feedback
-from ..formats.map_tags import empty_bands, is_synthetic, read_attributes, read_band_labels
+from ..formats.map_tags import empty_months, is_synthetic, read_attributes, read_band_labels
 from ..formats.quantity_tags import survival_days
 from ..read.cf.layout import ERA5_VERSIONS, layout_of
 from ..read.cf.packing import temperature_packing, unpack
@@ -116,7 +116,7 @@ class TemperatureArray:
             projection=projection_of_variable(variable, variables, layout.plane),
             read=_never_read,
             is_bottom=variable.is_bottom and not layout.has_levels,
-            empty_steps=empty_bands(dataset.attrs),
+            empty_months=empty_months(dataset.attrs),
             is_synthetic=is_synthetic(dataset.attrs),
         )
 

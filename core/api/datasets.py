@@ -73,7 +73,7 @@ def _map_dataset(sea: Sea, info: MapInfo, ensemble: Ensemble, provenance: Proven
             centres.round(9),
             {"standard_name": standard_name, "units": units, "axis": axis},
         )
-    tags = map_tags.describing_tags(info, grid, sea.region, [])
+    tags = map_tags.describing_tags(info, grid, sea.region)
     return xr.Dataset(
         coords=coordinates,
         attrs={

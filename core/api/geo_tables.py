@@ -134,4 +134,5 @@ def zonal_summary(
         ).assign(geometry=outlines)
         for labels, band, maps in result.slices([name])
     ]
+    sums.warn_of_partial_zones()
     return gpd.GeoDataFrame(pd.concat(frames, ignore_index=True), crs=4326)

@@ -8,13 +8,15 @@ import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import date
-from typing import Any
+from typing import Any, Optional
+
+import numpy as np
 
 from ..builtin.resource_tables import plugin_version
 from ..errors import InputError
 from ..feedback import Feedback
 from ..runs.maps import MapInfo
-from ..space.grid import Grid
+from ..space.grid import EDGE_TOLERANCE, Grid
 from ..space.periods import Period
 from ..space.shapes import Region, Shape
 from . import quantity_tags
@@ -22,6 +24,18 @@ from . import quantity_tags
 # Raise this, and keep reading the older forms, whenever a tag changes its meaning.
 FORMAT_VERSION = 1
 _PREFIX = "prerecruit_"
+_JSON_TAGS = (
+    "quantity",
+    "meaning",
+    "periods",
+    "band_labels",
+    "attributes",
+    "cell_size",
+    "warnings",
+)
+NODATA = -9999.0
+# A band's lowest and highest value, or None if it has no value.
+Extremes = Optional[tuple[float, float]]
 
 
 @dataclass(frozen=True)
@@ -81,13 +95,19 @@ class Provenance:
         }
 
 
+def nodata_of(info: MapInfo) -> float:
+    """A signed difference in tonnes could really be -9999."""
+    return float(np.finfo(np.float32).min) if info.quantity.is_signed else NODATA
+
+
 def _json(value: Any) -> str:
     return json.dumps(value, default=str)
 
 
 def describing_tags(
-    info: MapInfo, grid: Grid, region: Region, empty: Sequence[int]
+    info: MapInfo, grid: Grid, region: Region, extremes: Sequence[Extremes] = ()
 ) -> dict[str, str]:
+    """`extremes` are those of each band, where they are known."""
     tags = {
         "format": str(FORMAT_VERSION),
         "quantity": _json(quantity_tags.summary_fields(info.quantity)),
@@ -96,7 +116,9 @@ def describing_tags(
         "band_labels": _json(info.band_labels),
         "attributes": _json(dict(info.attributes)),
         "cell_size": _json(grid.cell_size),
-        "empty_bands": _json(empty),
+        "corner": _json(_corner(grid, grid.x_edges[0], grid.y_edges[0])),
+        "empty_bands": _json([band for band, own in enumerate(extremes) if own is None]),
+        "extremes": _json(extremes),
     }
     # The outline travels with the map, so that zones can be split by sea area later.
     outline = zlib.compress(_json(region.shape.to_geojson()).encode())
@@ -104,38 +126,81 @@ def describing_tags(
     return {_PREFIX + name: value for name, value in tags.items()}
 
 
+def _corner(grid: Grid, x: float, y: float) -> list[float]:
+    """A point in the grid's own units, and then in degrees, which tells one CRS from another."""
+    lon, lat = grid.to_lonlat(np.array([x]), np.array([y]))
+    return [float(x), float(y), float(lon[0]), float(lat[0])]
+
+
+def is_resampled(tags: Mapping[str, Any], grid: Grid) -> bool:
+    """Whether the grid's cells are other than those written. Earlier files tell only their size."""
+    if not np.allclose(grid.cell_size, read_cell_size(tags), rtol=1e-4):
+        return True
+    corner = json.loads(tag(tags, "corner", "[]"))
+    if not corner:
+        return False
+    cells = (np.array([grid.x_edges[0], grid.y_edges[0]]) - corner[:2]) / grid.cell_size
+    is_aligned = np.allclose(cells, cells.round(), rtol=0, atol=10 * EDGE_TOLERANCE)
+    return not (is_aligned and np.allclose(_corner(grid, *corner[:2]), corner, rtol=0, atol=0.01))
+
+
 def tag(tags: Mapping[str, Any], name: str, default: str = "") -> str:
     """GDAL's band view of a NetCDF file puts NC_GLOBAL# before each name."""
     return str(tags.get(_PREFIX + name, tags.get(f"NC_GLOBAL#{_PREFIX}{name}", default)))
 
 
-def empty_bands(tags: Mapping[str, Any]) -> frozenset[int]:
-    return frozenset(json.loads(tag(tags, "empty_bands", "[]")))
+def empty_months(tags: Mapping[str, Any]) -> frozenset[tuple[int, int]]:
+    """The year and month of each band that was written with no value, wherever it now stands."""
+    bands = json.loads(tag(tags, "empty_bands", "[]"))
+    starts = [period.start for period in _read_periods(tags)] if bands else []
+    return frozenset((starts[band].year, starts[band].month) for band in bands if starts)
+
+
+def read_extremes(tags: Mapping[str, Any]) -> list[Extremes]:
+    """By band, as written. Earlier releases and the Python API give none."""
+    return json.loads(tag(tags, "extremes", "[]"))
 
 
 def is_synthetic(tags: Mapping[str, Any]) -> bool:
     return tag(tags, "synthetic") == "yes"
 
 
-def check_format(tags: Mapping[str, Any], name: str) -> None:
+def check_intact(tags: Mapping[str, Any], name: str) -> None:
+    """GDAL 3.6 takes the quotes out of a tag as it copies NetCDF to NetCDF."""
+    try:
+        for own in _JSON_TAGS:
+            json.loads(tag(tags, own, "[]"))
+    except ValueError:
+        raise InputError(
+            f"Another tool has damaged the tags of {name}, which give its units and periods. Have "
+            "that tool write GeoTIFF."
+        ) from None
+
+
+def check_format(tags: Mapping[str, Any], name: str, remedy: str) -> None:
+    """`remedy` is for a map that has no tags of ours."""
     version = tag(tags, "format")
     if not version:
         raise InputError(
-            f"{name} was not made by Prerecruit, or has lost its metadata, so its units and "
-            "periods are not known. Use a result as it was made; in xarray, use keep_attrs=True."
+            f"{name} was not made by Prerecruit, or has lost its tags, so its units and periods "
+            f"are not known. {remedy}"
         )
     if int(version) > FORMAT_VERSION:
         raise InputError(f"{name} was made by a newer Prerecruit. Update the plugin.")
+    check_intact(tags, name)
+
+
+def _read_periods(tags: Mapping[str, Any]) -> tuple[Period, ...]:
+    return tuple(
+        Period(label, date.fromisoformat(start), date.fromisoformat(end), complete)
+        for label, start, end, complete in json.loads(tag(tags, "periods"))
+    )
 
 
 def read_info(
     tags: Mapping[str, Any], variable: str = "", variable_tags: Mapping[str, Any] | None = None
 ) -> MapInfo:
     """Of the file's main variable, or of the one whose name and own tags are given."""
-    periods = tuple(
-        Period(label, date.fromisoformat(start), date.fromisoformat(end), complete)
-        for label, start, end, complete in json.loads(tag(tags, "periods"))
-    )
     attributes = read_attributes(tags)
     if meaning := tag(tags, "meaning"):
         main = quantity_tags.parse_meaning(meaning)
@@ -145,7 +210,7 @@ def read_info(
         )
     return MapInfo(
         quantity_tags.quantity_of_variable(variable, variable_tags or {}, main),
-        periods,
+        _read_periods(tags),
         attributes,
         tuple(read_band_labels(tags)),
     )

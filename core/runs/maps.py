@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
@@ -28,6 +28,12 @@ class MapInfo:
     def band_names(self) -> list[str]:
         """Each band's name, as a file shows it."""
         return [period.name for period in self.periods] or list(self.band_labels)
+
+    def of_bands(self, bands: Sequence[int]) -> MapInfo:
+        """The same map with only those bands, counted from 0."""
+        if self.periods:
+            return replace(self, periods=tuple(self.periods[band] for band in bands))
+        return replace(self, band_labels=tuple(self.band_labels[band] for band in bands))
 
 
 class StoredMap(Protocol):

@@ -101,6 +101,7 @@ def gather_report(
                 day_sums[key] += np.nan_to_num(days)
                 day_counts[key] += ~np.isnan(days)
     run.report_unsurveyed(unmapped_t)
+    sums.warn_of_partial_zones()
     later = gridded.placing.later
     return ReportData(
         sea=sea,

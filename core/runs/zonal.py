@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,13 @@ from ..space.coverage import area_m2, covered_cells
 from ..space.rectangles import rectangle_bounds, rectangle_names
 from ..space.sea import Sea
 from ..space.shapes import Overlay, Region, Shape
+from ..wording import in_words
 from .quantities import Quantity
+
+# With less of its sea mapped than this, a zone is named as partly covered.
+WHOLE_SHARE = 0.995
+PARTLY_COVERED = "The map has values for only part of the sea in"
+_MOST_LISTED = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +50,8 @@ class ZonalSums:
         self.sea = sea
         self._names = [zone.name for zone in zones]
         self._feedback = feedback
+        # By zone: the least share of its sea that had a value, in any frame that gave it one.
+        self._least_covered = np.ones(len(zones))
         inside = overlay.clip([zone.shape for zone in zones], sea.region.shape)
         # For drawing: the sea in each zone, or the whole zone if it holds none.
         self.shapes = [zone.shape if part.is_empty else part for zone, part in zip(zones, inside)]
@@ -68,7 +76,7 @@ class ZonalSums:
         if missed:
             feedback.warn(
                 f"{len(missed)} zone(s) hold no mapped sea, and get no value: "
-                f"{', '.join(missed[:10])}."
+                f"{', '.join(missed[:_MOST_LISTED])}."
             )
         self._owner, self._position, self._area_m2 = map(
             np.concatenate, (owners, positions, areas_m2)
@@ -89,6 +97,8 @@ class ZonalSums:
 
         mapped_m2 = summed(weights_m2)
         has_value = np.where(mapped_m2 > 0, 1, np.nan)
+        covered = np.minimum(mapped_m2 / np.where(self._sea_m2 > 0, self._sea_m2, np.nan), 1)
+        self._least_covered = np.fmin(self._least_covered, covered * has_value)
         if quantity.summing == "total":
             value = summed(found * weights_m2 / self.sea.area_m2[self._position]) * has_value
             total = value
@@ -106,8 +116,35 @@ class ZonalSums:
                 "total": total,
                 "total_units": quantity.total_unit,
                 "sea_km2": self._sea_m2 / 1e6,
+                "covered_share": covered,
+                "quantity": quantity.key,
+                "title": replace(quantity, is_by_zone=True).caption("by zone"),
             }
         )
+
+    def warn_of_partial_zones(self) -> None:
+        """Call it after the last frame."""
+        if words := partial_zones_in_words(zip(self._names, self._least_covered)):
+            self._feedback.warn(words)
+
+
+def _covered_percent(share: float) -> str:
+    """As in '54%'. It is never rounded to all or to none."""
+    return "under 1%" if share < 0.005 else f"{min(share, 0.99):.0%}"
+
+
+def partial_zones_in_words(shares: Iterable[tuple[str, float]]) -> str:
+    """From each zone's name and the share of its sea that has values; or '' if all are whole."""
+    partial = sorted((own for own in shares if own[1] < WHOLE_SHARE), key=lambda own: own[1])
+    if not partial:
+        return ""
+    listed = [f"{name} ({_covered_percent(share)})" for name, share in partial[:_MOST_LISTED]]
+    if more := len(partial) - len(listed):
+        listed.append(f"{more} more")
+    return (
+        f"{PARTLY_COVERED} {in_words(listed)}, so "
+        f"{'their' if len(partial) > 1 else 'its'} figures are of that part alone."
+    )
 
 
 def builtin_zones(zone_set: str, region: Region, overlay: Overlay) -> list[Zone]:

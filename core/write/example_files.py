@@ -13,14 +13,13 @@ from ..builtin.resource_tables import builtin_species, resource_rows
 from ..builtin.subarea import subarea_4
 from ..feedback import Feedback
 from ..formats.gdal_calls import gdal_errors
-from ..formats.map_tags import Provenance
+from ..formats.map_tags import NODATA, Provenance
 from ..runs import example
 from ..runs.gridding import CellLayout
 from ..space.periods import month_period
 from ..space.sea import Sea
 from .assessment_frame import tidy_table
 from .netcdf_writer import NetcdfWriter
-from .raster_writer import NODATA
 
 SYNTHETIC = "synthetic example"
 _README = """\

@@ -13,7 +13,7 @@ from osgeo import gdal
 
 from ..errors import InputError
 from ..formats.gdal_calls import gdal_errors, spatial_reference
-from ..formats.map_tags import Provenance, describing_tags
+from ..formats.map_tags import Extremes, Provenance, describing_tags, nodata_of
 from ..formats.projection import WGS84
 from ..formats.quantity_tags import MEANING, variable_tags
 from ..runs.maps import MapInfo
@@ -21,9 +21,6 @@ from ..space.grid import Grid
 from ..space.shapes import Region
 from .netcdf_writer import NetcdfWriter
 
-NODATA = -9999.0
-# A signed difference in tonnes could really be -9999.
-SIGNED_NODATA = float(np.finfo(np.float32).min)
 MAX_BANDS = 65_535
 GEOTIFF_OPTIONS = [
     "COMPRESS=DEFLATE",
@@ -37,6 +34,11 @@ _QUEUED_VALUES = 3_000_000
 RASTER_SUFFIXES = (".tif", ".tiff", ".nc")
 
 
+def extremes_of(values: np.ndarray) -> tuple[float, float]:
+    """The lowest and the highest, or NaN if there is no value."""
+    return float(np.fmin.reduce(values, axis=None)), float(np.fmax.reduce(values, axis=None))
+
+
 class RasterWriter:
     def __init__(self, path: Path, grid: Grid, info: MapInfo, region: Region) -> None:
         if len(info.band_names) > MAX_BANDS:
@@ -45,8 +47,8 @@ class RasterWriter:
         self.grid = grid
         self.info = info
         self.region = region
-        self.nodata = SIGNED_NODATA if info.quantity.is_signed else NODATA
-        self._empty_bands: list[int] = []
+        self.nodata = nodata_of(info)
+        self._extremes: list[Extremes] = []
         self._band = 0
         self._thread = ThreadPoolExecutor(max_workers=1)
         self._writing: deque[Future[None]] = deque()
@@ -56,13 +58,13 @@ class RasterWriter:
     def _errors(self) -> Any:
         return gdal_errors(f"Cannot write {self.path.name}", "Check that the disk has room.")
 
-    def write(self, values: np.ndarray) -> None:
-        """The next band, in the grid's shape, with NaN for no value."""
-        missing = np.isnan(values)
-        if missing.all():
-            self._empty_bands.append(self._band)
+    def write(self, values: np.ndarray) -> tuple[float, float]:
+        """The next band, in the grid's shape, with NaN for no value. Gives its extremes."""
+        low, high = extremes_of(values)
+        rounded = float(f"{low:.7g}"), float(f"{high:.7g}")
+        self._extremes.append(None if np.isnan(low) else rounded)
         stored = values.astype(np.float32)
-        np.copyto(stored, self.nodata, where=missing)
+        np.copyto(stored, self.nodata, where=np.isnan(values))
         if isinstance(self._file, _GeoTiffMap):
             # Compressing takes about as long as working out the next bands, so the two overlap.
             self._wait(until_left=_QUEUED_VALUES // stored.size)
@@ -70,6 +72,7 @@ class RasterWriter:
         else:
             self._write(self._band, stored)
         self._band += 1
+        return low, high
 
     def _write(self, band: int, values: np.ndarray) -> None:
         with self._errors():
@@ -85,7 +88,7 @@ class RasterWriter:
             "title": provenance.marked(self.info.quantity.title),
             **self.info.attributes,
             **provenance.tags(),
-            **describing_tags(self.info, self.grid, self.region, self._empty_bands),
+            **describing_tags(self.info, self.grid, self.region, self._extremes),
         }
         with self._errors():
             self._file.finish(tags)

@@ -12,6 +12,7 @@ from osgeo import gdal
 
 from prerecruit.core.builtin.subarea import subarea_4
 from prerecruit.core.formats.gdal_calls import spatial_reference
+from prerecruit.core.formats.map_tags import NODATA
 from prerecruit.core.formats.projection import WGS84, projection_of
 from prerecruit.core.runs.example import temperature_c
 from prerecruit.core.space.grid import Bounds, Grid
@@ -20,7 +21,6 @@ from prerecruit.core.space.sea import Sea
 from prerecruit.core.space.shapes import Shape
 from prerecruit.core.write.example_files import example_assessment
 from prerecruit.core.write.netcdf_writer import NetcdfWriter
-from prerecruit.core.write.raster_writer import NODATA
 
 # With surface temperature alone, the ten species spawn in these.
 MONTHS_NEEDED = (2, 3, 4, 5, 8, 9, 10)

@@ -14,6 +14,7 @@ from osgeo import gdal
 
 from prerecruit.core.builtin.resource_tables import builtin_species, default_settings
 from prerecruit.core.feedback import Feedback
+from prerecruit.core.formats.map_tags import NODATA
 from prerecruit.core.model import eggs, encounters, growth, mortality
 from prerecruit.core.model.cohort import YearClass
 from prerecruit.core.model.predation import Experiment
@@ -21,7 +22,7 @@ from prerecruit.core.read.assessments.assessment_reader import read_assessment
 from prerecruit.core.read.assessments.request import AssessmentRequest
 from prerecruit.core.runs.prefetch import prefetched
 from prerecruit.core.runs.study import Study
-from prerecruit.core.write.raster_writer import GEOTIFF_OPTIONS, NODATA
+from prerecruit.core.write.raster_writer import GEOTIFF_OPTIONS
 
 from . import data
 

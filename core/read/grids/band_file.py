@@ -29,6 +29,9 @@ class BandFile:
             self.tags: dict[str, str] = dataset.GetMetadata() or {}
             self.band_names = [band.GetDescription() for band in bands]
             self.band_tags: list[dict[str, str]] = [band.GetMetadata() or {} for band in bands]
+            self.has_nodata = all(band.GetNoDataValue() is not None for band in bands)
+            floats = (gdal.GDT_Float32, gdal.GDT_Float64)
+            self.is_float = all(band.DataType in floats for band in bands)
             self.wkt: str = dataset.GetProjection() or ""
             self.shape: tuple[int, int] = dataset.RasterYSize, dataset.RasterXSize
             self.transform = dataset.GetGeoTransform(can_return_null=True)

@@ -8,13 +8,14 @@ import numpy as np
 
 from ...errors import InputError
 from ...feedback import Feedback
-from ...formats.map_tags import is_synthetic, read_attributes, read_band_labels
+from ...formats.map_tags import check_intact, is_synthetic, read_attributes
 from ...formats.projection import RotatedCells
 from ...formats.quantity_tags import survival_days
 from ...space.grid import Projection
 from ...space.sea import no_overlap
 from ...space.shapes import Region
 from ..cf.plane import Plane
+from ..results.own_bands import own_band_names
 from ..temperature.series_files import GRID_SUFFIXES, split_subdataset
 from .band_file import BandFile, plane_in_crs
 from .placement import Placement, place_on_region
@@ -61,12 +62,8 @@ def read_raster(
     source: str, assigned_crs: str, region: Region, feedback: Feedback, is_drawn: bool = False
 ) -> Raster:
     file = open_raster(source)
+    check_intact(file.tags, file.name)
     placement = _placement(file, assigned_crs, region, feedback, is_drawn)
-
-    names = file.band_names
-    # NetCDF has no names for bands, so ours are in a tag.
-    if not any(names) and len(read_band_labels(file.tags)) == len(names):
-        names = read_band_labels(file.tags)
 
     def read(band: int) -> np.ndarray:
         runs = [file.read([band], placement.rows, run)[0] for run in placement.column_runs]
@@ -76,7 +73,7 @@ def read_raster(
     return Raster(
         file.name,
         placement.grid,
-        names,
+        own_band_names(file),
         read,
         is_synthetic=is_synthetic(file.tags),
         attributes=read_attributes(file.tags),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -32,7 +32,9 @@ class StoredMaps:
         attributes: Mapping[str, Any],
         projection_of: Callable[[Variable], Projection | None],
     ) -> None:
-        map_tags.check_format(attributes, name)
+        map_tags.check_format(
+            attributes, name, "Use a result as it was made; in xarray, use keep_attrs=True."
+        )
         self.name = name
         self._variables = variables
         self._attributes = attributes
@@ -104,28 +106,22 @@ class StoredMaps:
         if info.periods:
             return replace(info, periods=self._periods(axis, info.periods))
         numbers = np.atleast_1d(axis.load()).astype(np.int64)
-        return replace(info, band_labels=tuple(info.band_labels[number - 1] for number in numbers))
+        return info.of_bands((numbers - 1).tolist())
 
     def _periods(self, time: Variable, written: tuple[Period, ...]) -> tuple[Period, ...]:
-        def in_months(values: np.ndarray) -> np.ndarray:
-            return stamps_of(time, np.atleast_1d(values), self.name).in_months
-
-        spans = np.array([[period.start, period.end] for period in written], "datetime64[s]")
-        start, end = spans.T
-        starts, middles, ends = (
-            Stamps.of_datetimes(moments).in_months
-            for moments in (start, start + (end - start) / 2, end)
-        )
-        stamps = in_months(time.load())
-        # The toolbox stamps a period's middle. The API stamps its start, as resampling does too,
-        # but resampling drops the labels along time.
         bounds = bounds_of(time, self._variables)
-        is_whole = len(stamps) == len(written)
-        found = _indices(stamps, middles) if is_whole or bounds is not None else None
-        if found is None and (is_whole or "period" in self._variables):
-            found = _indices(stamps, starts)
+        is_whole = np.size(time.load()) == len(written)
+        # Resampling stamps a period's start too, but it drops the bounds and the labels.
+        found = period_numbers(
+            time,
+            written,
+            is_whole or "period" in self._variables,
+            self.name,
+            may_be_middles=is_whole or bounds is not None,
+        )
         if found is not None and bounds is not None:
-            held = np.column_stack([in_months(side) for side in bounds.T])
+            held = np.column_stack([_in_months(time, side, self.name) for side in bounds.T])
+            starts, _, ends = _moments_in_months(written)
             due = np.column_stack([starts[found], ends[found]])
             found = found if np.allclose(held, due, rtol=0, atol=_SAME_MOMENT_MONTHS) else None
         if found is None:
@@ -135,6 +131,30 @@ class StoredMaps:
                 "it as it was made and then add up the table."
             )
         return tuple(written[index] for index in found)
+
+
+def _in_months(time: Variable, values: np.ndarray, name: str) -> np.ndarray:
+    return stamps_of(time, np.atleast_1d(values), name).in_months
+
+
+def _moments_in_months(periods: Sequence[Period]) -> list[np.ndarray]:
+    """The periods' starts, middles and ends."""
+    start, end = np.array([[period.start, period.end] for period in periods], "datetime64[s]").T
+    return [Stamps.of_datetimes(own).in_months for own in (start, start + (end - start) / 2, end)]
+
+
+def period_numbers(
+    time: Variable,
+    written: Sequence[Period],
+    may_be_starts: bool,
+    name: str,
+    may_be_middles: bool = True,
+) -> np.ndarray | None:
+    """The period of each time stamp. The toolbox stamps a middle, and the API a start."""
+    starts, middles, _ = _moments_in_months(written)
+    stamps = _in_months(time, time.load(), name)
+    found = _indices(stamps, middles) if may_be_middles else None
+    return _indices(stamps, starts) if found is None and may_be_starts else found
 
 
 def _texts(values: np.ndarray) -> list[str]:

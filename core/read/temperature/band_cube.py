@@ -8,7 +8,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...feedback import Feedback
-from ...formats.map_tags import empty_bands, is_synthetic
+from ...formats.map_tags import empty_months, is_synthetic
 from ..cf.layout import vertical_of
 from ..cf.stated import Stated
 from ..cf.time_axis import Times, named_step
@@ -95,7 +95,7 @@ def band_cube(
         read=read,
         chunk=file.chunk,
         is_bottom=variable.is_bottom and len(distinct_levels) == 1,
-        empty_steps=empty_bands(file.tags),
+        empty_months=empty_months(file.tags),
         is_synthetic=is_synthetic(file.tags),
         close=file.close,
     )

@@ -33,7 +33,7 @@ class Cube:
     # The size of the file's compressed blocks along time, y and x.
     chunk: tuple[int, int, int] = (1, 1, 1)
     is_bottom: bool = False
-    # Steps that the file itself declares to hold no values.
-    empty_steps: frozenset[int] = frozenset()
+    # The years and months that the file itself declares to hold no values.
+    empty_months: frozenset[tuple[int, int]] = frozenset()
     is_synthetic: bool = False
     close: Callable[[], None] = _nothing_to_close

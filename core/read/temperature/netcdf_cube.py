@@ -8,7 +8,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...feedback import Feedback
-from ...formats.map_tags import empty_bands, is_synthetic
+from ...formats.map_tags import empty_months, is_synthetic
 from ...formats.projection import projection_of
 from ..cf.layout import ERA5_VERSIONS, layout_of
 from ..cf.packing import temperature_packing
@@ -71,7 +71,7 @@ def _cube(
         read=read,
         chunk=(time_chunk, y_chunk, x_chunk),
         is_bottom=variable.is_bottom and not layout.has_levels,
-        empty_steps=empty_bands(file.attributes),
+        empty_months=empty_months(file.attributes),
         is_synthetic=is_synthetic(file.attributes),
         close=file.close,
     )

@@ -47,7 +47,7 @@ class Timeline:
         self._check_repeats([cube.origin for cube in cubes])
         self.months: dict[tuple[int, int], np.ndarray] = {}
         self._shortfalls: dict[tuple[int, int], str] = {}
-        self._sort_into_months([cube.empty_steps for cube in cubes], feedback)
+        self._sort_into_months([cube.empty_months for cube in cubes], feedback)
 
     @property
     def is_monthly(self) -> bool:
@@ -76,7 +76,9 @@ class Timeline:
             1 if self._is_whole_month[steps[0]] else max(math.ceil(days / self.step_days - 1e-6), 1)
         )
 
-    def _sort_into_months(self, empty_steps: Sequence[frozenset[int]], feedback: Feedback) -> None:
+    def _sort_into_months(
+        self, empty_months: Sequence[frozenset[tuple[int, int]]], feedback: Feedback
+    ) -> None:
         stamps = self.stamps
         partial = []
         keys = stamps.year * 12 + stamps.month
@@ -86,7 +88,7 @@ class Timeline:
             length = stamps.month_length[first]
             covered = len(steps) * self.step_days
             slack = max(self.step_days - 1, 0)
-            if self.index[first] in empty_steps[self.file[first]]:
+            if month in empty_months[self.file[first]]:
                 self._shortfalls[month] = "has no value in any cell for"
             elif len(steps) < self.least_steps(steps):
                 self._shortfalls[month] = f"has only {covered:.0f} of the {length} days of"
