@@ -11,7 +11,7 @@ from .inputs import map_input
 
 if TYPE_CHECKING:
     from .framework.job import Job
-    from .outputs.run_outputs import MapOutput
+    from .outputs.coloured_outputs import MapOutput
 
 _STATISTICS = {"OUTPUT": "difference", "OUTPUT_PERCENT": "change", "OUTPUT_TREND": "trend"}
 

@@ -20,11 +20,12 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QLocale
 from qgis.PyQt.QtGui import QColor
 
+from ..algorithms.outputs.numerals import grouping_locale
 from ..core.builtin.resource_tables import ramp_colours
 from ..core.scales import class_breaks, is_skewed, round_breaks
 
 if TYPE_CHECKING:
-    from ..algorithms.outputs.presenter import LayerDescription
+    from ..algorithms.outputs.presenter import ColourScale
 
 _YES_OR_NO = {
     "hatched": ("Not hatched within the data", "Hatched"),
@@ -41,33 +42,33 @@ class _Class(NamedTuple):
 def number(value: float) -> str:
     """In the user's locale, where 18,000 may otherwise be read as 18."""
     decimals = len(f"{value:.12f}".rstrip("0").partition(".")[2]) if abs(value) < 1e4 else 0
-    return str(QLocale().toString(float(value), "f", decimals))
+    return str(grouping_locale().toString(float(value), "f", decimals))
 
 
 class Legend:
-    def __init__(self, description: LayerDescription) -> None:
-        quantity = description.info.quantity if description.info else None
-        self._description = description
-        self._is_diverging = bool(quantity and quantity.is_signed)
-        self._unit = quantity.unit if quantity else ""
-        self._key = quantity.key if quantity else ""
-        if quantity and quantity.is_by_zone and self._key in _YES_OR_NO:
-            self._key = ""
-        is_amount = bool(quantity and quantity.has_true_zero)
-        self._is_skewed = is_amount and is_skewed(*description.value_range, description.mean)
+    """It states the unit once: in its first class, or at the top of its ramp."""
+
+    def __init__(self, scale: ColourScale) -> None:
+        self._scale = scale
+        self._colours = ramp_colours(scale.measure, scale.is_signed)
+        is_plain_share = scale.is_by_zone and scale.measure in _YES_OR_NO
+        self._key = "" if scale.is_signed or is_plain_share else scale.measure
+        self._is_in_words = self._key in (*_YES_OR_NO, "hatch_day")
+        self._is_skewed = scale.is_amount and is_skewed(scale.low, scale.high, scale.mean)
+        self.stated_unit = "" if self._is_in_words else scale.unit
 
     def _ramp(self) -> QgsGradientColorRamp:
-        colours = [QColor(colour) for colour in ramp_colours(self._is_diverging)]
+        colours = [QColor(colour) for colour in self._colours]
         stops = [
             QgsGradientStop(index / (len(colours) - 1), own) for index, own in enumerate(colours)
         ]
         return QgsGradientColorRamp(colours[0], colours[-1], False, stops[1:-1])
 
     def _breaks(self) -> list[float]:
-        low, high = self._description.value_range
+        scale = self._scale
         if self._is_skewed:
-            return class_breaks(low, high, self._description.mean, False)
-        return round_breaks(low, high, self._is_diverging)
+            return class_breaks(scale.low, scale.high, scale.mean, False)
+        return round_breaks(scale.low, scale.high, scale.is_signed)
 
     def _classes(self) -> list[tuple[_Class, QColor]]:
         if self._key in _YES_OR_NO:
@@ -77,9 +78,10 @@ class Legend:
         else:
             breaks = self._breaks()
             classes = [
-                _Class(low, high, f"{number(low)} to {number(high)} {self._unit}")
+                _Class(low, high, f"{number(low)} to {number(high)}")
                 for low, high in zip(breaks, breaks[1:])
             ]
+            classes[0] = classes[0]._replace(label=f"{classes[0].label} {self.stated_unit}")
         ramp = self._ramp()
         return [
             (own, ramp.color(index / max(len(classes) - 1, 1))) for index, own in enumerate(classes)
@@ -87,10 +89,9 @@ class Legend:
 
     def _date_classes(self) -> list[_Class]:
         """Whole days. The value 60.5 is noon on the 60th day."""
-        low, high = (int(day) for day in self._description.value_range)
+        low, high = int(self._scale.low), int(self._scale.high)
         step = (high - low) // 8 + 1
-        periods = self._description.info.periods if self._description.info else ()
-        leap = {calendar.isleap(period.start.year) for period in periods}
+        leap = set(map(calendar.isleap, self._scale.years))
         eve = date(1999 if leap == {True} else 2000, 12, 31)
 
         def written(day: int) -> str:
@@ -115,20 +116,20 @@ class Legend:
 
     def _even_shader(self) -> QgsColorRampShader:
         low, *_, high = self._breaks()
-        colours = ramp_colours(self._is_diverging)
+        colours = self._colours
         values = [low + (high - low) * index / (len(colours) - 1) for index in range(len(colours))]
         shader = QgsColorRampShader(low, high, self._ramp())
         shader.setColorRampItemList(
             [
                 QgsColorRampShader.ColorRampItem(
-                    value, QColor(colour), f"{number(float(f'{value:.3g}'))} {self._unit}"
+                    value, QColor(colour), number(float(f"{value:.3g}"))
                 )
                 for value, colour in zip(values, colours)
             ]
         )
         legend = QgsColorRampLegendNodeSettings()
-        legend.setMinimumLabel(f"{number(low)} {self._unit}")
-        legend.setMaximumLabel(f"{number(high)} {self._unit}")
+        legend.setMinimumLabel(number(low))
+        legend.setMaximumLabel(f"{number(high)} {self.stated_unit}")
         shader.setLegendSettings(legend)
         return shader
 
@@ -145,7 +146,7 @@ class Legend:
         return shader
 
     def raster_renderer(self, layer: Any, band: int) -> QgsSingleBandPseudoColorRenderer:
-        is_classed = self._is_skewed or self._key in (*_YES_OR_NO, "hatch_day")
+        is_classed = self._is_skewed or self._is_in_words
         shader = self._classed_shader() if is_classed else self._even_shader()
         low = shader.minimumValue()
         high = shader.maximumValue()
@@ -156,12 +157,11 @@ class Legend:
         renderer.setClassificationMax(high)
         return renderer
 
-    def polygon_renderer(self) -> QgsGraduatedSymbolRenderer:
-        column = self._description.column
+    def polygon_renderer(self, column: str) -> QgsGraduatedSymbolRenderer:
         ranges = []
         for own, colour in self._classes():
             # An outline of its own colour closes the hairline gaps between cells.
-            outline = colour.name() if column != "value" else "#ffffff"
+            outline = "#a0a0a0" if self._scale.is_by_zone else colour.name()
             symbol = QgsFillSymbol.createSimple(
                 {"color": colour.name(), "outline_color": outline, "outline_width": "0.1"}
             )

@@ -14,6 +14,9 @@ from qgis import utils
 from qgis.core import Qgis, QgsDataProvider, QgsProject, QgsProviderRegistry, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal, pyqtSlot
 
+from ..algorithms.framework.main_thread import is_main_thread
+from . import layer_dates
+
 if TYPE_CHECKING:
     from ..algorithms.outputs.presenter import Style
 
@@ -28,7 +31,8 @@ class Refresher(QObject):
         self._asked.connect(self._refresh)
 
     def ask(self, project: Any, path: Path, layer_name: str, style: Style) -> None:
-        self._asked.emit((project, path, layer_name, style))
+        # By the time that the main thread answers, only QGIS's own project is sure to exist.
+        self._asked.emit((project if is_main_thread() else None, path, layer_name, style))
 
     @pyqtSlot(object)
     def _refresh(self, request: tuple[Any, Path, str, Style]) -> None:
@@ -53,6 +57,7 @@ class Refresher(QObject):
             if subset:
                 layer.setSubsetString(subset)
             style.apply(layer)
+            layer_dates.follow_own_bands(layer)
             layer.triggerRepaint()
 
 

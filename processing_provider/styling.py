@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
+    QgsExpressionContextUtils,
     QgsLayerMetadata,
     QgsProviderRegistry,
     QgsRasterLayer,
@@ -18,20 +19,20 @@ from qgis.PyQt.QtXml import QDomDocument
 from ..algorithms.outputs.presenter import REGION_PROPERTY
 from ..core.builtin.resource_tables import builtin_species
 from ..core.wording import for_print
-from . import time_slider, versions
+from . import layer_dates, versions
+from .legend_nodes import UNIT_VARIABLE
 from .legends import Legend
 from .loading import OnLoad
 from .refreshing import Refresher
 
 if TYPE_CHECKING:
-    from ..algorithms.outputs.presenter import LayerDescription, Placement, Style
+    from ..algorithms.outputs.presenter import ColourScale, LayerDescription, Placement, Style
     from ..core.runs.maps import MapInfo
 
 
 class SavedStyle:
     def __init__(self, layer: Any, description: LayerDescription, file_name: str) -> None:
         self.title = description.title
-        self.periods = description.info.periods if description.info else ()
         self._metadata = _metadata(layer, description)
         # It tells a later run whose style this is, where datasets share a name.
         self._metadata.setIdentifier(file_name)
@@ -67,8 +68,11 @@ class LayerStyles:
         self._refresher = Refresher()
 
     def style_on_load(self, details: Any, style: Style | None, placement: Placement) -> None:
-        self._post_processors.append(OnLoad(details.project, style, placement))
-        details.setPostProcessor(self._post_processors[-1])
+        # QGIS deletes each with its run's context.
+        self._post_processors = [own for own in self._post_processors if not sip.isdeleted(own)]
+        on_load = OnLoad(style, placement)
+        self._post_processors.append(on_load)
+        details.setPostProcessor(on_load)
 
     def raster_style(self, path: Path, description: LayerDescription) -> SavedStyle:
         from ..core.formats.gdal_calls import corner_of
@@ -78,15 +82,13 @@ class LayerStyles:
                 corner, description.title, "gdal", QgsRasterLayer.LayerOptions(False)
             )
             periods = description.info.periods if description.info else ()
-            band = time_slider.first_complete(periods) + 1
-            layer.setRenderer(Legend(description).raster_renderer(layer, band))
+            band = periods.index(description.lively[0]) + 1 if periods else 1
+            legend = Legend(description.scale)
+            layer.setRenderer(legend.raster_renderer(layer, band))
+            _note_unit(layer, legend)
             if periods:
-                time_slider.keep_periods(layer, periods)
-                versions.set_band_times(
-                    layer,
-                    [time_slider.time_range(period.start, period.end) for period in periods],
-                    band,
-                )
+                layer_dates.keep_periods(layer, periods, description.lively)
+                layer_dates.hold_to_its_band(layer)
             style = SavedStyle(layer, description, path.name)
             sip.delete(layer)
         return style
@@ -99,10 +101,13 @@ class LayerStyles:
             str(path), description.title, "ogr", QgsVectorLayer.LayerOptions(False)
         )
         if description.column and layer.isSpatial():
-            layer.setRenderer(Legend(description).polygon_renderer())
+            legend = Legend(description.scale)
+            layer.setRenderer(legend.polygon_renderer(description.column))
+            _note_unit(layer, legend)
         if description.region and not is_subarea_4(description.region):
             layer.setCustomProperty(REGION_PROPERTY, to_ogr(description.region.shape).ExportToWkt())
         if description.info and description.info.periods:
+            layer_dates.keep_periods(layer, description.info.periods, description.lively)
             self.animate(layer)
         style = SavedStyle(layer, description, path.name)
         sip.delete(layer)
@@ -110,6 +115,9 @@ class LayerStyles:
 
     def refresh_loaded(self, project: Any, path: Path, layer_name: str, style: Style) -> None:
         self._refresher.ask(project, path, layer_name, style)
+
+    def colour_by_value(self, layer: Any, column: str, scale: ColourScale) -> None:
+        layer.setRenderer(Legend(scale).polygon_renderer(column))
 
     def animate(self, layer: Any) -> None:
         time = layer.temporalProperties()
@@ -122,14 +130,23 @@ class LayerStyles:
         time.setIsActive(True)
 
 
+def _note_unit(layer: Any, legend: Legend) -> None:
+    if legend.stated_unit:
+        QgsExpressionContextUtils.setLayerVariable(layer, UNIT_VARIABLE, legend.stated_unit)
+
+
 def _main_caveat(info: MapInfo, warnings: list[str]) -> str:
     """For the reader of a page, and so without the remedies that follow a warning's cause."""
+    from ..core.runs.zonal import PARTLY_COVERED
+
     of_zones = info.quantity.zone_caveat if info.quantity.is_by_zone else ""
     pattern = info.attributes.get("pattern", "")
     others = [
         warning
         for warning in (*info.attributes.get("caveat", "").splitlines(), *warnings)
         if not (warning == of_zones or (pattern and "spread evenly" in warning))
+        # Each page works that out for itself.
+        and not warning.startswith(PARTLY_COVERED)
     ]
     cause = re.split(r"(?<=\.) ", others[0])[0] if others else ""
     first_of_zones = of_zones.partition(", and may")[0].rstrip(".")
@@ -190,7 +207,7 @@ def _metadata(layer: Any, description: LayerDescription) -> QgsLayerMetadata:
         extent = QgsLayerMetadata.Extent()
         extent.setTemporalExtents(
             [
-                time_slider.time_range(
+                layer_dates.time_range(
                     description.info.periods[0].start, description.info.periods[-1].end
                 )
             ]

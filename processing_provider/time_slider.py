@@ -1,116 +1,208 @@
-"""Keeps the Temporal Controller, a raster's band and its legend on one period."""
+"""Fits the Temporal Controller to the results in view, and keeps their rasters on its period."""
 
 from __future__ import annotations
 
-import json
+import re
 from collections.abc import Sequence
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 from qgis import utils
-from qgis.core import (
-    QgsDateTimeRange,
-    QgsInterval,
-    QgsMapLayerLegendUtils,
-    QgsProject,
-    QgsRasterLayer,
-    QgsTemporalNavigationObject,
-    QgsUnitTypes,
-)
-from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime, QTimer
+from qgis.core import QgsInterval, QgsProject, QgsTemporalNavigationObject, QgsUnitTypes
+from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QDockWidget
 
-from . import versions
+from ..core.space.periods import Period
+from . import layer_dates, legend_nodes
+from .layer_dates import periods_of, time_range
 
-if TYPE_CHECKING:
-    from ..core.space.periods import Period
-
-# A layer's custom property, which is saved with its style: each band's name, start and end.
-_BANDS = "prerecruit/bands"
-
-
-def time_range(start: date, end: date) -> QgsDateTimeRange:
-    moments = (
-        QDateTime(QDate(day.year, day.month, day.day), QTime(0, 0), Qt.TimeSpec.UTC)
-        for day in (start, end)
-    )
-    return QgsDateTimeRange(*moments, True, False)
+_ANIMATED = QgsTemporalNavigationObject.NavigationMode.Animated
+# The project's entries: ours, and those from which QGIS's own panel restores itself.
+_OURS = "prerecruit"
+_PANEL = "TemporalControllerWidget"
 
 
-def first_complete(periods: Sequence[Period]) -> int:
-    """Its index, or 0 if there is none."""
-    return next((index for index, period in enumerate(periods) if period.complete), 0)
+class _Frames(NamedTuple):
+    start: date
+    end: date
+    is_monthly: bool
+
+    @classmethod
+    def of(cls, all_periods: Sequence[Sequence[Period]]) -> _Frames:
+        """The finest steps that any of those layers needs, over all their dates."""
+        periods = [period for own in all_periods for period in own]
+        start = min(period.start for period in periods)
+        end = max(period.end for period in periods)
+        if any(map(_are_months, all_periods)):
+            return cls(start.replace(day=1), end, True)
+        if any(_crosses_new_year(own) and own.start.month > 1 for own in periods):
+            return cls(start, end, False)
+        # A step from March to March would draw one year's eggs with the next year's food.
+        return cls(date(start.year, 1, 1), max(_next_new_year(own) for own in periods), False)
+
+    @property
+    def step(self) -> QgsInterval:
+        units = QgsUnitTypes.TemporalUnit
+        return QgsInterval(1, units.TemporalMonths if self.is_monthly else units.TemporalYears)
+
+    def number_at(self, day: date) -> int:
+        months = (day.year - self.start.year) * 12 + day.month - self.start.month
+        return months if self.is_monthly else months // 12
 
 
-def fit_to(periods: Sequence[Period]) -> None:
-    """Switches the controller on, over those periods. It stays on its date if they include that."""
+def _are_months(periods: Sequence[Period]) -> bool:
+    """A season or a spawning date is short too, but comes once a year."""
+    return bool(re.fullmatch(r"\d{4}-\d\d( \(incomplete\))?", periods[0].label))
+
+
+def _next_new_year(period: Period) -> date:
+    is_at_new_year = (period.end.month, period.end.day) == (1, 1)
+    return period.end if is_at_new_year else date(period.end.year + 1, 1, 1)
+
+
+def _crosses_new_year(period: Period) -> bool:
+    return _next_new_year(period).year > period.start.year + 1
+
+
+def _controller() -> Any:
     controller = utils.iface.mapCanvas().temporalController() if utils.iface else None
-    if not isinstance(controller, QgsTemporalNavigationObject) or not periods:
+    return controller if isinstance(controller, QgsTemporalNavigationObject) else None
+
+
+def _layers_in_view() -> list[Any]:
+    """The dated results that are ticked, from the top."""
+    return [
+        node.layer()
+        for node in QgsProject.instance().layerTreeRoot().findLayers()
+        if node.isVisible()
+        and periods_of(node.layer())
+        and node.layer().temporalProperties().isActive()
+    ]
+
+
+def _now(controller: Any) -> date | None:
+    if controller.navigationMode() != _ANIMATED:
+        return None
+    begin = controller.dateTimeRangeForFrameNumber(controller.currentFrameNumber()).begin()
+    return begin.date().toPyDate() if begin.isValid() else None
+
+
+def _setting(controller: Any) -> str:
+    """Its range and step, as text that tells whether the user has since changed them."""
+    whole = controller.temporalExtents()
+    days = (
+        moment.date().toString(Qt.DateFormat.ISODate) for moment in (whole.begin(), whole.end())
+    )
+    return f"{'/'.join(days)}/{controller.frameDuration().seconds():.0f}"
+
+
+def fit() -> None:
+    """Switches the controller on, over the results in view, and opens its panel."""
+    controller = _controller()
+    layers = _layers_in_view()
+    if not (controller and layers):
         return
-    modes = QgsTemporalNavigationObject.NavigationMode
-    shown = periods[first_complete(periods)]
-    if controller.navigationMode() == modes.Animated:
-        now = controller.dateTimeRangeForFrameNumber(controller.currentFrameNumber()).begin()
-        shown = next((p for p in periods if time_range(p.start, p.end).contains(now)), shown)
-    _set_frames(controller, periods, shown)
+    frames = _Frames.of([periods_of(layer) for layer in layers])
+    day = _opening_day(layers[0], _now(controller))
+    _set_frames(frames, day)
     for panel in utils.iface.mainWindow().findChildren(QDockWidget, "Temporal Controller"):
         panel.show()
         # The panel answers a first temporal layer by setting the range to that layer's one band.
-        QTimer.singleShot(0, lambda: _set_frames(controller, periods, shown))
+        QTimer.singleShot(0, lambda: _set_frames(frames, day))
 
 
-def _set_frames(controller: Any, periods: Sequence[Period], shown: Period) -> None:
-    is_monthly = any((b.start - a.start).days < 365 for a, b in zip(periods, periods[1:]))
-    is_monthly |= len(periods) == 1 and (shown.end - shown.start).days < 32
-    units = QgsUnitTypes.TemporalUnit
-    start = periods[0].start
-    controller.setNavigationMode(QgsTemporalNavigationObject.NavigationMode.Animated)
-    controller.setTemporalExtents(time_range(start, periods[-1].end))
-    controller.setFrameDuration(
-        QgsInterval(1, units.TemporalMonths if is_monthly else units.TemporalYears)
-    )
-    months = (shown.start.year - start.year) * 12 + shown.start.month - start.month
-    controller.setCurrentFrameNumber(months if is_monthly else months // 12)
+def refit() -> None:
+    """After layers were ticked or removed. A range or step of the user's own is left alone."""
+    controller = _controller()
+    layers = _layers_in_view()
+    if not (controller and layers and _now(controller)):
+        return
+    frames = _Frames.of([periods_of(layer) for layer in layers])
+    fitted, _ = QgsProject.instance().readEntry(_OURS, "/slider")
+    was_fitted_to, _ = QgsProject.instance().readEntry(_OURS, "/frames")
+    if fitted == _setting(controller) and was_fitted_to != _text_of(frames):
+        _set_frames(frames, _opening_day(layers[0], _now(controller)))
 
 
-def keep_periods(layer: Any, periods: Sequence[Period]) -> None:
-    bands = [[period.name, period.start, period.end] for period in periods]
-    layer.setCustomProperty(_BANDS, json.dumps(bands, default=str))
+def _text_of(frames: _Frames) -> str:
+    return "/".join(map(str, frames))
 
 
-def _overlap(period: QgsDateTimeRange, frame: QgsDateTimeRange) -> bool:
+def _opening_day(layer: Any, now: date | None) -> date:
+    """The slider's date if there is something to see then; or else the nearest that follows."""
+    periods = periods_of(layer)
+    lively = layer_dates.lively_periods(layer)
+    if now is None or not periods[0].start.year <= now.year <= periods[-1].end.year:
+        return lively[0].start
+    lively.sort(key=lambda period: period.start)
+    since = now if _are_months(periods) else date(now.year, 1, 1)
+    return next((period for period in lively if since < period.end), lively[-1]).start
+
+
+def _set_frames(frames: _Frames, day: date) -> None:
+    controller = _controller()
+    whole = time_range(frames.start, frames.end)
+    controller.setNavigationMode(_ANIMATED)
+    controller.setTemporalExtents(whole)
+    controller.setFrameDuration(frames.step)
+    controller.setCurrentFrameNumber(frames.number_at(day))
+    project = QgsProject.instance()
+    project.writeEntry(_OURS, "/slider", _setting(controller))
+    project.writeEntry(_OURS, "/frames", _text_of(frames))
+    # The panel saves these only when it is clicked. With them, the plugin is not needed to reopen.
+    project.writeEntry(_PANEL, "/NavigationMode", int(_ANIMATED))
+    for key, moment in (("/StartDateTime", whole.begin()), ("/EndDateTime", whole.end())):
+        project.writeEntry(_PANEL, key, moment.toString(Qt.DateFormat.ISODateWithMs))
+    project.timeSettings().setTimeStep(1)
+    project.timeSettings().setTimeStepUnit(frames.step.originalUnit())
+    follow()
+
+
+def save_frame() -> None:
+    """QGIS would reopen a project on its first frame."""
+    controller = _controller()
+    project = QgsProject.instance()
+    if controller and project.readEntry(_OURS, "/frames")[1]:
+        project.writeEntry(_OURS, "/frame", int(controller.currentFrameNumber()))
+
+
+def restore() -> None:
+    """Once a project has been opened. One from an earlier release says nothing of the slider."""
+    project = QgsProject.instance()
+    was_dirty = project.isDirty()
+    number, is_saved = project.readNumEntry(_OURS, "/frame")
+    if not project.readNumEntry(_PANEL, "/NavigationMode")[1]:
+        fit()
+    elif is_saved and (controller := _controller()) and _now(controller):
+        controller.setCurrentFrameNumber(number)
+    project.setDirty(was_dirty)
+
+
+def _overlap(period: Period, frame: Any) -> bool:
     """QGIS 3.22's own test also counts the period that begins as the frame ends."""
-    has_begun = period.begin() < frame.end() or period.begin() <= frame.begin()
-    return bool(has_begun and frame.begin() < period.end())
+    own = time_range(period.start, period.end)
+    has_begun = own.begin() < frame.end() or own.begin() <= frame.begin()
+    return bool(has_begun and frame.begin() < own.end())
 
 
 def follow() -> None:
-    """Turns each of our rasters to the canvas's period, and names that period in its legend.
+    """Turns each dated raster to the canvas's period, and names that in the Layers panel.
 
     Before QGIS 3.38 a raster cannot change band by itself. Since then, its legend does not follow.
     """
     settings = utils.iface.mapCanvas().mapSettings()
     for node in QgsProject.instance().layerTreeRoot().findLayers():
         layer = node.layer()
-        if not (isinstance(layer, QgsRasterLayer) and layer.customProperty(_BANDS)):
+        periods = periods_of(layer) if layer_dates.is_dated_raster(layer) else []
+        if not periods or len(periods) != layer.bandCount():
             continue
-        bands = json.loads(layer.customProperty(_BANDS))
-        renderer = layer.renderer()
-        if not (
-            renderer
-            and renderer.type() == "singlebandpseudocolor"
-            and len(bands) == layer.bandCount()
-        ):
-            continue
-        ranges = [time_range(*map(date.fromisoformat, band[1:])) for band in bands]
-        index = renderer.usesBands()[0] - 1
-        label = bands[index][0]
+        label = periods[layer_dates.shown_band(layer) - 1].label
         if settings.isTemporal() and layer.temporalProperties().isActive():
-            shown = [i for i, own in enumerate(ranges) if _overlap(own, settings.temporalRange())]
-            label = bands[shown[-1]][0] if shown else "No data for this period"
-            if shown and shown[-1] != index:
-                versions.set_band(layer, ranges, shown[-1] + 1)
+            frame = settings.temporalRange()
+            held = [period for period in periods if _overlap(period, frame)]
+            latest = max(held, key=lambda period: period.end, default=None)
+            if latest and latest.label != label:
+                layer_dates.turn_to(layer, periods.index(latest) + 1)
                 layer.triggerRepaint()
-        QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, 0, label)
-        if view := utils.iface.layerTreeView():
-            view.layerTreeModel().refreshLayerLegend(node)
+            label = latest.label if latest else "No data for this period"
+        legend_nodes.name_period_in_panel(node, label)

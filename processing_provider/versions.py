@@ -13,21 +13,13 @@ from qgis.core import (
 )
 
 
-def set_band_times(layer: Any, ranges: Sequence[QgsDateTimeRange], band: int) -> None:
-    """Makes a raster follow the Temporal Controller.
-
-    Before QGIS 3.38 only the plugin can change its band. It then shows only during the period of
-    `band`, so that without the plugin it never stands in for another date.
-    """
+def set_fixed_time(layer: Any, shown: QgsDateTimeRange) -> None:
+    """Has a raster show during that range alone."""
     properties = layer.temporalProperties()
-    if hasattr(QgsRasterLayerTemporalProperties, "setFixedRangePerBand"):
-        properties.setMode(Qgis.RasterTemporalMode.FixedRangePerBand)
-        properties.setFixedRangePerBand(dict(enumerate(ranges, 1)))
-    else:
-        # A saved range always includes its end.
-        shown = ranges[band - 1]
-        properties.setFixedTemporalRange(QgsDateTimeRange(shown.begin(), shown.end().addSecs(-1)))
-    properties.setIsActive(True)
+    if hasattr(Qgis, "RasterTemporalMode"):
+        properties.setMode(Qgis.RasterTemporalMode.FixedTemporalRange)
+    # A saved range always includes its end.
+    properties.setFixedTemporalRange(QgsDateTimeRange(shown.begin(), shown.end().addSecs(-1)))
 
 
 def expression_mode() -> Any:
@@ -39,6 +31,12 @@ def expression_mode() -> Any:
 
 
 def set_band(layer: Any, ranges: Sequence[QgsDateTimeRange], band: int) -> None:
+    """Turns a raster to a band. From QGIS 3.38, each map's time range then chooses its own."""
     renderer = layer.renderer()
     (getattr(renderer, "setInputBand", None) or renderer.setBand)(band)
-    set_band_times(layer, ranges, band)
+    if hasattr(QgsRasterLayerTemporalProperties, "setFixedRangePerBand"):
+        properties = layer.temporalProperties()
+        properties.setMode(Qgis.RasterTemporalMode.FixedRangePerBand)
+        properties.setFixedRangePerBand(dict(enumerate(ranges, 1)))
+    else:
+        set_fixed_time(layer, ranges[band - 1])

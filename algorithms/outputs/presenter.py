@@ -17,6 +17,24 @@ REGION_PROPERTY = "prerecruit/region"
 
 
 @dataclass(frozen=True)
+class ColourScale:
+    """What a legend is made from. All periods share one."""
+
+    # The key of what is measured, such as egg_days; or '' if that is not known.
+    measure: str
+    unit: str
+    low: float
+    high: float
+    mean: float
+    is_signed: bool = False
+    # Whether it counts from a true zero.
+    is_amount: bool = False
+    is_by_zone: bool = False
+    # Those that are mapped. Leap years shift a day's date.
+    years: frozenset[int] = frozenset()
+
+
+@dataclass(frozen=True)
 class LayerDescription:
     """All that goes into a layer's name, style and metadata."""
 
@@ -27,6 +45,8 @@ class LayerDescription:
     # The lowest and highest value in all periods, which share one colour scale.
     value_range: tuple[float, float] = (0.0, 1.0)
     mean: float = 0.5
+    # The periods with something to see, on which a map may open.
+    lively: tuple[Period, ...] = ()
     # The column to colour by.
     column: str = ""
     # As in "+2 °C". It is added to any name that a user gives the layer.
@@ -34,15 +54,33 @@ class LayerDescription:
     # For cells, which reach beyond it.
     region: Region | None = None
 
+    @property
+    def scale(self) -> ColourScale:
+        if self.info is None:
+            return ColourScale("", "", *self.value_range, self.mean)
+        quantity = self.info.quantity
+        return ColourScale(
+            quantity.measure.key,
+            quantity.unit,
+            *self.value_range,
+            self.mean,
+            quantity.is_signed,
+            quantity.has_true_zero,
+            quantity.is_by_zone,
+            frozenset(period.start.year for period in self.info.periods),
+        )
+
 
 @dataclass(frozen=True)
 class Placement:
     """Where a layer goes in the project."""
 
     group: str
-    run_id: str
+    # By the process's own clock. It tells runs apart, and puts a model's steps in order.
+    started_s: float
     # Lower is nearer the top.
     rank: int
+    is_map: bool
     is_shown: bool = True
 
 
@@ -51,7 +89,6 @@ class Style(Protocol):
 
     title: str
     qml: str
-    periods: tuple[Period, ...]
 
     def write_beside(self, path: Path) -> None:
         """As the .qml and .qmd files that QGIS looks for."""
@@ -71,6 +108,9 @@ class Presenter(Protocol):
 
     def refresh_loaded(self, project: Any, path: Path, layer_name: str, style: Style) -> None:
         """Have any layer that was loaded from a file that is now replaced show the new one."""
+
+    def colour_by_value(self, layer: Any, column: str, scale: ColourScale) -> None:
+        """Give a polygon layer that has lost its style the one that it would have had."""
 
     def animate(self, layer: Any) -> None:
         """Have a vector layer follow its start and end columns."""

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import uuid
+import time
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from qgis.core import QgsProcessingContext, QgsProcessingUtils
 
@@ -25,70 +23,10 @@ from ...core.write.raster_writer import RasterWriter
 from ...core.write.staging import Staging, check_not_read_only
 from ...core.write.vector_writer import VectorWriter
 from ..framework.parameter_values import ParameterValues
+from .coloured_outputs import LayerOutput, MapOutput
 from .destinations import Destination, find_destination
 from .presenter import LayerDescription, Placement, Presenter, Style
 from .sinks import copy_to_sink
-
-
-class _Coloured:
-    """Keeps the range and the mean of all that is written, for one colour scale."""
-
-    def __init__(self, description: LayerDescription) -> None:
-        self._description = description
-        self._low = np.nan
-        self._high = np.nan
-        self._total = 0.0
-        self._count = 0
-
-    def _see(self, values: np.ndarray) -> None:
-        self._low = np.fmin(self._low, np.fmin.reduce(values, axis=None))
-        self._high = np.fmax(self._high, np.fmax.reduce(values, axis=None))
-        has_value = ~np.isnan(values)
-        self._total += float(values.sum(where=has_value))
-        self._count += int(np.count_nonzero(has_value))
-
-    def description(self) -> LayerDescription:
-        description = replace(
-            self._description,
-            title=self._description.provenance.marked(self._description.title),
-            mean=self._total / max(self._count, 1),
-        )
-        return (
-            description
-            if np.isnan(self._low)
-            else replace(description, value_range=(float(self._low), float(self._high)))
-        )
-
-
-class MapOutput(_Coloured):
-    def __init__(self, writer: RasterWriter, description: LayerDescription) -> None:
-        super().__init__(description)
-        self.writer = writer
-
-    def write(self, values: np.ndarray) -> None:
-        self._see(values)
-        self.writer.write(values)
-
-
-class LayerOutput(_Coloured):
-    def __init__(self, writer: VectorWriter, description: LayerDescription) -> None:
-        super().__init__(description)
-        self.writer = writer
-
-    def description(self) -> LayerDescription:
-        column = self.writer.stored_names.get(self._description.column, "")
-        return replace(super().description(), column=column)
-
-    def append(self, frame: pd.DataFrame) -> None:
-        if self._description.column:
-            self._see(frame[self._description.column].to_numpy(dtype=float))
-        if self._description.provenance.feedback.is_synthetic:
-            frame = frame.assign(
-                source=frame["source"] + "; synthetic data"
-                if "source" in frame
-                else "synthetic data"
-            )
-        self.writer.append(frame)
 
 
 class Outputs:
@@ -99,7 +37,7 @@ class Outputs:
         self._presenter = presenter
         self._provenance = provenance
         self._staging = Staging()
-        self._run_id = uuid.uuid4().hex
+        self._started_s = time.perf_counter()
         self._maps: dict[str, MapOutput] = {}
         self._layers: dict[str, LayerOutput] = {}
         self._new_geopackages: set[Path] = set()
@@ -349,7 +287,8 @@ class Outputs:
         outputs = {**self._maps, **self._layers}
         main = (outputs.get("OUTPUT") or next(iter(outputs.values()))).description()
         group = self._provenance.marked(main.info.quantity.title if main.info else main.title)
-        placement = Placement(group, self._run_id, list(outputs).index(name))
+        is_map = name in self._maps or self._layers[name].writer.has_geometry
+        placement = Placement(group, self._started_s, list(outputs).index(name), is_map)
         self._presenter.style_on_load(
             context.layerToLoadOnCompletionDetails(identifier), style, placement
         )
@@ -363,7 +302,8 @@ class Outputs:
             details = QgsProcessingContext.LayerDetails(path.stem, context.project(), "", hint)
             details.forceName = True
             context.addLayerToLoadOnCompletion(str(path), details)
-            placement = Placement(group, self._run_id, rank, is_shown=False)
+            is_map = path.suffix != ".csv"
+            placement = Placement(group, self._started_s, rank, is_map, is_shown=False)
             self._presenter.style_on_load(
                 context.layerToLoadOnCompletionDetails(str(path)), None, placement
             )

@@ -88,10 +88,15 @@ def default_spectrum() -> Spectrum:
     return Spectrum(**resource_numbers("size_spectrum.csv"))
 
 
-def ramp_colours(diverging: bool) -> list[str]:
-    """Evenly spaced colours, from the lowest value to the highest."""
-    ramps = {row["ramp"]: row["colours"].split() for row in resource_rows("ramps.csv")}
-    return ramps["diverging" if diverging else "viridis"]
+def ramp_colours(measure: str, is_diverging: bool) -> list[str]:
+    """Evenly spaced colours, from the lowest value to the highest. `measure` is as in egg_days."""
+    ramps = {
+        key: row["colours"].split()
+        for row in resource_rows("ramps.csv")
+        if (row["is_diverging"] == "yes") == is_diverging
+        for key in row["measures"].split() or [""]
+    }
+    return ramps.get(measure, ramps[""])
 
 
 def with_law(settings: Settings, mortality_law: str) -> Settings:

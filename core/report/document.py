@@ -174,7 +174,7 @@ class _Body(Sections):
         self.page.heading("Eggs")
         maps = [(self.names[key], values) for key, values in self.data.egg_days.items()]
         self._figure(
-            plots.panel(maps, "days", one_scale=False),
+            plots.panel(maps, "days", one_scale=False, measure="egg_days"),
             f"Egg development time in the spawning season, {self.mean_of}, whether or not "
             "the species spawns there. Each map has its own scale. White sea has no temperature.",
         )

@@ -95,7 +95,7 @@ def _temperature(page: Page, layers: Mapping[str, LayerCheck], plots: MapPlots) 
         for month in [m for m in _MAPPED_MONTHS if m in check.by_month] or list(check.by_month)[:1]
     ]
     page.figure(
-        plots.panel(maps, "°C", one_scale=False),
+        plots.panel(maps, "°C", one_scale=False, measure="temperature"),
         "Each map has its own scale. White sea has no value.",
     )
 

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.colors import BoundaryNorm, Normalize
+from matplotlib.colors import BoundaryNorm, LinearSegmentedColormap, Normalize
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ..builtin.resource_tables import resource_rows
+from ..builtin.resource_tables import ramp_colours, resource_rows
 from ..scales import class_breaks, colour_limits, is_skewed, round_breaks
 from ..space.grid import METRES_PER_DEGREE
 from ..space.sea import Sea
@@ -20,6 +20,7 @@ from ..space.shapes import Shape
 from .figures import PAGE_WIDTH_IN, new_figure, plain
 
 _LEAST_RANGE = 0.2
+_FOOD = "consumption_gc_m2"
 
 
 def _patch(shape: Shape, **style: Any) -> PathPatch:
@@ -61,11 +62,11 @@ class MapPlots:
             else (grid.x_edges, grid.y_edges)
         )
 
-    def _draw(self, axes: Any, values: np.ndarray, scale: Normalize) -> Any:
+    def _draw(self, axes: Any, values: np.ndarray, scale: Normalize, measure: str) -> Any:
         mesh = axes.pcolormesh(
             *self._corners,
             np.ma.masked_invalid(self.sea.scatter(values)),
-            cmap="viridis",
+            cmap=LinearSegmentedColormap.from_list(measure, ramp_colours(measure, False)),
             # As vectors, the cells would make an SVG file of many megabytes.
             rasterized=True,
             norm=scale,
@@ -82,7 +83,7 @@ class MapPlots:
         return mesh
 
     def main_map(self, axes: Any, values: np.ndarray, units: str, marks: Marks) -> None:
-        mesh = self._draw(axes, values, _scale([values]))
+        mesh = self._draw(axes, values, _scale([values]), _FOOD)
         self._hatch(axes, marks.is_filled, "xxxxx")
         self._hatch(axes, marks.is_unsurveyed, "/////")
         halo = [withStroke(linewidth=2, foreground="white")]
@@ -165,14 +166,20 @@ class MapPlots:
             fontsize=6.5,
         )
 
-    def panel(self, maps: Sequence[tuple[str, np.ndarray]], units: str, one_scale: bool) -> Any:
+    def panel(
+        self,
+        maps: Sequence[tuple[str, np.ndarray]],
+        units: str,
+        one_scale: bool,
+        measure: str = _FOOD,
+    ) -> Any:
         columns = 6 if len(maps) > 10 else min(max(len(maps), 3), 5)
         rows = -(-len(maps) // columns)
         row_in = PAGE_WIDTH_IN / columns * self._tallness * 0.9 + (0.3 if one_scale else 1.05)
         figure, axes = new_figure(rows, columns, rows * row_in)
         common = _scale([values for _, values in maps])
         for panel, (title, values) in zip(axes, maps):
-            mesh = self._draw(panel, values, common if one_scale else _scale([values]))
+            mesh = self._draw(panel, values, common if one_scale else _scale([values]), measure)
             panel.set(xticks=[], yticks=[])
             panel.set_title(plain(title), fontsize=9)
             if not one_scale:

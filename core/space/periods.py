@@ -2,8 +2,13 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+
+# Of the most within 11 periods of it. A month with less is drawn in the lowest colours.
+_LIVELY_SHARE = 0.5
 
 
 @dataclass(frozen=True)
@@ -34,3 +39,28 @@ def month_period(year: int, month: int) -> Period:
 
 def year_period(year: int) -> Period:
     return Period(str(year), date(year, 1, 1), date(year + 1, 1, 1))
+
+
+def lively_periods(
+    periods: Sequence[Period], amounts: Sequence[float], is_seasonal: bool
+) -> tuple[Period, ...]:
+    """Those that a map may open on: with values, in season, and complete if any such one is.
+
+    `amounts` has how much each period holds, or NaN if it has no value. The best comes first: the
+    richest of seasonal periods, and otherwise the earliest.
+    """
+    held = [
+        index
+        for index, amount in enumerate(amounts[: len(periods)])
+        if (amount > 0 if is_seasonal else not math.isnan(amount))
+    ]
+    held = [index for index in held if periods[index].complete] or held
+    if is_seasonal:
+        by_index = {index: amounts[index] for index in held}
+
+        def is_in_season(index: int) -> bool:
+            most = max(by_index.get(near, 0) for near in range(index - 11, index + 12))
+            return amounts[index] >= _LIVELY_SHARE * most
+
+        held = sorted(filter(is_in_season, held), key=lambda index: -amounts[index])
+    return tuple(periods[index] for index in held) or tuple(periods)

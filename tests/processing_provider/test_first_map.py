@@ -4,12 +4,20 @@ from datetime import date, timedelta
 
 import numpy as np
 import pytest
-from qgis.core import QgsDateTimeRange, QgsProject, QgsRasterLayer, QgsTemporalNavigationObject
-from qgis.PyQt.QtCore import QDateTime, QLocale
+from qgis.core import (
+    QgsDateTimeRange,
+    QgsInterval,
+    QgsProject,
+    QgsRasterLayer,
+    QgsTemporalNavigationObject,
+    QgsUnitTypes,
+)
+from qgis.PyQt.QtCore import QDateTime, QLocale, Qt
 
 from prerecruit.processing_provider import time_slider
 from prerecruit.processing_provider.legends import number
 from support.loading import result_layers, run_and_load
+from support.running import Raster
 
 
 @pytest.fixture
@@ -64,7 +72,12 @@ def test_the_slider_covers_the_new_periods_and_keeps_its_date(provider, small, c
     assert years_of(controller) == (2001, 2005, 2009)
 
 
-def test_a_raster_and_its_legend_follow_the_slider(provider, small, controller):
+def panel_label(qgis_iface, node):
+    model = qgis_iface.layerTreeView().layerTreeModel()
+    return model.layerOriginalLegendNodes(node)[0].data(Qt.DisplayRole)
+
+
+def test_a_raster_and_its_legend_follow_the_slider(provider, small, controller, qgis_iface):
     run_and_load(provider, "consumption", small, OUTPUT="TEMPORARY_OUTPUT")
     (layer,) = result_layers()
     node = QgsProject.instance().layerTreeRoot().findLayer(layer)
@@ -72,8 +85,70 @@ def test_a_raster_and_its_legend_follow_the_slider(provider, small, controller):
     for frame in (2, 0, 1):
         controller.setCurrentFrameNumber(frame)
         time_slider.follow()
-        seen.append((layer.renderer().usesBands(), node.customProperty("legend/label-0")))
+        seen.append((layer.renderer().usesBands(), panel_label(qgis_iface, node)))
     assert seen == [([3], "2005"), ([1], "2003"), ([2], "2004")]
+
+
+def shown_layers():
+    return [
+        node.layer()
+        for node in QgsProject.instance().layerTreeRoot().findLayers()
+        if node.isVisible() and node.layer().isSpatial() and node.name() != "Coastline"
+    ]
+
+
+def frame_of(controller):
+    frame = controller.dateTimeRangeForFrameNumber(controller.currentFrameNumber())
+    return frame.begin().date().toPyDate(), frame.end().date().toPyDate()
+
+
+def test_a_monthly_map_opens_on_its_richest_month(provider, small, controller, tmp_path):
+    monthly = {**small, "SPECIES": ["haddock", "herring"], "PERIOD": "month"}
+    run_and_load(provider, "consumption", monthly, OUTPUT=tmp_path / "food.tif")
+    raster = Raster(tmp_path / "food.tif")
+    band = raster.names.index(f"{frame_of(controller)[0]:%Y-%m}")
+    complete = ["incomplete" not in name for name in raster.names]
+    assert raster.sums[band] == raster.sums[complete].max()
+    assert QgsRasterLayer(str(tmp_path / "food.tif")).renderer().usesBands() == [band + 1]
+
+
+def test_a_second_result_stands_alone_and_each_has_its_own_steps(provider, small, controller):
+    cod = {**small, "SPECIES": "cod"}
+    outputs = dict.fromkeys(("OUTPUT", "OUTPUT_CELLS"), "TEMPORARY_OUTPUT")
+    run_and_load(provider, "consumption", {**cod, "PERIOD": "month"}, **outputs)
+    (food,) = shown_layers()
+    assert isinstance(food, QgsRasterLayer)
+    year = frame_of(controller)[0].year
+    run_and_load(provider, "eggdevelopment", cod, **outputs)
+    (eggs,) = shown_layers()
+    assert "egg" in eggs.name()
+    assert frame_of(controller) == (date(year, 1, 1), date(year + 1, 1, 1))
+    root = QgsProject.instance().layerTreeRoot()
+    root.findLayer(food).setItemVisibilityChecked(True)
+    time_slider.refit()
+    start, end = frame_of(controller)
+    assert (end - start).days < 32
+    # A step of the user's own stays.
+    controller.setFrameDuration(QgsInterval(3, QgsUnitTypes.TemporalMonths))
+    root.findLayer(food).setItemVisibilityChecked(False)
+    time_slider.refit()
+    assert controller.frameDuration().months() == 3
+
+
+def test_a_model_loads_one_map_on_calendar_years(provider, small, controller):
+    model = provider.algorithm("baseline_against_warming")
+    outputs = {own.name(): "TEMPORARY_OUTPUT" for own in model.destinationParameterDefinitions()}
+    run_and_load(provider, model.name(), {**small, "SPECIES": "cod"}, **outputs)
+    assert (len(result_layers()), len(shown_layers())) == (3, 1)
+    assert frame_of(controller) == (date(2003, 1, 1), date(2004, 1, 1))
+    assert QgsProject.instance().crs().authid() == "EPSG:3035"
+
+
+def test_a_second_run_to_one_file_leaves_no_empty_group(provider, small, controller, tmp_path):
+    for _ in range(2):
+        run_and_load(provider, "consumption", small, OUTPUT=tmp_path / "food.tif")
+    assert all(group.children() for group in QgsProject.instance().layerTreeRoot().findGroups())
+    assert len(shown_layers()) == 1
 
 
 def test_the_example_loads_its_inputs(provider, tmp_path, qgis_new_project):

@@ -2,7 +2,6 @@
 
 import pytest
 from qgis.core import (
-    Qgis,
     QgsDateTimeRange,
     QgsMapRendererSequentialJob,
     QgsMapSettings,
@@ -51,7 +50,7 @@ def test_outputs_load_named_and_styled(loaded):
         "Herring and Cod prerecruit consumption, gC/m² per year class (synthetic)",
     ]
     cells, _, raster = (loaded[name] for name in sorted(loaded))
-    assert all("gC/m²" in item.label() for item in cells.renderer().ranges())
+    assert ["gC/m²" in item.label() for item in cells.renderer().ranges()].count(True) == 1
     assert (
         raster.renderer()
         .shader()
@@ -100,11 +99,8 @@ def test_a_file_opened_later_has_its_style_and_one_scale(run, small, tmp_path):
         "Herring and Cod prerecruit"
     ] * 2
     colours = [colour_at(raster, year) for year in (2003, 2004, 2005)]
-    if Qgis.QGIS_VERSION_INT >= 33800:
-        assert len(set(colours) - {"#ffffff"}) == 3
-    else:
-        # It cannot change band, and must not show 2003 as another year.
-        assert [item == "#ffffff" for item in colours] == [False, True, True]
+    # With no plugin, its legend names 2003 whatever is drawn, so it must not show another year.
+    assert [item == "#ffffff" for item in colours] == [False, True, True]
 
 
 def test_a_difference_is_drawn_around_zero(run, small):
@@ -115,3 +111,16 @@ def test_a_difference_is_drawn_around_zero(run, small):
     assert layer.renderer().classificationMin() == -layer.renderer().classificationMax() < 0
     _, *rgb, _ = layer.renderer().shader().shade(0.0)
     assert min(rgb) > 240
+
+
+def test_food_and_egg_time_share_no_colour(run, small):
+    def colours(path):
+        layer = QgsRasterLayer(path)
+        return {colour.name() for _, colour in layer.legendSymbologyItems()}
+
+    food = run("consumption", small)["OUTPUT"]
+    eggs = run("eggdevelopment", small, SPECIES="cod")["OUTPUT"]
+    assert not colours(food) & colours(eggs)
+    assert not colours(run("compare", BASELINE=food)["OUTPUT"]) & colours(
+        run("compare", BASELINE=eggs)["OUTPUT"]
+    )
