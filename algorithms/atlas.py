@@ -12,6 +12,7 @@ from qgis.core import (
 
 from .framework import declare as p
 from .framework.base import Algorithm
+from .framework.main_thread import on_main_thread
 
 if TYPE_CHECKING:
     from .framework.job import Job
@@ -51,10 +52,13 @@ class Atlas(Algorithm):
 
     def execute(self, job: Job) -> None:
         from .framework.layer_copies import live_layer
-        from .outputs.atlas_layout import export_atlas, own_copy
+        from .outputs.atlas_input import own_copy
+        from .outputs.atlas_layout import export_atlas
 
-        layer = own_copy(live_layer(job, "INPUT"))
-        self.presenter.animate(layer)
-        export_atlas(
-            layer, job.text("LAYOUT"), job.text("TITLE"), job.outputs.file("OUTPUT"), job.feedback
-        )
+        def print_atlas() -> None:
+            layer = own_copy(live_layer(job, "INPUT"), self.presenter)
+            target = job.outputs.file("OUTPUT")
+            export_atlas(layer, job.text("LAYOUT"), job.text("TITLE"), target, job.feedback)
+
+        # A script, such as an exported model, calls from its own thread in spite of the flag.
+        on_main_thread(print_atlas)

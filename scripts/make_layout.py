@@ -118,15 +118,15 @@ def main() -> None:
     legend.setColumnCount(4)
     legend.setStyleFont(QgsLegendStyle.Style.Title, QFont(_FONT, 10, QFont.Weight.Bold))
     legend.setSplitLayer(True)
-    legend.setStyleFont(QgsLegendStyle.Style.SymbolLabel, QFont(_FONT, 8))
+    legend.setStyleFont(QgsLegendStyle.Style.SymbolLabel, QFont(_FONT, 7))
     add_scale_bar(layout, map_item)
-    add_label(layout, "caveat", "[% coalesce(@prerecruit_caveat, '') %]", 8, 265, 14)
+    add_label(layout, "caveat", "[% coalesce(@prerecruit_caveat, '') %]", 7, 263, 18)
     add_label(
         layout,
         "credit",
         "[% coalesce(@prerecruit_note, '') %]Method: Heath (2007). Coastline: Natural Earth.",
         7,
-        280,
+        281,
         12,
     )
     atlas = layout.atlas()

@@ -23,20 +23,15 @@ from qgis.PyQt.QtXml import QDomDocument
 from ...core.builtin.resource_tables import RESOURCES
 from ...core.errors import InputError
 from ...core.feedback import Feedback
-from ...core.read.tables.sheet import split_source
 from ..framework.given_layers import close_layer
-from .atlas_page import (
-    beyond_region,
-    draw_small_zones_last,
-    keyword,
-    label_zones,
-    page_texts,
-    shorten_legend,
-)
+from .atlas_input import is_zones
+from .atlas_page import beyond_region, keyword, page_texts, shorten_legend
+from .atlas_zones import ZoneDoubts, draw_small_zones_last, label_zones
 from .coastline import land_layer
 from .page_layer import Periods, page_layer
 
 _WGS84 = QgsCoordinateReferenceSystem("EPSG:4326")
+_LEAST_FRAME_M = 100_000
 
 
 def export_atlas(
@@ -47,7 +42,7 @@ def export_atlas(
     project.addMapLayer(layer)
     layout = QgsPrintLayout(project)
     try:
-        _fill(layout, layer, template, title)
+        _fill(layout, layer, template, title, feedback)
         _print(layout.atlas(), target, feedback)
     finally:
         # Left to Python, they would keep their files open until some later time.
@@ -57,25 +52,39 @@ def export_atlas(
         sip.delete(project)
 
 
-def _fill(layout: QgsPrintLayout, layer: QgsVectorLayer, template: str, title: str) -> None:
+def _fill(
+    layout: QgsPrintLayout, layer: QgsVectorLayer, template: str, title: str, feedback: Feedback
+) -> None:
     project = layout.project()
     project.setCrs(_WGS84)
-    is_zones = "zone" in layer.fields().names()
-    above = [own for own in (land_layer(), None if is_zones else beyond_region(layer)) if own]
+    periods = Periods(layer)
+    doubts = ZoneDoubts(layer) if is_zones(layer) else None
+    above = [
+        own
+        for own in (land_layer(), doubts.hatching if doubts else beyond_region(layer))
+        if own is not None
+    ]
     project.addMapLayers(above)
-    if is_zones:
+    if doubts:
         draw_small_zones_last(layer)
-    if is_zones and not layer.labelsEnabled():
-        label_zones(layer)
+    if doubts and not layer.labelsEnabled():
+        label_zones(layer, max(map(len, periods.ids.values())))
+    if doubts and doubts.of_outlines:
+        feedback.warn(f"{doubts.of_outlines} For the new outlines, give them to 'Summary by zone'.")
     shorten_legend(layer)
     _load_template(
         layout, Path(template) if template else RESOURCES / "layouts" / "period_atlas.qpt"
     )
-    # A variable is only ever text, whereas a label's own text would be run as an expression.
-    for name, text in page_texts(layer, title).items():
-        QgsExpressionContextUtils.setLayoutVariable(layout, f"prerecruit_{name}", text)
     atlas = layout.atlas()
-    periods = Periods(layer)
+
+    def word_page(feature: Any) -> None:
+        # After the last page there is none.
+        doubt = doubts.turn_to(feature["period"]) if doubts and feature.isValid() else ""
+        # A variable is only ever text, whereas a label's own text would be run as an expression.
+        for name, text in page_texts(layer, title, doubt).items():
+            QgsExpressionContextUtils.setLayoutVariable(layout, f"prerecruit_{name}", text)
+
+    atlas.featureChanged.connect(word_page)
     # A user's template may draw on the whole layer, in its legend, labels or choice of dates.
     drawn = layer if template else page_layer(layer, periods, atlas)
     _frame(layout.itemById("map"), layer, [*above, drawn], project)
@@ -91,47 +100,6 @@ def _fill(layout: QgsPrintLayout, layer: QgsVectorLayer, template: str, title: s
     atlas.setFilterFeatures(True)
     one_of_each = ", ".join(str(ids[-1]) for ids in periods.ids.values())
     atlas.setFilterExpression(f"$id IN ({one_of_each})")
-
-
-def own_copy(given: Any) -> QgsVectorLayer:
-    """A loaded layer with its present style, or a file with its saved one."""
-    if isinstance(given, str):
-        layer = QgsVectorLayer(given, split_source(given)[0].stem, "ogr")
-    else:
-        layer = given.clone()
-        layer.setMetadata(given.metadata())
-    try:
-        _check_and_style(layer)
-    except InputError:
-        close_layer(layer)
-        raise
-    return layer
-
-
-def _check_and_style(layer: Any) -> None:
-    fields = (
-        layer.fields().names() if isinstance(layer, QgsVectorLayer) and layer.isSpatial() else []
-    )
-    if not {"period", "start", "end"} <= set(fields) or not layer.featureCount():
-        raise InputError(
-            f"{layer.name()} is not a layer of polygons with period, start and end columns. Use "
-            "the cells of a mapping tool, or the result of 'Summary by zone'."
-        )
-    # Processing opens a file without what was saved with it.
-    if not layer.metadata().title():
-        layer.loadDefaultMetadata()
-    if _is_one_colour(layer):
-        layer.loadDefaultStyle()
-    if _is_one_colour(layer):
-        raise InputError(
-            f"{layer.name()} has one colour for all values, so every page would look the same. "
-            "Load it and give it a graduated style, or write it again as a GeoPackage."
-        )
-
-
-def _is_one_colour(layer: QgsVectorLayer) -> bool:
-    renderer = layer.renderer()
-    return renderer.type() == "singleSymbol" and not renderer.symbol().hasDataDefinedProperties()
 
 
 def _load_template(layout: QgsPrintLayout, template: Path) -> None:
@@ -155,6 +123,9 @@ def _frame(
     )
     extent = QgsCoordinateTransform(layer.crs(), crs, project).transformBoundingBox(layer.extent())
     extent.scale(1.03)
+    if is_zones(layer):
+        # A lone site needs some sea and coast around it.
+        extent.grow(max(_LEAST_FRAME_M - max(extent.width(), extent.height()), 0) / 2)
     map_item.setCrs(crs)
     map_item.setLayers(layers)
     map_item.zoomToExtent(extent)

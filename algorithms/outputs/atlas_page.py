@@ -4,16 +4,10 @@ from __future__ import annotations
 
 from qgis.core import (
     QgsFeature,
-    QgsFeatureRequest,
     QgsFillSymbol,
     QgsGeometry,
-    QgsPalLayerSettings,
-    QgsTextFormat,
     QgsVectorLayer,
-    QgsVectorLayerSimpleLabeling,
 )
-from qgis.PyQt.QtCore import QSizeF
-from qgis.PyQt.QtGui import QFont
 
 from ...core.builtin.subarea import subarea_4
 from ...core.formats.ogr_shapes import to_ogr
@@ -27,11 +21,6 @@ _PERIODS = {
     "season": "Each page is one year's spawning season.",
     "spawning_date": "Each page follows the eggs of one day.",
 }
-# Three figures, in the user's locale.
-_ZONE_LABEL = """"zone" || '\\n' || coalesce(format_number("value",
-    min(6, max(0, 2 - floor(coalesce(log10(abs("value")), 2))))), '–')"""
-_DATE_LABEL = """"zone" || '\\n' || coalesce(format_date(make_date(year("start"), 1, 1)
-    + make_interval(days:=floor("value") - 1), 'd MMM'), '–')"""
 _OUTLINE_STEP_DEG = 0.1
 
 
@@ -39,12 +28,15 @@ def keyword(layer: QgsVectorLayer, name: str) -> str:
     return ", ".join(layer.metadata().keywords(f"prerecruit:{name}"))
 
 
-def page_texts(layer: QgsVectorLayer, title: str) -> dict[str, str]:
-    """By the name of the layout's variable. A layer from an older release leaves some empty."""
+def page_texts(layer: QgsVectorLayer, title: str, doubt: str) -> dict[str, str]:
+    """By the name of the layout's variable. A layer from an older release leaves some empty.
+
+    `doubt` is what this page alone must say.
+    """
     metadata = layer.metadata()
     species = keyword(layer, "species")
     scenario = keyword(layer, "scenario")
-    caveat = keyword(layer, "caveat")
+    caveat = f"{doubt} {keyword(layer, 'caveat')}".strip()
     subject = [
         # A title of the user's own hides the prey, the stage and any statistic.
         title and keyword(layer, "subject") and f"{keyword(layer, 'subject')}.",
@@ -87,27 +79,3 @@ def shorten_legend(layer: QgsVectorLayer) -> None:
     if renderer.type() == "graduatedSymbol" and (unit := keyword(layer, "unit")):
         for index, own in enumerate(renderer.ranges()):
             renderer.updateRangeLabel(index, own.label().replace(f" {unit}", ""))
-
-
-def draw_small_zones_last(layer: QgsVectorLayer) -> None:
-    """A zone within another would otherwise show in that one's colour."""
-    largest_first = QgsFeatureRequest.OrderByClause("area($geometry)", False)
-    layer.renderer().setOrderBy(QgsFeatureRequest.OrderBy([largest_first]))
-    layer.renderer().setOrderByEnabled(True)
-
-
-def label_zones(layer: QgsVectorLayer) -> None:
-    text = QgsTextFormat.fromQFont(QFont("Arial", 9))
-    # A halo comes out ragged where the PDF keeps its text as text.
-    card = text.background()
-    card.setEnabled(True)
-    card.setOpacity(0.8)
-    card.setSize(QSizeF(0.7, 0.3))
-    text.setBackground(card)
-    settings = QgsPalLayerSettings()
-    settings.fieldName = _DATE_LABEL if keyword(layer, "quantity") == "hatch_day" else _ZONE_LABEL
-    settings.isExpression = True
-    settings.centroidInside = True
-    settings.setFormat(text)
-    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
-    layer.setLabelsEnabled(True)

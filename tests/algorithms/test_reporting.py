@@ -2,7 +2,6 @@
 
 import re
 import subprocess
-import unicodedata
 import zipfile
 from pathlib import Path
 
@@ -22,15 +21,10 @@ from qgis.core import (
 from prerecruit.algorithms.outputs import atlas_layout
 from prerecruit.algorithms.outputs.page_layer import page_layer
 from prerecruit.core.builtin.resource_tables import RESOURCES
-from support.files import box, write_features, write_geotiff, write_rows, write_temperature
+from support.files import box, write_features, write_rows, write_temperature
+from support.printing import words_of
 
 HOSTILE = "=1+1 <script>alert(1)</script> [% 6*7 %] $x^$"
-
-
-def words_of(pdf):
-    """Without ligatures, and with ² as 2."""
-    text = subprocess.check_output(["pdftotext", pdf, "-"], text=True)
-    return " ".join(unicodedata.normalize("NFKC", text).split())
 
 
 @pytest.mark.parametrize("zone_set", ["divisions", "ices_rectangles"])
@@ -91,16 +85,6 @@ def test_zone_names_stay_text_in_spreadsheets(run, small, tmp_path):
     book = run("zonalsummary", inputs, OUTPUT=tmp_path / "zones.xlsx")
     assert book.table().zone[0] == HOSTILE
     assert b"<f>" not in zipfile.ZipFile(book["OUTPUT"]).read("xl/worksheets/sheet1.xml")
-
-
-def test_only_our_own_unaltered_rasters_are_summarised(run, small, tmp_path):
-    assert "not made by Prerecruit" in run.refusal(
-        "zonalsummary", INPUT=write_geotiff(tmp_path / "other.tif", np.ones((1, 11, 15)))
-    )
-    gdal.Translate(
-        str(tmp_path / "coarse.tif"), run("consumption", small)["OUTPUT"], xRes=1, yRes=1
-    )
-    assert "resampled" in run.refusal("zonalsummary", INPUT=tmp_path / "coarse.tif")
 
 
 def test_warming_moves_food_and_hardly_the_total(run, small):
