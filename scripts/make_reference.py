@@ -1,13 +1,26 @@
-"""Writes docs/algorithms.md from the provider. A test checks that it is current."""
+"""Writes docs/algorithms.md, and each tool's page in docs/help, from the provider.
+
+A test checks that they are current.
+"""
 
 from __future__ import annotations
 
 from collections import Counter
+from html import escape
 from typing import Any
 
 import qgis_session
 
 TARGET = qgis_session.ROOT / "docs" / "algorithms.md"
+HELP_FOLDER = qgis_session.ROOT / "docs" / "help"
+_MANUAL = {
+    "tutorial": "Tutorial",
+    "inputs": "Inputs",
+    "outputs": "Outputs",
+    "qgis": "Models, other tools and layouts",
+    "surveys": "Where the fish are",
+    "methods": "Methods",
+}
 # A parameter that this many algorithms have, word for word, is described once.
 _SHARED_FROM = 3
 _KINDS = {
@@ -31,23 +44,69 @@ tables are in [Outputs](outputs.md).
 """
 
 
+def _is_optional(parameter: Any) -> bool:
+    return bool(parameter.flags() & type(parameter).Flag.FlagOptional)
+
+
+def _default(parameter: Any) -> str:
+    default = parameter.defaultValue()
+    if default is None:
+        return ""
+    return f"{default:g}" if isinstance(default, float) else str(default).lower()
+
+
 def _row(parameter: Any) -> str:
-    is_optional = parameter.flags() & type(parameter).Flag.FlagOptional
     kind = _KINDS.get(parameter.type(), parameter.type())
     if kind == "enum":
         kind = ", ".join(f"`{option}`" for option in parameter.options())
-    default = parameter.defaultValue()
-    default = (
-        ""
-        if default is None
-        else f"{default:g}"
-        if isinstance(default, float)
-        else str(default).lower()
-    )
     return (
-        f"| `{parameter.name()}`{'?' if is_optional else ''} | {kind} | {default} | "
+        f"| `{parameter.name()}`{'?' * _is_optional(parameter)} | {kind} | {_default(parameter)} | "
         f"{parameter.description()}. {parameter.help()} |"
     )
+
+
+def _help_row(parameter: Any) -> str:
+    facts = [
+        "Optional." * _is_optional(parameter),
+        parameter.help(),
+        f"In scripts: {', '.join(parameter.options())}." if parameter.type() == "enum" else "",
+        _default(parameter) and f"A script's default: {_default(parameter)}.",
+    ]
+    # Each version of QGIS names a model's outputs in its own way.
+    is_of_model = parameter.isDestination() and not parameter.name().isupper()
+    name = "" if is_of_model else f"<br><code>{parameter.name()}</code>"
+    meaning = escape(" ".join(filter(None, facts)), quote=False)
+    return (
+        f"<tr><td>{escape(parameter.description(), quote=False)}{name}</td><td>{meaning}</td></tr>"
+    )
+
+
+def help_page(tool: Any) -> str:
+    """What the tool's Help button opens."""
+    paragraphs = getattr(tool, "HELP", None) or [tool.helpContent()["ALG_DESC"]]
+    parameters = tool.parameterDefinitions()
+    if not hasattr(tool, "HELP"):
+        parameters = sorted(parameters, key=lambda own: own.description())
+    sections: dict[str, list[Any]] = {"Inputs": [], "Advanced inputs": [], "Outputs": []}
+    for own in parameters:
+        is_advanced = own.flags() & type(own).Flag.FlagAdvanced
+        heading = (
+            "Outputs" if own.isDestination() else "Advanced inputs" if is_advanced else "Inputs"
+        )
+        sections[heading].append(own)
+    title = escape(tool.displayName(), quote=False)
+    lines = [
+        '<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">',
+        f"<title>{title} - Prerecruit</title>",
+        '<link rel="stylesheet" href="../../resources/report.css">',
+        f'<h1>{title}</h1>\n<p class="subtitle"><code>prerecruit:{tool.name()}</code></p>',
+        *(f"<p>{escape(paragraph, quote=False)}</p>" for paragraph in paragraphs),
+    ]
+    for heading, own in sections.items():
+        if own:
+            lines += [f"<h2>{heading}</h2>\n<table>", *map(_help_row, own), "</table>"]
+    links = ", ".join(f'<a href="../{page}.md">{words}</a>' for page, words in _MANUAL.items())
+    return "\n".join([*lines, f"<h2>The rest of the manual</h2>\n<p>{links}.</p>\n</html>\n"])
 
 
 def reference(provider: Any) -> str:
@@ -120,5 +179,9 @@ def reference(provider: Any) -> str:
 
 if __name__ == "__main__":
     qgis_session.start_qgis()
-    TARGET.write_text(reference(qgis_session.load_plugin()), encoding="utf-8")
+    loaded = qgis_session.load_plugin()
+    TARGET.write_text(reference(loaded), encoding="utf-8")
+    HELP_FOLDER.mkdir(exist_ok=True)
+    for each in loaded.algorithms():
+        (HELP_FOLDER / f"{each.name()}.html").write_text(help_page(each), encoding="utf-8")
     qgis_session.finish()
