@@ -1,0 +1,31 @@
+#!/usr/bin/env bash
+# The soak test of the desktop, on this machine's QGIS and on conda-forge's 3.44, side by side.
+# That one is kept in PRERECRUIT_CONDA for the next run. An argument names another checkout to test.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+prefix=${PRERECRUIT_CONDA:-/var/tmp/prerecruit-qgis344}
+"$root/scripts/setup.sh"
+"$root/scripts/apt_install.sh" xvfb xauth
+if [ ! -e "$prefix/.installed" ]; then
+    micromamba create --yes --quiet --prefix "$prefix" --channel conda-forge qgis=3.44 pandas
+    touch "$prefix/.installed"
+fi
+logs=$(mktemp -d)
+trap 'rm -rf "$logs"' EXIT
+
+soak() {
+    if "$root/scripts/desktop.sh" "$root/tests/desktop/soak.py" "${@:2}" >"$logs/$1" 2>&1; then
+        echo "The soak test passed on $1"
+    else
+        echo "The soak test failed on $1, at $(grep '^Round' "$logs/$1" | tail -n 1)"
+        tail -n 60 "$logs/$1"
+        return 1
+    fi
+}
+soak "this machine's QGIS" "$@" &
+# xvfb-run may give two that start together the same display.
+sleep 5
+failed=0
+PRERECRUIT_QGIS="micromamba run --prefix $prefix qgis" soak "QGIS 3.44" "$@" || failed=1
+wait $! || failed=1
+exit $failed
