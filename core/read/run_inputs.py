@@ -141,7 +141,9 @@ class RunInputs:
             return Grounds()
         form = self.data.form(name)
         if form == "raster":
-            return self.data.raster(name, self.region).grounds(self.known_species, self.feedback)
+            raster = self.data.raster(name, self.region)
+            raster.warn_of_cut_surveys(self.region, self.feedback)
+            return raster.grounds(self.known_species, self.feedback)
         field = self.options.text(f"{name}_FIELD")
         reader = GroundsReader(
             name, self.known_species, self.region, self.data.overlay, self.feedback

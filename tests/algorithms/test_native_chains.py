@@ -87,7 +87,7 @@ def test_a_band_twice_is_refused(run, native, food):
 
 
 @pytest.mark.parametrize("suffix", [".tif", ".nc"])
-def test_rearranged_grounds_keep_their_stages(run, native, small, tmp_path, suffix):
+def test_grounds_keep_their_stages_and_are_not_cut_in_silence(run, native, small, tmp_path, suffix):
     hauls = [
         ["cod", 2010, lon + 0.5, lat, age, 9 * ((lon < 3) == (age == 0))]
         for lon in range(6)
@@ -105,6 +105,9 @@ def test_rearranged_grounds_keep_their_stages(run, native, small, tmp_path, suff
         for path in (made["OUTPUT"], native("gdal:rearrange_bands", made["OUTPUT"], BANDS=[2, 1]))
     )
     np.testing.assert_allclose(turned, original, rtol=1e-6)
+    assert "has values for only" not in run("consumption", given, NURSERY=made["OUTPUT"]).warnings
+    half = native("gdal:cliprasterbyextent", made["OUTPUT"], PROJWIN="3,6,55,56 [EPSG:4326]")
+    assert "has values for only 50% of" in run("consumption", given, NURSERY=half).warnings
 
 
 def test_a_temperatures_empty_months_go_with_their_bands(run, native, tmp_path):

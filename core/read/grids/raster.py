@@ -13,8 +13,13 @@ from ...formats.stage_tags import parse_band_name, read_stages
 from ...model.species import Species, find_species
 from ...space.density import Surface
 from ...space.grid import Grid
+from ...space.sea import Sea
+from ...space.shapes import Region
 from ...space.stages import Grounds, Stage
 from ..areas.ground_columns import species_keys
+
+# Warping loses a little sea along the coasts.
+_LEAST_COVERED = 0.95
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +71,19 @@ class Raster:
                 f"LARVAL_SURVIVAL_DAYS is {days}, and that is used."
             )
         return days
+
+    def warn_of_cut_surveys(self, region: Region, feedback: Feedback) -> None:
+        """Survey surfaces fill their region, so sea with no value is unknown, and not empty."""
+        if not read_stages(self.attributes):
+            return
+        sea = Sea.on_grid(region, self.grid, self.name)
+        covered = sea.area_m2 @ ~np.isnan(sea.gather(self.read(0))) / sea.region_m2
+        if covered < _LEAST_COVERED:
+            feedback.warn(
+                f"{self.name} has values for only {covered:.0%} of {region.name}, so whole stocks "
+                "are put in that part. Give it as 'Grounds from surveys' wrote it for this region, "
+                "and sum the result by zone."
+            )
 
     def grounds(self, known: Mapping[str, Species], feedback: Feedback) -> Grounds:
         """One band serves every species, unless named after one. Several must all be named."""
