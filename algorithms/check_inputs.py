@@ -42,7 +42,7 @@ class CheckInputs(Algorithm):
         from ..core.read.input_check import check_layers, check_species
         from ..core.report.input_page import input_page
         from ..core.report.map_plots import MapPlots
-        from ..core.runs.year_classes import YearClassSource
+        from ..core.runs.stocks.year_classes import YearClassSource
         from .outputs.coastline import world_map
 
         inputs = job.inputs

@@ -49,7 +49,7 @@ class CohortModel(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ..core.runs import cohort_tables
+        from ..core.runs.stocks import cohort_tables
 
         inputs = job.inputs
         outputs = job.outputs

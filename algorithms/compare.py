@@ -66,7 +66,7 @@ class Compare(Algorithm):
 
     def execute(self, job: Job) -> None:
         from ..core.formats.map_tags import joined_credits
-        from ..core.runs.comparison import Comparison
+        from ..core.runs.summaries.comparison import Comparison
 
         baseline = map_input.read(job, "BASELINE")
         other = map_input.read(job, "OTHER") if job.layers.given("OTHER") is not None else None

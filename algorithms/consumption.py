@@ -106,7 +106,7 @@ class Consumption(Algorithm):
     def execute(self, job: Job) -> None:
         from contextlib import closing
 
-        from ..core.runs.cell_tables import food_columns
+        from ..core.runs.summaries.cell_tables import food_columns
         from .outputs.cell_layer import CellLayer
 
         inputs = job.inputs

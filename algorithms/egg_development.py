@@ -116,7 +116,7 @@ class EggDevelopment(Algorithm):
         import pandas as pd
 
         from ..core.errors import InputError
-        from ..core.runs.cell_tables import egg_columns, period_columns
+        from ..core.runs.summaries.cell_tables import egg_columns, period_columns
         from .outputs.cell_layer import CellLayer
 
         inputs = job.inputs

@@ -36,7 +36,7 @@ class FitGrowth(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ..core.runs.growth_fit import fitted_species
+        from ..core.runs.stocks.growth_fit import fitted_species
         from ..core.write.species_frame import species_frame
 
         inputs = job.inputs

@@ -63,8 +63,8 @@ class FoodWebBudget(Algorithm):
 
     def execute(self, job: Job) -> None:
         from ..core.read.parameters.guild_food import read_budget
-        from ..core.runs.cohort_tables import cohort_table
-        from ..core.runs.food_web import BudgetInputs, food_web_budget
+        from ..core.runs.stocks.cohort_tables import cohort_table
+        from ..core.runs.stocks.food_web import BudgetInputs, food_web_budget
 
         inputs = job.inputs
         table = job.layers.table("GUILD_FOOD")

@@ -120,7 +120,7 @@ class GridObservations(Algorithm):
     def execute(self, job: Job) -> None:
         from ..core.errors import InputError
         from ..core.read.observations.observation_reader import ObservationReader
-        from ..core.runs import gridding
+        from ..core.runs.inputs import gridding
         from .outputs.cell_layer import CellLayer
 
         fields = {_ROLES.get(name, name): job.text(f"{name.upper()}_FIELD") for name in _FIELDS}

@@ -132,7 +132,7 @@ class PredationExperiment(Algorithm):
         from ..core.errors import InputError
         from ..core.model.predation import Experiment
         from ..core.read.parameters.predator_mix import read_predator_mix
-        from ..core.runs.replicates import replicate
+        from ..core.runs.larvae.replicates import replicate
 
         table = job.layers.table("PREDATOR_TABLE")
         count = job.optional_integer("PREDATOR_COUNT")

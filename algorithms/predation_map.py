@@ -75,8 +75,8 @@ class PredationMap(Algorithm):
     def execute(self, job: Job) -> None:
         from ..core.errors import InputError
         from ..core.read.grids.raster_files import read_raster
-        from ..core.runs.gridding import CellLayout
-        from ..core.runs.survival_map import ConstantOrSurface, survival_info, survival_map
+        from ..core.runs.inputs.gridding import CellLayout
+        from ..core.runs.larvae.survival_map import ConstantOrSurface, survival_info, survival_map
         from ..core.space.density import Surface
         from ..core.space.sea import Sea
 

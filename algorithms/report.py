@@ -65,7 +65,7 @@ class Report(Algorithm):
         from ..core.read.areas.polygons import read_land
         from ..core.report.document import report_page
         from ..core.report.export import export_page, left_over
-        from ..core.runs.report_data import gather_report
+        from ..core.runs.summaries.report_data import gather_report
         from .outputs.coastline import world_map
 
         inputs = job.inputs

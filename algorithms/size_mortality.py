@@ -108,7 +108,7 @@ class SizeMortality(Algorithm):
 
     def execute(self, job: Job) -> dict[str, float]:
         from ..core.model.sizespectrum import Spectrum
-        from ..core.runs.mortality_curves import mortality_curve, sensitivity_table
+        from ..core.runs.larvae.mortality_curves import mortality_curve, sensitivity_table
 
         spectrum = Spectrum(*(job.number(name) for name in ("ALPHA", "K", "P", "Q", "X")))
         curve = mortality_curve(

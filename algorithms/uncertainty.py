@@ -89,7 +89,7 @@ class Uncertainty(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ..core.runs.monte_carlo import FACTORS, MonteCarlo
+        from ..core.runs.food.monte_carlo import FACTORS, MonteCarlo
 
         ranges = {name: job.limits(f"{name.upper()}_RANGE") for name in FACTORS}
         inputs = job.inputs

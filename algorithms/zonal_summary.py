@@ -50,8 +50,8 @@ class ZonalSummary(Algorithm):
         from dataclasses import replace
 
         from ..core.formats.ogr_shapes import OgrOverlay
-        from ..core.runs.cell_tables import band_columns
-        from ..core.runs.zonal import ZonalSums
+        from ..core.runs.summaries.cell_tables import band_columns
+        from ..core.runs.summaries.zonal import ZonalSums
         from ..core.space.sea import Sea
         from ..core.write.outlines import zone_outlines
 

@@ -27,7 +27,7 @@ from .refreshing import Refresher
 
 if TYPE_CHECKING:
     from ..algorithms.outputs.presenter import ColourScale, LayerDescription, Placement, Style
-    from ..core.runs.maps import MapInfo
+    from ..core.runs.meaning.maps import MapInfo
 
 
 class SavedStyle:
@@ -137,7 +137,7 @@ def _note_unit(layer: Any, legend: Legend) -> None:
 
 def _main_caveat(info: MapInfo, warnings: list[str]) -> str:
     """For the reader of a page, and so without the remedies that follow a warning's cause."""
-    from ..core.runs.zonal import PARTLY_COVERED
+    from ..core.runs.summaries.zonal import PARTLY_COVERED
 
     of_zones = info.quantity.zone_caveat if info.quantity.is_by_zone else ""
     pattern = info.attributes.get("pattern", "")

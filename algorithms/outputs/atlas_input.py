@@ -10,7 +10,7 @@ from qgis.core import QgsFeatureRequest, QgsVectorLayer
 
 from ...core.errors import InputError
 from ...core.read.tables.sheet import split_source
-from ...core.runs.measures import MEASURES
+from ...core.runs.meaning.measures import MEASURES
 from ..framework.given_layers import close_layer, plain
 from .presenter import ColourScale, Presenter
 

@@ -11,7 +11,7 @@ from qgis.core import (
 
 from ...core.builtin.subarea import subarea_4
 from ...core.formats.ogr_shapes import to_ogr
-from ...core.runs.quantities import with_scenario
+from ...core.runs.meaning.quantities import with_scenario
 from .presenter import REGION_PROPERTY
 
 _PERIODS = {

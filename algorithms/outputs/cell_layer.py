@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from ...core.runs.cell_tables import CellTable, period_columns
-from ...core.runs.maps import MapInfo
+from ...core.runs.meaning.maps import MapInfo
+from ...core.runs.summaries.cell_tables import CellTable, period_columns
 from ...core.space.periods import Period
 from ...core.space.sea import Sea
 from ...core.write.outlines import cell_outlines

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 if TYPE_CHECKING:
     from ...core.formats.map_tags import Provenance
-    from ...core.runs.maps import MapInfo
+    from ...core.runs.meaning.maps import MapInfo
     from ...core.space.periods import Period
     from ...core.space.shapes import Region
 

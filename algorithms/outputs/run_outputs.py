@@ -12,8 +12,8 @@ from qgis.core import QgsProcessingContext, QgsProcessingUtils
 
 from ...core.errors import InputError
 from ...core.formats.map_tags import Provenance
-from ...core.runs.maps import MapInfo
-from ...core.runs.quantities import Subject, with_scenario
+from ...core.runs.meaning.maps import MapInfo
+from ...core.runs.meaning.quantities import Subject, with_scenario
 from ...core.space.grid import Grid
 from ...core.space.shapes import Region
 from ...core.write import geopackage, geopackage_names, side_files

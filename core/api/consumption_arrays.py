@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..runs.egg_temperature import TemperatureAudit
-from ..runs.food_maps import ConsumptionRun, Feeding, FoodMap
+from ..runs.eggs.egg_temperature import TemperatureAudit
+from ..runs.food.food_maps import ConsumptionRun, Feeding, FoodMap
 
 # The columns of OUTPUT_TOTALS that become variables, and their units.
 TOTALS = {

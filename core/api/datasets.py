@@ -12,11 +12,11 @@ import xarray as xr
 from ..formats import map_tags
 from ..formats.map_tags import Provenance
 from ..formats.quantity_tags import variable_tags
-from ..runs.egg_maps import EggRun
-from ..runs.food_maps import ConsumptionRun
-from ..runs.hatching import HatchingRun
-from ..runs.maps import MapInfo
-from ..runs.quantities import Quantity
+from ..runs.eggs.egg_maps import EggRun
+from ..runs.eggs.hatching import HatchingRun
+from ..runs.food.food_maps import ConsumptionRun
+from ..runs.meaning.maps import MapInfo
+from ..runs.meaning.quantities import Quantity
 from ..space.grid import Grid
 from ..space.sea import Sea
 from .arrays import Ensemble

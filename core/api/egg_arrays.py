@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..runs.egg_maps import EggRun
-from ..runs.hatching import HatchingRun
+from ..runs.eggs.egg_maps import EggRun
+from ..runs.eggs.hatching import HatchingRun
 
 
 def _layers(run: EggRun | HatchingRun, values: Mapping[str, np.ndarray]) -> np.ndarray:

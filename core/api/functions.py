@@ -11,8 +11,8 @@ import pandas as pd
 import xarray as xr
 
 from ..read.run_inputs import RunInputs
-from ..runs.cohort_tables import cohort_table
 from ..runs.options import checked_switch
+from ..runs.stocks.cohort_tables import cohort_table
 from ..space.coverage import area_m2
 from ..space.temperature_source import TemperatureSource
 from . import consumption_arrays, egg_arrays

@@ -14,8 +14,8 @@ import xarray as xr
 from ..errors import InputError
 from ..read.results.stored_maps import StoredMaps
 from ..runs import options
-from ..runs.cell_tables import CellTable, band_columns, egg_columns, food_columns
-from ..runs.zonal import ZonalSums
+from ..runs.summaries.cell_tables import CellTable, band_columns, egg_columns, food_columns
+from ..runs.summaries.zonal import ZonalSums
 from ..space.sea import Sea
 from .arguments import PythonFeedback, run_inputs
 from .arrays import projection_of_variable, variables_of

@@ -21,7 +21,7 @@ from ..read.cf.stated import Stated
 from ..read.temperature.layered import LayeredTemperature
 from ..read.temperature.series import Series
 from ..read.temperature.vertical import VerticalReading
-from ..runs.egg_temperature import EggTemperatures, Season, months_of
+from ..runs.eggs.egg_temperature import EggTemperatures, Season, months_of
 from .arguments import PythonFeedback
 from .arrays import Ensemble, Member, TemperatureArray
 

@@ -15,7 +15,7 @@ import numpy as np
 from ..builtin.resource_tables import plugin_version
 from ..errors import InputError
 from ..feedback import Feedback
-from ..runs.maps import MapInfo
+from ..runs.meaning.maps import MapInfo
 from ..space.grid import EDGE_TOLERANCE, Grid
 from ..space.periods import Period
 from ..space.shapes import Region, Shape

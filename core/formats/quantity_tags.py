@@ -12,8 +12,8 @@ from typing import Any
 from ..builtin.resource_tables import builtin_species
 from ..errors import InputError
 from ..model.species import PREY_GROUPS
-from ..runs.measures import MEASURES, Measure
-from ..runs.quantities import Quantity, Subject
+from ..runs.meaning.measures import MEASURES, Measure
+from ..runs.meaning.quantities import Quantity, Subject
 
 MEANING = "prerecruit_meaning"
 

@@ -14,8 +14,8 @@ from ..errors import InputError
 from ..feedback import Feedback, spans
 from ..model.species import Species
 from ..model.stock import AgeStock, Stock
-from ..runs.egg_temperature import EggTemperatures
-from ..runs.year_classes import Gap, YearClassSource
+from ..runs.eggs.egg_temperature import EggTemperatures
+from ..runs.stocks.year_classes import Gap, YearClassSource
 from .temperature.layered import LayeredTemperature
 from .temperature.series import Series
 

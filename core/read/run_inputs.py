@@ -15,19 +15,19 @@ from ..model.settings import Settings
 from ..model.species import Species, require_species
 from ..model.stock import Stock
 from ..runs import options as allowed
-from ..runs.cohorts import GriddedCohorts, cohorts_at
-from ..runs.distribution import Distribution
-from ..runs.egg_area import SpawningArea
-from ..runs.egg_maps import EggRun
-from ..runs.egg_temperature import EggTemperatures
-from ..runs.food_maps import ConsumptionOptions, ConsumptionRun
-from ..runs.hatching import HatchingRun
+from ..runs.eggs.egg_area import SpawningArea
+from ..runs.eggs.egg_maps import EggRun
+from ..runs.eggs.egg_temperature import EggTemperatures
+from ..runs.eggs.hatching import HatchingRun
+from ..runs.food.cohorts import GriddedCohorts, cohorts_at
+from ..runs.food.food_maps import ConsumptionOptions, ConsumptionRun
+from ..runs.larvae.survival_map import predation_on
+from ..runs.meaning.quantities import Subject, partial_name
 from ..runs.options import Options
-from ..runs.quantities import Subject, partial_name
-from ..runs.study import LandingsShares, Study
-from ..runs.survival_map import predation_on
+from ..runs.placing.distribution import Distribution
+from ..runs.stocks.study import LandingsShares, Study
+from ..runs.summaries.zonal import Zone, builtin_zones
 from ..runs.years import YearRange
-from ..runs.zonal import Zone, builtin_zones
 from ..space.density import Surface
 from ..space.shapes import Overlay, Region, Shape
 from ..space.stages import Grounds

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..runs.cohort_tables import guild_years, share_table
+from ..runs.stocks.cohort_tables import guild_years, share_table
 from . import cohort_plots
 from .page import Share
 from .sections import Sections

@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from ..model import diet
 from ..model.cohort import Cohort
 from ..model.species import QUARTERS, SIMULATED_DAYS, Species
-from ..runs.egg_temperature import Season
+from ..runs.eggs.egg_temperature import Season
 from .figures import COLOURS, GREY, label, legend, new_figure, plain
 
 # Tol's muted palette and a grey, which readers with colour blindness can tell apart.

@@ -11,9 +11,9 @@ import numpy as np
 from ..builtin.choice_words import choice_label
 from ..builtin.resource_tables import resource_rows
 from ..formats.map_tags import Provenance
-from ..runs.quantities import with_scenario
-from ..runs.report_data import INTERVAL_DRAWS, ReportData
-from ..runs.report_findings import prey_table
+from ..runs.meaning.quantities import with_scenario
+from ..runs.summaries.report_data import INTERVAL_DRAWS, ReportData
+from ..runs.summaries.report_findings import prey_table
 from ..space.shapes import Shape
 from ..wording import in_sentence, in_words
 from .annex import Annex

@@ -9,7 +9,7 @@ import numpy as np
 from ..builtin.choice_words import choice_label
 from ..builtin.resource_tables import plugin_version
 from ..builtin.subarea import is_subarea_4
-from ..runs.report_findings import peak_season, prey_table, trend
+from ..runs.summaries.report_findings import peak_season, prey_table, trend
 from ..wording import in_sentence, in_words
 from . import cohort_plots
 from .figures import new_figure

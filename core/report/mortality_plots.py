@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from ..model.predation import LENGTH_BIN_MM, vulnerability_per_day
 from ..model.sizespectrum import Spectrum
 from ..model.species import DAYS_PER_YEAR
-from ..runs.replicates import ExperimentResult
+from ..runs.larvae.replicates import ExperimentResult
 from .figures import COLOURS, GREY, label, legend, new_figure, plain
 
 _BINS_PER_BAR = 5

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ..feedback import spans
 from ..formats.map_tags import Provenance
-from ..runs.report_data import ReportData
+from ..runs.summaries.report_data import ReportData
 from ..wording import for_print
 from .page import Page
 

@@ -14,8 +14,8 @@ from ..builtin.subarea import subarea_4
 from ..feedback import Feedback
 from ..formats.gdal_calls import gdal_errors
 from ..formats.map_tags import NODATA, Provenance
-from ..runs import example
-from ..runs.gridding import CellLayout
+from ..runs.inputs import example
+from ..runs.inputs.gridding import CellLayout
 from ..space.periods import month_period
 from ..space.sea import Sea
 from .assessment_frame import tidy_table

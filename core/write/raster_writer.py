@@ -16,7 +16,7 @@ from ..formats.gdal_calls import gdal_errors, spatial_reference
 from ..formats.map_tags import Extremes, Provenance, describing_tags, nodata_of
 from ..formats.projection import WGS84
 from ..formats.quantity_tags import MEANING, variable_tags
-from ..runs.maps import MapInfo
+from ..runs.meaning.maps import MapInfo
 from ..space.grid import Grid
 from ..space.shapes import Region
 from .netcdf_writer import NetcdfWriter

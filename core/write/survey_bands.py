@@ -6,9 +6,9 @@ from collections.abc import Mapping
 
 from ..formats.stage_tags import STAGES, band_name, stages_text
 from ..model.species import Species
-from ..runs.maps import MapInfo
-from ..runs.measures import MEASURES
-from ..runs.quantities import Quantity, Subject
+from ..runs.meaning.maps import MapInfo
+from ..runs.meaning.measures import MEASURES
+from ..runs.meaning.quantities import Quantity, Subject
 from ..runs.surveys.survey_fit import FittedStage
 
 

@@ -14,7 +14,7 @@ from prerecruit.core.builtin.subarea import subarea_4
 from prerecruit.core.formats.gdal_calls import spatial_reference
 from prerecruit.core.formats.map_tags import NODATA
 from prerecruit.core.formats.projection import WGS84, projection_of
-from prerecruit.core.runs.example import temperature_c
+from prerecruit.core.runs.inputs.example import temperature_c
 from prerecruit.core.space.grid import Bounds, Grid
 from prerecruit.core.space.periods import month_period
 from prerecruit.core.space.sea import Sea

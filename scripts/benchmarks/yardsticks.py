@@ -21,7 +21,7 @@ from prerecruit.core.model.predation import Experiment
 from prerecruit.core.read.assessments.assessment_reader import read_assessment
 from prerecruit.core.read.assessments.request import AssessmentRequest
 from prerecruit.core.runs.prefetch import prefetched
-from prerecruit.core.runs.study import Study
+from prerecruit.core.runs.stocks.study import Study
 from prerecruit.core.write.raster_writer import GEOTIFF_OPTIONS
 
 from . import data

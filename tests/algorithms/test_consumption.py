@@ -280,6 +280,6 @@ def test_bad_grounds(run, small, tmp_path):
 
 
 def test_a_huge_cell_layer_is_announced_before_any_work(run, small, monkeypatch):
-    monkeypatch.setattr("prerecruit.core.runs.cell_tables.MANY_FEATURES", 1000)
+    monkeypatch.setattr("prerecruit.core.runs.summaries.cell_tables.MANY_FEATURES", 1000)
     assert "OUTPUT_CELLS will have" in run("consumption", small, OUTPUT_CELLS=True).warnings
     assert not run("consumption", small, DISTRIBUTION="uniform").warnings

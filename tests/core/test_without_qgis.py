@@ -18,10 +18,15 @@ from prerecruit.core.read.results.stored_files import open_stored_map
 from prerecruit.core.read.run_inputs import RunInputs
 from prerecruit.core.read.temperature.series_files import GridFiles, open_temperature
 from prerecruit.core.report.document import report_page
-from prerecruit.core.runs import cohort_tables
-from prerecruit.core.runs.gridding import NAMED_CELLS, CellLayout, Observations, grid_observations
+from prerecruit.core.runs.inputs.gridding import (
+    NAMED_CELLS,
+    CellLayout,
+    Observations,
+    grid_observations,
+)
 from prerecruit.core.runs.options import Options
-from prerecruit.core.runs.report_data import gather_report
+from prerecruit.core.runs.stocks import cohort_tables
+from prerecruit.core.runs.summaries.report_data import gather_report
 from prerecruit.core.space.shapes import Shape
 from prerecruit.core.write.example_files import write_example
 from prerecruit.core.write.raster_writer import RasterWriter

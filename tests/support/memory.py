@@ -6,11 +6,11 @@ import numpy as np
 
 from prerecruit.core.builtin.resource_tables import builtin_species, default_settings, resource_rows
 from prerecruit.core.feedback import Feedback
-from prerecruit.core.runs import example
-from prerecruit.core.runs.cohorts import GriddedCohorts
-from prerecruit.core.runs.distribution import Distribution
-from prerecruit.core.runs.egg_temperature import EggTemperatures
-from prerecruit.core.runs.study import Study
+from prerecruit.core.runs.eggs.egg_temperature import EggTemperatures
+from prerecruit.core.runs.food.cohorts import GriddedCohorts
+from prerecruit.core.runs.inputs import example
+from prerecruit.core.runs.placing.distribution import Distribution
+from prerecruit.core.runs.stocks.study import Study
 from prerecruit.core.runs.years import YearRange
 from prerecruit.core.space.stages import Grounds
 

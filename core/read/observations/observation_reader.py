@@ -12,7 +12,7 @@ import pandas as pd
 from ...errors import InputError
 from ...feedback import Feedback
 from ...model.species import folded
-from ...runs.gridding import NAMED_CELLS, CellLayout, Observations
+from ...runs.inputs.gridding import NAMED_CELLS, CellLayout, Observations
 from ...space.depth_layers import LAYER_BOUNDARY_M
 from ..areas.rectangle_names import parse_rectangle
 from ..cf.celsius import CELSIUS, KELVIN, Scale, celsius_scale

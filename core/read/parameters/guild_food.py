@@ -6,7 +6,7 @@ import math
 
 from ...errors import InputError
 from ...model.species import folded
-from ...runs.food_web import BY_PLANKTON, BY_POSTRECRUITS, BudgetInputs
+from ...runs.stocks.food_web import BY_PLANKTON, BY_POSTRECRUITS, BudgetInputs
 from ..tables.sheet import TableSource
 from ..tables.table import YEAR_COLUMNS, read_table
 

@@ -9,7 +9,7 @@ from collections.abc import Collection, Mapping
 from ...errors import InputError
 from ...feedback import Feedback
 from ...model.species import Species, find_species, is_misspelt, unknown_species
-from ...runs.study import LandingsShares
+from ...runs.stocks.study import LandingsShares
 from ..assessments import labels
 from ..tables.sheet import TableSource
 from ..tables.table import (

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...formats import map_tags
-from ...runs.maps import MapInfo
+from ...runs.meaning.maps import MapInfo
 from ..grids.band_file import BandFile
 from ..temperature.band_dates import band_axes
 from .stored_maps import period_numbers

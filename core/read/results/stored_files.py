@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...feedback import Feedback
 from ...formats import map_tags
 from ...formats.projection import projection_of
-from ...runs.maps import MapInfo
+from ...runs.meaning.maps import MapInfo
 from ...space.grid import Grid, Projection
 from ..cf.variables import Variable
 from ..grids.netcdf_file import NetcdfFile, is_netcdf

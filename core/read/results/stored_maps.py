@@ -11,7 +11,7 @@ import numpy as np
 from ...errors import InputError
 from ...formats import map_tags
 from ...formats.quantity_tags import species_name
-from ...runs.maps import MapInfo
+from ...runs.meaning.maps import MapInfo
 from ...space.grid import Grid, Projection
 from ...space.periods import Period
 from ..cf.time_axis import stamps_of

@@ -23,7 +23,7 @@ from prerecruit.core.model.predation import (
     run_experiment,
 )
 from prerecruit.core.model.predators import Truncated
-from prerecruit.core.runs.replicates import replicate
+from prerecruit.core.runs.larvae.replicates import replicate
 
 KINDS = predator_kinds()
 FAST = LarvaeFactory(0.2)(0.5)

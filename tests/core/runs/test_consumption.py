@@ -10,8 +10,8 @@ from hypothesis.extra.numpy import arrays
 from prerecruit.core.feedback import Feedback
 from prerecruit.core.model import diet
 from prerecruit.core.runs import options as choices
-from prerecruit.core.runs.cohorts import cohorts_at
-from prerecruit.core.runs.food_maps import ConsumptionOptions, ConsumptionRun
+from prerecruit.core.runs.food.cohorts import cohorts_at
+from prerecruit.core.runs.food.food_maps import ConsumptionOptions, ConsumptionRun
 from prerecruit.core.space import allocation
 from prerecruit.core.space.allocation import Predation
 from prerecruit.core.space.coverage import cell_areas_m2

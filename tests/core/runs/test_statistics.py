@@ -12,16 +12,16 @@ from prerecruit.core.feedback import Feedback
 from prerecruit.core.formats.ogr_shapes import OgrOverlay
 from prerecruit.core.model.species import PREY_GROUPS
 from prerecruit.core.runs import options
-from prerecruit.core.runs.cohorts import cohorts_at
-from prerecruit.core.runs.comparison import Comparison
-from prerecruit.core.runs.food_maps import ConsumptionOptions, ConsumptionRun
-from prerecruit.core.runs.food_web import BudgetInputs, food_web_budget
-from prerecruit.core.runs.maps import MapInfo
-from prerecruit.core.runs.measures import MEASURES
-from prerecruit.core.runs.monte_carlo import FACTORS, MonteCarlo
-from prerecruit.core.runs.quantities import Quantity
-from prerecruit.core.runs.report_data import gather_report
-from prerecruit.core.runs.zonal import ZonalSums, Zone
+from prerecruit.core.runs.food.cohorts import cohorts_at
+from prerecruit.core.runs.food.food_maps import ConsumptionOptions, ConsumptionRun
+from prerecruit.core.runs.food.monte_carlo import FACTORS, MonteCarlo
+from prerecruit.core.runs.meaning.maps import MapInfo
+from prerecruit.core.runs.meaning.measures import MEASURES
+from prerecruit.core.runs.meaning.quantities import Quantity
+from prerecruit.core.runs.stocks.food_web import BudgetInputs, food_web_budget
+from prerecruit.core.runs.summaries.comparison import Comparison
+from prerecruit.core.runs.summaries.report_data import gather_report
+from prerecruit.core.runs.summaries.zonal import ZonalSums, Zone
 from prerecruit.core.space.grid import Bounds, Grid
 from prerecruit.core.space.periods import month_period
 from prerecruit.core.space.sea import Sea

@@ -1,0 +1,1 @@
+"""Egg time, mortality and hatching, cell by cell."""

@@ -1,0 +1,1 @@
+"""Cohorts on a grid: their food by cell, and its uncertainty."""

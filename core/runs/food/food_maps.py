@@ -1,0 +1,271 @@
+"""Prerecruit food in each cell and period."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Generator, Iterable, Mapping
+from contextlib import closing
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from itertools import chain
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError
+from ...model import diet, eggs
+from ...model.cohort import GRAMS_PER_TONNE, Cohort
+from ...model.species import Species
+from ...space import allocation
+from ...space.allocation import Predation, Spread
+from ...space.density import Shares
+from ...space.periods import Period, month_period, year_period
+from ..meaning.maps import MapInfo
+from ..meaning.measures import MEASURES
+from ..meaning.quantities import Quantity
+from ..stocks.cohort_tables import by_species, cohort_table
+from .cohorts import GriddedCohorts, Spawning
+
+
+@dataclass(frozen=True)
+class ConsumptionOptions:
+    period: str = "year_class"
+    units: str = "gc_m2"
+    prey: str = "all"
+    egg_survival: str = "published"
+    stage: str = "prerecruit"
+    predation: Predation | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class FoodMap:
+    """One period's food by sea cell, in the run's units."""
+
+    total: np.ndarray
+    by_species: dict[str, np.ndarray]
+    # Wet tonnes in the part of the region that is off the grid.
+    unmapped_t: float
+
+
+@dataclass(frozen=True, eq=False)
+class Feeding:
+    cohort: Cohort
+    spread: Spread
+    daily_food_t: np.ndarray
+
+    @property
+    def unmapped_t(self) -> float:
+        """Wet tonnes eaten in the part of the region that is off the grid."""
+        return sum(t * shares.outside for t, shares in self.spread.share_out(self.daily_food_t))
+
+
+class ConsumptionRun:
+    """Iterate `maps` once; `totals` is ready after that."""
+
+    def __init__(self, gridded: GriddedCohorts, options: ConsumptionOptions) -> None:
+        self.gridded = gridded
+        self.options = options
+        self.sea = gridded.sea
+        self.species = list(gridded.study.species)
+        self.wanted = gridded.wanted
+        self.temperatures = gridded.temperatures
+        self._unmapped_t: dict[Cohort, float] = {}
+        placing = gridded.placing
+        settling_age_days = gridded.study.settings.settling_age_days
+        self.last_days = {
+            species.key: diet.stage_days(species, options.stage) for species in self.species
+        }
+        self._routes = {key: placing.route(key, settling_age_days) for key in self.last_days}
+        self._stages = {
+            key: [(age_days, placing.shares(stage)) for age_days, stage in route]
+            for key, route in self._routes.items()
+        }
+        placing.report_route(self.last_days)
+        evidence = placing.evidence_note(self.last_days)
+        self.info = MapInfo(
+            Quantity(
+                MEASURES[f"consumption_{options.units}"],
+                replace(gridded.subject, prey=options.prey, stage=options.stage),
+                options.period,
+            ),
+            tuple(self._periods()),
+            {
+                "period": options.period,
+                "species": ", ".join(species.key for species in self.species),
+                "spawning": placing.spawning_note,
+                "distribution": placing.name,
+                "stage": options.stage,
+                "pattern": placing.pattern_note,
+                **({"evidence": evidence} if evidence else {}),
+            },
+        )
+
+    def _last_feeding_day(self, species: Species, year: int) -> date:
+        return species.hatch_date(year) + timedelta(days=self.last_days[species.key] - 1)
+
+    def _periods(self) -> list[Period]:
+        years = list(self.gridded.plan)
+        if self.options.period == "year_class":
+            return [year_period(year) for year in years]
+        first = min(species.hatch_date(years[0]) for species in self.species)
+        last = max(self._last_feeding_day(species, years[-1]) for species in self.species)
+        if self.options.period == "year":
+            periods = [year_period(year) for year in range(first.year, last.year + 1)]
+        else:
+            months = range(first.month, 12 * (last.year - first.year) + last.month + 1)
+            periods = [month_period(first.year, month) for month in months]
+        periods = [replace(period, complete=self._is_complete(period)) for period in periods]
+        incomplete = [period.label for period in periods if not period.complete]
+        if incomplete:
+            self.gridded.feedback.caveat(
+                f"{len(incomplete)} period(s) are marked incomplete, because a year class that "
+                f"feeds in them was not run: {', '.join(incomplete)}."
+            )
+        return periods
+
+    def _is_complete(self, period: Period) -> bool:
+        return not any(
+            species.hatch_date(year) < period.end
+            and self._last_feeding_day(species, year) >= period.start
+            for year in range(period.start.year - 2, period.start.year + 1)
+            if year not in self.gridded.plan
+            for species in self.species
+        )
+
+    def maps(self, split_species: bool = False) -> Generator[tuple[Period, FoodMap], None, None]:
+        """Each period in turn. Only the year classes still feeding are held in memory."""
+        waiting = list(self.info.periods)
+        feeding: list[Feeding] = []
+        years = list(self.gridded.plan)
+        with closing(self.gridded.by_year()) as by_year:
+            for spawnings, next_year in zip(by_year, [*years[1:], None]):
+                hatched = self.hatch(spawnings)
+                self._unmapped_t.update({eater.cohort: eater.unmapped_t for eater in hatched})
+                feeding += hatched
+                while waiting and (next_year is None or waiting[0].start.year < next_year):
+                    self.gridded.feedback.check_cancelled()
+                    period = waiting.pop(0)
+                    within = None if self.options.period == "year_class" else period
+                    yield period, self.food_map(within, feeding, split_species)
+                    feeding = [eater for eater in feeding if self._feeds_after(eater, period)]
+        self.report_unsurveyed(self._unmapped_t)
+
+    def _feeds_after(self, feeding: Feeding, period: Period) -> bool:
+        if self.options.period == "year_class":
+            return False
+        cohort = feeding.cohort
+        return self._last_feeding_day(cohort.species, cohort.year_class.year) >= period.end
+
+    def hatch(self, spawnings: Iterable[Spawning]) -> list[Feeding]:
+        """For each of those cohorts: its daily food, and where it is on each day."""
+        options = self.options
+        hatched = []
+        known = {}
+        for spawning in spawnings:
+            self.gridded.feedback.check_cancelled()
+            cohort = spawning.cohort
+            power = allocation.egg_survival_power(options.egg_survival, cohort.scaling)
+            key = id(spawning.eggs), id(spawning.egg_stage_mortality), power
+            if key not in known:
+                weights = allocation.hatchling_weights(
+                    spawning.eggs,
+                    spawning.egg_stage_mortality,
+                    eggs.egg_stage_mortality(cohort.egg_days, cohort.egg_mortality_per_day),
+                    power,
+                )
+                known[key] = Shares.of(weights, spawning.eggs.outside)
+            spread = Spread(
+                known[key],
+                self._stages[cohort.species.key],
+                options.predation,
+            )
+            self._check_survivors(cohort, spread)
+            hatched.append(Feeding(cohort, spread, self._daily_food_t(cohort)))
+        return hatched
+
+    @staticmethod
+    def _check_survivors(cohort: Cohort, spread: Spread) -> None:
+        if spread.predation is None:
+            return
+        if not allocation.weighted_mean(spread.hatchlings, spread.predation.survival) > 0:
+            raise InputError(
+                f"LARVAL_SURVIVAL has no value above zero where {cohort.species.key} hatches, "
+                "yet the assessment has recruits. Check its extent and the predator densities."
+            )
+
+    def food_map(
+        self, period: Period | None, feeding: list[Feeding], split_species: bool = False
+    ) -> FoodMap:
+        """What those cohorts eat within a period or, with none, in all the days of the stage."""
+        terms: dict[str, list[tuple[float, Shares]]] = {own.key: [] for own in self.species}
+        unmapped_t = 0.0
+        for eater in feeding:
+            species = eater.cohort.species
+            days = slice(0, len(eater.daily_food_t))
+            if period:
+                hatch_date = species.hatch_date(eater.cohort.year_class.year)
+                days = allocation.days_in_period(hatch_date, days.stop, period)
+            if days.start == days.stop:
+                continue
+            for food_t, shares in eater.spread.share_out(eater.daily_food_t[days], days.start + 1):
+                terms[species.key].append((self._amount(species, food_t), shares))
+                unmapped_t += food_t * shares.outside
+        cell_count = len(self.sea.cells)
+        parts = {}
+        if split_species:
+            parts = {key: allocation.weighted_sum(own, cell_count) for key, own in terms.items()}
+            total = sum(parts.values(), np.zeros(cell_count))
+        else:
+            total = allocation.weighted_sum(list(chain(*terms.values())), cell_count)
+        if self.info.quantity.summing == "density":
+            for values in (total, *parts.values()):
+                values /= self.sea.area_m2
+        return FoodMap(total, parts, unmapped_t)
+
+    def _amount(self, species: Species, food_t: float) -> float:
+        if self.options.units == "gc_m2":
+            return diet.carbon_g(species, food_t)
+        return food_t * (GRAMS_PER_TONNE if self.options.units == "wet_g_m2" else 1)
+
+    def totals(self, unmapped_by_cohort_t: Mapping[Cohort, float] | None = None) -> pd.DataFrame:
+        """The cohort table, and how much of the chosen prey lies on and off the map.
+
+        By default, of the cohorts that `maps` has run.
+        """
+        by_cohort = unmapped_by_cohort_t or self._unmapped_t
+        table = cohort_table(list(by_cohort), self.sea.region_m2, self.gridded.study.settings)
+        cohorts = by_species(list(by_cohort))
+        unmapped_t = np.array([by_cohort[cohort] for cohort in cohorts])
+        food_t = np.array([self._daily_food_t(cohort).sum() for cohort in cohorts])
+        carbon_g = [diet.carbon_g(cohort.species, t) for cohort, t in zip(cohorts, food_t)]
+        table["prey"] = self.options.prey
+        table["mapped_t"] = food_t - unmapped_t
+        table["unmapped_t"] = unmapped_t
+        table["stage"] = self.options.stage
+        table["stage_t"] = food_t
+        table["stage_gc_m2"] = np.array(carbon_g) / self.sea.region_m2
+        table["unsurveyed_t"] = [self._unsurveyed_t(cohort) for cohort in cohorts]
+        return table
+
+    def _daily_food_t(self, cohort: Cohort) -> np.ndarray:
+        return diet.daily_food_t(cohort, self.options.prey, self.options.stage)
+
+    def _unsurveyed_t(self, cohort: Cohort) -> float:
+        """Of food that survey surfaces place; NaN where they place none."""
+        route = self._routes[cohort.species.key]
+        stages = [self.gridded.placing.eggs[cohort.species.key], *(stage for _, stage in route)]
+        if not any(stage and stage.evidence for stage in stages):
+            return float("nan")
+        food_t = self._daily_food_t(cohort)
+        days = np.arange(1, len(food_t) + 1)
+        by_stage_t = allocation.stage_weights([age_days for age_days, _ in route], days) @ food_t
+        return float(by_stage_t @ list(map(self.gridded.placing.unsurveyed_share, stages)))
+
+    def report_unsurveyed(self, cohorts: Collection[Cohort]) -> None:
+        """Logs the share of those cohorts' food that lies where no survey has been."""
+        unsurveyed_t = np.array([self._unsurveyed_t(cohort) for cohort in cohorts])
+        food_t = sum(self._daily_food_t(cohort).sum() for cohort in cohorts)
+        if food_t and not np.isnan(unsurveyed_t).all():
+            self.gridded.feedback.info(
+                f"About {np.nansum(unsurveyed_t) / food_t:.0%} of the food lies in unsurveyed sea, "
+                "which is filled from the nearest hauls of like depth."
+            )

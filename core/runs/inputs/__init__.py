@@ -1,0 +1,1 @@
+"""Runs whose results are inputs of the others."""

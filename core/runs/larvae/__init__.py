@@ -1,0 +1,1 @@
+"""Larval mortality by size and by predators."""

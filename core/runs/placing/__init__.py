@@ -1,0 +1,1 @@
+"""Where each species is taken to be."""

@@ -1,0 +1,277 @@
+"""Which stages each species of a run passes through, and the evidence for them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...builtin.subarea import subarea_4
+from ...builtin.survey_maps import survey_cover, survey_grounds
+from ...errors import InputError
+from ...feedback import Feedback
+from ...model.species import Species
+from ...space.coverage import area_m2
+from ...space.density import Density, DensitySharing, Shares, cell_means
+from ...space.sea import Sea
+from ...space.stages import Grounds, Stage
+from ...wording import in_words
+
+# Outlines of one sea differ a little along its coasts and edges.
+_MOST_BEYOND_SURVEYS = 0.02
+_WHOLE_SEA = 0.9
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """The choice of DISTRIBUTION, or None if it is left out; and any grounds of the user's."""
+
+    name: str | None = "uniform"
+    spawning: Grounds = field(default_factory=Grounds)
+    nursery: Grounds = field(default_factory=Grounds)
+
+
+class Placing:
+    """A distribution laid over a run's sea cells. A user's grounds replace the built-in ones."""
+
+    def __init__(
+        self,
+        distribution: Distribution,
+        all_species: Sequence[Species],
+        sea: Sea,
+        feedback: Feedback,
+    ) -> None:
+        self.name = distribution.name or "uniform"
+        self._distribution = distribution
+        self._sea = sea
+        self._feedback = feedback
+        self._sharing = DensitySharing(sea, feedback.check_cancelled)
+        self._shares: dict[object, Shares] = {}
+        builtin = survey_grounds() if self.name == "surveys" else Grounds()
+        # Not by its name: a user's layer may have that name and another outline.
+        if self.name == "surveys" and sea.region is not subarea_4():
+            self._check_sea()
+        keys = [species.key for species in all_species]
+        self.eggs = {key: distribution.spawning.eggs(key) or builtin.eggs(key) for key in keys}
+        self.later = {
+            key: distribution.nursery.after_hatching(key) or builtin.after_hatching(key)
+            for key in keys
+        }
+        self._check_roles()
+        self._amounts: dict[Density, float] = {}
+
+    def _check_sea(self) -> None:
+        cover = survey_cover()
+        region = self._sea.region
+        beyond = 1.0
+        if cover.grid.window(region.shape.bounds):
+            sea = Sea.on_grid(region, cover.grid, "The surveys' grid")
+            beyond -= cell_means(cover, sea) @ sea.area_m2 / sea.region_m2
+        if beyond > _MOST_BEYOND_SURVEYS:
+            raise InputError(
+                f"The built-in surveys are of ICES Subarea 4, and {beyond:.0%} of {region.name} "
+                "lies beyond it. If that is land, clip it off. For another sea, set DISTRIBUTION "
+                "to uniform; 'Grounds from surveys' makes SPAWNING and NURSERY from its own "
+                "surveys."
+            )
+
+    def _check_roles(self) -> None:
+        """Grounds whose ages do not suit their input would otherwise pass unused."""
+        spawning = self._distribution.spawning
+        nursery = self._distribution.nursery
+        if spawning.stages and not any(spawning.eggs(key or "") for key in spawning.stages):
+            raise InputError(
+                f"{spawning.origin} has no stage of age 0 days, which is the eggs'. Give it as "
+                "NURSERY, and not as SPAWNING."
+            )
+        if nursery.stages and not any(nursery.after_hatching(key or "") for key in nursery.stages):
+            raise InputError(
+                f"{nursery.origin} has only eggs, of age 0 days. Give it as SPAWNING, and not as "
+                "NURSERY."
+            )
+
+    def shares(self, stage: Stage | None) -> Shares:
+        """A stage's split among cells. Stages with one density get the same object."""
+        density = stage.density if stage else None
+        if density not in self._shares:
+            self._shares[density] = self._sharing.shares(density)
+        return self._shares[density]
+
+    def _amount(self, density: Density) -> float:
+        if density not in self._amounts:
+            self._amounts[density] = self._sharing.total(density)
+        return self._amounts[density]
+
+    def unsurveyed_share(self, stage: Stage | None) -> float:
+        """Of its fish in this region. A user's surface knows it only for its own region."""
+        if stage and stage.unsurveyed and stage.density:
+            return self._amount(stage.unsurveyed) / self._amount(stage.density)
+        return (
+            stage.evidence.unsurveyed_share if stage and stage.density and stage.evidence else 0.0
+        )
+
+    def unsurveyed_cells(self) -> np.ndarray:
+        """By sea cell: whether it is far from any haul, for most stages of the young fish."""
+        shares = [
+            self._sharing.amounts(stage.unsurveyed)[0]
+            / np.maximum(self._sharing.amounts(stage.density)[0], 1e-300)
+            for stages in self.later.values()
+            for stage in stages[:1]
+            if stage.unsurveyed and stage.density
+        ]
+        return np.mean(shares, axis=0) > 0.5 if shares else np.zeros(len(self._sea.cells), bool)
+
+    def _report_part_of_sea(self) -> None:
+        """A built-in surface has a mean of 1 over Subarea 4, so its amount is a share of that."""
+        whole_m2 = area_m2(subarea_4().shape)
+        if self.name != "surveys" or self._sea.region_m2 > _WHOLE_SEA * whole_m2:
+            return
+        shares = [
+            f"{key} {self._amount(stages[0].density) / whole_m2:.1%}"
+            for key, stages in self.later.items()
+            if stages and stages[0].unsurveyed and stages[0].density
+        ]
+        if shares:
+            self._feedback.warn(
+                f"Each whole stock is put inside {self._sea.region.name}, though the surveys find "
+                f"only these shares of the North Sea's young fish there: {', '.join(shares)}. For "
+                "a part of the sea, leave REGION empty and use 'Summary by zone'."
+            )
+
+    def route(self, key: str, settling_age_days: float) -> list[tuple[float, Stage]]:
+        """The stages after hatching, each with the age at which it is reached, youngest first."""
+        route = sorted(
+            (
+                (settling_age_days if stage.age_days is None else stage.age_days, stage)
+                for stage in self.later[key]
+            ),
+            key=lambda step: step[0],
+        )
+        if len({age_days for age_days, _ in route}) < len(route):
+            raise InputError(
+                f"{self._distribution.nursery.origin} has {key} both with no age and at the "
+                f"settling age, {settling_age_days:g} days. Give every row an age."
+            )
+        if route and route[0][1].is_settled and settling_age_days < route[0][0]:
+            route.insert(0, (settling_age_days, route[0][1]))
+        return route
+
+    @property
+    def uniform_species(self) -> list[str]:
+        """The keys of those whose eggs are spread evenly."""
+        return [key for key, stage in self.eggs.items() if not (stage and stage.density)]
+
+    @property
+    def spawning_note(self) -> str:
+        """Where the eggs' grounds come from, in a few words."""
+        given = [key for key in self.eggs if self._distribution.spawning.eggs(key)]
+        uniform = self.uniform_species
+        if len(uniform) == len(self.eggs):
+            return "uniform"
+        sources = ["given grounds"] if given else []
+        if len({*given, *uniform}) < len(self.eggs):
+            sources.append("surveys")
+        return "; ".join([*sources, *([f"uniform for {', '.join(uniform)}"] if uniform else [])])
+
+    @property
+    def given_species(self) -> list[str]:
+        """The keys of those with grounds of the user's own, at any stage."""
+        given = self._distribution
+        return [
+            key
+            for key in self.eggs
+            if given.spawning.eggs(key) or given.nursery.after_hatching(key)
+        ]
+
+    @property
+    def pattern_note(self) -> str:
+        """What the reader of a map must know about its pattern."""
+        given = self.given_species
+        even = [key for key in self.uniform_species if not self.later[key] and key not in given]
+        sentences = []
+        if len(given) + len(even) < len(self.eggs):
+            sentences.append(
+                "The pattern is a long-term mean of surveys, and is filled in where they have no "
+                "hauls."
+            )
+        if given:
+            sentences.append(f"Given grounds place {in_words(given)}.")
+        if even:
+            which = "All the fish" if len(even) == len(self.eggs) else f"The {in_words(even)}"
+            sentences.append(f"{which} are spread evenly, which is not where they really are.")
+        return " ".join(sentences)
+
+    def graded_stages(self, key: str, last_day: int = 0) -> list[Stage]:
+        """The survey surfaces that place that species from spawning up to that day."""
+        later = sorted(self.later[key] if last_day else (), key=lambda stage: stage.age_days or 0)
+        count = sum((stage.age_days or 0) < last_day for stage in later) + 1
+        return [stage for stage in (self.eggs[key], *later[:count]) if stage and stage.evidence]
+
+    def evidence_note(self, last_days: dict[str, int]) -> str:
+        """Each species' stages and their grades, on one line; or '' with no survey surface."""
+        return ". ".join(
+            f"{key}: {'; '.join(str(stage.evidence) for stage in stages)}"
+            for key, last_day in last_days.items()
+            if (stages := self.graded_stages(key, last_day))
+        )
+
+    def report_eggs(self) -> None:
+        """Logs where the eggs are taken to be."""
+        feedback = self._feedback
+        unplaced = [key for key, stage in self.eggs.items() if stage is None]
+        self._report_stages(dict.fromkeys(self.eggs, 0))
+        if not unplaced:
+            return
+        feedback.info(
+            f"Spawning is taken as uniform over {self._sea.region.name} for "
+            f"{', '.join(unplaced)}: no SPAWNING grounds are given."
+        )
+        lost = ", ".join(key for key in unplaced if not self.later[key])
+        if lost and self.name == "surveys":
+            feedback.warn(
+                f"There is no built-in survey surface for {lost}, so the spread is even. 'Grounds "
+                "from surveys' makes SPAWNING and NURSERY from your own surveys."
+            )
+        elif lost and self._distribution.name is None:
+            feedback.warn(
+                f"DISTRIBUTION is not given, so {lost} are spread evenly, and no map shows where "
+                "they really are. Set it to surveys or, to mean an even spread, to uniform."
+            )
+
+    def report_route(self, last_days: dict[str, int]) -> None:
+        """Logs where each species is taken to be up to its last day."""
+        staying = [key for key, stages in self.later.items() if not stages]
+        if 0 < len(staying) < len(self.later):
+            self._feedback.info(
+                f"No NURSERY grounds for {', '.join(staying)}: they stay where they hatch."
+            )
+        self._report_stages(last_days)
+        self._report_part_of_sea()
+        doubtful = {
+            key: names
+            for key, last_day in last_days.items()
+            if (names := _doubtful(self.graded_stages(key, last_day)))
+        }
+        if doubtful:
+            listed = "; ".join(f"{key} ({', '.join(names)})" for key, names in doubtful.items())
+            self._feedback.caveat(
+                f"The surveys give weak evidence, or none, of where these are: {listed}. That "
+                "bears on the maps, and hardly on the totals."
+            )
+
+    def _report_stages(self, last_days: dict[str, int]) -> None:
+        for key, last_day in last_days.items():
+            for stage in self.graded_stages(key, last_day):
+                if evidence := stage.evidence:
+                    age = f" (day {stage.age_days:.0f})" if stage.age_days else ""
+                    self._feedback.info(
+                        f"Where {key} are, {evidence.stage}{age}: {evidence.source} Evidence: "
+                        f"{evidence.grade}."
+                    )
+
+
+def _doubtful(stages: Iterable[Stage]) -> list[str]:
+    return [
+        stage.evidence.stage for stage in stages if stage.evidence and stage.evidence.is_doubtful
+    ]

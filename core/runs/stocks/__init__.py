@@ -1,0 +1,1 @@
+"""From assessments to year classes, and tables of whole stocks."""

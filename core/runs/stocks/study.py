@@ -1,0 +1,109 @@
+"""The stocks, parameters and years of a run, resolved into year classes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Optional
+
+from ...errors import InputError
+from ...feedback import Feedback, spans
+from ...model.cohort import YearClass
+from ...model.settings import Settings
+from ...model.species import Species
+from ...model.stock import Stock
+from ...wording import in_words
+from ..years import YearRange
+from .year_classes import Gap, YearClassSource
+
+# What the temperature input lacks for a species and year, if anything.
+TemperatureGap = Callable[[Species, int], Optional[str]]
+
+
+@dataclass(frozen=True)
+class LandingsShares:
+    """The region's share of a wider stock's landings, by species and year (None: any year)."""
+
+    origin: str = ""
+    shares: Mapping[tuple[str, int | None], float] = field(default_factory=dict)
+
+    def has_species(self, key: str) -> bool:
+        """Whether that species has a share in any year."""
+        return any(species == key for species, _ in self.shares)
+
+    def share(self, key: str, year: int) -> float:
+        """That year's share, from 0 to 1. It is 1 for a species that has none in any year."""
+        if not self.has_species(key):
+            return 1.0
+        share = self.shares.get((key, year), self.shares.get((key, None)))
+        if share is None:
+            raise InputError(
+                f"{self.origin} has no landings share for {key} in {year}. Add that year, or a "
+                "row with an empty year to serve the rest, or set FIRST_YEAR and LAST_YEAR."
+            )
+        return share
+
+
+@dataclass(frozen=True)
+class Study:
+    species: Sequence[Species]
+    stocks: Mapping[str, Stock]
+    settings: Settings
+    years: YearRange = field(default_factory=YearRange)
+    landings: LandingsShares = field(default_factory=LandingsShares)
+
+    def year_classes(
+        self, temperature_gap: TemperatureGap, common_years: bool, feedback: Feedback
+    ) -> dict[int, list[YearClass]]:
+        """The year classes to run, by year.
+
+        A sum over species needs `common_years`: otherwise it would jump where one series starts.
+        """
+        sources = [
+            YearClassSource(species, self.stocks[species.key], self.settings)
+            for species in self.species
+        ]
+        built: dict[tuple[str, int], YearClass] = {}
+
+        def gap_in(group: list[YearClassSource], year: int) -> str | None:
+            for source in group:
+                try:
+                    built[source.species.key, year] = source.year_class(year)
+                except Gap as gap:
+                    return str(gap)
+            gaps = (temperature_gap(source.species, year) for source in group)
+            return next(filter(None, gaps), None)
+
+        by_year: dict[int, list[YearClass]] = {}
+        for group in [sources] if common_years else [[source] for source in sources]:
+            feedback.check_cancelled()
+            candidates = {year for source in group for year in source.years}
+            years = self.years.choose(candidates, partial(gap_in, group), feedback)
+            keys = [source.species.key for source in group]
+            feedback.info(f"Year classes {spans(years)}: {', '.join(keys)}.")
+            for source, key in zip(group, keys):
+                used = [built[key, year] for year in years]
+                for year_class in used:
+                    source.check(year_class)
+                    share = self.landings.share(key, year_class.year)
+                    by_year.setdefault(year_class.year, []).append(
+                        replace(year_class, landings_share=share)
+                    )
+                source.report(used, feedback)
+        self.report_wider_stocks(feedback)
+        return dict(sorted(by_year.items()))
+
+    def report_wider_stocks(self, feedback: Feedback) -> None:
+        """Warns of each species that is assessed beyond the region, and has no landings share."""
+        keys = [
+            own.key
+            for own in self.species
+            if own.wider_stock and not self.landings.has_species(own.key)
+        ]
+        if keys:
+            is_are, its = ("is", "its") if len(keys) == 1 else ("are", "their")
+            feedback.warn(
+                f"{in_words(keys)} {is_are} assessed beyond the region, and no LANDINGS_SHARE is "
+                f"given. The share is taken as 1, which overstates {its} food here."
+            )

@@ -1,0 +1,1 @@
+"""What is made from finished maps: tables, comparisons and the report's findings."""

@@ -1,0 +1,227 @@
+"""Differences between two runs or two stretches of time, and trends."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import InputError
+from ...feedback import Feedback
+from ..meaning.maps import MapInfo, StoredMap
+from . import period_choice
+from .period_choice import BandsByMonth
+
+_MIN_TREND_YEARS = 3
+
+
+def _check_alike(baseline: StoredMap, other: StoredMap, feedback: Feedback) -> None:
+    names = f"{baseline.name} and {other.name}"
+    ours = baseline.info.quantity
+    theirs = other.info.quantity
+    for stored in (baseline, other):
+        starts = [period.start for period in stored.info.periods]
+        if starts != sorted(set(starts)):
+            raise InputError(f"The periods of {stored.name} are out of order. Sort it by time.")
+    if not baseline.grid.matches(other.grid):
+        raise InputError(
+            f"{names} are on different grids. Run both on the same temperature grid and region."
+        )
+    if (ours.key, ours.measure.cf_units) != (theirs.key, theirs.measure.cf_units):
+        is_food = ours.measure.accrues and theirs.measure.accrues
+        if is_food and ours.statistics == theirs.statistics:
+            problem = "have different units"
+            remedy = "Run both with the same UNITS"
+        else:
+            problem = "hold different quantities"
+            remedy = "Choose two maps of the same thing"
+        raise InputError(f"{names} {problem}: {ours.caption()}; and {theirs.caption()}. {remedy}.")
+    if ours.period != theirs.period:
+        raise InputError(f"{names} have different kinds of period. Run both with the same PERIOD.")
+    for what, first, second in (
+        ("quantity", ours.plain_title, theirs.plain_title),
+        ("species", ", ".join(ours.subject.species), ", ".join(theirs.subject.species)),
+        ("region", baseline.region.name, other.region.name),
+    ):
+        if first != second:
+            feedback.warn(f"{names} differ in {what}: {first}; and {second}.")
+
+
+class Comparison:
+    """`other` minus `baseline`: band by band, or between the means of two stretches of time."""
+
+    def __init__(
+        self,
+        baseline: StoredMap,
+        other: StoredMap | None,
+        baseline_period: str,
+        other_period: str,
+        feedback: Feedback,
+    ) -> None:
+        self.baseline = baseline
+        self.other = other or baseline
+        self.feedback = feedback
+        _check_alike(self.baseline, self.other, feedback)
+        if other is None and bool(baseline_period) != bool(other_period):
+            raise InputError(
+                "Give both BASELINE_PERIOD and OTHER_PERIOD, or a second raster as OTHER."
+            )
+        if baseline_period or other_period:
+            self._named(baseline_period or other_period, other_period or baseline_period)
+        elif other is None:
+            self._means(*period_choice.halves(baseline, feedback))
+        else:
+            self._band_by_band()
+
+    def _named(self, first_text: str, second_text: str) -> None:
+        feedback = self.feedback
+        first = period_choice.named_bands(self.baseline, first_text, "BASELINE_PERIOD", feedback)
+        second = period_choice.named_bands(self.other, second_text, "OTHER_PERIOD", feedback)
+        shared = set(first) & set(second)
+        is_named = all(map(period_choice.names_months, (first_text, second_text)))
+        if is_named and shared not in (set(first), set(second)):
+            feedback.warn(
+                "The two periods cover different months of the year, so the seasons add to the "
+                "difference."
+            )
+            self._means(first, second)
+        elif shared:
+            first, second = period_choice.in_common(first, second, feedback)
+            if first == second and self.other is self.baseline and first_text != second_text:
+                raise InputError(
+                    f"In the calendar months that they share, '{first_text}' and '{second_text}' "
+                    "are the same bands. Choose periods in different years."
+                )
+            self._means(first, second)
+        else:
+            raise InputError(
+                f"'{first_text}' and '{second_text}' have no complete calendar month in common, so "
+                "the seasons would pass for change. Choose longer periods."
+            )
+
+    def _means(self, first: BandsByMonth, second: BandsByMonth) -> None:
+        before = period_choice.span(self.baseline, first)
+        after = period_choice.span(self.other, second)
+        months = ""
+        if len(first) > 1 and set(first) == set(second):
+            months = (
+                f" These months weigh the same on both sides: {period_choice.month_names(first)}."
+            )
+        self.feedback.info(
+            f"The mean of {after.label} in {self.other.name}, minus that of {before.label} in "
+            f"{self.baseline.name}.{months}"
+        )
+        self._pairs = [(first, second)]
+        self._layout = replace(
+            self.baseline.info,
+            periods=(replace(after, label=f"{after.label} minus {before.label}"),),
+        )
+
+    def _band_by_band(self) -> None:
+        ours = self.baseline.info
+        theirs = self.other.info
+        labels = [
+            [period.label for period in info.periods] or info.band_names for info in (ours, theirs)
+        ]
+        if not ours.periods and len(labels[0]) == len(labels[1]) == 1 and labels[0] != labels[1]:
+            labels = [[f"{labels[1][0]} minus {labels[0][0]}"]] * 2
+        common = [label for label in labels[0] if label in labels[1]]
+        if not common:
+            raise InputError(
+                f"{self.baseline.name} and {self.other.name} share no period. Name the two to "
+                "compare in BASELINE_PERIOD and OTHER_PERIOD."
+            )
+        if len(common) < max(map(len, labels)):
+            self.feedback.warn(
+                f"Only the {len(common)} period(s) that both rasters hold are compared."
+            )
+        bands = [(labels[0].index(label), labels[1].index(label)) for label in common]
+        self._pairs = [({0: [first]}, {0: [second]}) for first, second in bands]
+        periods = [
+            replace(
+                ours.periods[first],
+                complete=ours.periods[first].complete and theirs.periods[second].complete,
+            )
+            for first, second in (bands if ours.periods else [])
+        ]
+        self._layout = replace(
+            ours, periods=tuple(periods), band_labels=() if periods else tuple(common)
+        )
+
+    def info(self, statistic: str) -> MapInfo:
+        """The meaning and periods of the 'difference', the percent 'change' or the 'trend'."""
+        baseline = self.baseline.info
+        if statistic == "trend":
+            return MapInfo(baseline.quantity.then("trend"), (), baseline.attributes, ("Trend",))
+        if statistic == "change" and not baseline.quantity.has_true_zero:
+            self.feedback.warn(
+                f"A percent change of {baseline.quantity.caption()} depends on where its scale "
+                "starts, and says little. Use the difference."
+            )
+        quantity = self.other.info.quantity.then(statistic, baseline.quantity)
+        theirs = self.other.info.attributes
+        attributes = {
+            name: value if theirs.get(name, value) == value else f"{theirs[name]} against {value}"
+            for name, value in baseline.attributes.items()
+        }
+        return replace(self._layout, quantity=quantity, attributes=attributes)
+
+    def changes(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """The difference and percent change of each band. A baseline of 0 has no percent."""
+        for done, (first, second) in enumerate(self._pairs):
+            self.feedback.progress(done / len(self._pairs))
+            before = self._mean(self.baseline, first)
+            difference = self._mean(self.other, second) - before
+            yield difference, 100 * difference / np.where(before != 0, np.abs(before), np.nan)
+
+    def _mean(self, stored: StoredMap, by_month: BandsByMonth) -> np.ndarray:
+        """Each calendar month weighs the same, however many years of it there are.
+
+        A cell needs a value in every band, or its two means would cover different times.
+        """
+        total = np.zeros(stored.grid.shape)
+        for bands in by_month.values():
+            of_month = np.zeros(stored.grid.shape)
+            for band in bands:
+                self.feedback.check_cancelled()
+                of_month += stored.band(band)
+            total += of_month / len(bands)
+        return total / len(by_month)
+
+    def trend(self) -> np.ndarray:
+        """The baseline's least-squares slope per year: by month, the mean of each month's own."""
+        stored = self.baseline
+        all_bands = range(len(stored.info.periods))
+        by_month = period_choice.complete_bands(stored, all_bands, self.feedback)
+        if max(map(len, by_month.values()), default=0) < _MIN_TREND_YEARS:
+            raise InputError(
+                f"{stored.name} has under {_MIN_TREND_YEARS} complete years. Skip OUTPUT_TREND."
+            )
+        lone = {month for month, bands in by_month.items() if len(bands) == 1}
+        period_choice.warn_of_months(lone, "complete in only one year", self.feedback)
+        total, month_count, most_years = np.zeros((3, *stored.grid.shape))
+        for bands in by_month.values():
+            slope, years = self._slope(bands)
+            total += np.nan_to_num(slope)
+            month_count += years > 1
+            most_years = np.maximum(most_years, years)
+        return total / np.where(most_years >= _MIN_TREND_YEARS, month_count, np.nan)
+
+    def _slope(self, bands: list[int]) -> tuple[np.ndarray, np.ndarray]:
+        """Per year, over the bands in which each cell has a value; and how many those are."""
+        periods = self.baseline.info.periods
+        count, sum_x, sum_y, sum_xx, sum_xy = np.zeros((5, *self.baseline.grid.shape))
+        for band in bands:
+            self.feedback.check_cancelled()
+            year = periods[band].start.year - periods[0].start.year
+            values = self.baseline.band(band)
+            has_value = ~np.isnan(values)
+            values = np.nan_to_num(values)
+            count += has_value
+            sum_x += has_value * year
+            sum_xx += has_value * year**2
+            sum_y += values
+            sum_xy += values * year
+        spread = np.where(count > 1, count * sum_xx - sum_x**2, np.nan)
+        return (count * sum_xy - sum_x * sum_y) / spread, count

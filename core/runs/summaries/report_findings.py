@@ -1,0 +1,58 @@
+"""The report's answers: how much, the trend, and what leads."""
+
+from __future__ import annotations
+
+import calendar
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...model.diet import carbon_g, daily_food_t
+from ...model.species import PREY_GROUPS
+from .report_data import ReportData
+
+_LEAST_TREND_YEARS = 5
+_SEASON_MONTHS = 3
+
+
+@dataclass(frozen=True)
+class Trend:
+    """A straight line through the year classes, in percent of their mean each year."""
+
+    pct_per_year: float
+    # The 90% interval of that slope reaches this far either side.
+    margin_pct: float
+
+
+def trend(by_year: pd.Series) -> Trend | None:
+    """None with too few years."""
+    from scipy.special import stdtrit
+
+    if len(by_year) < _LEAST_TREND_YEARS or not by_year.mean() > 0:
+        return None
+    years = by_year.index.to_numpy(dtype=float) - np.mean(by_year.index)
+    percent = 100 * by_year.to_numpy() / by_year.mean() - 100
+    slope = years @ percent / (years @ years)
+    freedom = len(years) - 2
+    error = np.sqrt(np.sum((percent - slope * years) ** 2) / freedom / (years @ years))
+    return Trend(float(slope), float(stdtrit(freedom, 0.95) * error))
+
+
+def prey_table(data: ReportData) -> pd.DataFrame:
+    """Wet tonnes and tonnes of carbon in a mean year class, by prey group."""
+    rows = {}
+    for group in PREY_GROUPS:
+        wet_t = [daily_food_t(cohort, group, data.stage).sum() for cohort in data.cohorts]
+        carbon_t = [carbon_g(own.species, t) / 1e6 for own, t in zip(data.cohorts, wet_t)]
+        rows[group] = {"wet_t": sum(wet_t), "carbon_t": sum(carbon_t)}
+    return pd.DataFrame(rows).T / data.totals["year"].nunique()
+
+
+def peak_season(data: ReportData) -> tuple[str, float]:
+    """The three months in a row with the most food, and their share."""
+    by_month = data.food_by_month @ data.sea.area_m2
+    sums = sum(np.roll(by_month, -later) for later in range(_SEASON_MONTHS))
+    first = int(np.argmax(sums))
+    names = (calendar.month_name[(first + later) % 12 + 1] for later in (0, _SEASON_MONTHS - 1))
+    return " to ".join(names), float(np.max(sums) / (by_month.sum() or np.nan))
