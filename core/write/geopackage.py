@@ -10,6 +10,7 @@ from osgeo import gdal, ogr
 
 from ..errors import InputError
 from ..formats.gdal_calls import gdal_errors, gdal_options, open_dataset
+from .sql import executor, literal
 
 IF_LOCKED = "Close it in other programs, or choose another file."
 # The table in which QGIS looks for a layer's default style.
@@ -35,6 +36,17 @@ def while_staged() -> AbstractContextManager[None]:
     """Writes to a staged file need not wait for the disk, and that cannot be cancelled."""
     # With no kind of journal named, QGIS would change it, and that waits too.
     return gdal_options({"OGR_SQLITE_SYNCHRONOUS": "OFF", "OGR_SQLITE_JOURNAL": "MEMORY"})
+
+
+def add_spatial_index(staged: Path, name: str, geometry_column: str) -> None:
+    """GDAL builds it in one call, which cannot be cancelled."""
+    problem = f"Cannot write {staged.name}"
+    remedy = "Check that the disk has room."
+    with while_staged():
+        execute = executor(open_geopackage(staged, gdal.OF_UPDATE), problem, remedy)
+        arguments = f"{literal(name)}, {literal(geometry_column)}"
+        if execute(f"SELECT CreateSpatialIndex({arguments})") != [[1]]:
+            raise InputError(f"{problem} (its spatial index failed). {remedy}")
 
 
 def layer_names(path: Path) -> list[str]:

@@ -12,8 +12,8 @@ from pathlib import Path
 
 import numpy as np
 
+from .geopackage import add_spatial_index
 from .outlines import Outlines
-from .rtree import fill_rtree
 from .sql import drop_triggers, quoted
 
 # The limit of SQLite before 3.32.
@@ -27,6 +27,7 @@ class GeoPackageRows:
         self, path: Path, table: str, columns: Sequence[str], outlines: Outlines | None
     ) -> None:
         self._connection = sqlite3.connect(path, isolation_level=None)
+        self._path = path
         self._table = table
         self._columns = list(columns)
         self._outlines = outlines
@@ -39,7 +40,7 @@ class GeoPackageRows:
         execute("PRAGMA journal_mode = OFF")
         execute("PRAGMA synchronous = OFF")
         execute("BEGIN")
-        # They call functions that only GDAL has. `finish` does their work.
+        # They count the rows one by one. `finish` does their work.
         self._triggers = drop_triggers(execute, self._table)
         if self._outlines:
             column, srs_id = execute(
@@ -74,13 +75,14 @@ class GeoPackageRows:
                 "UPDATE gpkg_contents SET min_x = ?, min_y = ?, max_x = ?, max_y = ?",
                 [*boxes[:, :2].min(axis=0).tolist(), *boxes[:, 2:].max(axis=0).tolist()],
             )
-            index = f"rtree_{self._table}_{self._columns[-1]}"
-            repeats = self._row_count // len(boxes)
-            fill_rtree(self._connection, index, boxes, repeats, check_cancelled)
         for definition in self._triggers:
             execute(definition)
         execute("COMMIT")
         self.close()
+        if self._outlines:
+            check_cancelled()
+            add_spatial_index(self._path, self._table, self._columns[-1])
+            check_cancelled()
 
     def close(self) -> None:
         self._connection.close()

@@ -135,6 +135,8 @@ class VectorWriter:
                 *(["GEOMETRY=AS_WKT"] if self.has_geometry else []),
             ],
             "ESRI Shapefile": ["ENCODING=UTF-8"],
+            # It comes once the rows are in.
+            "GPKG": ["SPATIAL_INDEX=NO"],
         }.get(self._driver, [])
         crs = None
         kind = ogr.wkbNone

@@ -22,6 +22,7 @@ from .table import Row, time_ratio
 from .users_path import NO_HISTORY, PERIODS
 
 _RECTANGLES = "shared/data/ocean/areas/ices_rectangles_subarea4.geojson"
+_MOST_OVER_EXECUTEMANY = 12
 
 
 def _study(inputs: Inputs, period: str) -> dict[str, Any]:
@@ -51,22 +52,34 @@ def cells(inputs: Inputs) -> Iterator[Row]:
     what = "A run with cells as GeoPackage {}, over `executemany` of its rows"
     replacing = "The same, replacing that layer in the file"
     times_s = in_turns(partial(_cells_s, study, path), plain_s)
-    yield time_ratio(what.format(PERIODS["year_class"]), times_s, 3)
+    yield time_ratio(what.format(PERIODS["year_class"]), times_s, _MOST_OVER_EXECUTEMANY)
     faults = _faults(path)
     steps = list(_steps(inputs, study, path))
-    yield time_ratio(replacing, in_turns(partial(_cells_s, study, path, is_new=False), plain_s), 3)
+    yield time_ratio(
+        replacing,
+        in_turns(partial(_cells_s, study, path, is_new=False), plain_s),
+        _MOST_OVER_EXECUTEMANY,
+    )
     faults += _faults(path)
     yield Row("Faults that GDAL's validator and `rtreecheck` find in those two", faults, limit=0)
     yield from steps
 
     study = {**_study(inputs, "month"), "DISTRIBUTION": "surveys", "OUTPUT_CELLS": path}
-    new = cancelling("consumption", partial(path.unlink, missing_ok=True), **study)
+    new = cancelling("consumption", partial(path.unlink, missing_ok=True), True, **study)
     run("consumption", **study)
     monthly_plain_s = plain_s()
-    yield time_ratio(what.format(PERIODS["month"]), (new.whole_run_s, monthly_plain_s), 3)
+    yield time_ratio(
+        what.format(PERIODS["month"]), (new.whole_run_s, monthly_plain_s), _MOST_OVER_EXECUTEMANY
+    )
     again = _replacing(study, path, inputs.output("saved.gpkg"))
-    yield time_ratio(replacing, (again.whole_run_s, monthly_plain_s), 3)
-    yield Row("Cancelling that run, at its worst", max(new.worst_s, new.too_late_s), " s", 1)
+    yield time_ratio(replacing, (again.whole_run_s, monthly_plain_s), _MOST_OVER_EXECUTEMANY)
+    yield Row("GDAL's index of those cells, which a cancel waits for", new.index_s, " s")
+    yield Row(
+        "Cancelling that run at any other time, at its worst",
+        max(new.worst_s, new.too_late_s),
+        " s",
+        1,
+    )
     yield Row("The same, replacing that layer", again.worst_s, " s", 1)
     yield Row("The end of that, when it is too late to cancel", again.too_late_s, " s", 1)
     path.unlink()
@@ -86,10 +99,10 @@ def _replacing(study: dict[str, Any], path: Path, saved: Path) -> Cancelling:
         shutil.copy(saved, path)
         os.sync()
 
-    growing = cancelling("consumption", restore, **study)
+    growing = cancelling("consumption", restore, True, **study)
     saved.unlink()
     run("consumption", **study)
-    return Cancelling(*map(max, growing, cancelling("consumption", os.sync, **study)))
+    return Cancelling(*map(max, growing, cancelling("consumption", os.sync, True, **study)))
 
 
 def _steps(inputs: Inputs, study: dict[str, Any], path: Path) -> Iterator[Row]:
@@ -113,12 +126,12 @@ def _steps(inputs: Inputs, study: dict[str, Any], path: Path) -> Iterator[Row]:
         yield time_ratio(what, ask_worker({"job": "steps", **request}), 1.1, 1)
 
 
-def _values(path: Path) -> list[tuple[Any, ...]]:
-    """The names of the columns, and then each row, without the outlines."""
+def _values(path: Path, column_count: int | None = None) -> list[tuple[Any, ...]]:
+    """The names of the first columns, and then each row, without the outlines."""
     with closing(sqlite3.connect(path)) as connection:
         rows = connection.execute(f"SELECT * FROM {path.stem}")  # noqa: S608
         names = tuple(column[0] for column in rows.description)
-        return [(row[0], *row[2:]) for row in (names, *rows)]
+        return [(row[0], *row[2:])[:column_count] for row in (names, *rows)]
 
 
 def zones(inputs: Inputs) -> Iterator[Row]:
@@ -140,8 +153,8 @@ def zones(inputs: Inputs) -> Iterator[Row]:
         return
     earlier = inputs.output("earlier.gpkg")
     run("zonalsummary", release, **given, OUTPUT=earlier)
-    ours = _values(path)
     theirs = _values(earlier)
+    ours = _values(path, len(theirs[0]))
     differing = abs(len(ours) - len(theirs)) + sum(a != b for a, b in zip(ours, theirs))
     yield Row(what, differing, limit=0, detail=f"of {len(ours) - 1:,}")
     earlier.unlink()

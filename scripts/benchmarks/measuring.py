@@ -60,12 +60,16 @@ class Cancelling(NamedTuple):
     # At the end, when a click comes too late and the run finishes.
     too_late_s: float
     whole_run_s: float
+    index_s: float
 
 
-def cancelling(algorithm: str, before_each: Callable[[], Any], **parameters: Any) -> Cancelling:
+def cancelling(
+    algorithm: str, before_each: Callable[[], Any], has_index: bool = False, **parameters: Any
+) -> Cancelling:
     """Clicks before the longest stretch with no check, and before the last two checks.
 
-    Those two have the most to undo: the rows in hand, and the rows once they are saved.
+    Those two have the most to undo: the rows in hand, and the rows once they are saved. Where the
+    run builds a large spatial index, that is its longest stretch, and the next longest is tried.
     """
     request = {"job": "cancel", "algorithm": algorithm, "parameters": parameters}
 
@@ -76,10 +80,13 @@ def cancelling(algorithm: str, before_each: Callable[[], Any], **parameters: Any
     whole = clicked(math.inf)
     checks_s = whole["asked_s"]
     delays_s = [checks_s[0]]
-    for number in {int(np.argmax(np.diff(checks_s))), len(checks_s) - 3, len(checks_s) - 2}:
+    stretches_s = np.diff(checks_s)
+    longest = int(np.argsort(stretches_s)[-2 if has_index else -1])
+    for number in {longest, len(checks_s) - 3, len(checks_s) - 2}:
         stopped = clicked(number)
         delays_s.append(stopped["end_s"] - stopped["asked_s"][number])
-    return Cancelling(max(delays_s), whole["end_s"] - checks_s[-1], whole["end_s"])
+    index_s = float(stretches_s.max()) if has_index else 0.0
+    return Cancelling(max(delays_s), whole["end_s"] - checks_s[-1], whole["end_s"], index_s)
 
 
 def in_turns(

@@ -1,68 +1,21 @@
-"""GeoPackages that we fill ourselves, held to what GDAL and SQLite would have written."""
+"""GeoPackages that we fill ourselves, held to what GDAL would have written."""
 
 import sqlite3
-from contextlib import closing
 
-import numpy as np
 import pytest
-from hypothesis import example, given
-from hypothesis import strategies as st
 from osgeo import gdal, ogr
 
 from prerecruit.core.errors import InputError
 from prerecruit.core.write import geopackage_rows
-from prerecruit.core.write.rtree import fill_rtree
-from support.geopackages import assert_sound, ids_within, merge, query, rows_of, write_cells
-
-
-def filled_tree(boxes, repeats, connection):
-    connection.execute("CREATE VIRTUAL TABLE tree USING rtree(id, west, east, south, north)")
-    fill_rtree(connection, "tree", boxes, repeats, lambda: None)
-    assert connection.execute("SELECT rtreecheck('tree')").fetchone() == ("ok",)
-
-    def touching(west, south, east, north):
-        where = "east >= ? AND north >= ? AND west <= ? AND south <= ?"
-        rows = connection.execute(f"SELECT id FROM tree WHERE {where}", (west, south, east, north))
-        return sorted(row_id for (row_id,) in rows)
-
-    return touching
-
-
-def random_boxes(count, seed):
-    generator = np.random.default_rng(seed)
-    corners = generator.uniform(-50, 50, (count, 2))
-    return np.hstack([corners, corners + generator.uniform(0.01, 9, (count, 2))])
-
-
-# A node holds 51 entries, so these fill a level exactly, or overflow it by one.
-@example(1, 1, 0)
-@example(51, 1, 0)
-@example(52, 1, 0)
-@example(51, 51, 0)
-@example(51, 52, 0)
-@example(1, 2602, 0)
-@given(st.integers(1, 300), st.integers(1, 40), st.integers(0, 99))
-def test_a_packed_tree_finds_what_a_search_of_every_box_finds(count, repeats, seed):
-    boxes = random_boxes(count, seed)
-    west, south, east, north = np.tile(boxes, (repeats, 1)).T
-    # The corners are those that single precision would round away from.
-    windows = [*random_boxes(3, seed + 1), boxes[0, [0, 1, 0, 1]], boxes[-1, [2, 3, 2, 3]]]
-    with closing(sqlite3.connect(":memory:")) as connection:
-        touching = filled_tree(boxes, repeats, connection)
-        for left, bottom, right, top in np.array(windows).tolist():
-            meets = (east >= left) & (north >= bottom) & (west <= right) & (south <= top)
-            assert touching(left, bottom, right, top) == list(1 + np.flatnonzero(meets))
-        connection.execute("DELETE FROM tree WHERE id % 3 = 0")
-        connection.execute("INSERT INTO tree VALUES (-1, 0, 1, 0, 1)")
-        assert connection.execute("SELECT rtreecheck('tree')").fetchone() == ("ok",)
-
-
-@pytest.mark.skipif(not hasattr(sqlite3.Connection, "setconfig"), reason="needs Python 3.12")
-def test_a_defensive_sqlite_gets_its_tree_too():
-    with closing(sqlite3.connect(":memory:")) as connection:
-        connection.setconfig(sqlite3.SQLITE_DBCONFIG_DEFENSIVE, True)
-        touching = filled_tree(np.array([[0.0, 0, 1, 1], [5, 5, 6, 6]]), 2, connection)
-        assert touching(4, 4, 7, 7) == [2, 4]
+from support.geopackages import (
+    assert_sound,
+    ids_within,
+    merge,
+    page_count,
+    query,
+    rows_of,
+    write_cells,
+)
 
 
 @pytest.mark.parametrize("crs", [None, "EPSG:3035", "+proj=laea +lat_0=56 +lon_0=3"])
@@ -115,4 +68,16 @@ def test_a_full_disk_is_explained(tmp_path, monkeypatch):
 
     monkeypatch.setattr(geopackage_rows.sqlite3, "connect", on_a_small_disk)
     with pytest.raises(InputError, match=r"Cannot write cells\.gpkg .*full.*the disk has room\.$"):
+        write_cells(tmp_path / "cells.gpkg", periods=30)
+
+
+def test_a_disk_that_fills_under_the_index_is_explained(tmp_path, monkeypatch):
+    add_spatial_index = geopackage_rows.add_spatial_index
+
+    def on_a_full_disk(path, *names):
+        monkeypatch.setenv("OGR_SQLITE_PRAGMA", f"max_page_count={page_count(path) + 5}")
+        add_spatial_index(path, *names)
+
+    monkeypatch.setattr(geopackage_rows, "add_spatial_index", on_a_full_disk)
+    with pytest.raises(InputError, match=r"(?s)Cannot write cells\.gpkg .*the disk has room\.$"):
         write_cells(tmp_path / "cells.gpkg", periods=30)
