@@ -237,11 +237,6 @@ def summary_method(inputs: dict[str, Any], data: Path, scratch: Path) -> None:
         ["Species", "Same data", "Range of years", "ICES 2019 summaries"],
         rows,
     )
-    late = food(youngest.where(youngest.index != "saithe", 3)).saithe
-    print(
-        "\nSaithe anchored at age 3 in place of age 1, on the same data: "
-        f"{late.mean() / base.saithe.mean():.2f}."
-    )
 
 
 def main(data: Path) -> None:

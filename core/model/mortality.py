@@ -58,3 +58,8 @@ def mean_numbers(numbers_at_start: Any, mortality: Any) -> Any:
     # expm1 keeps its digits where mortality is tiny; the limit at zero is 1.
     safe = np.where(mortality == 0, 1.0, mortality)
     return numbers_at_start * np.where(mortality == 0, 1.0, -np.expm1(-safe) / safe)
+
+
+def carried_numbers(numbers: float, total_mortality: float, is_backwards: bool) -> float:
+    """N e^(−Z) at a later age, or N e^Z at an earlier one. Z is summed over the ages between."""
+    return float(numbers * np.exp(total_mortality if is_backwards else -total_mortality))

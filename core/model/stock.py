@@ -26,6 +26,10 @@ class AgeStock:
     is_partial: bool = False
     # Those of its file, for people.
     units_read: str = ""
+    # As its file names it, if it does.
+    assessment: str = ""
+    # By year: the natural mortality of the youngest age that is counted, where the file gives it.
+    youngest_m: np.ndarray | None = None
 
     def at(self, table: np.ndarray, year: int, age: int) -> float:
         """One cell of one of this stock's tables; NaN beyond its years or ages."""
@@ -57,6 +61,10 @@ class SummaryStock:
     is_partial: bool = False
     # Those of its file, for people.
     units_read: str = ""
+    # As its file names it, if it does.
+    assessment: str = ""
+    # By year: the natural mortality of the youngest age that is counted, where the file gives it.
+    youngest_m: np.ndarray | None = None
 
     def at(self, series: np.ndarray, year: int) -> float:
         """One value of one of this stock's series; NaN beyond its years."""

@@ -19,6 +19,12 @@ def tidy_table(stocks: Mapping[str, Stock]) -> pd.DataFrame:
     for rows, stock in zip(parts, stocks.values()):
         if stock.components:
             rows["component"] = JOINER.join(stock.components)
+        if stock.assessment:
+            rows["assessment"] = stock.assessment
+        if stock.youngest_m is not None:
+            is_youngest = rows["age"] == stock.ages.start if isinstance(stock, AgeStock) else True
+            by_row = stock.youngest_m[rows["year"] - stock.years.start]
+            rows["natural_mortality"] = np.where(is_youngest, by_row, np.nan)
     table = pd.concat(parts, ignore_index=True)
     table = table.reindex(columns=list(dict.fromkeys([*_AGE_COLUMNS, *table.columns])))
     return table.astype({name: "Int64" for name in ("age", "recruit_age") if name in table})

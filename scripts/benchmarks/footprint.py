@@ -56,7 +56,7 @@ def daily(inputs: Inputs) -> Iterator[Row]:
         }
         measured = run("consumption", **study)
         yield _peak(f"daily 4-D file of 2.3 GB chunked {name}", measured, 500)
-        stops = cancelling("consumption", lambda: None, **study)
+        stops = cancelling("consumption", lambda: None, has_index=False, **study)
         yield Row(
             "Cancelling that run, at its worst", max(stops.worst_s, stops.too_late_s), " s", 1
         )

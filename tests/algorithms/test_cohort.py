@@ -240,10 +240,9 @@ def test_a_summary_assessment(run, at_7c):
         ("herring", 2005),
         ("saithe", 2003),
     ]
-    assert table.recruits.tolist() == [4e10, 5e10, 6e10, 1.8e8]
+    assert table.recruits.tolist() == pytest.approx([4e10, 5e10, 6e10, 1.8e8 * np.exp(0.4)])
     assert table.eggs.iloc[0] == pytest.approx(1e9 * 0.5 * 303_782)
     assert table[["postrecruit_t", "prerecruit_share"]].isna().all(axis=None)
-    assert "saithe: recruits are counted on day 1001" in result.warnings
 
 
 def test_filled_maturity_is_named_though_the_ogive_gives_under_one(run, at_7c):

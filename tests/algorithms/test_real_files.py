@@ -306,12 +306,13 @@ def test_the_ices_summary_table_runs_all_ten_species(run, real, native):
     assert recruits["sandeel"] == pytest.approx(
         sum(float(listed[f"san.sa.{area}", 1995]) for area in ("1r", "2r", "3r", "4"))
     )
-    for key, stock, year in (
-        ("herring", "her.27.3a47d", 1996),
-        ("whiting", "whg.27.47d", 1995),
-        ("saithe", "pok.27.3a46", 1998),
+    # Whiting's age 0 died at 1.43 in 1995, and saithe's ages 1 and 2 at 0.2 each.
+    for key, stock, year, carried in (
+        ("herring", "her.27.3a47d", 1996, 1),
+        ("whiting", "whg.27.47d", 1995, np.exp(-1.43)),
+        ("saithe", "pok.27.3a46", 1998, np.exp(0.4)),
     ):
-        assert recruits[key] == pytest.approx(float(listed[stock, year]))
+        assert recruits[key] == pytest.approx(float(listed[stock, year]) * carried)
 
 
 def test_every_other_file_alone_is_refused_for_its_true_cause(run, native):

@@ -100,7 +100,15 @@ class AgeTables:
         factor = checks.numbers_factor(stock, numbers, request.numbers_unit, species, feedback)
         units = [name for name, size in labels.NUMBER_UNITS.items() if size == factor]
         units += [name for name, size in labels.WEIGHT_UNITS_KG.items() if size == weight_factor]
-        return replace(stock, numbers=stock.numbers * factor, units_read=", ".join(units))
+        own_m = {key: m for matrix in spellings for key, m in matrix.natural_mortality.items()}
+        youngest_m = [own_m.get((year, stock.ages.start), np.nan) for year in stock.years]
+        return replace(
+            stock,
+            numbers=stock.numbers * factor,
+            units_read=", ".join(units),
+            assessment=spellings[0].assessment,
+            youngest_m=np.array(youngest_m) if own_m else None,
+        )
 
     def _with_immature_young(
         self, stock: AgeStock, given: Matrix, species: Species | None

@@ -107,7 +107,8 @@ def summed(stocks: Sequence[Stock], key: str, feedback: Feedback, in_turn: bool 
         summaries = {name: own for name, own in by_name.items() if isinstance(own, SummaryStock)}
         total = sum_summaries(summaries, key, in_turn, feedback)
     units = "; ".join(dict.fromkeys(stock.units_read for stock in stocks))
-    return replace(total, components=components, units_read=units)
+    names = "; ".join(dict.fromkeys(stock.assessment for stock in stocks if stock.assessment))
+    return replace(total, components=components, units_read=units, assessment=names)
 
 
 def are_disjoint(components: Sequence[str], species: Species | None) -> bool:

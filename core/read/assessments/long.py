@@ -6,12 +6,16 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
+from ...builtin.resource_tables import builtin_species
 from ...errors import InputError
 from ...feedback import Feedback
+from ...model.species import find_species
 from ..tables.sheet_files import read_lines
 from ..tables.table import SPECIES_COLUMNS, YEAR_COLUMNS, Table, header_key
 from . import labels
+from .components import known_part
 from .matrix import Matrix, parse_age
+from .stock_notes import assessment_name, natural_mortality
 from .summary import COMPONENT_COLUMNS, declared_unit
 from .wide import STEP_COLUMNS, parse_step
 
@@ -53,7 +57,7 @@ def read_long(table: Table, path: Path | None, feedback: Feedback) -> list[Matri
         table = _without_other_predators(table.checked(), path, feedback)
     species = _sms_species(table, path) if is_sms else _species_texts(table)
     columns = _value_columns(table, is_sms)
-    stocks = table.grouped(species, table.texts(table.column(*COMPONENT_COLUMNS)))
+    stocks = table.grouped(species, _component_texts(table, species))
     matrices = []
     for quantity, column in columns.items():
         for (name, component), rows in stocks.items():
@@ -65,6 +69,7 @@ def read_long(table: Table, path: Path | None, feedback: Feedback) -> list[Matri
                 component,
                 table.sheet.label,
                 first_row=rows.where(0),
+                assessment=assessment_name(rows),
             )
             with matrix.keeping_faults():
                 units = "thousands kg" if is_sms else _units(rows, quantity, column)
@@ -75,8 +80,32 @@ def read_long(table: Table, path: Path | None, feedback: Feedback) -> list[Matri
                     rows,
                     [math.nan if is_sms and value == -1 else value for value in values],
                 )
+                if quantity == labels.NUMBERS and table.column(*STEP_COLUMNS) is None:
+                    # With no column of maturity, M may be that.
+                    bare = ["m"] if labels.MATURITY in columns else []
+                    _add_mortality(matrix, rows, natural_mortality(rows, *bare))
             matrices.append(matrix)
     return matrices
+
+
+def _component_texts(table: Table, species: list[str]) -> list[str]:
+    """From a column of components or, beside the species, of stocks that are known to be parts."""
+    column = table.column(*COMPONENT_COLUMNS)
+    stock_column = table.column("stock", "fishstock", "stock_key_label", "stock_code")
+    if column is not None or stock_column == table.column(*SPECIES_COLUMNS):
+        return table.texts(column)
+    pairs = list(zip(table.texts(stock_column), species))
+    parts = {
+        (stock, name): known_part(stock, find_species(name, builtin_species()))
+        for stock, name in set(pairs)
+    }
+    return [parts[pair] for pair in pairs]
+
+
+def _add_mortality(numbers: Matrix, rows: Table, values: Sequence[float | None]) -> None:
+    ages = map(parse_age, rows.texts(rows.require(*AGE_COLUMNS)))
+    keys = zip(rows.years(rows.column(*YEAR_COLUMNS)), ages)
+    numbers.natural_mortality = {key: own for key, own in zip(keys, values) if own}
 
 
 def _units(rows: Table, quantity: str | None, column: int) -> str:
@@ -200,6 +229,11 @@ def _read_flr(table: Table) -> list[Matrix]:
             matrices.append(Matrix(origin, quantity, caption, name, label=table.sheet.label))
             with matrices[-1].keeping_faults():
                 _fill(matrices[-1], rows, [by_row[row] for row in rows.rows])
+                is_annual = len(set(table.texts(table.column(*STEP_COLUMNS)))) == 1
+                if slot == "stock.n" and is_annual:
+                    keys = zip(slots, _species_texts(table))
+                    own = table.subset(key == ("m", name) for key in keys)
+                    _add_mortality(matrices[-1], own, natural_mortality(own, "data"))
     return matrices
 
 

@@ -54,6 +54,9 @@ class Matrix:
     # A fault in its rows, which matters only if it is used.
     problem: InputError | None = None
     first_row: str = ""
+    # Of a table of numbers: its name for the assessment, and any mortality by year and age.
+    assessment: str = ""
+    natural_mortality: dict[tuple[int | None, int | None], float] = field(default_factory=dict)
     # By year (None: every year), seasonal step and age. Missing values are left out.
     values: dict[tuple[int | None, int, int], float] = field(default_factory=dict)
     _places: dict[tuple[int | None, int, int], str] = field(default_factory=dict)

@@ -17,6 +17,7 @@ from ...model.stock import SummaryStock
 from ..tables.table import SPECIES_COLUMNS, YEAR_COLUMNS, Table, check_unique, find_column
 from . import labels
 from .matrix import parse_age
+from .stock_notes import assessment_name, natural_mortality
 
 _SSB = ("ssb", "spawningbiomass", "spawningstockbiomass", "stocksize")
 _RECRUITS = ("recruits", "recruitment", "rec", "r")
@@ -179,7 +180,17 @@ def read_summary(
         )
     age = _recruit_age(table, name) if recruit_age is None else recruit_age
     units = f"{stated or 'thousands'}, {ssb_unit or 'tonnes'}"
-    return SummaryStock(table.name, span, ssb_kg, recruits, age, units_read=units)
+    own_m = {year: m for year, m in zip(known_years, natural_mortality(table, "m")) if m}
+    return SummaryStock(
+        table.name,
+        span,
+        ssb_kg,
+        recruits,
+        age,
+        units_read=units,
+        assessment=assessment_name(table),
+        youngest_m=np.array([own_m.get(year, math.nan) for year in span]) if own_m else None,
+    )
 
 
 def _recruit_age(table: Table, name: str) -> int:

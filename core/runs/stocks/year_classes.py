@@ -13,6 +13,7 @@ from ...model.cohort import YearClass
 from ...model.settings import Settings
 from ...model.species import SIMULATED_DAYS, Species
 from ...model.stock import AgeStock, Stock, SummaryStock
+from .recruit_ages import Carrying
 
 
 class Gap(Exception):
@@ -27,6 +28,12 @@ class YearClassSource:
         self.settings = settings
         self._given = stock
         self.stock = _with_fixed_ogive(stock, species) if isinstance(stock, AgeStock) else stock
+        given_age = (
+            max(stock.ages.start, species.recruit_age)
+            if isinstance(stock, AgeStock)
+            else stock.recruit_age
+        )
+        self._carrying = Carrying(species, stock, given_age)
         self._mean_growth_years: set[int] = set()
         self._off_curve_years: set[int] = set()
 
@@ -45,23 +52,24 @@ class YearClassSource:
 
     def _from_ages(self, stock: AgeStock, year: int) -> YearClass:
         species = self.species
-        age = self.species.recruit_age
-        if age < stock.ages.start:
+        age = species.recruit_age
+        given_age = self._carrying.given_age
+        if given_age != age and not self._carrying.is_possible:
             raise InputError(
                 f"{stock.origin} has no age {age} for {species.key}, the age at which its "
                 f"recruits are counted; its ages start at {stock.ages.start}. Add those rows, or "
                 f"set recruit_age to {stock.ages.start} in a SPECIES_TABLE."
             )
         eggs_spawned = self._eggs(stock, year)
-        recruit_year = species.year_at_age(year, age)
-        recruits = stock.at(stock.numbers, recruit_year, age)
+        recruit_year = species.year_at_age(year, given_age)
+        recruits = stock.at(stock.numbers, recruit_year, given_age)
         if not recruits > 0:
-            raise self._gap("recruits (numbers above zero)", recruit_year, age)
+            raise self._gap("recruits (numbers above zero)", recruit_year, given_age)
         return YearClass(
             species=species,
             year=year,
             eggs=eggs_spawned,
-            recruits=recruits,
+            recruits=self._carrying.recruits(recruits, year),
             count_day=species.recruit_count_day(age),
             k_per_year=self._k_per_year(stock, year),
             assessed_food_t=adults.assessed_food_t(species, stock, year, self.settings),
@@ -131,7 +139,11 @@ class YearClassSource:
         eggs_spawned = eggs.egg_production(
             species, ssb_kg / spawner_kg, spawner_kg, np.inf, self.settings
         )
-        count_day = species.recruit_count_day(stock.recruit_age)
+        age = stock.recruit_age
+        if self._carrying.is_possible:
+            age = species.recruit_age
+            recruits = self._carrying.recruits(recruits, year)
+        count_day = species.recruit_count_day(age)
         return YearClass(species, year, eggs_spawned, recruits, count_day, species.k_per_year)
 
     def check(self, year_class: YearClass) -> None:
@@ -155,6 +167,8 @@ class YearClassSource:
         key = self.species.key
         stock = self.stock
         years = {year_class.year for year_class in used}
+        if self._carrying.is_possible:
+            feedback.warn(self._carrying.in_words(years))
         if used[0].count_day > SIMULATED_DAYS:
             feedback.warn(
                 f"{key}: recruits are counted on day {used[0].count_day}, beyond the "
@@ -167,11 +181,12 @@ class YearClassSource:
                 f"{key}: summary assessment, with eggs from spawning biomass, mean growth, and "
                 f"recruits at age {stock.recruit_age}. Columns that need ages stay empty."
             )
-            if stock.recruit_age < self.species.recruit_age:
+            if stock.recruit_age < self.species.recruit_age and not self._carrying.is_possible:
                 feedback.warn(
                     f"{key}: recruits at age {stock.recruit_age} are used as stated, though the "
                     f"species' parameters start at age {self.species.recruit_age}. Numbers this "
-                    "young rest on the assessment's assumed natural mortality."
+                    "young rest on the assessment's assumed natural mortality, and may give a few "
+                    "times the food. Give that in a column natural_mortality, to carry them on."
                 )
             return
         if self._mean_growth_years & years:

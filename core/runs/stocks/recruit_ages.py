@@ -1,0 +1,88 @@
+"""Carries recruits that an assessment counts at another age to the age that anchors the cohort.
+
+Numbers this young are not observed: an assessment works them out with its own mortality. Counted at
+another age, they would set the cohort's course by that assumption, and not as in Heath (2007).
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Iterable
+from functools import cache
+
+import numpy as np
+
+from ...builtin.resource_tables import resource_rows
+from ...model.mortality import carried_numbers
+from ...model.species import Species
+from ...model.stock import Stock
+
+
+@cache
+def _defaults(key: str) -> dict[int, list[dict[str, str]]]:
+    """By age, in order of the year from which each holds."""
+    by_age: dict[int, list[dict[str, str]]] = {}
+    for row in resource_rows("young_mortality.csv"):
+        if row["species"] == key:
+            by_age.setdefault(int(row["age"]), []).append(row)
+    return by_age
+
+
+class Carrying:
+    """From the age at which one stock's recruits are given. Ask `is_possible` first."""
+
+    def __init__(self, species: Species, stock: Stock, given_age: int) -> None:
+        self._species = species
+        self._stock = stock
+        self.given_age = given_age
+        self._is_backwards = given_age > species.recruit_age
+        self._ages = range(*sorted((given_age, species.recruit_age)))
+        has_own = stock.youngest_m is not None and not np.isnan(stock.youngest_m).all()
+        # Age 0 dies so much faster that it neither stands for an older age, nor the reverse.
+        self._is_own = has_own and (0 not in self._ages or [*self._ages] == [given_age])
+
+    @property
+    def is_possible(self) -> bool:
+        """Whether there is an age to cross, and a mortality for each."""
+        has_defaults = set(self._ages) <= set(_defaults(self._species.key))
+        return bool(self._ages) and (self._is_own or has_defaults)
+
+    def _mortality_per_year(self, year: int, age: int) -> float:
+        """Beyond the years that have one, it is the nearest year's."""
+        if self._is_own and (own := self._stock.youngest_m) is not None:
+            held = np.flatnonzero(~np.isnan(own))
+            return float(own[held[np.argmin(np.abs(self._stock.years.start + held - year))]])
+        rows = _defaults(self._species.key)[age]
+        index = bisect_right([int(row["from_year"]) for row in rows], year)
+        return float(rows[max(index - 1, 0)]["mortality"])
+
+    def _total_mortality(self, year_class: int) -> float:
+        return sum(
+            self._mortality_per_year(self._species.year_at_age(year_class, age), age)
+            for age in self._ages
+        )
+
+    def recruits(self, given: float, year_class: int) -> float:
+        """The numbers at the species' own recruit age."""
+        return carried_numbers(given, self._total_mortality(year_class), self._is_backwards)
+
+    def in_words(self, year_classes: Iterable[int]) -> str:
+        """What was done to those year classes, how much that is, and how to better it."""
+        species = self._species
+        factors = sorted(self.recruits(1.0, year) for year in year_classes)
+        size = " to ".join(dict.fromkeys(f"{own:#.2g}" for own in (factors[0], factors[-1])))
+        remedy = ""
+        if self._is_own:
+            source = f"the table's own natural mortality of age {self.given_age}"
+        else:
+            source = f"the mortality in {_defaults(species.key)[self._ages[0]][0]['source']}"
+            remedy = (
+                " If this assessment has another, give it in a column natural_mortality: each 0.1 "
+                "in all moves the food by about a tenth."
+            )
+        return (
+            f"{species.key}: recruits are given at age {self.given_age}, and are carried "
+            f"{'back' if self._is_backwards else 'on'} to age {species.recruit_age} by {source}. "
+            f"That {'raises' if self._is_backwards else 'lowers'} their numbers to {size} times "
+            f"those given.{remedy}"
+        )
