@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from ..core.wording import sentences
 from .framework import declare as p
 from .framework.base import Algorithm
 from .inputs import map_input
@@ -65,7 +66,6 @@ class Compare(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ..core.formats.map_tags import joined_credits
         from ..core.runs.summaries.comparison import Comparison
 
         baseline = map_input.read(job, "BASELINE")
@@ -73,11 +73,11 @@ class Compare(Algorithm):
         comparison = Comparison(
             baseline, other, job.text("BASELINE_PERIOD"), job.text("OTHER_PERIOD"), job.feedback
         )
-        credits = joined_credits([own.credits for own in (baseline, other) if own])
+        sources = sentences(*dict.fromkeys(own.sources for own in (baseline, other) if own))
 
         def raster_of(name: str, statistic: str) -> MapOutput | None:
             info = comparison.info(statistic)
-            info = replace(info, attributes={**info.attributes, **credits})
+            info = replace(info, attributes={**info.attributes, "sources": sources})
             return job.outputs.raster(name, baseline.grid, info, baseline.region)
 
         difference, percent, trend = (

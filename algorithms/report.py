@@ -83,7 +83,7 @@ class Report(Algorithm):
                 page, partial(job.outputs.file, "OUTPUT_FOLDER"), job.feedback.check_cancelled
             )
             if stale := left_over(page, job.outputs.path("OUTPUT_FOLDER")):
-                job.feedback.warn(
-                    f"OUTPUT_FOLDER also holds {', '.join(stale)}, from an earlier report. "
-                    "Delete them, or use an empty folder."
+                job.feedback.warn_of_run(
+                    f"OUTPUT_FOLDER also holds {', '.join(stale)}, from an earlier report.",
+                    remedy="Delete them, or use an empty folder.",
                 )

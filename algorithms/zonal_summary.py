@@ -64,7 +64,7 @@ class ZonalSummary(Algorithm):
         by_zone = replace(
             info,
             quantity=replace(info.quantity, is_by_zone=True),
-            attributes={**info.attributes, **stored.credits},
+            attributes={**info.attributes, "sources": stored.sources},
         )
         layer = job.outputs.polygons("OUTPUT", outlines, by_zone, "by zone", "value")
         for band in range(len(info.band_names)):

@@ -3,8 +3,38 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
 
 from .errors import Cancelled
+from .wording import in_sentence, in_words, sentences
+
+# What a warning bears on, weightiest first: the numbers; how far to trust the map, or its gaps; or
+# the call and its files, which a reader of the result need not know of.
+Scope = Literal["numbers", "map", "run"]
+_SCOPES = ("numbers", "map", "run")
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning, in whole sentences. Only its remedy speaks to whoever ran the tool."""
+
+    cause: str
+    # On the numbers.
+    effect: str = ""
+    remedy: str = ""
+    scope: Scope = "numbers"
+
+    @property
+    def for_reader(self) -> str:
+        return sentences(self.cause, self.effect)
+
+    def __str__(self) -> str:
+        return sentences(self.cause, self.effect, self.remedy)
+
+
+def _by_weight(notices: Iterable[Notice]) -> list[Notice]:
+    return sorted(notices, key=lambda notice: _SCOPES.index(notice.scope))
 
 
 class Feedback:
@@ -15,44 +45,77 @@ class Feedback:
 
     def __init__(self) -> None:
         self.notes: list[str] = []
-        self.warnings: list[str] = []
-        self._caveat_count = 0
+        # Those of the notes that a reader of the result should know.
+        self.assumptions: list[str] = []
+        self._notices: list[Notice] = []
+        # Those of the results that this one is made from.
+        self.inherited: list[Notice] = []
         # By file name, for those that give one.
         self.titles: dict[str, str] = {}
+        # By key.
+        self.species_names: dict[str, str] = {}
         self.is_synthetic = False
         # The part of the whole run that progress is now reported for.
         self.stage = (0.0, 1.0)
 
+    @property
+    def notices(self) -> list[Notice]:
+        """This run's own, the weightiest first."""
+        return _by_weight(self._notices)
+
+    @property
+    def for_readers(self) -> list[Notice]:
+        """All that bear on the result, inherited ones too, the weightiest first."""
+        distinct = dict.fromkeys([*self._notices, *self.inherited])
+        return _by_weight(notice for notice in distinct if notice.scope != "run")
+
+    @property
+    def warnings(self) -> list[str]:
+        """Each notice whole, as the log has it."""
+        return [self.worded(str(notice)) for notice in self.notices]
+
+    def name(self, *keys: str) -> str:
+        """Those species, as a sentence names them: 'cod and Norway pout'."""
+        return in_words(in_sentence(self.species_names.get(key, key)) for key in keys)
+
     def info(self, message: str) -> None:
-        """State a fact or an assumption."""
+        """Tell whoever runs the tool what is being done."""
         message = self.worded(message)
         if message not in self.notes:
             self.notes.append(message)
             self.show(message, is_warning=False)
 
-    def warn(self, message: str) -> None:
-        """State something that may make the result's numbers wrong."""
-        message = self.worded(message)
-        if message not in self.warnings:
-            self.warnings.insert(len(self.warnings) - self._caveat_count, message)
-            self.show_warning(message, is_caveat=False)
+    def assume(self, assumption: str, remedy: str = "") -> None:
+        """State an assumption, which a report prints too."""
+        if assumption not in self.assumptions:
+            self.assumptions.append(assumption)
+        self.info(sentences(assumption, remedy))
 
-    def caveat(self, message: str) -> None:
-        """A lesser warning: how far to trust a map, or its gaps. Outputs list it last."""
-        message = self.worded(message)
-        if message not in self.warnings:
-            self.warnings.append(message)
-            self._caveat_count += 1
-            self.show_warning(message, is_caveat=True)
+    def give(self, notice: Notice) -> None:
+        if notice not in self._notices:
+            self._notices.append(notice)
+            self.show_warning(self.worded(str(notice)), is_caveat=notice.scope == "map")
+
+    def warn(self, cause: str, *, effect: str = "", remedy: str = "") -> None:
+        """State something that may make the result's numbers wrong."""
+        self.give(Notice(cause, effect, remedy))
+
+    def caveat(self, cause: str, *, effect: str = "", remedy: str = "") -> None:
+        """A lesser warning: how far to trust a map, or its gaps."""
+        self.give(Notice(cause, effect, remedy, "map"))
+
+    def warn_of_run(self, cause: str, *, effect: str = "", remedy: str = "") -> None:
+        """A warning that is never printed beside the result."""
+        self.give(Notice(cause, effect, remedy, "run"))
 
     def advise(self, message: str) -> None:
-        """A warning about the run and not its result, which outputs need not carry."""
+        """Say at once that the run will be slow or large, while it can still be cancelled."""
         self.show(self.worded(message), is_warning=True)
 
     def note_synthetic(self, input_name: str) -> None:
         """Every output of this run is then labelled synthetic."""
         self.is_synthetic = True
-        self.info(f"{input_name} holds synthetic data, so the results are only an illustration.")
+        self.assume(f"{input_name} holds synthetic data, so the results are only an illustration.")
 
     def progress(self, fraction_done: float) -> None:
         """Report progress, from 0 to 1, and stop if the user has cancelled."""

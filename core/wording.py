@@ -1,4 +1,4 @@
-"""Messages as a dialog's user reads them, and as they are printed."""
+"""Small pieces of English that messages share."""
 
 from __future__ import annotations
 
@@ -15,25 +15,30 @@ def in_words(names: Iterable[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
+def counted(count: int, noun: str) -> str:
+    """As in '1 cell' and '1,200 cells'."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def percent(share: float) -> str:
+    """As in '54%' or '1.4%'. A part is never rounded to all or to none."""
+    if 0 < share < 0.001:
+        return "under 0.1%"
+    if 0.995 <= share < 1 - 1e-6:
+        return "over 99%"
+    return f"{share:.1%}" if 0 < share < 0.0995 else f"{share:.0%}"
+
+
+def sentences(*parts: str) -> str:
+    """One text, from those parts that are not empty."""
+    return " ".join(filter(None, parts))
+
+
 def with_labels(message: str, labels: Mapping[str, str]) -> str:
     """Each input as the dialog names it, with its script name after it."""
     return _NAME.sub(
         lambda name: f"“{labels[name[0]]}” ({name[0]})" if name[0] in labels else name[0], message
     )
-
-
-def for_print(message: str, species_names: Mapping[str, str]) -> str:
-    """Without script names, keys, or plurals in brackets."""
-    text = re.sub(r"” \([A-Z_]+\)", "”", message)
-    text = re.sub(r"(?<![\d,.])(1 [\w ]{0,20}?\w)\(s\)", r"\1", text).replace("(s)", "s")
-    for key, name in species_names.items():
-        text = re.sub(
-            rf"(?<![\w.-]){re.escape(key)}(?![\w-]|\.\w)",
-            in_sentence(name).replace("\\", r"\\"),
-            text,
-        )
-    # A file's name keeps its own case.
-    return text if re.match(r"\S+\.\w", text) else text[:1].upper() + text[1:]
 
 
 def in_sentence(name: str) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,8 +16,9 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..algorithms.outputs.presenter import REGION_PROPERTY
-from ..core.builtin.resource_tables import builtin_species
-from ..core.wording import for_print
+from ..core.feedback import Feedback
+from ..core.statements import main_warnings
+from ..core.wording import sentences
 from . import layer_dates, versions
 from .legend_nodes import UNIT_VARIABLE
 from .legends import Legend
@@ -135,23 +135,8 @@ def _note_unit(layer: Any, legend: Legend) -> None:
         QgsExpressionContextUtils.setLayerVariable(layer, UNIT_VARIABLE, legend.stated_unit)
 
 
-def _main_caveat(info: MapInfo, warnings: list[str]) -> str:
-    """For the reader of a page, and so without the remedies that follow a warning's cause."""
-    from ..core.runs.summaries.zonal import PARTLY_COVERED
-
-    of_zones = info.quantity.zone_caveat if info.quantity.is_by_zone else ""
-    pattern = info.attributes.get("pattern", "")
-    others = [
-        warning
-        for warning in (*info.attributes.get("caveat", "").splitlines(), *warnings)
-        if not (warning == of_zones or (pattern and "spread evenly" in warning))
-        # Each page works that out for itself.
-        and not warning.startswith(PARTLY_COVERED)
-    ]
-    cause = re.split(r"(?<=\.) ", others[0])[0] if others else ""
-    first_of_zones = of_zones.partition(", and may")[0].rstrip(".")
-    sentences = [first_of_zones and f"{first_of_zones}.", pattern, cause]
-    return " ".join(for_print(sentence, {}) for sentence in sentences if sentence)
+def _caveat(info: MapInfo, log: Feedback) -> str:
+    return sentences(info.attributes.get("pattern", ""), main_warnings(log.for_readers))
 
 
 def _keywords(description: LayerDescription) -> dict[str, list[str]]:
@@ -161,7 +146,6 @@ def _keywords(description: LayerDescription) -> dict[str, list[str]]:
     if info is None:
         return {"scenario": [description.scenario]}
     quantity = info.quantity
-    names = {species.key: species.name for species in builtin_species().values()}
     sources = info.attributes.get("sources") or provenance.sources_line
     return {
         "scenario": [description.scenario],
@@ -172,7 +156,7 @@ def _keywords(description: LayerDescription) -> dict[str, list[str]]:
         "quantity": [quantity.key],
         "subject": [quantity.plain_title],
         "sources": [sources],
-        "caveat": [for_print(_main_caveat(info, provenance.feedback.warnings), names)],
+        "caveat": [_caveat(info, provenance.feedback)],
     }
 
 
@@ -191,6 +175,7 @@ def _metadata(layer: Any, description: LayerDescription) -> QgsLayerMetadata:
                 f"{description.title}.",
                 *log.notes,
                 *(f"Warning: {warning}" for warning in log.warnings),
+                *(f"Warning, of its input: {notice.for_reader}" for notice in log.inherited),
             ]
         )
     )

@@ -70,7 +70,9 @@ def _fill(
     if doubts and not layer.labelsEnabled():
         label_zones(layer, max(map(len, periods.ids.values())))
     if doubts and doubts.of_outlines:
-        feedback.warn(f"{doubts.of_outlines} For the new outlines, give them to 'Summary by zone'.")
+        feedback.warn(
+            doubts.of_outlines, remedy="For the new outlines, give them to 'Summary by zone'."
+        )
     shorten_legend(layer)
     _load_template(
         layout, Path(template) if template else RESOURCES / "layouts" / "period_atlas.qpt"

@@ -241,10 +241,11 @@ class Outputs:
 
     def _write_style_beside(self, staged: Path, target: Path, style: Style) -> None:
         if rival := side_files.style_rival(target, self._styled):
-            self._provenance.feedback.warn(
+            self._provenance.feedback.warn_of_run(
                 f"{target.name} gets no saved style, because {rival.name} has the same name and "
-                "would be changed by it. If opened later, it may show a legend that is not its "
-                "own. Give it a name of its own."
+                "would be changed by it.",
+                effect="If opened later, it may show a legend that is not its own.",
+                remedy="Give it a name of its own.",
             )
         else:
             style.write_beside(staged)
@@ -262,9 +263,10 @@ class Outputs:
                     f"{target.name} would replace {theirs.name}, which belongs to {rival.name}. "
                     "Choose another name."
                 )
-            self._provenance.feedback.warn(
-                f"{target.name} gets no saved CRS, because {theirs.name} belongs to {rival.name}. "
-                "If opened later, it may be drawn in the wrong place. Give it a name of its own."
+            self._provenance.feedback.warn_of_run(
+                f"{target.name} gets no saved CRS, because {theirs.name} belongs to {rival.name}.",
+                effect="If opened later, it may be drawn in the wrong place.",
+                remedy="Give it a name of its own.",
             )
         ours.unlink()
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..builtin.resource_tables import plugin_version
 from ..errors import InputError
-from ..feedback import Feedback
+from ..feedback import Feedback, Notice
 from ..runs.meaning.maps import MapInfo
 from ..space.grid import EDGE_TOLERANCE, Grid
 from ..space.periods import Period
@@ -32,6 +32,7 @@ _JSON_TAGS = (
     "attributes",
     "cell_size",
     "warnings",
+    "notices",
 )
 NODATA = -9999.0
 # A band's lowest and highest value, or None if it has no value.
@@ -91,6 +92,7 @@ class Provenance:
             f"{_PREFIX}sources": self.sources_line,
             f"{_PREFIX}notes": _json(self.feedback.notes),
             f"{_PREFIX}warnings": _json(self.feedback.warnings),
+            f"{_PREFIX}notices": _json(list(map(asdict, self.feedback.for_readers))),
             f"{_PREFIX}synthetic": "yes" if self.feedback.is_synthetic else "no",
         }
 
@@ -216,19 +218,18 @@ def read_info(
     )
 
 
-def read_credits(tags: Mapping[str, Any]) -> dict[str, str]:
-    """A map's sources and its main warning, for what is made from it."""
-    caveat = "".join(json.loads(tag(tags, "warnings", "[]"))[:1])
-    own = {"sources": tag(tags, "sources"), "caveat": caveat}
-    return {name: text or read_attributes(tags).get(name, "") for name, text in own.items()}
+def read_sources(tags: Mapping[str, Any]) -> str:
+    """A map's line of credit, for what is made from it."""
+    return tag(tags, "sources") or read_attributes(tags).get("sources", "")
 
 
-def joined_credits(all_credits: list[Mapping[str, str]]) -> dict[str, str]:
-    """Those of several maps, with nothing said twice."""
-    return {
-        name: joiner.join(dict.fromkeys(own[name] for own in all_credits if own.get(name)))
-        for name, joiner in (("sources", " "), ("caveat", "\n"))
-    }
+def read_notices(tags: Mapping[str, Any], name: str) -> list[Notice]:
+    """Those that bear on a map. Earlier releases kept each as one text, with its remedy."""
+    if text := tag(tags, "notices"):
+        return [Notice(**fields) for fields in json.loads(text)]
+    if json.loads(tag(tags, "warnings", "[]")) or read_attributes(tags).get("caveat"):
+        return [Notice(f"The run that made {name} gave warnings, which that file's tags list.")]
+    return []
 
 
 def read_attributes(tags: Mapping[str, Any]) -> dict[str, str]:

@@ -107,7 +107,8 @@ def _check_season(check: LayerCheck, temperatures: EggTemperatures, name: str) -
         temperatures.feedback.warn(
             f"The seasons of {name} come {abs(late_months):.1f} months "
             f"{'later' if late_months > 0 else 'earlier'} than is usual at the North Sea's "
-            "surface. If its dates are out, set TIME_STAMPS or START_MONTH."
+            "surface.",
+            remedy="If its dates are out, set TIME_STAMPS or START_MONTH.",
         )
 
 

@@ -86,7 +86,7 @@ class RunInputs:
         if not self.data.has("REGION"):
             return subarea_4()
         table, shapes = self.data.polygons("REGION")
-        self.feedback.info(f"The region is {table.name}. All of it counts as sea.")
+        self.feedback.assume(f"The region is {table.name}. All of it counts as sea.")
         return Region(table.name, self.data.overlay.union(shapes))
 
     @cached_property

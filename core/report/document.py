@@ -182,11 +182,9 @@ class _Body(Sections):
     def limits(self) -> None:
         self.page.heading("Limits")
         self.page.heading("Warnings", 3)
-        self.page.bullets(self._printed(self.log.warnings) or ["None."])
+        self.page.bullets([notice.for_reader for notice in self.log.for_readers] or ["None."])
         self.page.heading("Assumptions", 3)
-        # The table of evidence says where each stage is.
-        notes = [note for note in self.log.notes if not note.startswith("Where ")]
-        self.page.bullets([*_ASSUMPTIONS, *self._printed(notes)])
+        self.page.bullets([*_ASSUMPTIONS, *self.log.assumptions])
         self._evidence()
 
     def _evidence(self) -> None:

@@ -149,7 +149,7 @@ class FirstPage(Sections):
             sentences.append(
                 f"{which} are spread evenly, so the map does not show where they really are."
             )
-        if count := len(self.log.warnings):
+        if count := len(self.log.for_readers):
             warnings = "the warning" if count == 1 else f"the {count} warnings"
             sentences.append(f"Read {warnings}, under Limits, before quoting a figure.")
         return " ".join(sentences)

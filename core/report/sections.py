@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 from ..feedback import spans
 from ..formats.map_tags import Provenance
 from ..runs.summaries.report_data import ReportData
-from ..wording import for_print
 from .page import Page
 
 
@@ -36,9 +35,6 @@ class Sections:
         years = spans(data.totals["year"])
         self.year_classes = f"year class{'' if is_one_year else 'es'} {years}"
         self.mean_of = self.year_classes if is_one_year else f"mean of {years}"
-
-    def _printed(self, messages: list[str]) -> list[str]:
-        return [for_print(message, self.names) for message in messages]
 
     def _figure(self, figure: Any, caption: str) -> None:
         self.log.check_cancelled()

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from ..errors import InputError
 from ..feedback import Feedback, spans
+from ..wording import counted
 
 
 @dataclass(frozen=True)
@@ -55,8 +56,11 @@ class YearRange:
         last = usable[-1] if self.last is None else self.last
         skipped = [year for year in range(first, last + 1) if gaps.get(year)]
         if skipped:
-            reasons = list(dict.fromkeys(str(gaps[year]) for year in skipped))
-            feedback.warn(f"Left out {len(skipped)} year(s), {spans(skipped)}: {reasons[0]}.")
+            feedback.warn(
+                f"The inputs have gaps in {spans(skipped)}.",
+                effect=f"That leaves out {counted(len(skipped), 'year')}.",
+                remedy=f"For example, {gaps[skipped[0]]}. Add the missing data to run them.",
+            )
         for given, beyond, word in ((self.first, first - 1, "start"), (self.last, last + 1, "end")):
             if given is None and gaps.get(beyond):
                 feedback.info(f"The years {word} where they do because {gaps[beyond]}.")

@@ -167,22 +167,27 @@ class Merge:
         for layer in self._layers:
             # The old layers are gone, so a failure must not take back the run's other outputs.
             if failure := _failure_of(layer.save_style):
-                self._feedback.warn(
-                    f"{failure} The layer has its new values, but if opened later it may show a "
-                    "legend that is not its own. Run again to save its style."
+                self._feedback.warn_of_run(
+                    str(failure),
+                    effect="The layer has its new values, but if opened later it may show a "
+                    "legend that is not its own.",
+                    remedy="Run again to save its style.",
                 )
 
     def undo(self) -> None:
         if self._is_swapped:
             if not self._is_new_file:
-                self._feedback.warn(f"Writing {self._what} had worked, and cannot be taken back.")
+                self._feedback.warn_of_run(
+                    f"Writing {self._what} had worked, and cannot be taken back."
+                )
             return
         with self._removing_staged_files():
             left = [layer for layer in self._begun if _failure_of(layer.drop)]
         for layer in left:
-            self._feedback.warn(
+            self._feedback.warn_of_run(
                 f"Could not remove the unfinished layer {layer.interim_name} from "
-                f"{self.target.name}. Delete it in the Browser panel."
+                f"{self.target.name}.",
+                remedy="Delete it in the Browser panel.",
             )
 
     def _swap(self) -> None:

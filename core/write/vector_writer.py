@@ -153,7 +153,9 @@ class VectorWriter:
             )
         self.stored_names = dict(zip(frame, (field.GetName() for field in layer.schema)))
         if self._driver == "ESRI Shapefile" and any(len(name) > 10 for name in frame):
-            self.feedback.warn(f"{self.path.name}: a shapefile cuts column names to 10 letters.")
+            self.feedback.warn_of_run(
+                f"{self.path.name}: a shapefile cuts column names to 10 letters."
+            )
         return layer
 
     def _create(self, frame: pd.DataFrame) -> _OgrRows | GeoPackageRows:

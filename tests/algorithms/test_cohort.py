@@ -174,7 +174,7 @@ def test_landings_share_scales_all_food(run, small, tmp_path, rows):
         assert (part.table()[column] / whole.table()[column]).tolist() == pytest.approx(
             [1] * 3 + [0.25] * 3
         )
-    assert "mackerel is assessed beyond" in whole.warnings
+    assert "mackerel covers sea beyond" in whole.warnings
     assert "assessed beyond" not in part.warnings
 
 

@@ -49,7 +49,7 @@ def test_a_year_that_starts_in_april_is_not_a_poor_year(run, steady):
             OUTPUT_PERCENT=True,
         )
         assert np.nanmax(np.abs(result.raster("OUTPUT_PERCENT").values)) < 1e-4
-    assert "left out, or the seasons would pass for change: Oct, Nov, Dec." in result.warnings
+    assert "only one side: Oct, Nov, Dec. They are left out" in result.warnings
 
 
 def test_two_seasons_are_compared_only_when_named(run, steady):
@@ -61,7 +61,7 @@ def test_two_seasons_are_compared_only_when_named(run, steady):
     np.testing.assert_allclose(
         named.raster().values[0], values["2001-08"] - values["2001-04"], 1e-6
     )
-    assert "the seasons add to the difference" in named.warnings
+    assert "The seasons add to the difference" in named.warnings
     assert "no complete calendar month in common" in run.refusal(
         "compare", BASELINE=food["OUTPUT"], BASELINE_PERIOD="2000", OTHER_PERIOD="2003"
     )

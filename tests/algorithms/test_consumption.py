@@ -110,7 +110,7 @@ def test_a_small_surface_grid_warns_and_keeps_only_its_share(run, small, tmp_pat
     )
     assert result.raster().sums / by_year(result) == pytest.approx(27_780 / 610_099, rel=0.01)
     assert "lies outside patch.nc" in result.warnings
-    assert "herring spawns on the seabed" in result.warnings
+    assert "herring lie on the seabed" in result.warnings
 
 
 def test_a_projected_raster_stays_on_its_grid(run, small, tmp_path):

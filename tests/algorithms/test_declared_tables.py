@@ -96,7 +96,7 @@ def test_unnamed_series_get_their_true_explanation(run, table):
     assert "3 different series" in run.refusal("cohort", given, SPECIES="cod")
     result = run("cohort", given)
     assert set(result.table().species) == {"saithe"}
-    assert "cod is left out" in result.warnings
+    assert "cod cannot be read. It is left out" in result.warnings
 
 
 def test_the_ices_table_of_2023_runs_for_nine_species(run, shared):

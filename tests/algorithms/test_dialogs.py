@@ -73,7 +73,7 @@ def test_a_message_names_an_input_as_the_dialog_does(provider, run, steady):
     )
     warnings = run("consumption", steady, SPECIES=["herring", "sandeel"]).log.warnings
     (seabed,) = (warning for warning in warnings if "seabed" in warning)
-    assert seabed.startswith("herring and sandeel spawn on")
+    assert seabed.startswith("The eggs of herring and sandeel lie on")
     assert f"“{label}” (BOTTOM_TEMPERATURE)" in seabed
 
 
@@ -82,7 +82,7 @@ def test_warnings_that_bear_on_the_numbers_end_the_log(run, small):
     log.notes = log.warnings
     run("consumption", small, log, SPECIES="saithe", DISTRIBUTION="surveys", PERIOD="month")
     *earlier, last = (line for line in log.warnings if not line.startswith("Results"))
-    assert "is assessed beyond" in last
+    assert "covers sea beyond" in last
     assert "marked incomplete" in earlier[-1]
     assert any(line.startswith("Where saithe are") for line in earlier)
 

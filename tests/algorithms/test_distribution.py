@@ -205,7 +205,7 @@ def test_a_small_region_has_its_own_unsurveyed_share_and_a_warning(run, small, t
     part = run("consumption", given, REGION=dogger)
     shares = [(t := r.table("OUTPUT_TOTALS")).unsurveyed_t[0] / t.stage_t[0] for r in (whole, part)]
     assert shares == pytest.approx([0.63, 0], abs=0.03)
-    assert "young fish there: saithe 0.0%" in part.warnings
+    assert ": saithe 0.0%. Each whole stock" in part.warnings
     assert "whole stock" not in whole.warnings
 
 

@@ -67,7 +67,8 @@ def test_cold_cells_are_counted(run, cod):
         False,
         True,
     ]
-    for counted in ("1 of ", "Values beyond that: sole 4", "Values affected: sole 2"):
+    # Of 121 cells with a temperature, two are beyond the range, and one too cold for the formula.
+    for counted in ("1 of ", "and periods: sole 1.7%. There", "and periods: sole 0.8%. They"):
         assert counted in result.warnings
 
 
@@ -137,7 +138,7 @@ def test_refusals(run, cod, changes, message):
 @pytest.mark.parametrize(
     ("snap_c", "warning", "status"),
     [
-        (0.5, "extrapolate below 2", "hatched"),
+        (0.5, "is below 2", "hatched"),
         (-0.5, "too cold or too warm", "too cold or too warm for the egg formula"),
     ],
 )
@@ -150,7 +151,7 @@ def test_every_day_of_a_cold_snap_is_checked(run, tmp_path, snap_c, warning, sta
         "eggdevelopment", inputs, SPECIES="sandeel", SPAWNING_DATE="02-01", OUTPUT_CELLS=True
     )
     assert warning in result.warnings
-    assert "have no temperature" not in result.warnings
+    assert "is no temperature" not in result.warnings
     assert set(result.table("OUTPUT_CELLS").status) == {status}
     before = run("eggdevelopment", inputs, SPECIES="sandeel", SPAWNING_DATE="01-01")
     assert warning not in before.warnings

@@ -79,7 +79,7 @@ def test_odv_flags_and_stations_over_several_rows(run, tmp_path, monkeypatch, fl
         **BOTH,
     )
     assert_is_the_casts(result)
-    assert "1 temperature(s) are flagged" in result.warnings
+    assert "1 temperature flagged" in result.warnings
 
 
 def test_datras_hauls(run, tmp_path):

@@ -73,7 +73,7 @@ def test_own_zones_in_any_crs(run, tmp_path):
         assert table.zone.tolist() == ["NA", "far"]
         assert table.value[0] == pytest.approx((west + 2 * east) / 3, rel=1e-6)
         assert (table.area_km2[0], table.area_km2[1]) == (pytest.approx(517.5, rel=2e-3), 0)
-        assert "hold no mapped sea" in result.warnings
+        assert "no mapped sea in 1 zone" in result.warnings
 
 
 def test_zone_names_stay_text_in_spreadsheets(run, small, tmp_path):
@@ -204,7 +204,7 @@ def test_the_report(run, small, tmp_path):
     ):
         assert f"as Heath 2007, {counterpart}" in html
     for text in (
-        "Saithe is assessed beyond",
+        "saithe covers sea beyond",
         "synthetic_temperature.nc",
         "(synthetic data)",
         "Spawning was taken as uniform",

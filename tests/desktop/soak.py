@@ -89,7 +89,7 @@ def model_alone_and_in_a_batch(number):
     dialog = open_batch("model:mine", rows, load=number % 2 == 1)
     yield from run(dialog)
     first_rows = dialog.messageBar().currentItem().findChild(QTextBrowser).toPlainText()
-    assert "saithe is assessed beyond" in first_rows
+    assert "saithe covers sea beyond" in first_rows
     dialog.close()
     assert [species_in(path) for path in paths] == LABELS
 

@@ -74,7 +74,7 @@ def intensity_weights(table: Table, column: int | None, feedback: Feedback) -> l
             )
     used = sorted({(-weights[word], word or "empty") for word in words})
     listed = ", ".join(f"{word} {-weight:g}" for weight, word in used)
-    feedback.info(f"{table.name}: intensities are given these weights: {listed}.")
+    feedback.assume(f"{table.name}: intensities are given these weights: {listed}.")
     return [weights[word] for word in words]
 
 
@@ -86,8 +86,9 @@ def rows_by_stage(
     keys = species_keys(list(dict.fromkeys(names)), table.name, known, feedback)
     if age_column(table.headers) is None and len(set(table.texts(table.column("age")))) > 1:
         feedback.warn(
-            f"{table.name}: the column 'age' has no unit, and is not used, so all ages make one "
-            "stage. For a stage at each age, give the days from hatching in a column age_days."
+            f"In {table.name}, the column 'age' has no unit, and is not used.",
+            effect="All ages make one stage.",
+            remedy="For a stage at each age, give the days from hatching in a column age_days.",
         )
     rows: dict[tuple[str | None, float | None], list[int]] = {}
     for row, (name, age_days) in enumerate(zip(names, table.amounts(age_column(table.headers)))):
@@ -113,5 +114,7 @@ def species_keys(
     if not keys:
         raise InputError(f"{origin} names no known species, only {unknown}. Correct the names.")
     if unknown:
-        feedback.warn(f"{origin}: the grounds of unknown species are not used: {unknown}.")
+        feedback.warn(
+            f"{origin} has grounds of unknown species: {unknown}.", effect="They are not used."
+        )
     return keys

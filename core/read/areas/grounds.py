@@ -16,6 +16,7 @@ from ...space.density import Patches
 from ...space.grid import Bounds
 from ...space.shapes import Overlay, Region, Shape
 from ...space.stages import Grounds, Stage
+from ...wording import counted
 from ..tables.sheet import TableSource
 from ..tables.table import YEAR_COLUMNS, Table, header_key, is_synthetic, read_table
 from . import ground_columns
@@ -52,7 +53,10 @@ class GroundsReader:
         how = "equal density" if column is None else f"density from '{table.headers[column]}'"
         self.feedback.info(f"{self.parameter}: polygons of {table.name}, with {how}.")
         if empty := sum(map(math.isnan, values)):
-            self.feedback.warn(f"{table.name}: {empty} polygon(s) have no density, and count as 0.")
+            self.feedback.warn(
+                f"{table.name} has {counted(empty, 'polygon')} with no density.",
+                effect="A missing density counts as 0.",
+            )
         patches = {}
         for stage, rows in ground_columns.rows_by_stage(table, self.known, self.feedback).items():
             own = [(inside[row], values[row]) for row in rows if values[row] > 0]
@@ -120,9 +124,10 @@ class GroundsReader:
                 f"{max(share, 0):.1%}" for share in (min(unlisted), max(unlisted))
             )
             self.feedback.warn(
-                f"{table.name} leaves {' to '.join(shares)} of {self.region.name} unlisted, and "
-                "that sea gets no fish. If it was only unsurveyed, use 'Grounds from surveys' "
-                "(surveygrounds), which fills it."
+                f"{table.name} leaves {' to '.join(shares)} of {self.region.name} unlisted.",
+                effect="That sea gets no fish.",
+                remedy="If it was only unsurveyed, use 'Grounds from surveys' (surveygrounds), "
+                "which fills it.",
             )
 
     def _grounds(

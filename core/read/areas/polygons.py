@@ -122,7 +122,7 @@ def _check_on_globe(name: str, shapes: list[Shape], has_crs: bool, feedback: Fee
                 "180 and latitudes. Set the layer's true CRS."
             )
     if not has_crs:
-        feedback.warn(f"{name} has no CRS, and is taken as longitude and latitude.")
+        feedback.warn(f"{name} has no CRS.", effect="It is taken as longitude and latitude.")
 
 
 def read_land(world_map: str, region: Region) -> Shape:

@@ -53,8 +53,8 @@ class AgeTables:
         for matrix in contents.matrices if len(quantities) == 1 else ():
             if not stated and matrix.is_only_hinted and matrix.quantity != role:
                 self._feedback.warn(
-                    f"The name of {matrix.origin} hints at {matrix.quantity}, but it is read as "
-                    f"{role}, which it is given as."
+                    f"The name of {matrix.origin} hints at {matrix.quantity}.",
+                    effect=f"It is read as {role}, which it is given as.",
                 )
                 matrix.quantity = role
             matrix.quantity = stated or matrix.quantity
@@ -125,11 +125,13 @@ class AgeTables:
         maturity = stock.maturity.copy()
         for age in ages:
             maturity[~np.isnan(at_first_age), age - stock.ages.start] = 0
-        is_doubtful = np.fmax.reduce(at_first_age) > _MOSTLY_MATURE
-        (self._feedback.warn if is_doubtful else self._feedback.info)(
-            f"The maturity in {given.origin} starts at age {first_age}. Younger fish are taken as "
-            "immature; give their maturity if they are not."
-        )
+        cause = f"The maturity in {given.origin} starts at age {first_age}."
+        effect = "Younger fish are taken as immature."
+        remedy = "Give their maturity if they are not."
+        if np.fmax.reduce(at_first_age) > _MOSTLY_MATURE:
+            self._feedback.warn(cause, effect=effect, remedy=remedy)
+        else:
+            self._feedback.assume(f"{cause} {effect}", remedy)
         return replace(stock, maturity=maturity)
 
     def weights_of(self, numbers: Matrix, species: Species | None) -> Matrix:
@@ -156,8 +158,8 @@ class AgeTables:
             )
         if weights.quantity == labels.CATCH_WEIGHTS:
             self._feedback.warn(
-                f"{weights.origin} holds catch weights, which stand in for stock weights. They "
-                "tend to be heavier at the youngest ages."
+                f"{weights.origin} holds catch weights, which stand in for stock weights.",
+                effect="They tend to be heavier at the youngest ages.",
             )
         return weights
 
@@ -172,7 +174,9 @@ class AgeTables:
             filter(None, (_pick(c, numbers, [labels.MATURITY], species) for c in others)), None
         )
         for problem in [] if maturity else self._contents.problems:
-            self._feedback.warn(f"A sheet that may hold the maturity was not read: {problem}")
+            self._feedback.warn(
+                "A sheet that may hold the maturity was not read.", remedy=str(problem)
+            )
         return maturity
 
 

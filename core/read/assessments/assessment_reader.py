@@ -11,6 +11,7 @@ from ...errors import InputError
 from ...feedback import Feedback
 from ...model.species import Species, find_species, folded, is_misspelt, new_key, unknown_species
 from ...model.stock import Stock, SummaryStock
+from ...wording import counted
 from ..tables.sheet import TableSource
 from . import checks, components, labels
 from .age_tables import AgeTables
@@ -60,7 +61,8 @@ class _Reader:
             elif namesake and by_code:
                 species = namesake
                 self.feedback.warn(
-                    f"{name} is not the region's usual stock. It is run as {namesake.key}."
+                    f"{name} is not the region's usual stock.",
+                    effect=f"It is run as {self.feedback.name(namesake.key)}.",
                 )
         return species.key if species else new_key(name)
 
@@ -95,7 +97,11 @@ class _Reader:
                 is_dispensable = isinstance(fault, UnnamedSeries) or key not in self.known
                 if self.wanted or not is_dispensable or (key == chosen[-1] and not stocks):
                     raise
-                self.feedback.warn(f"{key} is left out, so totals lack it. {fault}")
+                self.feedback.warn(
+                    f"The assessment of {self.feedback.name(key)} cannot be read.",
+                    effect="It is left out, so totals lack it.",
+                    remedy=str(fault),
+                )
         return stocks
 
     def _unnamed_key(self, part: Part) -> str:
@@ -104,7 +110,8 @@ class _Reader:
         if len(self.wanted) == 1 and (self.request.keep_unknown or not titled):
             if titled not in (None, self.wanted[0]):
                 self.feedback.warn(
-                    f"{self.contents.name} mentions {titled}, but is read as {self.wanted[0]}."
+                    f"{self.contents.name} mentions {self.feedback.name(str(titled))}.",
+                    effect=f"It is read as {self.feedback.name(self.wanted[0])}.",
                 )
             return self.wanted[0]
         if titled is None:
@@ -144,13 +151,16 @@ class _Reader:
             chosen = usable
             if unknown:
                 self.feedback.warn(
-                    f"{name}: {len(unknown)} stock(s) without species parameters are left out, "
-                    f"such as {', '.join(unknown[:5])}. Add any that you need in a SPECIES_TABLE."
+                    f"{name} has {counted(len(unknown), 'stock')} without species parameters, "
+                    f"such as {', '.join(unknown[:5])}.",
+                    effect="Such stocks are left out.",
+                    remedy="Add any that you need in a SPECIES_TABLE.",
                 )
         for key in chosen:
             if key not in self.known:
-                self.feedback.warn(
-                    f"{key} is not a built-in species: to run it, add it to a SPECIES_TABLE."
+                self.feedback.warn_of_run(
+                    f"{key} is not a built-in species.",
+                    remedy="To run it, add it to a SPECIES_TABLE.",
                 )
         return chosen or unknown
 
@@ -177,8 +187,9 @@ class _Reader:
             newest[part.species] = max(year, newest.get(part.species, 0))
         kept = [part for part, year in zip(parts, years) if year == newest[part.species]]
         if len(kept) < len(parts):
-            self.feedback.info(
-                f"{self.contents.name} has several assessments of {key}: the newest is used."
+            self.feedback.assume(
+                f"{self.contents.name} has several assessments of {self.feedback.name(key)}: the "
+                "newest is used."
             )
         return kept
 
@@ -193,8 +204,8 @@ class _Reader:
         for name in self.request.species:
             if species and components.known_part(name, species):
                 self.feedback.warn(
-                    f"{name} is taken to mean {species.key}, so all its parts in the file are "
-                    "summed."
+                    f"{name} is taken to mean {self.feedback.name(species.key)}.",
+                    effect="All its parts in the file are summed.",
                 )
 
     def _stock(self, key: str, parts: list[Part]) -> Stock:
@@ -215,7 +226,8 @@ class _Reader:
             and all(folded(p.species) == folded(parts[0].species) for p in parts)
         ):
             self.feedback.warn(
-                f"{key} is given whole, so its parts ({', '.join(names)}) are not used."
+                f"The stock of {self.feedback.name(key)} is given whole, and also in parts.",
+                effect=f"Its parts ({', '.join(names)}) are not used.",
             )
             by_component = {(): by_component[()]}
         is_sum = len(by_component) > 1
@@ -285,9 +297,10 @@ def _added_to(
         if not (earlier.components and stock.components) or set(earlier.components) <= set(
             stock.components
         ):
-            feedback.warn(
-                f"The rows of {key} in {earlier.origin} are replaced by the new ones. If both are "
-                "parts of the stock, import each with its COMPONENT, and they are summed."
+            feedback.warn_of_run(
+                f"The rows of {key} in {earlier.origin} are replaced by the new ones.",
+                remedy="If both are parts of the stock, import each with its COMPONENT, and they "
+                "are summed.",
             )
         elif type(earlier) is type(stock) and components.are_disjoint(
             [*earlier.components, *stock.components], known.get(key)

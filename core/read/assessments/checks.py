@@ -9,6 +9,7 @@ from ...feedback import Feedback, spans
 from ...model import growth
 from ...model.species import Species
 from ...model.stock import AgeStock, SummaryStock
+from ...wording import in_sentence
 from . import labels
 from .matrix import Matrix
 
@@ -69,7 +70,9 @@ def maturity_factor(maturity: Matrix, feedback: Feedback) -> float:
     in_percent = labels.unit_in(maturity.caption, {"percent": 1}) is not None
     if above_zero and 1.5 < np.median(above_zero) <= 100:
         if not in_percent:
-            feedback.warn(f"{maturity.origin}: maturity runs up to 100, and is read as percent.")
+            feedback.warn(
+                f"In {maturity.origin}, maturity runs up to 100.", effect="It is read as percent."
+            )
         limit = 100.0
     else:
         limit = 1.0
@@ -105,7 +108,10 @@ def check_is_stock_numbers(stock: AgeStock, is_stated: bool, feedback: Feedback)
                 f"{stock.origin} holds no stock numbers: {finding}. Give the assessment's "
                 "estimated stock numbers at age."
             )
-        feedback.warn(f"{stock.origin} is read as stock numbers, as asked, though {finding}.")
+        feedback.warn(
+            f"In {stock.origin}, {finding}.",
+            effect="It is read as stock numbers all the same, as asked.",
+        )
 
 
 def numbers_factor(
@@ -127,9 +133,10 @@ def numbers_factor(
     ssb_t = np.nansum(stock.numbers * factor * stock.weight_kg * mature, axis=1) / 1000
     _check_ssb(stock.origin, stock.years, ssb_t, unit, species, stated is not None, feedback)
     if unit is None:
-        feedback.info(
+        feedback.assume(
             f"{numbers.origin} states no unit. Its numbers are taken as thousands, which gives a "
-            f"spawning biomass of about {np.median(ssb_t):,.0f} t, plausible for {species.key}."
+            f"spawning biomass of about {np.median(ssb_t):,.0f} t, plausible for "
+            f"{in_sentence(species.name)}."
         )
     return factor
 
@@ -159,11 +166,13 @@ def _check_ssb(
     if off_by <= _USUAL_SSB_RATIO:
         return
     finding = (
-        f"{origin}: read as {unit or 'thousands'}, the numbers give {species.key} a spawning "
-        f"biomass of {median_t:,.6g} t, against a typical {species.typical_ssb_t:,.0f} t."
+        f"{origin}: read as {unit or 'thousands'}, the numbers give {in_sentence(species.name)} a "
+        f"spawning biomass of {median_t:,.6g} t, against a typical {species.typical_ssb_t:,.0f} t."
     )
     if confirmed or (unit and off_by <= _POSSIBLE_SSB_RATIO):
-        feedback.warn(f"{finding} Check the units.")
+        feedback.warn(
+            finding, effect="The food may be wrong by a like factor.", remedy="Check the units."
+        )
         return
     likely = min(
         labels.NUMBER_UNITS,

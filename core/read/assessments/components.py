@@ -85,8 +85,10 @@ def _check_sizes(parts: Mapping[str, Stock], key: str, feedback: Feedback) -> No
     for name, size in sizes.items():
         if math.isclose(2 * size, sum(sizes.values()), rel_tol=1e-3):
             feedback.warn(
-                f"The part '{name}' of {key} is as large as all the others together. If it is "
-                "their total, or a copy, the stock is now doubled: leave it out."
+                f"The part '{name}' of {feedback.name(key)} is as large as all the others "
+                "together.",
+                effect="If it is their total, or a copy, the stock is doubled.",
+                remedy="In that case, leave it out.",
             )
             return
 
@@ -99,8 +101,9 @@ def summed(stocks: Sequence[Stock], key: str, feedback: Feedback, in_turn: bool 
     _check_sizes(by_name, key, feedback)
     total: Stock
     if by_age:
-        feedback.info(
-            f"{key} is the sum of {', '.join(by_name)}, over their common years and ages."
+        feedback.assume(
+            f"The stock of {feedback.name(key)} is the sum of {', '.join(by_name)}, over their "
+            "common years and ages."
         )
         total = sum_stocks(by_age, key)
     else:
@@ -126,9 +129,10 @@ def checked_whole(stock: Stock, key: str, species: Species | None, feedback: Fee
     is_partial = bool(absent) or (len(held) == 1 and not division)
     if is_partial:
         feedback.warn(
-            f"{stock.origin} has only part of {key}: {', '.join(stock.components)}, without "
-            f"{', '.join(absent) or 'any other component'}. Its food is that part's alone. Add the "
-            "rest with 'Import assessment' or, if this is all that you mean, list it as the "
-            "sub_stocks in a SPECIES_TABLE."
+            f"{stock.origin} has only part of {feedback.name(key)}: "
+            f"{', '.join(stock.components)}, without {', '.join(absent) or 'any other component'}.",
+            effect="Its food is that part's alone.",
+            remedy="Add the rest with 'Import assessment' or, if this is all that you mean, list "
+            "it as the sub_stocks in a SPECIES_TABLE.",
         )
     return replace(stock, is_partial=is_partial)

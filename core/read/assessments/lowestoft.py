@@ -109,8 +109,9 @@ def _within_header(
     if len(body) > len(years) or min(widths) > first + len(ages):
         feedback.warn(
             f"{sheet.name} has {len(body)} rows of {min(widths) - first} values, but its header "
-            f"gives {len(years)} years and {len(ages)} ages. The last rows and columns are left "
-            "out; if they belong, correct the header."
+            f"gives {len(years)} years and {len(ages)} ages.",
+            effect="The last rows and columns are left out.",
+            remedy="If they belong, correct the header.",
         )
     return [(r, cell) for r in rows for cell in sheet.rows[r][first : first + len(ages)]]
 

@@ -57,7 +57,7 @@ def reconcile(
     all_ages = range(first_age, max(last_age, *map(_last_age, given)) + 1)
     by_step = _steps(numbers, years, all_ages)
     if by_step.shape[1] > 1:
-        feedback.info(
+        feedback.assume(
             f"{numbers.origin} has {by_step.shape[1]} steps a year. Numbers and maturity are those "
             "of 1 January (1 July for age 0), and weights the mean of the steps."
         )
@@ -71,7 +71,7 @@ def reconcile(
         older = slice(last_age - first_age, None)
         mature[:, older.start] = _weighted(mature[:, older], count[:, older])
         count[:, older.start] = np.nansum(count[:, older], axis=1)
-        feedback.info(
+        feedback.assume(
             f"{weights.origin} ends at age {last_age}, so the numbers are summed into {last_age}+."
         )
     plus = last_age - first_age
@@ -99,14 +99,14 @@ def _fit_plus_group(
     if own_last > plus:
         survival = _oldest_survival(count)
         table[:, plus] = _weighted(table[:, plus:], survival ** np.arange(table.shape[1] - plus))
-        feedback.info(
+        feedback.assume(
             f"{matrix.origin} runs to age {own_last + first_age}, but the numbers end at "
             f"{plus + first_age}+. The plus group takes the mean of those ages, each weighted "
             f"{survival:.2f} times the one before, the survival of the oldest true age."
         )
     elif 0 <= own_last < plus:
         table[:, own_last + 1 :] = table[:, [own_last]]
-        feedback.info(
+        feedback.assume(
             f"{matrix.origin} ends at age {own_last + first_age}: older ages take that value."
         )
 

@@ -130,7 +130,9 @@ def _latest_advice(table: Table, name: str, feedback: Feedback) -> Table:
     newest = max(assessed)
     table = table.subset(year == newest for year in assessed)
     if len(table.rows) < count:
-        feedback.info(f"{table.name} has several assessments of {name}: the newest advice is used.")
+        feedback.assume(
+            f"{table.name} has several assessments of {name}: the newest advice is used."
+        )
     return table
 
 
@@ -161,7 +163,7 @@ def read_summary(
         or labels.unit_in(table.headers[recruits_column or 0], labels.NUMBER_UNITS)
     )
     if not stated or not ssb_unit:
-        feedback.info(
+        feedback.assume(
             f"{table.name}: where no unit is stated, recruits are taken as thousands and SSB as "
             "tonnes, as ICES publishes them, and checked against the species."
         )
@@ -221,17 +223,19 @@ def sum_summaries(
     years = range(min(s.years.start for s in stocks), max(s.years.stop for s in stocks))
     ssb_kg = np.array([[stock.at(stock.ssb_kg, year) for year in years] for stock in stocks])
     recruits = np.array([[stock.at(stock.recruits, year) for year in years] for stock in stocks])
-    feedback.info(f"{key} is the sum of {', '.join(parts)}.")
+    feedback.assume(f"The stock of {feedback.name(key)} is the sum of {', '.join(parts)}.")
     for name, lacking in zip(parts, np.isnan(ssb_kg + recruits)):
         if lacking.any() and common_years:
             feedback.warn(
-                f"{key}: {name} has no assessment for {spans(np.array(years)[lacking])}, so those "
-                "years are left empty."
+                f"Of {feedback.name(key)}, {name} has no assessment for "
+                f"{spans(np.array(years)[lacking])}.",
+                effect="Those years are left empty.",
             )
         elif lacking.any():
             feedback.warn(
-                f"{key}: {name} has no assessment for {spans(np.array(years)[lacking])}, so the "
-                "sum is too low in those years."
+                f"Of {feedback.name(key)}, {name} has no assessment for "
+                f"{spans(np.array(years)[lacking])}.",
+                effect="The sum is too low in those years.",
             )
 
     def summed(values: np.ndarray) -> np.ndarray:

@@ -10,6 +10,7 @@ import numpy as np
 from ...errors import InputError
 from ...feedback import Feedback
 from ...space.temperature_source import POSSIBLE_RANGE_C
+from ...wording import counted
 from .stated import AUTO, Stated
 
 
@@ -97,8 +98,9 @@ class Screen:
             if np.mean(_is_possible(distinct + scale.offset_c)) >= 0.5:
                 self._scale = scale
                 self.feedback.warn(
-                    f"{self.origin} states no unit. It is taken as {scale.name}, from the range of "
-                    f"its values. {self._unit_parameter} states it."
+                    f"{self.origin} states no unit.",
+                    effect=f"It is taken as {scale.name}, from the range of its values.",
+                    remedy=f"{self._unit_parameter} states it.",
                 )
                 return scale
         raise InputError(
@@ -146,15 +148,17 @@ class Screen:
     def report(self) -> None:
         if self._impossible:
             self.feedback.warn(
-                f"{self.origin}: {self._impossible:,} impossible temperature(s), such as "
-                f"{self._example:g}, lie outside {POSSIBLE_RANGE_C[0]:g} to "
-                f"{POSSIBLE_RANGE_C[1]:g} °C and are treated as missing."
+                f"{self.origin} has {counted(self._impossible, 'impossible temperature')}, such "
+                f"as {self._example:g}, outside {POSSIBLE_RANGE_C[0]:g} to "
+                f"{POSSIBLE_RANGE_C[1]:g} °C.",
+                effect="Such values are treated as missing.",
             )
         if self._zeros:
             self.feedback.warn(
-                f"{self.origin}: {self._zeros:,} values of exactly 0 stand apart from all others, "
-                "as land does where no fill value is set. They are treated as missing, unless "
-                "ZERO_VALUES is water."
+                f"In {self.origin}, {self._zeros:,} values of exactly 0 stand apart from all "
+                "others, as land does where no fill value is set.",
+                effect="They are treated as missing.",
+                remedy="If they are real, set ZERO_VALUES to water.",
             )
         self._impossible = 0
         self._zeros = 0

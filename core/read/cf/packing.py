@@ -74,7 +74,8 @@ def temperature_packing(
         return attributes
     feedback.warn(
         f"{origin} is in {unit.name}, but its valid range ({stored[0]:g} to {stored[1]:g}) cannot "
-        "be. The range is not used."
+        "be.",
+        effect="The range is not used.",
     )
     return {name: value for name, value in attributes.items() if name not in _RANGE_ATTRIBUTES}
 

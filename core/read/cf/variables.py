@@ -83,7 +83,8 @@ def check_is_sea_temperature(
     subject = f"{origin}: {_described(variable)}" if variable.name else origin
     if stated.variable and celsius_scale(units):
         feedback.warn(
-            f"{subject} seems to be {reason}, and not a sea temperature. It is used as asked."
+            f"{subject} seems to be {reason}, and not a sea temperature.",
+            effect="It is used as asked.",
         )
         return
     override = (

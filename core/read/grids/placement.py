@@ -80,7 +80,7 @@ def place_on_region(
     x_edges, columns, x_even = _evened(cropped.x_edges, x_order[window[1]], must_be_even)
     grid = _within_limit(Grid(x_edges, -y_edges, projection), origin)
     if must_be_even and not (x_even and y_even):
-        feedback.info(
+        feedback.assume(
             f"{origin} has unevenly spaced cells. They are drawn on an even grid of "
             f"{grid.cell_size[0]:.4g} by {grid.cell_size[1]:.4g}, each keeping its value."
         )
@@ -190,7 +190,7 @@ def _regrid_curvilinear(
     _, nearest = cKDTree(points[near]).query(
         _unit_vectors(*grid.centres_lonlat()), distance_upper_bound=reach
     )
-    feedback.info(
+    feedback.assume(
         f"{origin} is on a curvilinear grid. It is regridded to {width:g}° by {height:g}°, each "
         "cell taking the nearest value."
     )

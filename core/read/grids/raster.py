@@ -67,8 +67,9 @@ class Raster:
             )
         if self.survival_days not in (None, days):
             feedback.warn(
-                f"{self.name} says that it covers {self.survival_days} days, but "
-                f"LARVAL_SURVIVAL_DAYS is {days}, and that is used."
+                f"{self.name} says that it covers {self.survival_days} days.",
+                effect=f"It is taken to cover {days}, as asked.",
+                remedy="To go by the file's word, empty LARVAL_SURVIVAL_DAYS.",
             )
         return days
 
@@ -80,9 +81,10 @@ class Raster:
         covered = sea.area_m2 @ ~np.isnan(sea.gather(self.read(0))) / sea.region_m2
         if covered < _LEAST_COVERED:
             feedback.warn(
-                f"{self.name} has values for only {covered:.0%} of {region.name}, so whole stocks "
-                "are put in that part. Give it as 'Grounds from surveys' wrote it for this region, "
-                "and sum the result by zone."
+                f"{self.name} has values for only {covered:.0%} of {region.name}.",
+                effect="Whole stocks are put in that part.",
+                remedy="Give it as 'Grounds from surveys' wrote it for this region, and sum the "
+                "result by zone.",
             )
 
     def grounds(self, known: Mapping[str, Species], feedback: Feedback) -> Grounds:

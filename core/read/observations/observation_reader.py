@@ -14,6 +14,7 @@ from ...feedback import Feedback
 from ...model.species import folded
 from ...runs.inputs.gridding import NAMED_CELLS, CellLayout, Observations
 from ...space.depth_layers import LAYER_BOUNDARY_M
+from ...wording import counted
 from ..areas.rectangle_names import parse_rectangle
 from ..cf.celsius import CELSIUS, KELVIN, Scale, celsius_scale
 from .cells import CellParser
@@ -56,9 +57,10 @@ class ObservationReader:
         for column, scheme in self.columns.flags.values():
             if scheme == "UNNAMED":
                 feedback.warn(
-                    f"{self.name}: '{self.rows.headers[column]}' does not name its scheme of "
-                    "flags. Rows with 0, 1 or 2 are kept. For another scheme, filter the table "
-                    "first."
+                    f"In {self.name}, '{self.rows.headers[column]}' does not name its scheme of "
+                    "flags.",
+                    effect="Rows with 0, 1 or 2 are kept.",
+                    remedy="For another scheme, filter the table first.",
                 )
         if "depth" not in self.roles and "bottom" not in self.roles:
             feedback.info(
@@ -74,7 +76,8 @@ class ObservationReader:
         for reason, count in self._left_out.items():
             if count:
                 self.feedback.warn(
-                    f"{self.name}: {count:,} temperature(s) {reason}, and are left out."
+                    f"{self.name} has {counted(count, 'temperature')} {reason}.",
+                    effect="Such values are left out.",
                 )
 
     def _check_fit(self, rows: pd.DataFrame, cells: CellLayout) -> None:
@@ -84,8 +87,9 @@ class ObservationReader:
         width, height = (1.0, 0.5) if "rectangle" in self.roles else sizes
         if width > 1.01 * cells.width or height > 1.01 * cells.height:
             self.feedback.warn(
-                f"The cells of {self.name} are larger than the output's, and each fills only the "
-                "one at its centre. Choose the cells 'as_input'."
+                f"The cells of {self.name} are larger than the output's.",
+                effect="Each fills only the one at its centre.",
+                remedy="Choose the cells 'as_input'.",
             )
 
     def own_cells(self) -> CellLayout:
@@ -217,7 +221,8 @@ class ObservationReader:
         scale = next(filter(None, reversed(stated)), None)
         if scale is None and values.size and 270 < np.median(values) < 314:
             self.feedback.warn(
-                f"{self.name}: '{header}' states no unit. It is taken as kelvin, from its values."
+                f"In {self.name}, '{header}' states no unit.",
+                effect="It is taken as kelvin, from its values.",
             )
             return KELVIN
         return scale or CELSIUS
@@ -255,9 +260,9 @@ class ObservationReader:
             values = values[has_value]
             kept = ~np.isnan(values)
             faults = {
-                "are flagged as doubtful or bad": ~(self._is_good(frame, role) & is_good_row),
-                "have no position, or no date with a month": np.isnan(lon + lat + dates),
-                "have no depth": np.isnan(depth_m)
+                "flagged as doubtful or bad": ~(self._is_good(frame, role) & is_good_row),
+                "with no position, or no date with a month": np.isnan(lon + lat + dates),
+                "with no depth": np.isnan(depth_m)
                 & (role == "temperature" and "depth" in self.roles),
             }
             for reason, is_faulty in faults.items():

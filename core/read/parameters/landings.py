@@ -42,7 +42,8 @@ def read_landings(
             raise unknown_species(name, table.where(index), known)
     if unknown := sorted({name for name, species in zip(names, found) if species is None}):
         feedback.warn(
-            f"{table.name}: the shares of unknown species are not used: {', '.join(unknown)}."
+            f"{table.name} has shares of unknown species: {', '.join(unknown)}.",
+            effect="They are not used.",
         )
     keys = [species.key for species in found if species and species.key in used]
     table = table.subset(bool(species and species.key in used) for species in found)
@@ -59,8 +60,8 @@ def read_landings(
     if is_synthetic(table):
         feedback.note_synthetic(table.name)
     if keys:
-        feedback.info(
-            f"The food of {', '.join(dict.fromkeys(keys))} is multiplied by the shares in "
+        feedback.assume(
+            f"The food of {feedback.name(*dict.fromkeys(keys))} is multiplied by the shares in "
             f"{table.name}."
         )
     return LandingsShares(table.name, dict(zip(rows, shares)))

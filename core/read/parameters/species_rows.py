@@ -69,6 +69,7 @@ def column_values(species: Species) -> dict[str, Any]:
 def read_species(source: TableSource | None, feedback: Feedback) -> dict[str, Species]:
     """The built-in species, with the table's changes. An empty cell changes nothing."""
     known = dict(builtin_species())
+    feedback.species_names.update({key: species.name for key, species in known.items()})
     if source is None:
         return known
     table = read_table(source, SPECIES_COLUMNS[:1])
@@ -87,6 +88,7 @@ def read_species(source: TableSource | None, feedback: Feedback) -> dict[str, Sp
         start = _starting_values(names[index], before, parent)
         values = _with_changes(start, given[index], where)
         known[key] = _species({**values, "species": key}, where)
+        feedback.species_names[key] = known[key].name
         changed = [
             n
             for n, value in column_values(known[key]).items()
@@ -96,7 +98,9 @@ def read_species(source: TableSource | None, feedback: Feedback) -> dict[str, Sp
             feedback.info(f"{table.name} adds the species {key}.")
         elif changed := [name for name in changed if name != "source"]:
             listed = ", ".join(f"{name} = {values[name]}" for name in changed)
-            feedback.info(f"{table.name} changes {key}: {listed}.")
+            feedback.assume(
+                f"{table.name} changes the parameters of {feedback.name(key)}: {listed}."
+            )
         if parent:
             inherited = {
                 name: value
@@ -123,8 +127,10 @@ def _report_inherited(
         )
     if drivers := [name for name in _DRIVERS if name in values]:
         feedback.warn(
-            f"{key} takes from {parent.key} values that drive its food, and can change it many "
-            f"times over: {listed(drivers)}. Give its own in the SPECIES_TABLE."
+            f"For {feedback.name(key)}, values that drive the food are taken from "
+            f"{feedback.name(parent.key)}.",
+            effect="Its own may change the food many times over.",
+            remedy=f"They are: {listed(drivers)}. Give its own in the SPECIES_TABLE.",
         )
 
 

@@ -63,9 +63,9 @@ def _check_resampled(name: str, info: MapInfo, feedback: Feedback) -> None:
             "since zones may be in any CRS."
         )
     feedback.warn(
-        f"{name} has been warped or resampled, so its sums and means are near the original's, "
-        "and not equal to them. If it was resampled by the maximum, the minimum or a quartile, "
-        "they are biased."
+        f"{name} has been warped or resampled.",
+        effect="Its sums and means are near the original's, and not equal to them. If it was "
+        "resampled by the maximum, the minimum or a quartile, they are biased.",
     )
 
 
@@ -78,7 +78,7 @@ class _BandMap:
         self.name = file.name
         self.tags = file.tags
         map_tags.check_format(file.tags, self.name, _UNTAGGED)
-        self.credits = map_tags.read_credits(file.tags)
+        self.sources = map_tags.read_sources(file.tags)
         west, width, x_skew, north, y_skew, height = file.transform
         if x_skew or y_skew or not width > 0 > height:
             raise InputError(
@@ -129,7 +129,7 @@ class _NetcdfMap:
         self.tags = self._file.attributes
         try:
             map_tags.check_format(self.tags, self.name, _UNTAGGED)
-            self.credits = map_tags.read_credits(self.tags)
+            self.sources = map_tags.read_sources(self.tags)
             self._describe(variable, feedback)
             # GDAL signs a file that it copies.
             if "GDAL" in self.tags:
@@ -147,8 +147,9 @@ class _NetcdfMap:
         if len(self.info.band_names) > 1:
             feedback.warn(
                 f"{self.name} was copied to NetCDF by another tool, which does not move the dates "
-                "with the bands. If that rearranged them, the periods are wrong: have it write "
-                "GeoTIFF."
+                "with the bands.",
+                effect="If that rearranged them, the periods are wrong.",
+                remedy="Have it write GeoTIFF.",
             )
 
     def _describe(self, variable: str, feedback: Feedback) -> None:
@@ -194,7 +195,7 @@ class _NetcdfMap:
         self._file.close()
 
 
-# A stored map that is a file, and so also has `credits`.
+# A stored map that is a file, and so also has `sources`.
 MapFile = Union[_BandMap, _NetcdfMap]
 
 
@@ -209,4 +210,5 @@ def open_stored_map(source: str, variable: str, feedback: Feedback) -> MapFile:
         stored = _BandMap(source, variable, feedback)
     if map_tags.is_synthetic(stored.tags):
         feedback.note_synthetic(stored.name)
+    feedback.inherited += map_tags.read_notices(stored.tags, stored.name)
     return stored

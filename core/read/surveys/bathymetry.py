@@ -48,7 +48,7 @@ def read_seabed(raster: Raster, sea: Sea, feedback: Feedback) -> Seabed:
     )
     if without > _MOST_WITHOUT_DEPTH:
         feedback.warn(
-            f"{raster.name} has no depth for {without:.0%} of {sea.region.name}. That sea takes "
-            "the nearest depth."
+            f"{raster.name} has no depth for {without:.0%} of {sea.region.name}.",
+            effect="That sea takes the nearest depth.",
         )
     return Seabed(depth_m, (wet_samples == 0) & ~np.isnan(samples).all(axis=0))

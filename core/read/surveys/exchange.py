@@ -11,6 +11,7 @@ from ...errors import InputError
 from ...feedback import Feedback
 from ...runs.surveys.ageing import from_lengths
 from ...runs.surveys.catches import Catch, Layout
+from ...wording import counted
 from .survey_rows import SurveyRows, first_table_only
 from .survey_species import SurveySpecies
 
@@ -185,12 +186,15 @@ class ExchangeTables:
         empty = int((hauls["is_valid"] & ~hauls.index.isin(measured)).sum())
         if empty > _USUAL_EMPTY_SHARE * valid:
             feedback.warn(
-                f"{empty} of {valid} valid hauls have no row in HL for any species, and count as "
-                "zeros. That is right for a download of a few species; otherwise HL is incomplete."
+                f"{empty} of {valid} valid hauls have no row of lengths for any species.",
+                effect="They count as zeros.",
+                remedy="That is right for a download of a few species; otherwise its HL records "
+                "are incomplete.",
             )
         listed = set().union(*self._listed.values())
         for name, own in self._measured.items():
             if orphans := len(own - listed):
                 feedback.warn(
-                    f"{name}: {orphans} haul(s) in HL have no row in HH, and are skipped."
+                    f"{name} has HL records of {counted(orphans, 'haul')} with no row in HH.",
+                    effect="Those are skipped.",
                 )

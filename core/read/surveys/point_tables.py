@@ -127,14 +127,18 @@ class PointTables:
             species = self._species.wanted[key]
             if own["rate"].min() > 0:
                 self._feedback.warn(
-                    f"No catch rate of {key} is 0. If hauls that caught none were left out, add "
-                    "them: sea with no haul counts as unknown, and not as empty."
+                    f"No catch rate of {self._feedback.name(key)} is 0.",
+                    effect="Sea with no haul counts as unknown, and not as empty.",
+                    remedy="If hauls that caught none were left out, add them.",
                 )
             if age != _NONE:
                 if age in young_ages(species):
                     yield Catch(species, aged(int(age)), Layout.POINTS, own, age_years=int(age))
                 else:
-                    self._feedback.warn(f"Left out: {key} of age {age:g}, which have recruited.")
+                    self._feedback.warn(
+                        f"At age {age:g}, {self._feedback.name(key)} have recruited.",
+                        effect="That age is left out.",
+                    )
             elif days != _NONE:
                 fish = f"fish of {days:.0f} days" if days else EGGS
                 yield Catch(species, fish, Layout.POINTS, own, age_days=days)

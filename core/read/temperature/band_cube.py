@@ -116,8 +116,9 @@ def _undated(
         return Times(Stamps.undated(steps))
     if steps == _MONTHS_OF_A_YEAR:
         feedback.warn(
-            f"{name} has 12 steps with no dates, taken as January to December of any year. If "
-            "they are one year's months, give START_MONTH."
+            f"{name} has 12 steps with no dates.",
+            effect="They are taken as January to December of any year.",
+            remedy="If they are one year's months, give START_MONTH.",
         )
         return Times.of_months(range(1, 13))
     held = f"{steps} steps at {levels} depths" if levels > 1 else f"{steps} band(s)"

@@ -51,8 +51,10 @@ def band_depths(
     dates = len(np.unique(times.stamps.in_months)) if times else len(names)
     if len(ends) == len(names) == dates * len(set(ends)) > dates:
         feedback.warn(
-            f"{origin} has several bands for each date. The numbers that end their names, as in "
-            f"'{names[-1]}', are taken as depths in metres. If they are not, keep one band a date."
+            f"{origin} has several bands for each date.",
+            effect=f"The numbers that end their names, as in '{names[-1]}', are taken as depths "
+            "in metres.",
+            remedy="If they are not, keep one band a date.",
         )
         return _axis("of its bands", ends)
     return None

@@ -20,8 +20,9 @@ def times_by_name(names: Sequence[str], feedback: Feedback) -> list[Times | None
         return [times_of_dates([date]) for date in readings[0]]
     if readings and all(_comes_first(dates, math.inf) for dates in zip(*readings)):
         feedback.warn(
-            f"File names such as {names[0]} hold several dates. The first, which is the earliest, "
-            "is taken as the data's. START_MONTH states the dates."
+            f"File names such as {names[0]} hold several dates.",
+            effect="The first, which is the earliest, is taken as the data's.",
+            remedy="START_MONTH states the dates.",
         )
         return [times_of_dates([date]) for date in readings[0]]
     if not readings and (year_last := year_last_dates(names, names[0])):

@@ -27,8 +27,9 @@ def open_series(
         raise no_overlap(name, region)
     if not (first.plane.is_lonlat or first.projection):
         feedback.warn(
-            f"{name} has no CRS, and is taken as longitude and latitude. If it is not, load it as "
-            "a layer and set its CRS."
+            f"{name} has no CRS.",
+            effect="It is taken as longitude and latitude.",
+            remedy="If it is not, load it as a layer and set its CRS.",
         )
     if first.is_synthetic:
         feedback.note_synthetic(name)
@@ -40,7 +41,7 @@ class LayeredTemperature:
         self.name = main.name
         self.grid = main.placement.grid
         if bottom and not bottom.timeline.months:
-            feedback.warn(f"{bottom.name} has no month with values, so it is not used.")
+            feedback.warn(f"{bottom.name} has no month with values.", effect="It is not used.")
             bottom = None
         if (
             bottom
@@ -50,7 +51,8 @@ class LayeredTemperature:
             and not bottom.vertical.has_deep
         ):
             feedback.warn(
-                f"{bottom.name} says that it is from above 30 m, but is used as the deep layer."
+                f"{bottom.name} says that it is from above 30 m.",
+                effect="It is used as the deep layer all the same.",
             )
         if bottom and bottom.vertical.has_levels and not bottom.vertical.has_deep:
             raise InputError(
@@ -59,7 +61,7 @@ class LayeredTemperature:
             )
         if bottom and not bottom.placement.grid.matches(self.grid):
             bottom.move_onto(self.grid)
-            feedback.info(
+            feedback.assume(
                 f"{bottom.name} is on another grid than {main.name}. Each cell takes the deep "
                 "temperature found at its centre."
             )

@@ -17,6 +17,7 @@ import numpy as np
 from ...errors import InputError
 from ...feedback import Feedback
 from ...space.grid import Grid
+from ...wording import counted
 from ..cf.celsius import Screen
 from ..cf.stated import Stated
 from ..grids.placement import Placement
@@ -99,7 +100,13 @@ class Series:
         for screen in self._screens.values():
             screen.report()
         if self._gappy_months:
-            self.feedback.warn(gappy_warning(self.name, sorted(self._gappy_months)))
+            self.feedback.warn(
+                f"In {counted(len(self._gappy_months), 'month')} of {self.name}, such as "
+                f"{min(self._gappy_months)}, some cells have values on under "
+                f"{MIN_MONTH_COVER:.0%} of the days.",
+                effect="They have no temperature then.",
+                remedy="Use a gap-filled product, or your own monthly means.",
+            )
         self._gappy_months.clear()
         self._open_cube.close()
 
@@ -248,14 +255,6 @@ class _RunningMean:
         self._total /= np.maximum(self._counts, 1)
         self._total[is_short] = np.nan
         return self._total, bool(self._counts[is_short].any())
-
-
-def gappy_warning(name: str, months: Sequence[str]) -> str:
-    return (
-        f"{name}: in {len(months)} month(s), such as {months[0]}, some cells have values on under "
-        f"{MIN_MONTH_COVER:.0%} of the days. They have no temperature then. Use a gap-filled "
-        "product, or your own monthly means."
-    )
 
 
 def _shifted(span: slice, by: int) -> slice:

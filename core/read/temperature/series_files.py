@@ -123,8 +123,9 @@ def _cubes(
             main.close()
     if len(paths) > 1 and np.isnan(mains[0].times.stamps.day).any():
         feedback.warn(
-            f"The files of {name} have no dates, and are taken in this order: "
-            f"{', '.join(names[:3])}… If that is not the order of time, name them YYYY-MM."
+            f"The files of {name} have no dates.",
+            effect=f"They are taken in this order: {', '.join(names[:3])}…",
+            remedy="If that is not the order of time, name them YYYY-MM.",
         )
     count = f" and {len(paths) - 1} more file(s)" if len(paths) > 1 else ""
     feedback.info(

@@ -30,13 +30,16 @@ def from_start_month(
         is_monthly = np.all(np.abs(np.diff(own) - 1) < 0.2)
         if stated.shares_start_month or not is_monthly:
             why = "and is one of two inputs" if is_monthly else "which are not consecutive months"
-            feedback.warn(f"START_MONTH is not used for {name}: it has its own dates, {why}.")
+            feedback.warn_of_run(
+                f"START_MONTH is not used for {name}: it has its own dates, {why}."
+            )
             return times
         feedback.warn(
-            f"{name} says that it starts in {times[0].stamps.label(0)}, but START_MONTH outranks "
-            "that."
+            f"{name} says that it starts in {times[0].stamps.label(0)}.",
+            effect=f"It is taken to start in {stated.start_month}, as asked.",
+            remedy="START_MONTH outranks the file's dates: empty it to go by them.",
         )
-    feedback.info(f"The steps of {name} are taken as months from {stated.start_month}.")
+    feedback.assume(f"The steps of {name} are taken as months from {stated.start_month}.")
     cuts = np.cumsum([len(of_file.stamps.year) for of_file in times])[:-1]
     return [
         times_of_dates([(month // 12, month % 12 + 1, None) for month in part])

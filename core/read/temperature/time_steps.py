@@ -77,9 +77,10 @@ class TimeSteps:
                 else "a month apart, though it is called daily"
             )
             self._feedback.warn(
-                f"{self._name} has steps {why}. Each is taken as the mean of its own month, which "
-                f"is wrong for single days and for seasonal or annual means. {self._parameter} "
-                "states the step."
+                f"{self._name} has steps {why}.",
+                effect="Each is taken as the mean of its own month, which is wrong for single "
+                "days and for seasonal or annual means.",
+                remedy=f"{self._parameter} states the step.",
             )
         return days
 
@@ -87,8 +88,9 @@ class TimeSteps:
         named = self._times[0].named_step
         if named == "month" or (not named and 14 <= self._stamps.day[0] < 18):
             self._feedback.warn(
-                f"{self._name} has one step, and does not declare its length. It is taken as a "
-                f"month's mean; {self._parameter} states the step."
+                f"{self._name} has one step, and does not declare its length.",
+                effect="It is taken as a month's mean.",
+                remedy=f"{self._parameter} states the step.",
             )
             return MONTH_DAYS
         self.remedy = f" (if its one step is the month's mean, set {self._parameter} to month)"
@@ -116,8 +118,10 @@ class TimeSteps:
         if np.all(stamps.day > stamps.month_length + 0.5) and (first, last) == (12, 11):
             self._feedback.warn(
                 f"{self._name} is stamped in the last hours of each month, from a December to a "
-                "November. If those are the starts of the next months, in another time zone, set "
-                f"{self._stated.parameter('TIME_STAMPS')} to start."
+                "November.",
+                effect="If those are the starts of the next months, in another time zone, it is "
+                "read a month early.",
+                remedy=f"In that case, set {self._stated.parameter('TIME_STAMPS')} to start.",
             )
         if not np.all(stamps.day < 2):
             return
@@ -128,8 +132,11 @@ class TimeSteps:
             doubt = ", and only some of its files have time bounds"
         elif (first, last) == (2, 1):
             doubt = ", and runs from a February to a January"
-        (self._feedback.warn if doubt else self._feedback.info)(
-            f"{self._name} is stamped on the first of each month{doubt}. Each stamp is taken as "
-            "the start of its month. If it is the end of the month before, set "
-            f"{self._stated.parameter('TIME_STAMPS')} to end."
-        )
+        cause = f"{self._name} is stamped on the first of each month{doubt}."
+        effect = "Each stamp is taken as the start of its month."
+        parameter = self._stated.parameter("TIME_STAMPS")
+        remedy = f"If it is the end of the month before, set {parameter} to end."
+        if doubt:
+            self._feedback.warn(cause, effect=effect, remedy=remedy)
+        else:
+            self._feedback.assume(f"{cause} {effect}", remedy)

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...feedback import Feedback, spans
+from ...wording import counted
 from ..cf.stated import Stated
 from ..cf.time_axis import MONTH_DAYS, NO_YEAR
 from ..cf.times import Stamps
@@ -97,17 +98,18 @@ class Timeline:
                 if not self._is_whole_month[first] and covered + slack < length - 0.6:
                     partial.append(f"{month[0]}-{month[1]:02d}")
         if not self.is_monthly:
-            feedback.info(
-                f"{self.name} has steps of {self.step_days:.3g} day(s), averaged to months."
+            feedback.assume(
+                f"{self.name} has {self.step_days:.3g}-day steps, which are averaged to months."
             )
         if partial:
             feedback.warn(
-                f"{self.name}: {len(partial)} month(s) lack a few days, such as {partial[0]}. They "
-                "take the mean of the days that are there."
+                f"{self.name} lacks a few days in {counted(len(partial), 'month')}, such as "
+                f"{partial[0]}.",
+                effect="Such months take the mean of the days that are there.",
             )
         if self.is_climatology:
             feedback.warn(
-                f"{self.name} is a climatology: the same months are applied to each year."
+                f"{self.name} is a climatology.", effect="The same months are applied to each year."
             )
 
     @property

@@ -118,22 +118,23 @@ class VerticalReading:
         has_no_seabed = depth_m[-1] > _ABYSS_M and _wet_share(values) > 0.9
         is_too_deep = self._is_on_shelf and deepest_m > _SHELF_LIMIT_M
         if has_no_seabed or is_too_deep or np.any(values[depth_m > _ABYSS_M] > _WARM_C):
-            self._use_ends(
-                f"cannot be true depths (it has values at {deepest_m:,.0f} m here), unless "
-                "DEPTH_LEVELS says that they are"
-            )
+            self._use_ends(f"cannot be true depths (it has values at {deepest_m:,.0f} m here)")
 
     def _check_reach(self, values: np.ndarray) -> None:
         if _wet_share(values) > 0.5:
             self._feedback.warn(
                 f"The levels of {self._origin} stop at {self._deepest_m:.0f} m, short of the "
-                "seabed in most cells, so in summer the deep layer is too warm. Give deeper "
-                "levels, or a bottom temperature as BOTTOM_TEMPERATURE or BOTTOM_VARIABLE."
+                "seabed in most cells.",
+                effect="In summer the deep layer is too warm.",
+                remedy="Give deeper levels, or a bottom temperature as BOTTOM_TEMPERATURE or "
+                "BOTTOM_VARIABLE.",
             )
 
     def _use_ends(self, why: str) -> None:
         self._follows_terrain = True
         self._feedback.warn(
-            f"The levels of {self._origin} {why}. The top level is used as the upper layer, and "
-            "the lowest level with a value as the deep layer."
+            f"The levels of {self._origin} {why}.",
+            effect="The top level is used as the upper layer, and the lowest level with a value "
+            "as the deep layer.",
+            remedy="DEPTH_LEVELS states what they are.",
         )

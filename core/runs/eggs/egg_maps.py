@@ -14,6 +14,7 @@ from ...feedback import Feedback
 from ...model import egg_time, eggs
 from ...model.settings import Settings
 from ...space.periods import Period, month_period, month_start
+from ...wording import counted
 from ..meaning.maps import MapInfo
 from ..meaning.measures import MEASURES
 from ..meaning.quantities import Quantity, Subject
@@ -104,8 +105,9 @@ class EggRun:
         ]
         if len(periods) < len(chosen) * len(seasons):
             feedback.warn(
-                f"{len(chosen) * len(seasons) - len(periods)} month(s) of those years are not in "
-                f"{temperatures.source.name}, and get no band."
+                f"{temperatures.source.name} lacks "
+                f"{counted(len(chosen) * len(seasons) - len(periods), 'month')} of those years.",
+                effect="Such months get no band.",
             )
         self.quantities = egg_quantities(area, temperatures, period)
         attributes = {"period": period, **area.attributes}

@@ -18,7 +18,7 @@ from ...model.species import Species
 from ...space.sea import Sea
 from ...space.shapes import Region
 from ...space.temperature_source import MonthLayer, TemperatureSource
-from ...wording import in_words
+from ...wording import percent
 from ..prefetch import prefetched
 
 
@@ -48,7 +48,7 @@ class EggTemperatures:
         self.sea = Sea.on_grid(region, source.grid, source.name)
         self._told: set[str] = set()
         if offset_c:
-            feedback.info(f"Scenario: {offset_c:+g} °C is added to every temperature.")
+            feedback.assume(f"Scenario: {offset_c:+g} °C is added to every temperature.")
 
     def report_layers(self, all_species: Sequence[Species]) -> None:
         """One warning for all those whose eggs lie in a layer that the input lacks."""
@@ -58,10 +58,11 @@ class EggTemperatures:
         if keys and not self.source.has_deep_layer:
             self._told.update(keys)
             self.feedback.warn(
-                f"{in_words(keys)} spawn{'s' * (len(keys) == 1)} on the seabed, but "
-                f"{self.source.name} has no deep layer, so its surface temperature is used. In "
-                "August the North Sea's surface is about 5 °C warmer than its deep layer. Give "
-                "BOTTOM_TEMPERATURE to mend this."
+                f"The eggs of {self.feedback.name(*keys)} lie on the seabed, but "
+                f"{self.source.name} has no deep layer.",
+                effect="Its surface temperature is used, and in August the North Sea's surface "
+                "is about 5 °C warmer than its deep layer.",
+                remedy="Give BOTTOM_TEMPERATURE to mend this.",
             )
 
     def layer(self, species: Species) -> str:
@@ -121,6 +122,7 @@ class TemperatureAudit:
         self._is_mapped = is_mapped
         self._range_c = settings.extrapolates_below_c, settings.extrapolates_above_c
         self._ever_missing: np.ndarray | None = None
+        self._known: Counter[str] = Counter()
         self._extrapolated: Counter[str] = Counter()
         self._undefined: Counter[str] = Counter()
 
@@ -142,6 +144,7 @@ class TemperatureAudit:
         beyond = np.count_nonzero((temperature_c < low_c) | (warmest_c > high_c))
         undefined = np.count_nonzero(np.isnan(result)) - np.count_nonzero(missing)
         for key in keys:
+            self._known[key] += missing.size - int(np.count_nonzero(missing))
             self._extrapolated[key] += int(beyond)
             self._undefined[key] += int(undefined)
 
@@ -149,23 +152,32 @@ class TemperatureAudit:
         """Warns of what has been counted. `consequence` says what becomes of those cells."""
 
         def listed(counts: Counter[str]) -> str:
-            return ", ".join(f"{key} {count:,}" for key, count in counts.items() if count)
+            return ", ".join(
+                f"{feedback.name(key)} {percent(count / self._known[key])}"
+                for key, count in counts.items()
+                if count
+            )
 
         if self._ever_missing is not None and self._is_mapped is not None:
             self._ever_missing &= self._is_mapped
         if sea is not None and self._ever_missing is not None and self._ever_missing.any():
             share = sea.area_m2[self._ever_missing].sum() / sea.region_m2
             feedback.caveat(
+                "There is no temperature, in some or all periods, for "
                 f"{self._ever_missing.sum():,} of {len(sea.cells):,} cells ({share:.1%} of the "
-                f"region) have no temperature in some or all periods. {consequence}"
+                "region).",
+                effect=consequence,
             )
         if listed(self._extrapolated):
             feedback.caveat(
-                f"The egg formulas extrapolate below {self._range_c[0]:g} °C and above "
-                f"{self._range_c[1]:g} °C. Values beyond that: {listed(self._extrapolated)}."
+                f"The water is below {self._range_c[0]:g} °C or above {self._range_c[1]:g} °C in "
+                f"these shares of the cells and periods: {listed(self._extrapolated)}.",
+                effect="There the egg formulas are extrapolated.",
             )
         if listed(self._undefined):
             feedback.warn(
-                "The water is too cold or too warm for the egg formula, which is undefined or not "
-                f"positive there. Values affected: {listed(self._undefined)}. {consequence}"
+                "The water is too cold or too warm for the egg formula, which is undefined or "
+                "not positive, in these shares of the cells and periods: "
+                f"{listed(self._undefined)}.",
+                effect=consequence,
             )

@@ -13,6 +13,7 @@ from ...errors import InputError
 from ...model import egg_time, eggs
 from ...model.settings import Settings
 from ...space.periods import Period, month_start
+from ...wording import counted
 from ..meaning.maps import MapInfo
 from ..years import YearRange
 from .egg_area import SpawningArea
@@ -132,8 +133,10 @@ class HatchingRun:
         audit.report(self.sea, "They have no value there.", self.feedback)
         if unhatched:
             self.feedback.warn(
-                f"In {unhatched:,} cell(s), over all years, the eggs did not hatch within the data "
-                f"(or within {LONGEST_DAYS} days). They have no development time, and hatched = 0."
+                f"In {counted(unhatched, 'cell')}, over all years, the eggs did not hatch within "
+                f"the data (or within {LONGEST_DAYS} days).",
+                effect="They have no development time.",
+                remedy="Their column hatched is 0.",
             )
 
     def _develop(self, spawned: date, audit: TemperatureAudit) -> dict[str, np.ndarray]:

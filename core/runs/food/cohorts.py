@@ -98,8 +98,10 @@ class GriddedCohorts:
         if self.sea.outside_m2:
             feedback.warn(
                 f"{self.sea.outside_m2 / self.sea.region_m2:.2%} of the region lies outside "
-                f"{temperatures.source.name}. That part keeps its eggs and takes the mean "
-                "temperature. Its food is not drawn, and is reported as unmapped_t."
+                f"{temperatures.source.name}.",
+                effect="That part keeps its eggs and takes the mean temperature. Its food is in "
+                "the totals, and is not drawn.",
+                remedy="The totals give it as unmapped_t.",
             )
 
     @property

@@ -19,6 +19,7 @@ from ...space import allocation
 from ...space.allocation import Predation, Spread
 from ...space.density import Shares
 from ...space.periods import Period, month_period, year_period
+from ...wording import counted
 from ..meaning.maps import MapInfo
 from ..meaning.measures import MEASURES
 from ..meaning.quantities import Quantity
@@ -117,8 +118,9 @@ class ConsumptionRun:
         incomplete = [period.label for period in periods if not period.complete]
         if incomplete:
             self.gridded.feedback.caveat(
-                f"{len(incomplete)} period(s) are marked incomplete, because a year class that "
-                f"feeds in them was not run: {', '.join(incomplete)}."
+                f"A year class that was not run feeds in {counted(len(incomplete), 'period')}: "
+                f"{', '.join(incomplete)}.",
+                effect="Such periods are too low, and are marked incomplete.",
             )
         return periods
 

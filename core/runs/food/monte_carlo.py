@@ -218,7 +218,8 @@ class MonteCarlo:
             )
         if count < self.count:
             self.gridded.feedback.warn(
-                f"On this fine grid the maps use the first {count} of the {self.count} draws."
+                f"On this fine grid the maps use the first {count} of the {self.count} draws.",
+                effect="Their percentiles are less exact than those of the totals.",
             )
         return count
 

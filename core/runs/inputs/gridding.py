@@ -17,6 +17,7 @@ from ...space.periods import Period, month_period
 from ...space.sea import Sea
 from ...space.shapes import Region
 from ...space.temperature_source import POSSIBLE_RANGE_C
+from ...wording import counted
 from ..meaning.maps import MapInfo
 from ..meaning.measures import MEASURES
 from ..meaning.quantities import Quantity, Subject
@@ -152,8 +153,8 @@ def grid_observations(
     unsampled = set(span) - set(years.tolist())
     if unsampled and fill:
         feedback.warn(
-            f"{origin} has no observation at all in {spans(unsampled)}: those years are wholly "
-            "filled."
+            f"{origin} has no observation at all in {spans(unsampled)}.",
+            effect="Those years are wholly filled.",
         )
     layers = {layer: _layer(*sampled[layer], span, cell_count, fill) for layer in LAYERS}
     _share_shallow_cells(layers, seabed_m, origin, feedback)
@@ -186,7 +187,9 @@ def _share_shallow_cells(
     deep = layers["deep"]
     if not deep.count.any():
         # A few shallow cells alone would stand for the whole sea's deep layer.
-        feedback.warn(f"{origin} has no temperature from below 30 m, so the deep layer is empty.")
+        feedback.warn(
+            f"{origin} has no temperature from below 30 m.", effect="The deep layer is empty."
+        )
         return
     shallow = (seabed_m <= LAYER_BOUNDARY_M) & ~deep.count.any(axis=0)
     if shallow.any():
@@ -217,8 +220,9 @@ def _report_rows(tally: Counter[str], origin: str, region: Region, feedback: Fee
         )
     if tally["impossible"]:
         feedback.warn(
-            f"{origin}: {tally['impossible']:,} impossible temperature(s), outside {low_c:g} to "
-            f"{high_c:g} °C, are left out."
+            f"{origin} has {counted(tally['impossible'], 'impossible temperature')}, outside "
+            f"{low_c:g} to {high_c:g} °C.",
+            effect="Such values are left out.",
         )
     feedback.info(
         f"{origin}: {tally['used']:,} temperatures used; {tally['outside']:,} lie in cells "
@@ -233,9 +237,11 @@ def _report_bins(layers: dict[str, Filled], feedback: Feedback) -> None:
         if count.any():
             empty = int(np.isnan(temperature_c).sum())
             sampled = np.count_nonzero(count)
-            say = feedback.warn if empty else feedback.info
-            say(
+            bins = (
                 f"{_LAYER_TITLES[layer]}: {sampled:,} bins sampled, "
-                f"{count.size - sampled - empty:,} filled, {empty:,} empty. A month that a cell "
-                "never sampled cannot be filled."
+                f"{count.size - sampled - empty:,} filled, {empty:,} empty."
             )
+            if empty:
+                feedback.warn(bins, effect="A month that a cell never sampled cannot be filled.")
+            else:
+                feedback.info(bins)

@@ -119,5 +119,7 @@ def replicate(
         pooled += tally
         rows.append({"run": run + 1, **_table_3(tally, experiment.larva_count, threshold_mm)})
     if not pooled.alive[-1, 0]:
-        feedback.warn("No larva survived, so the survivors' length and growth rate are empty.")
+        feedback.warn(
+            "No larva survived.", effect="The survivors' length and growth rate are empty."
+        )
     return ExperimentResult(experiment, pooled, pd.DataFrame(rows), threshold_mm)

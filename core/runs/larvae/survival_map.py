@@ -14,6 +14,7 @@ from ...model.predators import Larvae, Predator
 from ...space.allocation import Predation
 from ...space.density import Surface, cell_means
 from ...space.sea import Sea
+from ...wording import counted
 from ..meaning.maps import MapInfo
 from ..meaning.measures import MEASURES
 from ..meaning.quantities import Quantity, Subject
@@ -51,7 +52,8 @@ def survival_map(
         raise InputError("No sea cell has a value in all of the rasters. Check that they overlap.")
     if not known.all():
         feedback.warn(
-            f"{np.sum(~known):,} of {len(known):,} cells lack a value in some raster, and get none."
+            f"Some raster lacks a value in {np.sum(~known):,} of {len(known):,} cells.",
+            effect="Those get none.",
         )
     if isinstance(growth_mm_d, Surface) and np.nanmax(growth) > MAX_GROWTH_MM_D:
         raise InputError(
@@ -87,7 +89,8 @@ def predation_on(survival: Surface, days: int, sea: Sea, feedback: Feedback) -> 
     by_cell = cell_means(survival, sea)
     if missing := int(np.isnan(by_cell).sum()):
         feedback.warn(
-            f"{missing:,} cell(s) have no value in {survival.origin}, and take the mean survival."
+            f"{survival.origin} has no value in {counted(missing, 'cell')}.",
+            effect="Such cells take the mean survival.",
         )
     feedback.info(
         f"{survival.origin} shifts larvae among cells over their first {days} days. Totals do not "

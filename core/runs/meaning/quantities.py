@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from ...feedback import Notice
 from ...model.species import Species
 from .measures import FOOD, Measure
 
@@ -253,17 +254,18 @@ class Quantity:
         return "the cells' percentiles" if self.is_percentile else ""
 
     @property
-    def zone_caveat(self) -> str:
-        """A warning for a zonal summary of it, or '' if none is due."""
+    def zone_notice(self) -> Notice | None:
+        """The warning, if any, that a zonal summary of it is due."""
         if "change" in self.statistics:
-            return (
-                "Each zone gets the mean of its cells' percent changes. That is not the zone's own "
-                "change, and may even have the other sign, as cells with little count as much as "
-                "cells with much. For the zone's own, summarise the two runs by zone."
+            return Notice(
+                "Each zone gets the mean of its cells' percent changes.",
+                effect="That is not the zone's own change, and may even have the other sign, as "
+                "cells with little count as much as cells with much.",
+                remedy="For the zone's own, summarise the two runs by zone.",
             )
         if self.is_percentile:
-            return (
-                "Each zone gets the sum or mean of its cells' percentiles. That is not the zone's "
-                "own percentile: its true interval may be narrower."
+            return Notice(
+                "Each zone gets the sum or mean of its cells' percentiles.",
+                effect="That is not the zone's own percentile: its true interval may be narrower.",
             )
-        return ""
+        return None

@@ -128,15 +128,17 @@ class Placing:
         if self.name != "surveys" or self._sea.region_m2 > _WHOLE_SEA * whole_m2:
             return
         shares = [
-            f"{key} {self._amount(stages[0].density) / whole_m2:.1%}"
+            f"{self._feedback.name(key)} {self._amount(stages[0].density) / whole_m2:.1%}"
             for key, stages in self.later.items()
             if stages and stages[0].unsurveyed and stages[0].density
         ]
         if shares:
             self._feedback.warn(
-                f"Each whole stock is put inside {self._sea.region.name}, though the surveys find "
-                f"only these shares of the North Sea's young fish there: {', '.join(shares)}. For "
-                "a part of the sea, leave REGION empty and use 'Summary by zone'."
+                "The surveys find only these shares of the North Sea's young fish in "
+                f"{self._sea.region.name}: {', '.join(shares)}.",
+                effect="Each whole stock is put there all the same, so its food is far too high "
+                "for that sea.",
+                remedy="For a part of the sea, leave REGION empty and use 'Summary by zone'.",
             )
 
     def route(self, key: str, settling_age_days: float) -> list[tuple[float, Stage]]:
@@ -227,16 +229,19 @@ class Placing:
             f"Spawning is taken as uniform over {self._sea.region.name} for "
             f"{', '.join(unplaced)}: no SPAWNING grounds are given."
         )
-        lost = ", ".join(key for key in unplaced if not self.later[key])
+        lost = [key for key in unplaced if not self.later[key]]
         if lost and self.name == "surveys":
             feedback.warn(
-                f"There is no built-in survey surface for {lost}, so the spread is even. 'Grounds "
-                "from surveys' makes SPAWNING and NURSERY from your own surveys."
+                f"There is no built-in survey surface for {feedback.name(*lost)}.",
+                effect="The spread is even.",
+                remedy="'Grounds from surveys' makes SPAWNING and NURSERY from your own surveys.",
             )
         elif lost and self._distribution.name is None:
-            feedback.warn(
-                f"DISTRIBUTION is not given, so {lost} are spread evenly, and no map shows where "
-                "they really are. Set it to surveys or, to mean an even spread, to uniform."
+            feedback.warn_of_run(
+                "DISTRIBUTION is not given.",
+                effect=f"So {feedback.name(*lost)} are spread evenly, and no map shows where they "
+                "really are.",
+                remedy="Set it to surveys or, to mean an even spread, to uniform.",
             )
 
     def report_route(self, last_days: dict[str, int]) -> None:
@@ -254,10 +259,13 @@ class Placing:
             if (names := _doubtful(self.graded_stages(key, last_day)))
         }
         if doubtful:
-            listed = "; ".join(f"{key} ({', '.join(names)})" for key, names in doubtful.items())
+            listed = "; ".join(
+                f"{self._feedback.name(key)} ({', '.join(names)})"
+                for key, names in doubtful.items()
+            )
             self._feedback.caveat(
-                f"The surveys give weak evidence, or none, of where these are: {listed}. That "
-                "bears on the maps, and hardly on the totals."
+                f"The surveys give weak evidence, or none, of where these are: {listed}.",
+                effect="That bears on the maps, and hardly on the totals.",
             )
 
     def _report_stages(self, last_days: dict[str, int]) -> None:

@@ -59,7 +59,10 @@ def food_web_budget(
             )
     left_out = sorted(set(cohorts["guild"]) - set(guilds))
     if left_out:
-        feedback.warn(f"No post-recruit food is given for {', '.join(left_out)}: not in the sums.")
+        feedback.warn(
+            f"No post-recruit food is given for {', '.join(left_out)}.",
+            effect="That is not in the sums.",
+        )
     cohorts = cohorts[cohorts["guild"].isin(guilds)]
     carbon = cohorts["species"].map(
         {species.key: species.carbon_per_wet_weight for species in all_species}
@@ -79,7 +82,8 @@ def food_web_budget(
         )
     if lacking.any():
         feedback.warn(
-            f"Left out {spans(annual['year'][lacking])}: a guild has no post-recruit food or share."
+            f"A guild has no post-recruit food or share in {spans(annual['year'][lacking])}.",
+            effect="Such years are left out.",
         )
     return _by_period(annual[~lacking], period, guilds)
 

@@ -43,8 +43,9 @@ def fitted_species(
     fit = growth.fit_growth(age_years, mean_cm, species.hatch_length_cm)
     if not fit.converged or fit.linf_cm > _DOUBTFUL_LINF_RATIO * mean_cm.max():
         feedback.warn(
-            f"{key}: the fitted L∞ of {fit.linf_cm:.4g} cm is poorly determined, as the largest "
-            f"mean length is {mean_cm.max():.3g} cm. Check the weights before you use it."
+            f"The largest mean length of {feedback.name(key)} is {mean_cm.max():.3g} cm.",
+            effect=f"The fitted L∞ of {fit.linf_cm:.4g} cm is poorly determined.",
+            remedy="Check the weights before you use it.",
         )
     source = f"{species.source}; linf_cm and k_per_year fitted to {stock.origin}, {spans(used)}"
     return replace(species, linf_cm=fit.linf_cm, k_per_year=fit.k_per_year, source=source), fit

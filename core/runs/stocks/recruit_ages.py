@@ -13,9 +13,11 @@ from functools import cache
 import numpy as np
 
 from ...builtin.resource_tables import resource_rows
+from ...feedback import Notice
 from ...model.mortality import carried_numbers
 from ...model.species import Species
 from ...model.stock import Stock
+from ...wording import in_sentence
 
 
 @cache
@@ -66,7 +68,7 @@ class Carrying:
         """The numbers at the species' own recruit age."""
         return carried_numbers(given, self._total_mortality(year_class), self._is_backwards)
 
-    def in_words(self, year_classes: Iterable[int]) -> str:
+    def notice(self, year_classes: Iterable[int]) -> Notice:
         """What was done to those year classes, how much that is, and how to better it."""
         species = self._species
         factors = sorted(self.recruits(1.0, year) for year in year_classes)
@@ -77,12 +79,13 @@ class Carrying:
         else:
             source = f"the mortality in {_defaults(species.key)[self._ages[0]][0]['source']}"
             remedy = (
-                " If this assessment has another, give it in a column natural_mortality: each 0.1 "
+                "If this assessment has another, give it in a column natural_mortality: each 0.1 "
                 "in all moves the food by about a tenth."
             )
-        return (
-            f"{species.key}: recruits are given at age {self.given_age}, and are carried "
-            f"{'back' if self._is_backwards else 'on'} to age {species.recruit_age} by {source}. "
-            f"That {'raises' if self._is_backwards else 'lowers'} their numbers to {size} times "
-            f"those given.{remedy}"
+        way, moves = ("back", "raises") if self._is_backwards else ("on", "lowers")
+        return Notice(
+            f"The recruits of {in_sentence(species.name)} are given at age {self.given_age}, and "
+            f"are carried {way} to age {species.recruit_age} by {source}.",
+            effect=f"That {moves} their numbers to {size} times those given.",
+            remedy=remedy,
         )

@@ -13,7 +13,6 @@ from ...model.cohort import YearClass
 from ...model.settings import Settings
 from ...model.species import Species
 from ...model.stock import Stock
-from ...wording import in_words
 from ..years import YearRange
 from .year_classes import Gap, YearClassSource
 
@@ -102,8 +101,8 @@ class Study:
             if own.wider_stock and not self.landings.has_species(own.key)
         ]
         if keys:
-            is_are, its = ("is", "its") if len(keys) == 1 else ("are", "their")
             feedback.warn(
-                f"{in_words(keys)} {is_are} assessed beyond the region, and no LANDINGS_SHARE is "
-                f"given. The share is taken as 1, which overstates {its} food here."
+                f"The assessment of {feedback.name(*keys)} covers sea beyond the region.",
+                effect="The whole of such a stock is counted, which overstates its food here.",
+                remedy="Give the region's share as LANDINGS_SHARE.",
             )

@@ -164,64 +164,72 @@ class YearClassSource:
 
     def report(self, used: list[YearClass], feedback: Feedback) -> None:
         """Say what was assumed for the year classes that are run."""
-        key = self.species.key
+        name = feedback.name(self.species.key)
         stock = self.stock
         years = {year_class.year for year_class in used}
         if self._carrying.is_possible:
-            feedback.warn(self._carrying.in_words(years))
+            feedback.give(self._carrying.notice(years))
         if used[0].count_day > SIMULATED_DAYS:
             feedback.warn(
-                f"{key}: recruits are counted on day {used[0].count_day}, beyond the "
-                f"{SIMULATED_DAYS} simulated days. Growth and the mortality law are carried on to "
-                "that day to anchor the cohort. For North Sea saithe, that gives about 1.7 times "
-                "the food of an anchor at age 1."
+                f"The recruits of {name} are counted on day {used[0].count_day}, beyond the "
+                f"{SIMULATED_DAYS} simulated days.",
+                effect="Growth and the mortality law are carried on to that day to anchor the "
+                "cohort. For North Sea saithe, that gives about 1.7 times the food of an anchor "
+                "at age 1.",
             )
         if isinstance(stock, SummaryStock):
-            feedback.info(
-                f"{key}: summary assessment, with eggs from spawning biomass, mean growth, and "
-                f"recruits at age {stock.recruit_age}. Columns that need ages stay empty."
+            feedback.assume(
+                f"For {name} there is a summary assessment, with eggs from spawning biomass, mean "
+                f"growth, and recruits at age {stock.recruit_age}.",
+                remedy="Columns that need ages stay empty.",
             )
             if stock.recruit_age < self.species.recruit_age and not self._carrying.is_possible:
                 feedback.warn(
-                    f"{key}: recruits at age {stock.recruit_age} are used as stated, though the "
-                    f"species' parameters start at age {self.species.recruit_age}. Numbers this "
-                    "young rest on the assessment's assumed natural mortality, and may give a few "
-                    "times the food. Give that in a column natural_mortality, to carry them on."
+                    f"The recruits of {name} are used as stated, at age {stock.recruit_age}, "
+                    f"though its parameters start at age {self.species.recruit_age}.",
+                    effect="Numbers this young rest on the assessment's assumed natural "
+                    "mortality, and may give a few times the food.",
+                    remedy="Give that mortality in a column natural_mortality, to carry them on.",
                 )
             return
         if self._mean_growth_years & years:
-            feedback.info(
-                f"{key}: no age-1 weight for year classes {spans(self._mean_growth_years & years)},"
-                " so they grow at the mean rate k."
+            feedback.assume(
+                f"For {name} there is no age-1 weight for year classes "
+                f"{spans(self._mean_growth_years & years)}, so they grow at the mean rate k."
             )
         if self._off_curve_years & years:
             feedback.warn(
-                f"{key}: the age-1 weight of year classes {spans(self._off_curve_years & years)} "
-                "lies beyond the growth curve, so they grow at the mean rate k. Check the weights."
+                f"The age-1 weight of {name} lies beyond the growth curve in year classes "
+                f"{spans(self._off_curve_years & years)}.",
+                effect="They grow at the mean rate k.",
+                remedy="Check the weights.",
             )
         self._report_ages(stock, years, feedback)
         no_adults = [year_class.year for year_class in used if np.isnan(year_class.assessed_food_t)]
         if no_adults:
             feedback.info(
-                f"{key}: post-recruit food is empty for {spans(no_adults)}. It needs every age "
-                f"from {self.species.postrecruit_from_age}, in that year and the next."
+                f"For {name}, post-recruit food is empty for {spans(no_adults)}. It needs every "
+                f"age from {self.species.postrecruit_from_age}, in that year and the next."
             )
 
     def _report_ages(self, stock: AgeStock, years: set[int], feedback: Feedback) -> None:
-        key = self.species.key
+        name = feedback.name(self.species.key)
         if isinstance(self._given, AgeStock):
             filled = np.isnan(self._given.maturity) & (stock.maturity >= 0) & (stock.numbers > 0)
             filled_years = years & {stock.years[row] for row in np.flatnonzero(filled.any(axis=1))}
             if filled_years:
                 feedback.warn(
-                    f"{key}: {stock.origin} lacks maturity in {spans(filled_years)}, so the "
-                    "species' fixed ogive (Heath 2007, Table 2, unless changed) is used."
+                    f"For {name}, {stock.origin} lacks maturity in {spans(filled_years)}.",
+                    effect="The species' fixed ogive (Heath 2007, Table 2, unless changed) is "
+                    "used.",
                 )
         short = [year for year in years if stock.last_age(year) != stock.ages[-1]]
         if short:
             feedback.warn(
-                f"{key}: {stock.origin} stops short of age {stock.ages[-1]} in {spans(short)}. "
-                "The last age given is taken as the plus group; if rows are missing, so are eggs."
+                f"For {name}, {stock.origin} stops short of age {stock.ages[-1]} in "
+                f"{spans(short)}.",
+                effect="The last age given is taken as the plus group; if rows are missing, so "
+                "are eggs.",
             )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...feedback import Feedback
+from ...wording import counted
 from ..meaning.maps import MapInfo, StoredMap
 from . import period_choice
 from .period_choice import BandsByMonth
@@ -45,7 +46,10 @@ def _check_alike(baseline: StoredMap, other: StoredMap, feedback: Feedback) -> N
         ("region", baseline.region.name, other.region.name),
     ):
         if first != second:
-            feedback.warn(f"{names} differ in {what}: {first}; and {second}.")
+            feedback.warn(
+                f"{names} differ in {what}: {first}; and {second}.",
+                effect="That adds to the difference.",
+            )
 
 
 class Comparison:
@@ -82,8 +86,8 @@ class Comparison:
         is_named = all(map(period_choice.names_months, (first_text, second_text)))
         if is_named and shared not in (set(first), set(second)):
             feedback.warn(
-                "The two periods cover different months of the year, so the seasons add to the "
-                "difference."
+                "The two periods cover different months of the year.",
+                effect="The seasons add to the difference.",
             )
             self._means(first, second)
         elif shared:
@@ -134,7 +138,8 @@ class Comparison:
             )
         if len(common) < max(map(len, labels)):
             self.feedback.warn(
-                f"Only the {len(common)} period(s) that both rasters hold are compared."
+                f"The two rasters share {counted(len(common), 'period')}.",
+                effect="No other is compared.",
             )
         bands = [(labels[0].index(label), labels[1].index(label)) for label in common]
         self._pairs = [({0: [first]}, {0: [second]}) for first, second in bands]
@@ -157,7 +162,9 @@ class Comparison:
         if statistic == "change" and not baseline.quantity.has_true_zero:
             self.feedback.warn(
                 f"A percent change of {baseline.quantity.caption()} depends on where its scale "
-                "starts, and says little. Use the difference."
+                "starts.",
+                effect="It says little.",
+                remedy="Use the difference.",
             )
         quantity = self.other.info.quantity.then(statistic, baseline.quantity)
         theirs = self.other.info.attributes

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from ...errors import InputError
 from ...feedback import Feedback
 from ...space.periods import Period
+from ...wording import counted
 from ..meaning.maps import StoredMap
 
 # Bands by calendar month. A map whose periods are not months has them all under 0.
@@ -27,7 +28,10 @@ def complete_bands(stored: StoredMap, bands: Iterable[int], feedback: Feedback) 
         else:
             left_out += 1
     if left_out:
-        feedback.warn(f"{left_out} incomplete period(s) of {stored.name} are left out.")
+        feedback.warn(
+            f"{stored.name} has {counted(left_out, 'incomplete period')} in that time.",
+            effect="Such periods are left out.",
+        )
     return by_month
 
 
@@ -95,8 +99,8 @@ def warn_of_months(months: set[int], why: str, feedback: Feedback) -> None:
     """Warns that those calendar months, if any, are left out."""
     if months:
         feedback.warn(
-            f"Calendar months that are {why} are left out, or the seasons would pass for change: "
-            f"{month_names(months)}."
+            f"Some calendar months are {why}: {month_names(months)}.",
+            effect="They are left out, or the seasons would pass for change.",
         )
 
 

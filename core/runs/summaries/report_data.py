@@ -101,7 +101,7 @@ def gather_report(
                 day_sums[key] += np.nan_to_num(days)
                 day_counts[key] += ~np.isnan(days)
     run.report_unsurveyed(unmapped_t)
-    sums.warn_of_partial_zones()
+    sums.warn_of_partial_zones("numbers")
     later = gridded.placing.later
     return ReportData(
         sea=sea,
@@ -138,7 +138,9 @@ def _interval(run: ConsumptionRun, cohorts: list[Cohort]) -> np.ndarray | None:
             cohorts, run.options.stage, gridded.study.settings, INTERVAL_DRAWS
         )
     except InputError:
-        gridded.feedback.info("There is no interval, as the default ranges give impossible draws.")
+        gridded.feedback.assume(
+            "There is no interval, as the default ranges give impossible draws."
+        )
         return None
     return total_g / run.sea.region_m2 / len(gridded.plan)
 

@@ -11,18 +11,17 @@ import pandas as pd
 
 from ...builtin.subarea import is_subarea_4, subarea_4_divisions
 from ...errors import InputError
-from ...feedback import Feedback
+from ...feedback import Feedback, Notice, Scope
 from ...model.cohort import GRAMS_PER_TONNE
 from ...space.coverage import area_m2, covered_cells
 from ...space.rectangles import rectangle_bounds, rectangle_names
 from ...space.sea import Sea
 from ...space.shapes import Overlay, Region, Shape
-from ...wording import in_words
+from ...wording import counted, in_words
 from ..meaning.quantities import Quantity
 
 # With less of its sea mapped than this, a zone is named as partly covered.
 WHOLE_SHARE = 0.995
-PARTLY_COVERED = "The map has values for only part of the sea in"
 _MOST_LISTED = 10
 
 
@@ -75,8 +74,9 @@ class ZonalSums:
             )
         if missed:
             feedback.warn(
-                f"{len(missed)} zone(s) hold no mapped sea, and get no value: "
-                f"{', '.join(missed[:_MOST_LISTED])}."
+                f"There is no mapped sea in {counted(len(missed), 'zone')}: "
+                f"{', '.join(missed[:_MOST_LISTED])}.",
+                effect="Such zones get no value.",
             )
         self._owner, self._position, self._area_m2 = map(
             np.concatenate, (owners, positions, areas_m2)
@@ -86,8 +86,8 @@ class ZonalSums:
         self, values: np.ndarray, quantity: Quantity, labels: Mapping[str, Any]
     ) -> pd.DataFrame:
         """A row per zone, from values by sea cell. `area_km2` is the sea that has a value."""
-        if quantity.zone_caveat:
-            self._feedback.warn(quantity.zone_caveat)
+        if notice := quantity.zone_notice:
+            self._feedback.give(notice)
         found = values[self._position]
         weights_m2 = self._area_m2 * ~np.isnan(found)
         found = np.nan_to_num(found)
@@ -122,10 +122,10 @@ class ZonalSums:
             }
         )
 
-    def warn_of_partial_zones(self) -> None:
-        """Call it after the last frame."""
+    def warn_of_partial_zones(self, scope: Scope = "run") -> None:
+        """Call it after the last frame. An atlas works it out anew for each page."""
         if words := partial_zones_in_words(zip(self._names, self._least_covered)):
-            self._feedback.warn(words)
+            self._feedback.give(Notice(words, scope=scope))
 
 
 def _covered_percent(share: float) -> str:
@@ -142,7 +142,7 @@ def partial_zones_in_words(shares: Iterable[tuple[str, float]]) -> str:
     if more := len(partial) - len(listed):
         listed.append(f"{more} more")
     return (
-        f"{PARTLY_COVERED} {in_words(listed)}, so "
+        f"The map has values for only part of the sea in {in_words(listed)}, so "
         f"{'their' if len(partial) > 1 else 'its'} figures are of that part alone."
     )
 

@@ -14,6 +14,7 @@ from ...space.sea import Sea
 from ...space.sea_paths import MARGIN_KM, Seabed, SeaPaths
 from ...space.smoothing import Smoother
 from ...space.stages import Evidence, Stage
+from ...wording import counted, in_words
 from .folds import FoldedFit, smoothing_groups
 from .observed_stages import RULES, ObservedStage
 from .skill import Rectangles, Skill
@@ -88,8 +89,9 @@ def _at_sites(
             kept.append(replace(stage, hauls=hauls))
         else:
             feedback.warn(
-                f"No surface for {stage.species.key}, {stage.name}: none was caught in "
-                f"{region.name}."
+                f"Of {feedback.name(stage.species.key)}, {stage.name}, none was caught in "
+                f"{region.name}.",
+                effect="That stage gets no surface.",
             )
     if not kept:
         raise InputError(
@@ -98,7 +100,7 @@ def _at_sites(
         )
     if most_away:
         feedback.warn(
-            f"{most_away} haul(s) are left out, as they lie far inland or over {MARGIN_KM:.0f} km "
+            f"Left out: {counted(most_away, 'haul')} far inland, or over {MARGIN_KM:.0f} km "
             f"beyond {region.name}."
         )
     return kept
@@ -144,13 +146,16 @@ def _fitted(
         values = np.ones_like(values)
         source += " No surface beat an even spread on left-out years, so the spread is even."
         feedback.warn(
-            f"For {key}, {stage.name}, no surface beat an even spread on left-out years, so its "
-            "map is even. More years may mend that."
+            f"For {feedback.name(key)}, {stage.name}, no surface beat an even spread on left-out "
+            "years.",
+            effect="Its map is even.",
+            remedy="More years may mend that.",
         )
     if left_out:
         feedback.warn(
-            f"For {key}, {stage.name}, {', '.join(left_out)} is left out: too few catches where it "
-            f"meets {joined[0]} show how the gears compare."
+            f"For {feedback.name(key)}, {stage.name}, too few catches show how "
+            f"{in_words(left_out)} compares with {joined[0]}.",
+            effect="Such a gear is left out.",
         )
     evidence = Evidence(stage.name, graded, source, round(unsurveyed_share(), 4))
     outside_share = _outside_share(by_place, hauls, paths)

@@ -180,7 +180,7 @@ def test_tables_of_points(tmp_path):
     assert rates(own, species=["cod"], rate_field="n", age_days=40) == {"fish of 40 days": 2}
     feedback = Feedback()
     read(wide, feedback=feedback)
-    assert [warning[:29] for warning in feedback.warnings] == ["No catch rate of sole is 0. I"]
+    assert [warning[:29] for warning in feedback.warnings] == ["No catch rate of sole is 0. S"]
 
 
 @pytest.mark.parametrize(
@@ -261,4 +261,4 @@ def test_rows_make_hauls_and_stages(tmp_path, text, expected):
 def test_hauls_that_hl_leaves_out_altogether_get_a_warning(tmp_path):
     feedback = Feedback()
     read(write_text(tmp_path / "a.csv", exchange_text(HAULS, LENGTHS[:3])), feedback=feedback)
-    assert feedback.warnings[0].startswith("2 of 3 valid hauls have no row in HL")
+    assert feedback.warnings[0].startswith("2 of 3 valid hauls have no row of lengths")

@@ -98,7 +98,7 @@ def test_gears_are_scaled_to_agree_where_they_meet():
     assert at(fitted.values, [0.1, 3, 5.5]) == pytest.approx([3, 0.6, 0.6], rel=0.08)
     feedback = Feedback()
     fit(hauls(rate, west=3), hauls(rate, east=1, gear="B"), feedback=feedback)
-    assert "B is left out" in feedback.warnings[-1]
+    assert "how B compares with A. Such a gear is left out" in feedback.warnings[-1]
 
 
 def test_hauls_beyond_the_region_are_reported():
