@@ -29,6 +29,9 @@ class Compare(Algorithm):
         "its later half minus its earlier half. Grids and units must match.",
         "In monthly maps, every calendar month weighs the same on both sides, and one that a side "
         "lacks is left out of both. So the seasons never pass for change.",
+        "A food map gives each species one fixed pattern. So a difference or a trend shows change "
+        "in year classes and in the mix of species, and never that fish have moved. The result "
+        "says so.",
         "For a warming scenario, run a tool again with a temperature offset. Recruits stay fixed "
         "by the assessment, so warming moves egg times and where food is eaten, and hardly the "
         "total.",
@@ -60,7 +63,8 @@ class Compare(Algorithm):
             p.raster_output(
                 "OUTPUT_TREND",
                 "Trend of the baseline",
-                "The least-squares slope per year, over complete periods. For monthly maps it is "
+                "The least-squares slope per year, over all the baseline's complete periods, "
+                "whichever are compared. Its title names the years. For monthly maps it is "
                 "the mean of each calendar month's slope.",
             ),
         ]

@@ -24,9 +24,8 @@ class Consumption(Algorithm):
         "assessed recruits. That sets the amount and the timing. Surveys, or your own grounds, set "
         "where it is eaten: the fish move steadily from one observed stage to the next. Drift is "
         "not modelled. The log grades the evidence for each species and stage.",
-        "The prerecruit stage ends at a different age for each species. Four of them recruit at "
-        "the end of September, so monthly maps drop abruptly in October. Choose the stage "
-        "first_year to follow them all through the winter.",
+        "Each species' stage ends on a date of its own, so monthly maps drop abruptly there. The "
+        "log of a monthly run gives those dates.",
         "Recruits stay fixed by the assessment, so warming moves egg times and where food is "
         "eaten, and hardly the total. With no years given, the run covers those that all chosen "
         "species share.",

@@ -140,4 +140,4 @@ class ImportAssessment(Algorithm):
             weights_hold=weights_hold,
         )
         stocks = read_assessment(request, known, job.feedback)
-        job.outputs.table("OUTPUT", "Assessment", tidy_table(stocks))
+        job.outputs.table("OUTPUT", "Assessment", tidy_table(stocks, job.feedback.facts.left_out))

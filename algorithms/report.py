@@ -69,7 +69,7 @@ class Report(Algorithm):
         from .outputs.coastline import world_map
 
         inputs = job.inputs
-        run = inputs.consumption_run(temperature_input.read(job))
+        run = inputs.consumption_run(temperature_input.read(job), is_for_means=True)
         data = gather_report(run, inputs.zones(inputs.region), OgrOverlay())
         # Readers give their last warnings as they close, and the report lists them all.
         job.open_inputs.close()

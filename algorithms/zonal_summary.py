@@ -58,6 +58,7 @@ class ZonalSummary(Algorithm):
         inputs = job.inputs
         stored = map_input.read(job, "INPUT")
         info = stored.info
+        job.feedback.facts = stored.facts
         sea = Sea.on_grid(stored.region, stored.grid, stored.name)
         sums = ZonalSums(inputs.zones(sea.region), sea, OgrOverlay(), job.feedback)
         outlines = zone_outlines(sums.shapes, len(info.band_names), job.feedback)

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 from .errors import Cancelled
+from .facts import Facts
 from .wording import in_sentence, in_words, sentences
 
-# What a warning bears on, weightiest first: the numbers; how far to trust the map, or its gaps; or
-# the call and its files, which a reader of the result need not know of.
-Scope = Literal["numbers", "map", "run"]
-_SCOPES = ("numbers", "map", "run")
+# What a warning bears on, weightiest first: the numbers; how far to trust the map, or its gaps;
+# what a page states anyway, from the facts; or the call and its files, which no reader needs.
+Scope = Literal["numbers", "map", "facts", "run"]
+_SCOPES = ("numbers", "map", "facts", "run")
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,10 @@ class Notice:
     effect: str = ""
     remedy: str = ""
     scope: Scope = "numbers"
+
+    @property
+    def is_minor(self) -> bool:
+        return self.scope in ("map", "facts")
 
     @property
     def for_reader(self) -> str:
@@ -50,6 +55,7 @@ class Feedback:
         self._notices: list[Notice] = []
         # Those of the results that this one is made from.
         self.inherited: list[Notice] = []
+        self.facts = Facts()
         # By file name, for those that give one.
         self.titles: dict[str, str] = {}
         # By key.
@@ -65,9 +71,9 @@ class Feedback:
 
     @property
     def for_readers(self) -> list[Notice]:
-        """All that bear on the result, inherited ones too, the weightiest first."""
+        """Those that a page prints, inherited ones too, the weightiest first."""
         distinct = dict.fromkeys([*self._notices, *self.inherited])
-        return _by_weight(notice for notice in distinct if notice.scope != "run")
+        return _by_weight(notice for notice in distinct if notice.scope in ("numbers", "map"))
 
     @property
     def warnings(self) -> list[str]:
@@ -77,6 +83,10 @@ class Feedback:
     def name(self, *keys: str) -> str:
         """Those species, as a sentence names them: 'cod and Norway pout'."""
         return in_words(in_sentence(self.species_names.get(key, key)) for key in keys)
+
+    def learn(self, **facts: Any) -> None:
+        """Sets those of the result's facts."""
+        self.facts = replace(self.facts, **facts)
 
     def info(self, message: str) -> None:
         """Tell whoever runs the tool what is being done."""
@@ -94,7 +104,7 @@ class Feedback:
     def give(self, notice: Notice) -> None:
         if notice not in self._notices:
             self._notices.append(notice)
-            self.show_warning(self.worded(str(notice)), is_caveat=notice.scope == "map")
+            self.show_warning(self.worded(str(notice)), is_caveat=notice.is_minor)
 
     def warn(self, cause: str, *, effect: str = "", remedy: str = "") -> None:
         """State something that may make the result's numbers wrong."""

@@ -31,6 +31,11 @@ def colour_limits(low: float, high: float, diverging: bool) -> tuple[float, floa
     return breaks[0], breaks[-1]
 
 
+def calm_range(high: float, mean: float) -> tuple[float, float]:
+    """For a map with no evidence, whose small differences must not be stretched into a pattern."""
+    return 0.0, max(high, 2 * mean)
+
+
 def is_skewed(low: float, high: float, mean: float) -> bool:
     """Whether a few high cells would put most of a map in the lowest colour of an even scale."""
     # Classes that double would put a narrow range in one or two of them.

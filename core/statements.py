@@ -1,14 +1,243 @@
-"""What is said of a result, for the log, the legend, the report, the atlas and the API."""
+"""What is said of a result, for the log, the legend, the report, the atlas and the API.
+
+Each sentence is worked out from the result's `Facts`, and speaks to a reader.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import Any
 
-from .feedback import Notice
-from .wording import counted, sentences
+from .facts import BUILT_IN, EVENLY, TRUSTED_GRADES, Facts, Placed, StockYears
+from .feedback import Notice, spans
+from .wording import capitalised, counted, in_words, percent, sentences
 
 # Under a map there is room for about this many letters of warnings.
 _MOST_LETTERS = 330
+_MOST_NAMED = 4
+_GRADES = {
+    "good or fair": TRUSTED_GRADES,
+    "weak": ("weak",),
+    "untested": ("untested",),
+    "lacking": ("none",),
+}
+# A stage is said to reach beyond the region from this share of its surveyed fish, if it places
+# at least that share of its species' food.
+_MUCH_OUTSIDE = 0.3
+_LEAST_OF_SPECIES = 0.05
+
+
+def _species(facts: Facts, is_counted: Callable[[Placed], Any]) -> str:
+    """As in ' (sandeel and saithe)', the largest first; or '' for a result of one species."""
+    if len({part.species for part in facts.placed}) < 2:
+        return ""
+    shares: Counter[str] = Counter()
+    for part in filter(is_counted, facts.placed):
+        shares.update({part.species: part.share or 0.0})
+    names = [name for name, _ in shares.most_common()]
+    if len(names) > _MOST_NAMED:
+        names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1} others"]
+    return f" ({in_words(names)})"
+
+
+def _source_shares(facts: Facts) -> dict[str, float]:
+    """The largest first."""
+    shares: dict[str, float] = {}
+    for part in facts.placed:
+        shares[part.source] = shares.get(part.source, 0.0) + (part.share or 0.0)
+    return dict(sorted(shares.items(), key=lambda pair: -pair[1]))
+
+
+def _source_name(source: str) -> str:
+    return {BUILT_IN: source, EVENLY: "an even spread"}.get(source, f"the grounds in {source}")
+
+
+def sources(facts: Facts) -> str:
+    """Which source places what share."""
+    shares = _source_shares(facts)
+    if len(shares) > 1 and not facts.has_shares:
+        return f"The pattern is from {in_words(map(_source_name, shares))}."
+    said = []
+    for source, share in shares.items():
+        how_much = "all" if len(shares) == 1 else percent(share)
+        amount = f"{how_much} of the {facts.amount}"
+
+        def is_its(part: Placed, source: str = source) -> bool:
+            return part.source == source
+
+        if source == BUILT_IN:
+            said.append(f"The built-in surveys place {amount}, as a long-term mean.")
+        elif source == EVENLY:
+            whose = _species(facts, is_its) * (len(shares) > 1)
+            verb = "are" if facts.amount == "eggs" else "is"
+            said.append(
+                f"{capitalised(amount)}{whose} {verb} spread evenly, which is not where the fish "
+                "really are."
+            )
+        else:
+            said.append(f"The grounds in {source} place {amount}{_species(facts, is_its)}.")
+    return sentences(*said)
+
+
+def source_of(part: Placed) -> str:
+    """For a row of a table."""
+    return f"{capitalised(_source_name(part.source))}."
+
+
+def even_species(facts: Facts) -> str:
+    """For maps by species: those whose food is mostly spread evenly."""
+    names = [
+        name
+        for name in dict.fromkeys(part.species for part in facts.placed)
+        if facts.of_species(name).share(lambda part: part.source == EVENLY)
+        > facts.of_species(name).share() / 2
+    ]
+    if not names:
+        return ""
+    return (
+        f"Most or all of the food of {in_words(names)} is spread evenly, so its map does not show "
+        "where the fish are."
+    )
+
+
+def evidence(facts: Facts) -> str:
+    """The surveys' grades, each with the share that it places."""
+    said: list[str] = []
+    for words, own in _GRADES.items():
+
+        def has_grade(part: Placed, own: tuple[str, ...] = own) -> bool:
+            return part.grade in own
+
+        if share := facts.share(has_grade):
+            amount = "" if said else f" of the {facts.amount}"
+            whose = _species(facts, has_grade) * (own != TRUSTED_GRADES)
+            said.append(f"{words} for {percent(share)}{amount}{whose}")
+    return f"The surveys' evidence is {in_words(said)}." if said else ""
+
+
+def unsurveyed(facts: Facts) -> str:
+    if not facts.unsurveyed_share:
+        return ""
+    verb = "lie" if facts.amount == "eggs" else "lies"
+    return (
+        f"Of the {facts.amount}, {percent(facts.unsurveyed_share)} {verb} in unsurveyed sea, which "
+        "is filled from the nearest hauls of like depth."
+    )
+
+
+def beyond_region(facts: Facts, most: int | None = None) -> str:
+    """For each species, the stage with most of its surveyed fish outside; the largest first."""
+    by_species: dict[str, Placed] = {}
+    for part in sorted(facts.placed, key=lambda part: -part.outside_share):
+        of_species = facts.of_species(part.species).share()
+        matters = (part.share or 0.0) >= _LEAST_OF_SPECIES * of_species
+        if matters and part.outside_share >= _MUCH_OUTSIDE:
+            by_species.setdefault(part.species, part)
+    parts = list(by_species.values())[:most]
+    if not parts:
+        return ""
+    listed = (f"{percent(part.outside_share)} of {part.species} ({part.stage})" for part in parts)
+    return (
+        f"The surveys find {in_words(listed)} beyond the region that they are mapped for. Whole "
+        "stocks are put inside it, so a high at its border may be the edge of a larger ground."
+    )
+
+
+def unmapped(facts: Facts) -> str:
+    if not facts.unmapped_share:
+        return ""
+    return (
+        f"The map lacks {percent(facts.unmapped_share)} of the food, which is eaten beyond the "
+        "temperature grid."
+    )
+
+
+def shifted(facts: Facts) -> str:
+    if not facts.shifted_share:
+        return ""
+    return (
+        f"A map of larval survival moves {percent(facts.shifted_share)} of the food to other cells."
+    )
+
+
+def change_shown(facts: Facts) -> str:
+    """Which parts of a change in food a difference or a trend can show."""
+    if not facts.compared_species:
+        return ""
+    mix = " and in the mix of species" * (facts.compared_species > 1)
+    return (
+        "Each species is mapped with one fixed pattern in all years. So this map shows change in "
+        f"the size of year classes{mix}, and in where temperature lets eggs survive. It cannot "
+        "show that fish have moved."
+    )
+
+
+def pattern(facts: Facts, most_beyond: int | None = None) -> list[str]:
+    """All that the reader of a map must know of where it puts the food or the eggs."""
+    said = (
+        change_shown(facts),
+        facts.earlier_pattern,
+        unmapped(facts),
+        sources(facts),
+        shifted(facts),
+        evidence(facts),
+        unsurveyed(facts),
+        beyond_region(facts, most_beyond),
+    )
+    return list(filter(None, said))
+
+
+def _classes(own: StockYears) -> str:
+    return f"{own.species} in year class{'es' * (len(own.years) > 1)} {spans(own.years)}"
+
+
+def left_out(facts: Facts) -> str:
+    return f"The totals leave out {in_words(facts.left_out)}." if facts.left_out else ""
+
+
+def assumed(facts: Facts) -> str:
+    if not facts.assumed:
+        return ""
+    return (
+        f"The recruits of {in_words(map(_classes, facts.assumed))} are assumed by the assessment, "
+        "and not estimated, so means and trends leave such years out where there are others."
+    )
+
+
+def lacking(own: StockYears) -> str:
+    return f"The sum for {_classes(own)} is too low: it has no assessment of {own.parts}."
+
+
+def stocks(facts: Facts) -> list[str]:
+    """All that the reader of a total must know of what it counts."""
+    return list(filter(None, [left_out(facts), assumed(facts), *map(lacking, facts.lacking)]))
+
+
+def for_legend(facts: Facts) -> str:
+    """In the fewest words."""
+    said = []
+    if facts.has_shares:
+        kinds: Counter[str] = Counter()
+        for source, share in _source_shares(facts).items():
+            kind = {BUILT_IN: "surveys", EVENLY: "even spread"}.get(source, "given grounds")
+            kinds.update({kind: share})
+        listed = ", ".join(f"{kind} {percent(share)}" for kind, share in kinds.items())
+        said.append(f"Whole run placed by: {listed}.")
+        if any(part.grade for part in facts.placed):
+            trusted = facts.share(lambda part: part.grade in TRUSTED_GRADES)
+            said.append(f"Good or fair evidence: {percent(trusted)}.")
+    if facts.compared_species:
+        said.append("It cannot show that fish have moved.")
+    if facts.left_out:
+        said.append(f"Without {in_words(facts.left_out)}.")
+    return sentences(*said)
+
+
+def under_map(facts: Facts, notices: Sequence[Notice]) -> str:
+    """For a page that may show one period of a run, or a part of its region."""
+    scope = "These shares are of the whole run." * facts.has_shares
+    return sentences(*stocks(facts), main_warnings(notices), *pattern(facts, most_beyond=1), scope)
 
 
 def main_warnings(notices: Sequence[Notice]) -> str:

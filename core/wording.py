@@ -29,6 +29,10 @@ def percent(share: float) -> str:
     return f"{share:.1%}" if 0 < share < 0.0995 else f"{share:.0%}"
 
 
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def sentences(*parts: str) -> str:
     """One text, from those parts that are not empty."""
     return " ".join(filter(None, parts))

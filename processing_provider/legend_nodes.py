@@ -15,10 +15,13 @@ from .layer_dates import is_dated_raster, periods_of
 
 # A layer's variable: the unit, where its legend's items give it.
 UNIT_VARIABLE = "prerecruit_unit"
+# Another: what the map rests on, in a few words.
+BASIS_VARIABLE = "prerecruit_basis"
 _LAYOUT_TITLE = "legend/title-label"
 # It follows a renamed layer, and needs no plugin.
 _WRAPPED_NAME = (
-    f"[% wordwrap(coalesce(replace(@layer_name, ', ' || @{UNIT_VARIABLE}, ''), @layer_name), 36) %]"
+    f"[% wordwrap(coalesce(replace(@layer_name, ', ' || @{UNIT_VARIABLE}, ''), @layer_name), 36)"
+    f" || coalesce(char(10) || wordwrap(@{BASIS_VARIABLE}, 36), '') %]"
 )
 # An empty label would give way to QGIS's own, which is the date of the saved band.
 _BLANK = " "

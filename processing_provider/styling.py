@@ -16,18 +16,15 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..algorithms.outputs.presenter import REGION_PROPERTY
-from ..core.feedback import Feedback
-from ..core.statements import main_warnings
-from ..core.wording import sentences
+from ..core import statements
 from . import layer_dates, versions
-from .legend_nodes import UNIT_VARIABLE
+from .legend_nodes import BASIS_VARIABLE, UNIT_VARIABLE
 from .legends import Legend
 from .loading import OnLoad
 from .refreshing import Refresher
 
 if TYPE_CHECKING:
     from ..algorithms.outputs.presenter import ColourScale, LayerDescription, Placement, Style
-    from ..core.runs.meaning.maps import MapInfo
 
 
 class SavedStyle:
@@ -85,7 +82,7 @@ class LayerStyles:
             band = periods.index(description.lively[0]) + 1 if periods else 1
             legend = Legend(description.scale)
             layer.setRenderer(legend.raster_renderer(layer, band))
-            _note_unit(layer, legend)
+            _note_for_legend(layer, legend, description)
             if periods:
                 layer_dates.keep_periods(layer, periods, description.lively)
                 layer_dates.hold_to_its_band(layer)
@@ -103,7 +100,7 @@ class LayerStyles:
         if description.column and layer.isSpatial():
             legend = Legend(description.scale)
             layer.setRenderer(legend.polygon_renderer(description.column))
-            _note_unit(layer, legend)
+            _note_for_legend(layer, legend, description)
         if description.region and not is_subarea_4(description.region):
             layer.setCustomProperty(REGION_PROPERTY, to_ogr(description.region.shape).ExportToWkt())
         if description.info and description.info.periods:
@@ -130,13 +127,11 @@ class LayerStyles:
         time.setIsActive(True)
 
 
-def _note_unit(layer: Any, legend: Legend) -> None:
+def _note_for_legend(layer: Any, legend: Legend, description: LayerDescription) -> None:
+    if basis := statements.for_legend(description.provenance.feedback.facts):
+        QgsExpressionContextUtils.setLayerVariable(layer, BASIS_VARIABLE, basis)
     if legend.stated_unit:
         QgsExpressionContextUtils.setLayerVariable(layer, UNIT_VARIABLE, legend.stated_unit)
-
-
-def _caveat(info: MapInfo, log: Feedback) -> str:
-    return sentences(info.attributes.get("pattern", ""), main_warnings(log.for_readers))
 
 
 def _keywords(description: LayerDescription) -> dict[str, list[str]]:
@@ -146,6 +141,7 @@ def _keywords(description: LayerDescription) -> dict[str, list[str]]:
     if info is None:
         return {"scenario": [description.scenario]}
     quantity = info.quantity
+    log = provenance.feedback
     sources = info.attributes.get("sources") or provenance.sources_line
     return {
         "scenario": [description.scenario],
@@ -156,7 +152,7 @@ def _keywords(description: LayerDescription) -> dict[str, list[str]]:
         "quantity": [quantity.key],
         "subject": [quantity.plain_title],
         "sources": [sources],
-        "caveat": [_caveat(info, provenance.feedback)],
+        "caveat": [statements.under_map(log.facts, log.for_readers)],
     }
 
 
@@ -164,6 +160,7 @@ def _metadata(layer: Any, description: LayerDescription) -> QgsLayerMetadata:
     provenance = description.provenance
     metadata = QgsLayerMetadata()
     log = provenance.feedback
+    facts = [*statements.stocks(log.facts), *statements.pattern(log.facts)]
     metadata.setTitle(description.title)
     metadata.setType("dataset")
     metadata.setLanguage("ENG")
@@ -173,7 +170,7 @@ def _metadata(layer: Any, description: LayerDescription) -> QgsLayerMetadata:
         "\n".join(
             [
                 f"{description.title}.",
-                *log.notes,
+                *dict.fromkeys([*facts, *log.notes]),
                 *(f"Warning: {warning}" for warning in log.warnings),
                 *(f"Warning, of its input: {notice.for_reader}" for notice in log.inherited),
             ]

@@ -52,7 +52,7 @@ class _Frames(NamedTuple):
 
 def _are_months(periods: Sequence[Period]) -> bool:
     """A season or a spawning date is short too, but comes once a year."""
-    return bool(re.fullmatch(r"\d{4}-\d\d( \(incomplete\))?", periods[0].label))
+    return bool(re.fullmatch(r"\d{4}-\d\d( \(.*\))?", periods[0].label))
 
 
 def _next_new_year(period: Period) -> date:

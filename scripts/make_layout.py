@@ -47,7 +47,7 @@ def add_label(
 
 
 def add_map(layout: Any) -> Any:
-    item = place(layout, QgsLayoutItemMap(layout), "map", 18, 46, 177, 180)
+    item = place(layout, QgsLayoutItemMap(layout), "map", 18, 46, 177, 166)
     item.setCrs(QgsCoordinateReferenceSystem("EPSG:3035"))
     item.zoomToExtent(QgsRectangle(3_400_000, 3_080_000, 4_380_000, 4_420_000))
     item.setFrameEnabled(True)
@@ -81,7 +81,7 @@ def add_map(layout: Any) -> Any:
 
 
 def add_scale_bar(layout: Any, map_item: Any) -> None:
-    bar = place(layout, QgsLayoutItemScaleBar(layout), "scale", 145, 213, 45, 10)
+    bar = place(layout, QgsLayoutItemScaleBar(layout), "scale", 152, 216, 43, 8)
     bar.setLinkedMap(map_item)
     bar.setStyle("Line Ticks Up")
     bar.setUnits(QgsUnitTypes.DistanceUnit.DistanceKilometers)
@@ -113,21 +113,22 @@ def main() -> None:
     )
     add_label(layout, "subject", "[% coalesce(@prerecruit_subject, '') %]", 9, 33, 12)
     map_item = add_map(layout)
-    legend = place(layout, QgsLayoutItemLegend(layout), "legend", 18, 232, 177, 32)
+    legend = place(layout, QgsLayoutItemLegend(layout), "legend", 18, 222, 177, 30)
     legend.setLinkedMap(map_item)
     legend.setColumnCount(4)
     legend.setStyleFont(QgsLegendStyle.Style.Title, QFont(_FONT, 10, QFont.Weight.Bold))
     legend.setSplitLayer(True)
     legend.setStyleFont(QgsLegendStyle.Style.SymbolLabel, QFont(_FONT, 7))
     add_scale_bar(layout, map_item)
-    add_label(layout, "caveat", "[% coalesce(@prerecruit_caveat, '') %]", 7, 263, 18)
+    add_label(layout, "caveat", "[% coalesce(@prerecruit_caveat, '') %]", 7, 252, 32)
     add_label(
         layout,
         "credit",
-        "[% coalesce(@prerecruit_note, '') %]Method: Heath (2007). Coastline: Natural Earth.",
+        "[% coalesce(@prerecruit_note, '') %]Method: Heath (2007). Coastline: Natural Earth. "
+        "Page [% @atlas_featurenumber %] of [% @atlas_totalfeatures %].",
         7,
-        281,
-        12,
+        284,
+        10,
     )
     atlas = layout.atlas()
     atlas.setEnabled(True)

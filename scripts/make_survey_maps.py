@@ -124,7 +124,7 @@ def _young_saithe(adults: FittedStage) -> FittedStage:
         "Young saithe live close inshore, where trawl surveys do not go, so they are left where "
         "the adults are."
     )
-    stage = Stage(None, evidence=replace(evidence, stage="young fish", grade="weak", source=source))
+    stage = Stage(None, evidence=Evidence("young fish", "weak", source, evidence.unsurveyed_share))
     return replace(adults, stage=stage, row={})
 
 

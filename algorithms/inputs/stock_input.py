@@ -62,7 +62,7 @@ def life_stage() -> Parameter:
         "STAGE",
         "Stage of life",
         "prerecruit: until each species enters its assessment. first_year: days 1-364. larval: "
-        "days 1-91. Sandeel, Norway pout, haddock and mackerel recruit at the end of September, so "
-        "monthly prerecruit maps drop in October though those fish eat on; first_year does not.",
+        "days 1-91. Each species' food leaves a monthly map abruptly where its stage ends, though "
+        "the fish eat on. The log of a monthly run gives those dates, for the species in use.",
         options.LIFE_STAGES,
     )

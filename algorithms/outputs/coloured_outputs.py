@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ...core.scales import calm_range
 from ...core.space.periods import lively_periods
 from ...core.write.raster_writer import RasterWriter, extremes_of
 from ...core.write.vector_writer import VectorWriter
@@ -52,7 +53,11 @@ class _Coloured:
             description = replace(description, lively=lively)
         if np.isnan(self._low):
             return description
-        return replace(description, value_range=(float(self._low), float(self._high)))
+        value_range = float(self._low), float(self._high)
+        is_food = info and info.quantity.measure.accrues and not info.quantity.is_signed
+        if is_food and description.provenance.feedback.facts.is_without_evidence:
+            value_range = calm_range(value_range[1], description.mean)
+        return replace(description, value_range=value_range)
 
 
 class MapOutput(_Coloured):

@@ -30,6 +30,9 @@ TOTALS = {
     "stage_t": "t",
     "stage_gc_m2": "g m-2",
     "unsurveyed_t": "t",
+    "by_surveys_t": "t",
+    "by_grounds_t": "t",
+    "even_t": "t",
 }
 
 

@@ -55,6 +55,12 @@ class _Result:
             for band in range(member.sizes[band_axis]):
                 yield labels, band, member.isel({band_axis: band})
 
+    def described(self, table: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+        """With what the Dataset says of its pattern and its stocks, in its `attrs`."""
+        said = self.dataset.attrs
+        table.attrs.update({name: said[name] for name in ("pattern", "stocks") if name in said})
+        return table
+
     def by_cell(self, array: xr.DataArray) -> np.ndarray:
         values = array.to_numpy()
         # Some releases of xarray open a variable whose unit is days as durations.
@@ -96,9 +102,8 @@ def cell_table(dataset: xr.Dataset) -> gpd.GeoDataFrame:
         frames.append(
             table.frame(band_columns(info, band), {**labels, **values, "geometry": boxes})
         )
-    return gpd.GeoDataFrame(
-        pd.concat(frames, ignore_index=True), crs=grid.projection.wkt if grid.projection else 4326
-    )
+    crs = grid.projection.wkt if grid.projection else 4326
+    return result.described(gpd.GeoDataFrame(pd.concat(frames, ignore_index=True), crs=crs))
 
 
 def zonal_summary(
@@ -135,4 +140,4 @@ def zonal_summary(
         for labels, band, maps in result.slices([name])
     ]
     sums.warn_of_partial_zones()
-    return gpd.GeoDataFrame(pd.concat(frames, ignore_index=True), crs=4326)
+    return result.described(gpd.GeoDataFrame(pd.concat(frames, ignore_index=True), crs=4326))

@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 
+from ..facts import BUILT_IN
 from ..space.density import Surface
 from ..space.grid import Grid
 from ..space.stages import Evidence, Grounds, Stage
@@ -42,12 +43,13 @@ def survey_grounds() -> Grounds:
         if name:
             values = surfaces[name].values * arrays[f"{name} unsurveyed"]
             unsurveyed = Surface(surfaces[name].origin, grid, values)
+        shares = (float(row[own] or 0) for own in ("unsurveyed_share", "outside_share"))
         stage = Stage(
             surfaces.get(name),
             float(row["age_days"]) if row["age_days"] else None,
             row["is_settled"] == "yes",
-            Evidence(row["stage"], row["grade"], row["source"], float(row["unsurveyed_share"])),
+            Evidence(row["stage"], row["grade"], row["source"], *shares),
             unsurveyed,
         )
         stages.append((row["species"], stage))
-    return Grounds.from_stages(stages, "The built-in surveys")
+    return Grounds.from_stages(stages, BUILT_IN)

@@ -12,13 +12,16 @@ from typing import Any, Optional
 
 import numpy as np
 
+from .. import statements
 from ..builtin.resource_tables import plugin_version
 from ..errors import InputError
+from ..facts import BUILT_IN, Facts
 from ..feedback import Feedback, Notice
 from ..runs.meaning.maps import MapInfo
 from ..space.grid import EDGE_TOLERANCE, Grid
 from ..space.periods import Period
 from ..space.shapes import Region, Shape
+from ..wording import sentences
 from . import quantity_tags
 
 # Raise this, and keep reading the older forms, whenever a tag changes its meaning.
@@ -28,11 +31,13 @@ _JSON_TAGS = (
     "quantity",
     "meaning",
     "periods",
+    "assumed_periods",
     "band_labels",
     "attributes",
     "cell_size",
     "warnings",
     "notices",
+    "facts",
 )
 NODATA = -9999.0
 # A band's lowest and highest value, or None if it has no value.
@@ -66,7 +71,7 @@ class Provenance:
             use: f"{titles[file]} ({file})" if file in titles else str(file)
             for use, file in files.items()
         }
-        if self.parameters.get("DISTRIBUTION") == "surveys":
+        if BUILT_IN in self.feedback.facts.sources:
             sources["Distributions"] = "ICES surveys of 2004-2012"
         return sources
 
@@ -84,8 +89,12 @@ class Provenance:
         return f"Made by Prerecruit {plugin_version()}, {self.algorithm}"
 
     def tags(self) -> dict[str, str]:
+        facts = self.feedback.facts
+        in_words = {"pattern": statements.pattern(facts), "stocks": statements.stocks(facts)}
         return {
             "history": self.made_by,
+            **{name: sentences(*said) for name, said in in_words.items() if said},
+            f"{_PREFIX}facts": _json(asdict(facts)),
             f"{_PREFIX}version": plugin_version(),
             f"{_PREFIX}algorithm": self.algorithm,
             f"{_PREFIX}parameters": _json(self.parameters),
@@ -115,6 +124,7 @@ def describing_tags(
         "quantity": _json(quantity_tags.summary_fields(info.quantity)),
         "meaning": _json(asdict(info.quantity)),
         "periods": _json([[p.label, p.start, p.end, p.complete] for p in info.periods]),
+        "assumed_periods": _json([period.label for period in info.periods if period.is_assumed]),
         "band_labels": _json(info.band_labels),
         "attributes": _json(dict(info.attributes)),
         "cell_size": _json(grid.cell_size),
@@ -193,8 +203,11 @@ def check_format(tags: Mapping[str, Any], name: str, remedy: str) -> None:
 
 
 def _read_periods(tags: Mapping[str, Any]) -> tuple[Period, ...]:
+    assumed = json.loads(tag(tags, "assumed_periods", "[]"))
     return tuple(
-        Period(label, date.fromisoformat(start), date.fromisoformat(end), complete)
+        Period(
+            label, date.fromisoformat(start), date.fromisoformat(end), complete, label in assumed
+        )
         for label, start, end, complete in json.loads(tag(tags, "periods"))
     )
 
@@ -204,6 +217,9 @@ def read_info(
 ) -> MapInfo:
     """Of the file's main variable, or of the one whose name and own tags are given."""
     attributes = read_attributes(tags)
+    # Earlier releases kept these here. They are now worded from the facts and the notices.
+    for name in ("pattern", "caveat"):
+        attributes.pop(name, None)
     if meaning := tag(tags, "meaning"):
         main = quantity_tags.parse_meaning(meaning)
     else:
@@ -220,7 +236,7 @@ def read_info(
 
 def read_sources(tags: Mapping[str, Any]) -> str:
     """A map's line of credit, for what is made from it."""
-    return tag(tags, "sources") or read_attributes(tags).get("sources", "")
+    return read_attributes(tags).get("sources") or tag(tags, "sources")
 
 
 def read_notices(tags: Mapping[str, Any], name: str) -> list[Notice]:
@@ -230,6 +246,17 @@ def read_notices(tags: Mapping[str, Any], name: str) -> list[Notice]:
     if json.loads(tag(tags, "warnings", "[]")) or read_attributes(tags).get("caveat"):
         return [Notice(f"The run that made {name} gave warnings, which that file's tags list.")]
     return []
+
+
+def read_facts(tags: Mapping[str, Any]) -> Facts:
+    """Earlier releases kept only a sentence, and chose it wrongly where grounds were given."""
+    if text := tag(tags, "facts"):
+        return Facts.from_fields(json.loads(text))
+    pattern = read_attributes(tags).get("pattern", "")
+    given = {name.upper() for name in json.loads(tag(tags, "parameters", "{}"))}
+    if pattern and given & {"SPAWNING", "NURSERY"}:
+        pattern = "Given grounds place some of the food; the map does not record how much."
+    return Facts(earlier_pattern=pattern)
 
 
 def read_attributes(tags: Mapping[str, Any]) -> dict[str, str]:

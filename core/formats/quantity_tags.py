@@ -57,6 +57,7 @@ def _quantity(fields: Mapping[str, Any]) -> Quantity:
         measure=Measure(**fields["measure"]),
         subject=Subject(**{**subject, "species": tuple(subject["species"])}),
         period=fields["period"],
+        trend_years=fields.get("trend_years", ""),
         is_percentile=fields["is_percentile"],
         statistics=tuple(fields["statistics"]),
         baselines=tuple(baseline and _quantity(baseline) for baseline in fields["baselines"]),

@@ -28,6 +28,8 @@ class YearClass:
     # Food of the assessed ages in that calendar year; NaN where the assessment can't give it.
     assessed_food_t: float = float("nan")
     landings_share: float = 1.0
+    # Its recruits are the assessment's assumption, and no estimate.
+    is_assumed: bool = False
 
     @property
     def lengths_cm(self) -> np.ndarray:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Union
 
 import numpy as np
@@ -65,6 +66,10 @@ class SummaryStock:
     assessment: str = ""
     # By year: the natural mortality of the youngest age that is counted, where the file gives it.
     youngest_m: np.ndarray | None = None
+    # The years whose recruits are assumed, and not estimated.
+    assumed_years: frozenset[int] = frozenset()
+    # By year: the parts of the stock that its sum lacks.
+    lacking: Mapping[int, tuple[str, ...]] = field(default_factory=dict)
 
     def at(self, series: np.ndarray, year: int) -> float:
         """One value of one of this stock's series; NaN beyond its years."""

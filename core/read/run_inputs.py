@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Literal, Protocol
 
-from ..builtin.resource_tables import default_settings, with_law
+from ..builtin.resource_tables import builtin_species, default_settings, with_law
 from ..builtin.subarea import subarea_4
 from ..errors import InputError
 from ..feedback import Feedback
@@ -121,7 +121,16 @@ class RunInputs:
         if self.data.has("LANDINGS_SHARE"):
             table = self.data.table("LANDINGS_SHARE")
             landings = read_landings(table, self.known_species, list(self.stocks), self.feedback)
+        self._note_absent_species()
         return Study(species, self.stocks, settings, years, landings)
+
+    def _note_absent_species(self) -> None:
+        """A reader takes a result of most of the North Sea's usual species to be of them all."""
+        usual = builtin_species()
+        absent = [self.feedback.name(key) for key in usual if key not in self.stocks]
+        if len(absent) < len(usual) / 2:
+            left_out = dict.fromkeys([*self.feedback.facts.left_out, *absent])
+            self.feedback.learn(left_out=tuple(left_out))
 
     @property
     def subject(self) -> Subject:
@@ -184,12 +193,11 @@ class RunInputs:
         return EggTemperatures(source, self.region, self.offset_c, self.feedback)
 
     def gridded_cohorts(
-        self, source: TemperatureSource, common_years: bool = True
+        self, source: TemperatureSource, common_years: bool = True, is_for_means: bool = False
     ) -> GriddedCohorts:
         temperatures = self.egg_temperatures(source)
-        return GriddedCohorts(
-            self.study, temperatures, self.distribution, self.feedback, common_years
-        )
+        study = replace(self.study, drops_assumed_years=is_for_means)
+        return GriddedCohorts(study, temperatures, self.distribution, self.feedback, common_years)
 
     def cohorts_at_one_temperature(self) -> list[Cohort] | None:
         """None if a grid is given in place of TEMPERATURE_VALUE."""
@@ -213,8 +221,10 @@ class RunInputs:
     def egg_survival(self) -> str:
         return self.options.choice("EGG_SURVIVAL", allowed.EGG_SURVIVAL_MODES)
 
-    def consumption_run(self, source: TemperatureSource) -> ConsumptionRun:
-        gridded = self.gridded_cohorts(source)
+    def consumption_run(
+        self, source: TemperatureSource, is_for_means: bool = False
+    ) -> ConsumptionRun:
+        gridded = self.gridded_cohorts(source, is_for_means=is_for_means)
         survival = self._larval_survival
         options = ConsumptionOptions(
             period=self.options.choice("PERIOD", allowed.CONSUMPTION_PERIODS),

@@ -8,17 +8,19 @@ from functools import partial
 
 import numpy as np
 
+from .. import statements
 from ..builtin.choice_words import choice_label
 from ..builtin.resource_tables import resource_rows
 from ..formats.map_tags import Provenance
+from ..runs.food.food_maps import stage_ends
 from ..runs.meaning.quantities import with_scenario
 from ..runs.summaries.report_data import INTERVAL_DRAWS, ReportData
 from ..runs.summaries.report_findings import prey_table
 from ..space.shapes import Shape
-from ..wording import in_sentence, in_words
+from ..wording import capitalised, sentences
 from .annex import Annex
 from .first_page import FEW_ZONES, FirstPage
-from .map_plots import MapPlots
+from .map_plots import Field, MapPlots
 from .page import Page, Share
 from .sections import STAGE_WORDS, Sections
 
@@ -34,8 +36,8 @@ _ASSUMPTIONS = (
     "next, and with none they feed where they hatched.",
     "The choice of larval mortality law is a main uncertainty. Only the assessed species in this "
     "report are counted.",
-    f"The interval is from {INTERVAL_DRAWS} draws of the default ranges of the tool “Uncertainty”. "
-    "It leaves out the choice of mortality law.",
+    f"The interval rests on {INTERVAL_DRAWS} draws from assumed ranges of the parameters. "
+    "It leaves out the choice of mortality law and of assessment.",
 )
 
 
@@ -109,34 +111,38 @@ class _Body(Sections):
     def maps(self, plots: MapPlots) -> None:
         data = self.data
         self.page.heading("Where and when the food is eaten")
-        even = [in_sentence(self.names[key]) for key in data.uniform_species]
-        caveat = " The hatching of Figure 1 holds here too." * bool(
+        hatching = "The hatching of Figure 1 holds here too." * bool(
             (data.is_filled | data.is_unsurveyed).any()
         )
-        if even:
-            caveat += (
-                f" Spawning was taken as uniform for {in_words(even)}, so there the map shows "
-                "only how temperature shifts egg survival."
+        by_species = [
+            Field(
+                self.names[key],
+                values,
+                data.facts.of_species(self.log.name(key)).is_without_evidence,
             )
-        by_species = [(self.names[key], values) for key, values in data.food_by_species.items()]
+            for key, values in data.food_by_species.items()
+        ]
         self._figure(
             plots.panel(by_species, "gC/m²", one_scale=False),
-            f"{self.words.adjective} food by species, {self.mean_of}. Each map has its own "
-            f"scale.{caveat}",
-        )
-        if data.stage == "prerecruit":
-            caveat = (
-                " Food drops where a species enters its assessment, though those fish eat on."
-                + caveat
-            )
-        self._figure(
-            plots.panel(
-                list(zip(calendar.month_name[1:], data.food_by_month)),
-                "gC/m² per month",
-                one_scale=True,
+            sentences(
+                f"{self.words.adjective} food by species, {self.mean_of}. Each map has its own "
+                "scale.",
+                hatching,
+                statements.even_species(data.facts),
             ),
-            "The mean year class's food by calendar month, on one scale. The twelve maps add up "
-            f"to Figure 1.{caveat}",
+        )
+        by_month = [
+            Field(month, values, data.facts.is_without_evidence)
+            for month, values in zip(calendar.month_name[1:], data.food_by_month)
+        ]
+        self._figure(
+            plots.panel(by_month, "gC/m² per month", one_scale=True),
+            sentences(
+                "The mean year class's food by calendar month, on one scale. The twelve maps add "
+                "up to Figure 1.",
+                stage_ends(data.species, data.stage),
+                hatching,
+            ),
         )
 
     def zones(self) -> None:
@@ -172,7 +178,7 @@ class _Body(Sections):
 
     def eggs(self, plots: MapPlots) -> None:
         self.page.heading("Eggs")
-        maps = [(self.names[key], values) for key, values in self.data.egg_days.items()]
+        maps = [Field(self.names[key], values) for key, values in self.data.egg_days.items()]
         self._figure(
             plots.panel(maps, "days", one_scale=False, measure="egg_days"),
             f"Egg development time in the spawning season, {self.mean_of}, whether or not "
@@ -188,25 +194,34 @@ class _Body(Sections):
         self._evidence()
 
     def _evidence(self) -> None:
-        rows = [
-            [self.names[key], seen.stage.capitalize(), seen.grade, seen.source]
+        facts = self.data.facts
+        self.page.heading("What places the food", 3)
+        self.page.paragraph(
+            sentences(
+                "The cohort model sets the food's amount and timing.", *statements.pattern(facts)
+            )
+        )
+        bases = {
+            (self.log.name(key), stage.evidence.stage): stage.evidence.source
             for key, stages in self.data.graded_stages.items()
             for stage in stages
-            if (seen := stage.evidence)
+            if stage.evidence
+        }
+        rows = [
+            [
+                capitalised(part.species),
+                capitalised(part.stage),
+                sentences(statements.source_of(part), bases.get((part.species, part.stage), "")),
+                part.grade or "–",
+                Share(np.nan if part.share is None else part.share),
+            ]
+            for part in facts.placed
         ]
-        if not rows:
-            return
-        self.page.paragraph(
-            "Surveys set the pattern of these maps, and the cohort model their amount and timing. "
-            "There is no egg survey, so adults or larvae stand in for eggs. About "
-            f"{self.totals['unsurveyed_t'].sum() / (self.totals['stage_t'].sum() or np.nan):.0%} "
-            "of the food lies in unsurveyed sea, which is filled from the nearest hauls of like "
-            "depth."
-        )
         self.page.table(
-            "The evidence for where each stage is. Grades rest on how well a surface predicts "
-            "years that it was not fitted to.",
-            ["Species", "Stage", "Evidence", "From"],
+            "Where each stage's pattern comes from, and the share of all the carbon that takes it. "
+            "A survey's grade rests on how well its surface predicts years that it was not fitted "
+            "to.",
+            ["Species", "Stage", "From", "Evidence", "Food (%)"],
             rows,
             4,
         )
@@ -222,9 +237,13 @@ class _Body(Sections):
             2,
         )
         page.table(
-            "Sources of the species' parameters.",
-            ["Species", "Source"],
-            [[species.name, species.source] for species in self.data.species],
-            2,
+            "Each stock's assessment, as its file names it, and the source of its parameters. "
+            "Another assessment of a stock may give food far beyond the interval.",
+            ["Species", "Assessment", "Parameters"],
+            [
+                [own.name, self.data.assessments[own.key] or "Not named", own.source]
+                for own in self.data.species
+            ],
+            3,
         )
         page.bullets(row["source"] for row in resource_rows("citations.csv"))

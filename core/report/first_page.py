@@ -6,27 +6,25 @@ from datetime import date
 
 import numpy as np
 
+from .. import statements
 from ..builtin.choice_words import choice_label
 from ..builtin.resource_tables import plugin_version
 from ..builtin.subarea import is_subarea_4
 from ..runs.summaries.report_findings import peak_season, prey_table, trend
-from ..wording import in_sentence, in_words
+from ..wording import counted, in_sentence, in_words, percent, sentences
 from . import cohort_plots
 from .figures import new_figure
-from .map_plots import MapPlots, Marks
+from .map_plots import Field, MapPlots, Marks
 from .page import figures
 from .sections import Sections
 
 # More zones than this would hide the map, and make the table by year unreadable.
 FEW_ZONES = 8
+_MOST_NAMED = 5
 _UNSURVEYED = "Striped sea is unsurveyed, and takes the fish of the nearest hauls."
 _FILLED = (
     "Cross-hatched cells have no temperature, and take the mean: a high or low there may be false."
 )
-
-
-def _percent(share: float) -> str:
-    return "under 1%" if 0 < share < 0.005 else f"{share:.0%}"
 
 
 class FirstPage(Sections):
@@ -44,21 +42,22 @@ class FirstPage(Sections):
             )
         page.answers(
             {
-                "How much": self._amount(),
+                "How much": sentences(
+                    self._amount(), self._egg_time(), *statements.stocks(self.data.facts)
+                ),
                 "The trend": self._trend(),
                 "What leads": self._leaders(),
                 "How far to trust it": self._trust(),
             }
         )
         self._main_figure(plots)
+        page.end_first_page()
 
     def _amount(self) -> str:
         annual = self.totals.groupby("year")[["stage_gc_m2", "stage_t"]].sum().mean()
-        who = (
-            in_sentence(*self.names.values())
-            if len(self.names) == 1
-            else f"{len(self.names)} species"
-        )
+        who = f"{len(self.names)} species"
+        if len(self.names) <= _MOST_NAMED:
+            who = in_words(map(in_sentence, self.names.values()))
         text = (
             f"The larvae and juveniles of {who} ate a mean of {figures(annual['stage_gc_m2'])} "
             f"gC/m² per year class {self.words.when}. That is {figures(annual['stage_t'])} tonnes "
@@ -102,57 +101,32 @@ class FirstPage(Sections):
         prey = prey_table(self.data)["carbon_t"]
         zones = self.data.zone_years.groupby(["index", "zone"])["total"].sum()
         leads = [
-            f"The main season is {season} ({_percent(season_share)})",
+            f"The main season is {season} ({percent(season_share)})",
             f"the main prey {choice_label('PREY', prey.idxmax()).lower()} "
-            f"({_percent(prey.max() / (prey.sum() or np.nan))})",
+            f"({percent(prey.max() / (prey.sum() or np.nan))})",
         ]
         if len(zones) > 1:
             share = zones.max() * 1e6 / self.data.sea.region_m2 / total
-            leads.append(f"the main zone {zones.idxmax()[1]} ({_percent(share)})")
+            leads.append(f"the main zone {zones.idxmax()[1]} ({percent(share)})")
         text = f"{in_words(leads)}."
         if len(by_species) == 1:
             return text
         eater = self.names[by_species.idxmax()]
-        return f"{eater} ate {_percent(by_species.max() / total)} of the carbon. {text}"
+        return f"{eater} ate {percent(by_species.max() / total)} of the carbon. {text}"
+
+    def _egg_time(self) -> str:
+        days = self.totals.groupby("species")["egg_days"].mean().sort_values()
+        ends = {key: f"{days[key]:.1f} days" for key in days.index[[0, -1]]}
+        if len(ends) == 1:
+            return f"Their eggs took a mean of {in_words(ends.values())} to hatch."
+        least, most = (f"{ends[key]} ({in_sentence(self.names[key])})" for key in ends)
+        return f"Mean egg time, from spawning to hatching, ran from {least} to {most}."
 
     def _trust(self) -> str:
-        data = self.data
-        food = self.totals.groupby("species")["stage_gc_m2"].sum()
-        doubts = {
-            key: [
-                stage.evidence.is_doubtful
-                for stage in stages
-                if stage.evidence and stage.age_days != 0
-            ]
-            for key, stages in data.graded_stages.items()
-            if key not in data.given_species
-        }
-        well_placed = [key for key, own in doubts.items() if own and not any(own)]
-        weak = [in_sentence(self.names[key]) for key, own in doubts.items() if any(own)]
-        sentences = []
-        if given := [in_sentence(self.names[key]) for key in data.given_species]:
-            sentences.append(
-                f"The grounds that were given place {in_words(given)}, and the map is no better "
-                "than they are."
-            )
-        if any(doubts.values()):
-            share = food[well_placed].sum() / (food.sum() or np.nan)
-            sentences.append(
-                f"The pattern{' of the others' * bool(given)} is a long-term mean of surveys, "
-                f"which give good or fair evidence for the young fish that eat {_percent(share)} "
-                "of the food."
-            )
-            sentences += [f"They are weak, at some age, for {in_words(weak)}."] if weak else []
-        if data.uniform_species:
-            even = [in_sentence(self.names[key]) for key in data.uniform_species]
-            which = "All the fish" if len(even) == len(self.names) else f"The {in_words(even)}"
-            sentences.append(
-                f"{which} are spread evenly, so the map does not show where they really are."
-            )
+        said = statements.pattern(self.data.facts, most_beyond=2)
         if count := len(self.log.for_readers):
-            warnings = "the warning" if count == 1 else f"the {count} warnings"
-            sentences.append(f"Read {warnings}, under Limits, before quoting a figure.")
-        return " ".join(sentences)
+            said.append(f"The section Limits has {counted(count, 'warning')}.")
+        return sentences(*said)
 
     def _main_figure(self, plots: MapPlots) -> None:
         data = self.data
@@ -161,7 +135,7 @@ class FirstPage(Sections):
         figure, (left, right) = new_figure(1, 2, 6.2, gridspec_kw={"width_ratios": [1.7, 1]})
         plots.main_map(
             left,
-            data.food,
+            Field("", data.food, data.facts.is_without_evidence),
             "gC/m² per year class",
             Marks(zones, data.is_filled, data.is_unsurveyed),
         )

@@ -20,7 +20,7 @@ from ..read.input_check import (
     usual_surface_c,
 )
 from .figures import COLOURS, GREY, label, legend, new_figure
-from .map_plots import MapPlots
+from .map_plots import Field, MapPlots
 from .page import Page
 
 _MAPPED_MONTHS = (3, 8)
@@ -95,7 +95,7 @@ def _temperature(page: Page, layers: Mapping[str, LayerCheck], plots: MapPlots) 
         for month in [m for m in _MAPPED_MONTHS if m in check.by_month] or list(check.by_month)[:1]
     ]
     page.figure(
-        plots.panel(maps, "°C", one_scale=False, measure="temperature"),
+        plots.panel([Field(*own) for own in maps], "°C", one_scale=False, measure="temperature"),
         "Each map has its own scale. White sea has no value.",
     )
 

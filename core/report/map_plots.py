@@ -13,7 +13,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ..builtin.resource_tables import ramp_colours, resource_rows
-from ..scales import class_breaks, colour_limits, is_skewed, round_breaks
+from ..scales import calm_range, class_breaks, colour_limits, is_skewed, round_breaks
 from ..space.grid import METRES_PER_DEGREE
 from ..space.sea import Sea
 from ..space.shapes import Shape
@@ -28,6 +28,13 @@ def _patch(shape: Shape, **style: Any) -> PathPatch:
         Path.make_compound_path(*(Path(ring, closed=True) for ring in shape.oriented_rings())),
         **style,
     )
+
+
+class Field(NamedTuple):
+    title: str
+    # By sea cell.
+    values: np.ndarray
+    is_without_evidence: bool = False
 
 
 class Marks(NamedTuple):
@@ -82,8 +89,8 @@ class MapPlots:
             spine.set(visible=True, color="#b0b0b0", linewidth=0.5)
         return mesh
 
-    def main_map(self, axes: Any, values: np.ndarray, units: str, marks: Marks) -> None:
-        mesh = self._draw(axes, values, _scale([values]), _FOOD)
+    def main_map(self, axes: Any, field: Field, units: str, marks: Marks) -> None:
+        mesh = self._draw(axes, field.values, _scale([field]), _FOOD)
         self._hatch(axes, marks.is_filled, "xxxxx")
         self._hatch(axes, marks.is_unsurveyed, "/////")
         halo = [withStroke(linewidth=2, foreground="white")]
@@ -168,7 +175,7 @@ class MapPlots:
 
     def panel(
         self,
-        maps: Sequence[tuple[str, np.ndarray]],
+        maps: Sequence[Field],
         units: str,
         one_scale: bool,
         measure: str = _FOOD,
@@ -177,11 +184,13 @@ class MapPlots:
         rows = -(-len(maps) // columns)
         row_in = PAGE_WIDTH_IN / columns * self._tallness * 0.9 + (0.3 if one_scale else 1.05)
         figure, axes = new_figure(rows, columns, rows * row_in)
-        common = _scale([values for _, values in maps])
-        for panel, (title, values) in zip(axes, maps):
-            mesh = self._draw(panel, values, common if one_scale else _scale([values]), measure)
+        common = _scale(maps)
+        for panel, field in zip(axes, maps):
+            mesh = self._draw(
+                panel, field.values, common if one_scale else _scale([field]), measure
+            )
             panel.set(xticks=[], yticks=[])
-            panel.set_title(plain(title), fontsize=9)
+            panel.set_title(plain(field.title), fontsize=9)
             if not one_scale:
                 _colour_bar(
                     figure,
@@ -201,12 +210,14 @@ class MapPlots:
         return figure
 
 
-def _scale(maps: Sequence[np.ndarray]) -> Normalize:
-    values = np.concatenate(maps)
+def _scale(maps: Sequence[Field]) -> Normalize:
+    values = np.concatenate([field.values for field in maps])
     values = values[~np.isnan(values)]
     if not values.size:
         return Normalize(0, 1)
     spread = float(values.min()), float(values.max()), float(values.mean())
+    if all(field.is_without_evidence for field in maps):
+        return Normalize(*colour_limits(*calm_range(*spread[1:]), False))
     if is_skewed(*spread):
         return BoundaryNorm(class_breaks(*spread, False), 256)
     low, high, _ = spread

@@ -11,7 +11,7 @@ from ..builtin.resource_tables import RESOURCES
 from .figures import data_url
 
 # A table with more rows may break across printed pages.
-_SHORT_ROWS = 7
+_SHORT_ROWS = 25
 
 
 def figures(value: float, count: int = 3) -> str:
@@ -35,10 +35,15 @@ def _text(value: Any) -> str:
 class Page:
     def __init__(self, title: str) -> None:
         self.title = title
-        self._parts = [f"<h1>{escape(title)}</h1>"]
+        self._parts = ["<section>", f"<h1>{escape(title)}</h1>"]
         # Each with its caption. A table's first row is its header.
         self.figures: list[tuple[Any, str]] = []
         self.tables: list[tuple[list[Sequence[Any]], str]] = []
+
+    def end_first_page(self) -> None:
+        """All so far is printed on one sheet, on which the figure takes what room is left."""
+        self._parts[0] = '<section class="first">'
+        self._parts.append("</section><section>")
 
     def heading(self, text: str, level: int = 2) -> None:
         self._parts.append(f"<h{level}>{escape(text)}</h{level}>")
@@ -101,4 +106,4 @@ class Page:
             '<meta name="viewport" content="width=device-width">',
             f"<title>{escape(self.title)}</title>\n<style>\n{style}</style></head><body>",
         ]
-        return "\n".join([*head, *self._parts, "</body></html>\n"])
+        return "\n".join([*head, *self._parts, "</section></body></html>\n"])

@@ -117,6 +117,19 @@ class Spread:
             terms.append((total, self._thinned(self.predation, daily_amounts / total, days)))
         return terms
 
+    def moved_by_predation(self, daily_amounts: np.ndarray) -> float:
+        """How much of a whole life's amounts the larvae's survival puts in other cells."""
+        if self.predation is None:
+            return 0.0
+        days = 1 + np.arange(len(daily_amounts))
+        at_hatching = daily_amounts * stage_weights([age for age, _ in self.stages], days)[0]
+        total = float(at_hatching.sum())
+        if not total > 0:
+            return 0.0
+        thinned = self._thinned(self.predation, at_hatching / total, days)
+        moved = np.abs(thinned.cells - self.hatchlings.cells).sum()
+        return total * float(moved + abs(thinned.outside - self.hatchlings.outside)) / 2
+
     def _thinned(self, predation: Predation, day_weights: np.ndarray, days: np.ndarray) -> Shares:
         """Mean shares over those days. By day t a cell has kept S^(t/D) of its larvae."""
         mean = weighted_mean(self.hatchlings, predation.survival)

@@ -20,10 +20,13 @@ class Period:
     end: date
     # False where a year class that feeds in this period was not run.
     complete: bool = True
+    # A year class whose recruits are assumed, and not estimated, feeds in it.
+    is_assumed: bool = False
 
     @property
     def name(self) -> str:
-        return self.label if self.complete else f"{self.label} (incomplete)"
+        marks = ["incomplete"] * (not self.complete) + ["assumed"] * self.is_assumed
+        return f"{self.label} ({', '.join(marks)})" if marks else self.label
 
 
 def month_start(year: int, month: int) -> date:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from ..errors import InputError
+from ..facts import TRUSTED_GRADES
 from .density import Density, Surface
 
 EGG_AGE_DAYS = 0
@@ -23,10 +24,12 @@ class Evidence:
     source: str
     # Of the surface's fish in the region, the share that lies in unsurveyed sea.
     unsurveyed_share: float = 0.0
+    # Of the surveyed fish, the share that lies beyond that region.
+    outside_share: float = 0.0
 
     @property
     def is_doubtful(self) -> bool:
-        return self.grade not in ("good", "fair")
+        return self.grade not in TRUSTED_GRADES
 
     def __str__(self) -> str:
         return f"{self.stage}: {self.grade}"

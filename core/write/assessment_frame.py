@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
-from ..model.stock import AgeStock, Stock
+from ..model.stock import AgeStock, Stock, SummaryStock
 from ..read.assessments.components import JOINER
+from ..read.assessments.stock_notes import LIST_JOINER
 
 _AGE_COLUMNS = ["species", "year", "age", "numbers_thousands", "weight_kg", "maturity"]
 
 
-def tidy_table(stocks: Mapping[str, Stock]) -> pd.DataFrame:
+def tidy_table(stocks: Mapping[str, Stock], left_out: Sequence[str] = ()) -> pd.DataFrame:
     """Summary stocks have no age, and add the columns ssb_t, recruits_thousands and recruit_age."""
     parts = [_rows(key, stock) for key, stock in stocks.items()]
     for rows, stock in zip(parts, stocks.values()):
@@ -25,9 +26,17 @@ def tidy_table(stocks: Mapping[str, Stock]) -> pd.DataFrame:
             is_youngest = rows["age"] == stock.ages.start if isinstance(stock, AgeStock) else True
             by_row = stock.youngest_m[rows["year"] - stock.years.start]
             rows["natural_mortality"] = np.where(is_youngest, by_row, np.nan)
+        if isinstance(stock, SummaryStock) and stock.assumed_years:
+            rows["assumed"] = rows["year"].isin(stock.assumed_years).astype(np.int64)
+        if isinstance(stock, SummaryStock) and stock.lacking:
+            rows["lacks"] = [LIST_JOINER.join(stock.lacking.get(year, ())) for year in stock.years]
     table = pd.concat(parts, ignore_index=True)
+    if left_out:
+        table["left_out"] = LIST_JOINER.join(left_out)
     table = table.reindex(columns=list(dict.fromkeys([*_AGE_COLUMNS, *table.columns])))
-    return table.astype({name: "Int64" for name in ("age", "recruit_age") if name in table})
+    return table.astype(
+        {name: "Int64" for name in ("age", "recruit_age", "assumed") if name in table}
+    )
 
 
 def _rows(key: str, stock: Stock) -> pd.DataFrame:

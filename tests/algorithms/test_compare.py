@@ -95,7 +95,8 @@ def test_a_title_names_both_sides(run, steady):
     )
     assert result.raster().tags["species"] == "herring against cod"
     assert (
-        result.raster("OUTPUT_TREND").tags["title"] == "Cod prerecruit consumption of fish, trend"
+        result.raster("OUTPUT_TREND").tags["title"]
+        == "Cod prerecruit consumption of fish, trend over 2000-2005"
     )
 
 

@@ -7,6 +7,7 @@ import pytest
 from qgis.core import QgsRasterLayer, QgsVectorLayer
 
 from support.files import box, write_features, write_geotiff, write_rows, write_text
+from support.running import Raster
 from support.surveys import exchange_text, haul, length, zipped
 
 
@@ -185,6 +186,10 @@ def test_a_projected_layer_of_a_users_own_species(run, download, tmp_path):
 
 def test_surveygrounds_through_qgis_process(installed, download, tmp_path):
     installed("surveygrounds", {**download, "OUTPUT": tmp_path / "out.tif"})
+    raster = Raster(tmp_path / "out.tif")
+    assert raster.names == ["cod, day 136 (age 0 in quarter 3: weak)"]
+    # The fish are in about the eastern third, and the mean is 1.
+    assert (round(raster.at(1, 55.5)[0], 2), round(raster.at(5.5, 55.5)[0])) == (0, 3)
     assert (tmp_path / "out.qml").is_file()
 
 
@@ -210,5 +215,12 @@ def test_a_small_region_has_its_own_unsurveyed_share_and_a_warning(run, small, t
 
 
 def test_grounds_with_no_intensity_at_all_weigh_the_same(run, small, tmp_path):
-    own = write_features(tmp_path / "own.geojson", (box(1, 55, 2, 56), {"Intensity": None}))
-    assert run("consumption", small, SPAWNING=own).raster().at(1.6, 55.6)[0] > 0
+    own = write_features(
+        tmp_path / "own.geojson",
+        (box(1, 55, 2, 56), {"Intensity": None}),
+        (box(4, 55, 7, 56), {"Intensity": None}),
+    )
+    raster = run("consumption", small, SPAWNING=own, EGG_SURVIVAL="uniform").raster()
+    first, between, second = (raster.at(lon, 55.6)[0] for lon in (1.6, 3.1, 5.6))
+    assert first == pytest.approx(second, rel=1e-5)
+    assert between == 0 < first

@@ -207,7 +207,7 @@ def test_the_report(run, small, tmp_path):
         "saithe covers sea beyond",
         "synthetic_temperature.nc",
         "(synthetic data)",
-        "Spawning was taken as uniform",
+        "All of the food is spread evenly",
         "Peterson",
     ):
         assert text in html
@@ -257,7 +257,7 @@ def test_page_one_owns_up_to_given_grounds_and_a_smaller_sea(run, small, tmp_pat
         OUTPUT_FOLDER=folder,
     )
     page_one = Path(result["OUTPUT"]).read_text(encoding="utf-8").partition("<figure")[0]
-    for words in ("given place cod,", "pattern of the others", "put in that sea", "class 2003."):
+    for words in ("in n.geojson place", "built-in surveys place", "put in that sea", "class 2003."):
         assert words in page_one
     assert "main zone" not in page_one
     assert "table_19.csv, from an earlier report" in result.warnings

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from prerecruit.core.builtin.resource_tables import builtin_species, default_settings, resource_rows
+from prerecruit.core.facts import Facts
 from prerecruit.core.feedback import Feedback
 from prerecruit.core.runs.eggs.egg_temperature import EggTemperatures
 from prerecruit.core.runs.food.cohorts import GriddedCohorts
@@ -61,6 +62,7 @@ class MapInMemory:
     """A finished map, as comparisons and zonal summaries read it."""
 
     name = "map"
+    facts = Facts()
 
     def __init__(self, info, grid, region, bands):
         self.info = info

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Union
 
 from ...errors import InputError
-from ...feedback import Feedback
+from ...feedback import Feedback, spans
 from ...model.species import Species, find_species, folded, is_misspelt, new_key, unknown_species
 from ...model.stock import Stock, SummaryStock
 from ...wording import counted
@@ -33,10 +33,34 @@ def read_assessment(
         feedback.info(f"Imported {', '.join(stocks)}.")
     if request.existing is not None:
         stocks = _added_to(request.existing, stocks, known, feedback)
+    found = {feedback.name(key) for key in stocks}
+    feedback.learn(left_out=tuple(name for name in feedback.facts.left_out if name not in found))
+    if request.keep_unknown:
+        _report_doubtful_years(stocks, feedback)
     return {
         key: components.checked_whole(stock, key, known.get(key), feedback)
         for key, stock in stocks.items()
     }
+
+
+def _report_doubtful_years(stocks: Mapping[str, Stock], feedback: Feedback) -> None:
+    """For an import, of all its years. A run says this of the year classes that it uses."""
+    for key, stock in stocks.items():
+        if not isinstance(stock, SummaryStock):
+            continue
+        if stock.assumed_years:
+            feedback.warn(
+                f"The recruits of {feedback.name(key)} in {spans(stock.assumed_years)} are "
+                "assumed, and not estimated.",
+                effect="They are marked, and means and trends will leave them out.",
+                remedy="To count them, set their cells in the column assumed to 0.",
+            )
+        for part in dict.fromkeys(name for names in stock.lacking.values() for name in names):
+            years = spans(year for year, names in stock.lacking.items() if part in names)
+            feedback.warn(
+                f"Of {feedback.name(key)}, {part} has no assessment for {years}.",
+                effect="The sum is too low in those years.",
+            )
 
 
 class _Reader:
@@ -90,6 +114,7 @@ class _Reader:
         if self.request.component and len(chosen) > 1:
             raise InputError("COMPONENT names a part of one stock. Name that stock in SPECIES.")
         stocks = {}
+        left_out = list(self.contents.left_out)
         for key in chosen:
             try:
                 stocks[key] = self._stock(key, groups[key])
@@ -102,6 +127,10 @@ class _Reader:
                     effect="It is left out, so totals lack it.",
                     remedy=str(fault),
                 )
+                left_out.append(self.feedback.name(key))
+        if not self.wanted:
+            earlier = self.feedback.facts.left_out
+            self.feedback.learn(left_out=tuple(dict.fromkeys([*earlier, *left_out])))
         return stocks
 
     def _unnamed_key(self, part: Part) -> str:

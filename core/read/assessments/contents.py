@@ -15,6 +15,7 @@ from ..tables.zips import is_zip_of_tables, unpacked
 from .long import AGE_COLUMNS, read_long
 from .lowestoft import read_index, read_lowestoft
 from .matrix import Matrix, parse_age, parse_year
+from .stock_notes import listed_by_row
 from .summary import Summary, is_summary_header, split_summaries
 from .wide import read_wide
 
@@ -30,6 +31,8 @@ class Contents:
     summaries: list[Summary] = field(default_factory=list)
     # Sheets of a workbook that could not be read. They matter only if something is missing.
     problems: list[InputError] = field(default_factory=list)
+    # The species that the import which wrote it could not read.
+    left_out: list[str] = field(default_factory=list)
 
 
 def read_contents(source: TableSource, feedback: Feedback) -> Contents:
@@ -113,6 +116,8 @@ def _from_sheets(name: str, sheets: list[Sheet], path: Path | None, feedback: Fe
 def _add_sheet(contents: Contents, sheet: Sheet, path: Path | None, feedback: Feedback) -> None:
     by_age = find_table(sheet, _is_long_header)
     summary = find_table(sheet, is_summary_header)
+    if table := by_age or summary:
+        contents.left_out += [name for own in listed_by_row(table, "left_out") for name in own]
     if by_age and summary:
         # One table may hold some species by age and others as summaries.
         has_age = list(map(bool, by_age.texts(by_age.require(*AGE_COLUMNS))))

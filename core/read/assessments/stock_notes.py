@@ -1,15 +1,26 @@
-"""What a table says of a stock beside its numbers: which assessment it is, and its mortality."""
+"""What a table says of a stock beside its numbers: its assessment, mortality and gaps."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
 
 from ...errors import InputError
+from ...model.species import folded
 from ..tables.table import Table
 
 # Per year. Anything else is a code for a missing value, or another quantity.
 _MOST_MORTALITY = 5.0
 _MOST_NAMES = 3
+_YES = ("1", "1.0", "1,0", "true", "yes")
+# Between the names in one cell.
+LIST_JOINER = "; "
+_LOWER_BOUNDS = (
+    *("low_recruitment", "recruitment_low", "recruitment_lower", "low_recruits", "recruits_low"),
+    *("rec_lo", "rec_low", "r_lo", "r_low"),
+)
+# An assessment assumes the recruits of no more years than this, at the end of its series.
+_MOST_ASSUMED_YEARS = 3
 # Each column that may name an assessment, and the words before its value.
 _NAMING = (
     (("assessment",), ""),
@@ -37,3 +48,31 @@ def natural_mortality(rows: Table, *other_headers: str) -> list[float | None]:
         if column is not None:
             return [own if 0 < own < _MOST_MORTALITY else None for own in rows.numbers(column)]
     return [None] * len(rows.rows)
+
+
+def listed_by_row(rows: Table, header: str) -> list[tuple[str, ...]]:
+    """The names in each cell of a column that 'Import assessment' wrote."""
+    return [
+        tuple(filter(None, map(str.strip, text.split(LIST_JOINER.strip()))))
+        for text in rows.texts(rows.column(header))
+    ]
+
+
+def assumed_years(rows: Table, years: Sequence[int], recruits_column: int) -> frozenset[int]:
+    """As a column marks them; or else the last, whose recruits lack the others' interval."""
+    if (column := rows.column("assumed")) is not None and any(rows.texts(column)):
+        marks = map(str.casefold, rows.texts(column))
+        return frozenset(year for year, mark in zip(years, marks) if mark in _YES)
+    column = rows.column(*_LOWER_BOUNDS)
+    # SAM heads each quantity's bounds Low and High.
+    if [folded(header) for header in rows.headers[recruits_column + 1 :][:1]] == ["low"]:
+        column = recruits_column + 1
+    recruits = dict(zip(years, rows.numbers(recruits_column)))
+    with suppress(InputError):
+        estimated = [
+            year for year, low in zip(years, rows.numbers(column)) if 0 < low < recruits[year]
+        ]
+        later = [year for year in years if recruits[year] > 0 and year > max(estimated, default=0)]
+        if estimated and len(later) <= _MOST_ASSUMED_YEARS:
+            return frozenset(later)
+    return frozenset()

@@ -17,7 +17,7 @@ from ...model.stock import SummaryStock
 from ..tables.table import SPECIES_COLUMNS, YEAR_COLUMNS, Table, check_unique, find_column
 from . import labels
 from .matrix import parse_age
-from .stock_notes import assessment_name, natural_mortality
+from .stock_notes import assessment_name, assumed_years, listed_by_row, natural_mortality
 
 _SSB = ("ssb", "spawningbiomass", "spawningstockbiomass", "stocksize")
 _RECRUITS = ("recruits", "recruitment", "rec", "r")
@@ -192,6 +192,8 @@ def read_summary(
         units_read=units,
         assessment=assessment_name(table),
         youngest_m=np.array([own_m.get(year, math.nan) for year in span]) if own_m else None,
+        assumed_years=assumed_years(table, known_years, recruits_column or 0),
+        lacking={year: own for year, own in zip(known_years, listed_by_row(table, "lacks")) if own},
     )
 
 
@@ -224,18 +226,15 @@ def sum_summaries(
     ssb_kg = np.array([[stock.at(stock.ssb_kg, year) for year in years] for stock in stocks])
     recruits = np.array([[stock.at(stock.recruits, year) for year in years] for stock in stocks])
     feedback.assume(f"The stock of {feedback.name(key)} is the sum of {', '.join(parts)}.")
-    for name, lacking in zip(parts, np.isnan(ssb_kg + recruits)):
-        if lacking.any() and common_years:
+    lacking = {year: own for stock in stocks for year, own in stock.lacking.items()}
+    for name, is_lacking in zip(parts, np.isnan(ssb_kg + recruits)):
+        gaps = np.array(years)[is_lacking].tolist()
+        if not common_years:
+            lacking.update({year: (*lacking.get(year, ()), name) for year in gaps})
+        elif gaps:
             feedback.warn(
-                f"Of {feedback.name(key)}, {name} has no assessment for "
-                f"{spans(np.array(years)[lacking])}.",
+                f"Of {feedback.name(key)}, {name} has no assessment for {spans(gaps)}.",
                 effect="Those years are left empty.",
-            )
-        elif lacking.any():
-            feedback.warn(
-                f"Of {feedback.name(key)}, {name} has no assessment for "
-                f"{spans(np.array(years)[lacking])}.",
-                effect="The sum is too low in those years.",
             )
 
     def summed(values: np.ndarray) -> np.ndarray:
@@ -244,4 +243,12 @@ def sum_summaries(
         return np.where(np.isnan(values).all(axis=0), np.nan, np.nansum(values, axis=0))
 
     first = stocks[0]
-    return SummaryStock(first.origin, years, summed(ssb_kg), summed(recruits), first.recruit_age)
+    return SummaryStock(
+        first.origin,
+        years,
+        summed(ssb_kg),
+        summed(recruits),
+        first.recruit_age,
+        assumed_years=frozenset().union(*(stock.assumed_years for stock in stocks)),
+        lacking=lacking,
+    )

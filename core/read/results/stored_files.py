@@ -79,6 +79,7 @@ class _BandMap:
         self.tags = file.tags
         map_tags.check_format(file.tags, self.name, _UNTAGGED)
         self.sources = map_tags.read_sources(file.tags)
+        self.facts = map_tags.read_facts(file.tags)
         west, width, x_skew, north, y_skew, height = file.transform
         if x_skew or y_skew or not width > 0 > height:
             raise InputError(
@@ -130,6 +131,7 @@ class _NetcdfMap:
         try:
             map_tags.check_format(self.tags, self.name, _UNTAGGED)
             self.sources = map_tags.read_sources(self.tags)
+            self.facts = map_tags.read_facts(self.tags)
             self._describe(variable, feedback)
             # GDAL signs a file that it copies.
             if "GDAL" in self.tags:

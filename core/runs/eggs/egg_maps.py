@@ -136,7 +136,7 @@ class EggRun:
                 self.feedback.progress(done / len(periods))
                 any_value = any_value or not np.isnan(self.area.limited(temperature_c)).all()
                 yield EggMap(period, self.values(temperature_c, audit, days_only))
-        if not any_value:
+        if not any_value and self.area.is_in_area.any():
             raise no_values(self.temperatures)
         self.report(audit)
 
@@ -156,6 +156,7 @@ class EggRun:
 
     def report(self, audit: TemperatureAudit) -> None:
         """Warns of the cells that had no usable temperature."""
+        self.area.report_cover(audit.ever_known)
         audit.report(self.sea, "They have no value there.", self.feedback)
 
 

@@ -122,6 +122,7 @@ class TemperatureAudit:
         self._is_mapped = is_mapped
         self._range_c = settings.extrapolates_below_c, settings.extrapolates_above_c
         self._ever_missing: np.ndarray | None = None
+        self.ever_known: np.ndarray | bool = False
         self._known: Counter[str] = Counter()
         self._extrapolated: Counter[str] = Counter()
         self._undefined: Counter[str] = Counter()
@@ -139,6 +140,7 @@ class TemperatureAudit:
         """
         missing = np.isnan(temperature_c)
         self._ever_missing = missing if self._ever_missing is None else self._ever_missing | missing
+        self.ever_known = self.ever_known | ~missing
         low_c, high_c = self._range_c
         warmest_c = temperature_c if warmest_c is None else warmest_c
         beyond = np.count_nonzero((temperature_c < low_c) | (warmest_c > high_c))

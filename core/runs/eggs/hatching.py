@@ -128,8 +128,9 @@ class HatchingRun:
             unhatched += int(np.sum(values["hatched"] == 0))
             any_value = any_value or not np.isnan(values["temperature_c"]).all()
             yield EggMap(period, values)
-        if not any_value:
+        if not any_value and self.area.is_in_area.any():
             raise no_values(self.temperatures)
+        self.area.report_cover(audit.ever_known)
         audit.report(self.sea, "They have no value there.", self.feedback)
         if unhatched:
             self.feedback.warn(

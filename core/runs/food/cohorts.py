@@ -13,6 +13,7 @@ from ...feedback import Feedback
 from ...model import egg_time, eggs
 from ...model.cohort import Cohort, YearClass, run_cohort
 from ...model.settings import Settings
+from ...model.species import Species
 from ...space.allocation import weighted_mean
 from ...space.density import Shares
 from ...space.temperature_source import POSSIBLE_RANGE_C
@@ -103,6 +104,13 @@ class GriddedCohorts:
                 "the totals, and is not drawn.",
                 remedy="The totals give it as unmapped_t.",
             )
+
+    @property
+    def assumed(self) -> list[tuple[Species, int]]:
+        """The species and year of each year class whose recruits are assumed."""
+        return [
+            (own.species, year) for year in self.plan for own in self.plan[year] if own.is_assumed
+        ]
 
     @property
     def wanted(self) -> list[tuple[int, list[Season]]]:

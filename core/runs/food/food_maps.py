@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Generator, Iterable, Mapping
+import calendar
+from collections.abc import Generator, Iterable, Mapping
 from contextlib import closing
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import chain
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...errors import InputError
+from ...facts import BUILT_IN, EVENLY
 from ...model import diet, eggs
 from ...model.cohort import GRAMS_PER_TONNE, Cohort
 from ...model.species import Species
@@ -19,12 +22,17 @@ from ...space import allocation
 from ...space.allocation import Predation, Spread
 from ...space.density import Shares
 from ...space.periods import Period, month_period, year_period
-from ...wording import counted
+from ...wording import counted, in_sentence, in_words
+from ..larvae.survival_map import report_shift
 from ..meaning.maps import MapInfo
 from ..meaning.measures import MEASURES
 from ..meaning.quantities import Quantity
+from ..placing.placed_food import PlacedFood
 from ..stocks.cohort_tables import by_species, cohort_table
 from .cohorts import GriddedCohorts, Spawning
+
+# Neither it nor the two years after it are leap years.
+_COMMON_YEAR = 2001
 
 
 @dataclass(frozen=True)
@@ -59,6 +67,19 @@ class Feeding:
         return sum(t * shares.outside for t, shares in self.spread.share_out(self.daily_food_t))
 
 
+def stage_ends(all_species: Iterable[Species], stage: str) -> str:
+    """When each species' food leaves a monthly map, as a sentence."""
+    by_day: dict[tuple[int, int], list[str]] = {}
+    for species in all_species:
+        last = species.hatch_date(_COMMON_YEAR) + timedelta(diet.stage_days(species, stage) - 1)
+        by_day.setdefault((last.month, last.day), []).append(in_sentence(species.name))
+    ends = [
+        f"{day} {calendar.month_name[month]} for {in_words(names)}"
+        for (month, day), names in sorted(by_day.items())
+    ]
+    return f"Food drops where the mapped stage ends, though the fish eat on: {'; '.join(ends)}."
+
+
 class ConsumptionRun:
     """Iterate `maps` once; `totals` is ready after that."""
 
@@ -75,12 +96,19 @@ class ConsumptionRun:
         self.last_days = {
             species.key: diet.stage_days(species, options.stage) for species in self.species
         }
-        self._routes = {key: placing.route(key, settling_age_days) for key in self.last_days}
         self._stages = {
-            key: [(age_days, placing.shares(stage)) for age_days, stage in route]
-            for key, route in self._routes.items()
+            key: [
+                (age_days, placing.shares(stage))
+                for age_days, stage in placing.route(key, settling_age_days)
+            ]
+            for key in self.last_days
         }
+        self._placed = PlacedFood(placing, self.last_days, settling_age_days, gridded.feedback)
+        # By cohort: the wet tonnes that LARVAL_SURVIVAL puts in other cells.
+        self._moved_t: dict[Cohort, float] = {}
         placing.report_route(self.last_days)
+        if options.period == "month":
+            gridded.feedback.info(stage_ends(self.species, options.stage))
         evidence = placing.evidence_note(self.last_days)
         self.info = MapInfo(
             Quantity(
@@ -95,7 +123,6 @@ class ConsumptionRun:
                 "spawning": placing.spawning_note,
                 "distribution": placing.name,
                 "stage": options.stage,
-                "pattern": placing.pattern_note,
                 **({"evidence": evidence} if evidence else {}),
             },
         )
@@ -105,8 +132,10 @@ class ConsumptionRun:
 
     def _periods(self) -> list[Period]:
         years = list(self.gridded.plan)
+        assumed = self.gridded.assumed
         if self.options.period == "year_class":
-            return [year_period(year) for year in years]
+            assumed_years = {year for _, year in assumed}
+            return [replace(year_period(year), is_assumed=year in assumed_years) for year in years]
         first = min(species.hatch_date(years[0]) for species in self.species)
         last = max(self._last_feeding_day(species, years[-1]) for species in self.species)
         if self.options.period == "year":
@@ -114,7 +143,14 @@ class ConsumptionRun:
         else:
             months = range(first.month, 12 * (last.year - first.year) + last.month + 1)
             periods = [month_period(first.year, month) for month in months]
-        periods = [replace(period, complete=self._is_complete(period)) for period in periods]
+        periods = [
+            replace(
+                period,
+                complete=self._is_complete(period),
+                is_assumed=any(self._feeds_in(period, *own) for own in assumed),
+            )
+            for period in periods
+        ]
         incomplete = [period.label for period in periods if not period.complete]
         if incomplete:
             self.gridded.feedback.caveat(
@@ -124,10 +160,13 @@ class ConsumptionRun:
             )
         return periods
 
+    def _feeds_in(self, period: Period, species: Species, year: int) -> bool:
+        last_day = self._last_feeding_day(species, year)
+        return species.hatch_date(year) < period.end and last_day >= period.start
+
     def _is_complete(self, period: Period) -> bool:
         return not any(
-            species.hatch_date(year) < period.end
-            and self._last_feeding_day(species, year) >= period.start
+            self._feeds_in(period, species, year)
             for year in range(period.start.year - 2, period.start.year + 1)
             if year not in self.gridded.plan
             for species in self.species
@@ -149,7 +188,7 @@ class ConsumptionRun:
                     within = None if self.options.period == "year_class" else period
                     yield period, self.food_map(within, feeding, split_species)
                     feeding = [eater for eater in feeding if self._feeds_after(eater, period)]
-        self.report_unsurveyed(self._unmapped_t)
+        self.state_facts(self._unmapped_t)
 
     def _feeds_after(self, feeding: Feeding, period: Period) -> bool:
         if self.options.period == "year_class":
@@ -182,6 +221,7 @@ class ConsumptionRun:
             )
             self._check_survivors(cohort, spread)
             hatched.append(Feeding(cohort, spread, self._daily_food_t(cohort)))
+            self._moved_t[cohort] = spread.moved_by_predation(hatched[-1].daily_food_t)
         return hatched
 
     @staticmethod
@@ -223,7 +263,7 @@ class ConsumptionRun:
                 values /= self.sea.area_m2
         return FoodMap(total, parts, unmapped_t)
 
-    def _amount(self, species: Species, food_t: float) -> float:
+    def _amount(self, species: Species, food_t: Any) -> Any:
         if self.options.units == "gc_m2":
             return diet.carbon_g(species, food_t)
         return food_t * (GRAMS_PER_TONNE if self.options.units == "wet_g_m2" else 1)
@@ -245,29 +285,32 @@ class ConsumptionRun:
         table["stage"] = self.options.stage
         table["stage_t"] = food_t
         table["stage_gc_m2"] = np.array(carbon_g) / self.sea.region_m2
-        table["unsurveyed_t"] = [self._unsurveyed_t(cohort) for cohort in cohorts]
-        return table
+        by_source = pd.DataFrame(map(self._by_source_t, cohorts))
+        return pd.concat([table, by_source], axis=1)
 
     def _daily_food_t(self, cohort: Cohort) -> np.ndarray:
         return diet.daily_food_t(cohort, self.options.prey, self.options.stage)
 
-    def _unsurveyed_t(self, cohort: Cohort) -> float:
-        """Of food that survey surfaces place; NaN where they place none."""
-        route = self._routes[cohort.species.key]
-        stages = [self.gridded.placing.eggs[cohort.species.key], *(stage for _, stage in route)]
-        if not any(stage and stage.evidence for stage in stages):
-            return float("nan")
-        food_t = self._daily_food_t(cohort)
-        days = np.arange(1, len(food_t) + 1)
-        by_stage_t = allocation.stage_weights([age_days for age_days, _ in route], days) @ food_t
-        return float(by_stage_t @ list(map(self.gridded.placing.unsurveyed_share, stages)))
+    def _by_source_t(self, cohort: Cohort) -> dict[str, float]:
+        """With NaN for the food in unsurveyed sea, where surveys place none."""
+        parts = self._placed.split(cohort.species.key, self._daily_food_t(cohort))
+        has_surveys = any(part.grade for part, _ in parts)
+        unsurveyed_t = sum(part.unsurveyed_share * food_t for part, food_t in parts)
+        by_source = {"by_surveys_t": 0.0, "by_grounds_t": 0.0, "even_t": 0.0}
+        for part, food_t in parts:
+            column = {BUILT_IN: "by_surveys_t", EVENLY: "even_t"}.get(part.source, "by_grounds_t")
+            by_source[column] += food_t
+        return {"unsurveyed_t": unsurveyed_t if has_surveys else np.nan, **by_source}
 
-    def report_unsurveyed(self, cohorts: Collection[Cohort]) -> None:
-        """Logs the share of those cohorts' food that lies where no survey has been."""
-        unsurveyed_t = np.array([self._unsurveyed_t(cohort) for cohort in cohorts])
-        food_t = sum(self._daily_food_t(cohort).sum() for cohort in cohorts)
-        if food_t and not np.isnan(unsurveyed_t).all():
-            self.gridded.feedback.info(
-                f"About {np.nansum(unsurveyed_t) / food_t:.0%} of the food lies in unsurveyed sea, "
-                "which is filled from the nearest hauls of like depth."
-            )
+    def state_facts(self, unmapped_t: Mapping[Cohort, float]) -> None:
+        """Works out what places the food of those cohorts, once they have all been run."""
+        daily = {own: self._amount(own.species, self._daily_food_t(own)) for own in unmapped_t}
+        total = sum(food.sum() for food in daily.values())
+        if self.options.predation and total > 0:
+            moved = sum(self._amount(own.species, self._moved_t[own]) for own in daily)
+            reach = sum(self._placed.at_hatching(own.species.key, daily[own]) for own in daily)
+            report_shift(moved / total, reach / total, self.gridded.feedback)
+        self._placed.state(
+            [(cohort.species.key, food) for cohort, food in daily.items()],
+            sum(self._amount(cohort.species, food_t) for cohort, food_t in unmapped_t.items()),
+        )

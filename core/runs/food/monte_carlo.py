@@ -19,6 +19,7 @@ from ...space.density import Shares
 from ..meaning.maps import MapInfo
 from ..meaning.measures import MEASURES
 from ..meaning.quantities import Quantity
+from ..placing.placed_food import PlacedFood
 from ..stocks.cohort_tables import by_species
 from .cohorts import GriddedCohorts, Spawning
 
@@ -165,6 +166,8 @@ class MonteCarlo:
         self._last_days = {
             species.key: species.prerecruit_days for species in gridded.study.species
         }
+        assumed_years = {year for _, year in gridded.assumed}
+        self._mean_years = set(gridded.plan) - assumed_years or set(gridded.plan)
         self._draws = {
             species.key: _draws(ranges, count, seed, species.key)
             for species in gridded.study.species
@@ -189,19 +192,36 @@ class MonteCarlo:
                     rows = slice(start, start + _DRAWS_AT_ONCE)
                     draws = _part(self._draws[cohort.species.key], rows)
                     daily_t, scaling = _prerecruit_food(cohort, draws, self.settings)
-                    self._add_to_map(carbon_by_cell[rows], spawning, draws, daily_t, scaling)
+                    if self._is_in_means(cohort):
+                        self._add_to_map(carbon_by_cell[rows], spawning, draws, daily_t, scaling)
                     parts.append(daily_t.sum(axis=1))
                 food_t[cohort] = np.concatenate(parts)
         maps = np.zeros(0)
+        in_means = list(filter(self._is_in_means, food_t))
         if with_maps:
+            self._state_facts(in_means)
             blocks = np.array_split(carbon_by_cell, -(-carbon_by_cell.size // 2_000_000), axis=1)
             maps = (
                 np.hstack([self._percentiles(block) for block in blocks])
                 / sea.area_m2
-                / len(self.gridded.plan)
+                / len(self._mean_years)
             )
         return UncertaintyResult(
-            self._intervals(food_t), self._ranking(list(food_t)), self._map_info(), maps
+            self._intervals(food_t), self._ranking(in_means), self._map_info(), maps
+        )
+
+    def _is_in_means(self, cohort: Cohort) -> bool:
+        return cohort.year_class.year in self._mean_years
+
+    def _state_facts(self, cohorts: Sequence[Cohort]) -> None:
+        gridded = self.gridded
+        settling_age_days = self.settings.settling_age_days
+        placed = PlacedFood(gridded.placing, self._last_days, settling_age_days, gridded.feedback)
+        placed.state(
+            [
+                (own.species.key, diet.carbon_g(own.species, diet.daily_food_t(own, "all")))
+                for own in cohorts
+            ]
         )
 
     def _percentiles(self, draws: np.ndarray) -> np.ndarray:
@@ -284,7 +304,7 @@ class MonteCarlo:
         groups: dict[tuple[str, int | None], list[Cohort]] = {}
         cohorts = by_species(list(food_t))
         for all_species, all_years in ((False, False), (True, False), (False, True), (True, True)):
-            for cohort in cohorts:
+            for cohort in filter(self._is_in_means, cohorts) if all_years else cohorts:
                 key = (
                     "all" if all_species else cohort.species.key,
                     None if all_years else cohort.year_class.year,
@@ -295,7 +315,7 @@ class MonteCarlo:
             row: dict[str, object] = {"species": name, "year": year}
             for unit in ("t", "gc_m2"):
                 factors = [
-                    self._to_unit(cohort, unit) / (1 if year else len(self.gridded.plan))
+                    self._to_unit(cohort, unit) / (1 if year else len(self._mean_years))
                     for cohort in members
                 ]
                 drawn = sum(food_t[cohort] * factor for cohort, factor in zip(members, factors))
@@ -309,7 +329,10 @@ class MonteCarlo:
                     )
                 )
             row["interval_pct"] = self.percentiles[2] - self.percentiles[0]
-            rows.append({**row, "errors": "shared by all years"})
+            row["errors"] = "shared by all years"
+            if self.gridded.assumed:
+                row["assumed"] = int(any(own.year_class.is_assumed for own in members))
+            rows.append(row)
         return pd.DataFrame(rows).astype({"year": "Int64"})
 
     def _to_unit(self, cohort: Cohort, unit: str) -> float:
@@ -331,7 +354,7 @@ class MonteCarlo:
                 key = cohort.species.key
                 food_t = _prerecruit_food(cohort, draws[key], self.settings)[0].sum(axis=1)
                 by_key[key] = by_key[key] + food_t * self._to_unit(cohort, "gc_m2") / len(
-                    self.gridded.plan
+                    self._mean_years
                 )
             totals = np.array(list(by_key.values()))
             # Factors drawn apart for each species are independent, so their variances add.

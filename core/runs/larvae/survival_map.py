@@ -14,7 +14,7 @@ from ...model.predators import Larvae, Predator
 from ...space.allocation import Predation
 from ...space.density import Surface, cell_means
 from ...space.sea import Sea
-from ...wording import counted
+from ...wording import counted, percent
 from ..meaning.maps import MapInfo
 from ..meaning.measures import MEASURES
 from ..meaning.quantities import Quantity, Subject
@@ -24,6 +24,7 @@ MAX_GROWTH_MM_D = 5.0
 # Survival is worked out at growth rates this far apart, and is log-linear between them.
 GROWTH_STEP_MM_D = 0.005
 _CELLS_AT_ONCE = 5000
+_MOSTLY_REACHED = 0.5
 
 
 def survival_info(days: int) -> MapInfo:
@@ -97,3 +98,17 @@ def predation_on(survival: Surface, days: int, sea: Sea, feedback: Feedback) -> 
         "change."
     )
     return Predation(by_cell, days)
+
+
+def report_shift(moved_share: float, reached_share: float, feedback: Feedback) -> None:
+    """Of the food: what a survival raster moves, and what it could, being eaten as hatchlings."""
+    feedback.learn(shifted_share=float(moved_share))
+    if reached_share >= _MOSTLY_REACHED:
+        return
+    feedback.warn(
+        f"The map of larval survival moves only {percent(moved_share)} of the food.",
+        effect=f"It acts only on the {percent(reached_share)} that is eaten where the eggs "
+        "hatched. The later stages place the rest, whatever became of the larvae.",
+        remedy="To see its effect, set STAGE to larval; or DISTRIBUTION to uniform, with no "
+        "NURSERY.",
+    )

@@ -8,6 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
+from ...facts import Facts
 from ...space.grid import Grid
 from ...space.periods import Period
 from ...space.shapes import Region
@@ -50,6 +51,10 @@ class StoredMap(Protocol):
     @property
     def info(self) -> MapInfo:
         """What the values mean, and their periods."""
+
+    @property
+    def facts(self) -> Facts:
+        """What its run found of it."""
 
     @property
     def region(self) -> Region:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from ...feedback import Notice
 from ...model.species import Species
+from ...wording import capitalised
 from .measures import FOOD, Measure
 
 # More species than this are counted in a title, and not named.
@@ -20,10 +21,6 @@ _PER_PERIOD = {
 }
 _PART_MARK = " only)"
 _STATISTIC_NAMES = {"difference": "difference", "change": "percent change", "trend": "trend"}
-
-
-def _capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]
 
 
 def partial_name(name: str, components: Iterable[str]) -> str:
@@ -82,7 +79,7 @@ class Subject:
             words += f" in {self.place}"
         if self.depths:
             words += f", {self.depths}"
-        return _capitalised(words)
+        return capitalised(words)
 
 
 def with_scenario(title: str, scenario: str) -> str:
@@ -104,6 +101,8 @@ class Quantity:
     baselines: tuple[Quantity | None, ...] = ()
     # Each value is that of a zone, and not of a cell.
     is_by_zone: bool = False
+    # Those that a trend was fitted to, as in "1950-2009".
+    trend_years: str = ""
 
     def then(self, statistic: str, baseline: Quantity | None = None) -> Quantity:
         """The result of a statistic on this quantity."""
@@ -168,13 +167,15 @@ class Quantity:
             if baseline and baseline.statistics and baseline.plain_title != title:
                 title = f"[{title}] against [{baseline.plain_title}]"
             title += f", {_STATISTIC_NAMES[statistic]}"
+            if statistic == "trend" and self.trend_years:
+                title += f" over {self.trend_years}"
         return title
 
     @property
     def legend_heading(self) -> str:
         """As in 'Consumption, difference, gC/m² per year'."""
         statistics = (_STATISTIC_NAMES[statistic] for statistic in self.statistics)
-        return ", ".join([_capitalised(self.measure.noun), *statistics, self.unit])
+        return ", ".join([capitalised(self.measure.noun), *statistics, self.unit])
 
     @property
     def title(self) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from ...builtin.subarea import subarea_4
 from ...builtin.survey_maps import survey_cover, survey_grounds
 from ...errors import InputError
-from ...feedback import Feedback
+from ...feedback import Feedback, Notice
 from ...model.species import Species
 from ...space.coverage import area_m2
 from ...space.density import Density, DensitySharing, Shares, cell_means
@@ -58,6 +58,7 @@ class Placing:
             key: distribution.nursery.after_hatching(key) or builtin.after_hatching(key)
             for key in keys
         }
+        self._builtin = builtin
         self._check_roles()
         self._amounts: dict[Density, float] = {}
 
@@ -80,6 +81,9 @@ class Placing:
         """Grounds whose ages do not suit their input would otherwise pass unused."""
         spawning = self._distribution.spawning
         nursery = self._distribution.nursery
+        # The result of 'Grounds from surveys' may be given as both, whatever stages it has.
+        if spawning.origin == nursery.origin:
+            return
         if spawning.stages and not any(spawning.eggs(key or "") for key in spawning.stages):
             raise InputError(
                 f"{spawning.origin} has no stage of age 0 days, which is the eggs'. Give it as "
@@ -90,6 +94,14 @@ class Placing:
                 f"{nursery.origin} has only eggs, of age 0 days. Give it as SPAWNING, and not as "
                 "NURSERY."
             )
+
+    def source_of(self, key: str, stage: Stage | None) -> str:
+        """The name of the grounds that give that species that stage."""
+        given = self._distribution
+        if stage is given.spawning.eggs(key):
+            return given.spawning.origin
+        is_given = stage in given.nursery.after_hatching(key)
+        return given.nursery.origin if is_given else self._builtin.origin
 
     def shares(self, stage: Stage | None) -> Shares:
         """A stage's split among cells. Stages with one density get the same object."""
@@ -176,39 +188,9 @@ class Placing:
             sources.append("surveys")
         return "; ".join([*sources, *([f"uniform for {', '.join(uniform)}"] if uniform else [])])
 
-    @property
-    def given_species(self) -> list[str]:
-        """The keys of those with grounds of the user's own, at any stage."""
-        given = self._distribution
-        return [
-            key
-            for key in self.eggs
-            if given.spawning.eggs(key) or given.nursery.after_hatching(key)
-        ]
-
-    @property
-    def pattern_note(self) -> str:
-        """What the reader of a map must know about its pattern."""
-        given = self.given_species
-        even = [key for key in self.uniform_species if not self.later[key] and key not in given]
-        sentences = []
-        if len(given) + len(even) < len(self.eggs):
-            sentences.append(
-                "The pattern is a long-term mean of surveys, and is filled in where they have no "
-                "hauls."
-            )
-        if given:
-            sentences.append(f"Given grounds place {in_words(given)}.")
-        if even:
-            which = "All the fish" if len(even) == len(self.eggs) else f"The {in_words(even)}"
-            sentences.append(f"{which} are spread evenly, which is not where they really are.")
-        return " ".join(sentences)
-
     def graded_stages(self, key: str, last_day: int = 0) -> list[Stage]:
         """The survey surfaces that place that species from spawning up to that day."""
-        later = sorted(self.later[key] if last_day else (), key=lambda stage: stage.age_days or 0)
-        count = sum((stage.age_days or 0) < last_day for stage in later) + 1
-        return [stage for stage in (self.eggs[key], *later[:count]) if stage and stage.evidence]
+        return _up_to(last_day, self.eggs[key], self.later[key])
 
     def evidence_note(self, last_days: dict[str, int]) -> str:
         """Each species' stages and their grades, on one line; or '' with no survey surface."""
@@ -253,6 +235,7 @@ class Placing:
             )
         self._report_stages(last_days)
         self._report_part_of_sea()
+        self._report_lost_stages(last_days)
         doubtful = {
             key: names
             for key, last_day in last_days.items()
@@ -263,20 +246,48 @@ class Placing:
                 f"{self._feedback.name(key)} ({', '.join(names)})"
                 for key, names in doubtful.items()
             )
-            self._feedback.caveat(
+            notice = Notice(
                 f"The surveys give weak evidence, or none, of where these are: {listed}.",
                 effect="That bears on the maps, and hardly on the totals.",
+                scope="facts",
             )
+            self._feedback.give(notice)
+
+    def _report_lost_stages(self, last_days: dict[str, int]) -> None:
+        """Warns where the user's grounds put aside what the built-in surveys know."""
+        for key, last_day in last_days.items():
+            builtin = _up_to(last_day, self._builtin.eggs(key), self._builtin.after_hatching(key))
+            kept = self.eggs[key], *self.later[key]
+            lost = [
+                f"{seen.stage} (evidence {seen.grade})"
+                for stage in builtin
+                if (seen := stage.evidence) and stage.density and stage not in kept
+            ]
+            if lost:
+                self._feedback.caveat(
+                    f"For {self._feedback.name(key)}, the given grounds replace these stages of "
+                    f"the built-in surveys: {in_words(lost)}.",
+                    effect="The map loses what those stages show.",
+                    remedy="SPAWNING replaces a species' eggs, and NURSERY all its later stages.",
+                )
 
     def _report_stages(self, last_days: dict[str, int]) -> None:
         for key, last_day in last_days.items():
             for stage in self.graded_stages(key, last_day):
                 if evidence := stage.evidence:
                     age = f" (day {stage.age_days:.0f})" if stage.age_days else ""
+                    outside = f" Surveyed beyond the region: {evidence.outside_share:.0%}."
                     self._feedback.info(
                         f"Where {key} are, {evidence.stage}{age}: {evidence.source} Evidence: "
-                        f"{evidence.grade}."
+                        f"{evidence.grade}.{outside * (evidence.outside_share >= 0.005)}"
                     )
+
+
+def _up_to(last_day: int, eggs: Stage | None, later: Sequence[Stage]) -> list[Stage]:
+    """Those that are from surveys, as far as the first that is not reached by that day."""
+    later = sorted(later if last_day else (), key=lambda stage: stage.age_days or 0)
+    count = sum((stage.age_days or 0) < last_day for stage in later) + 1
+    return [stage for stage in (eggs, *later[:count]) if stage and stage.evidence]
 
 
 def _doubtful(stages: Iterable[Stage]) -> list[str]:

@@ -26,7 +26,9 @@ def cohort_table(cohorts: Sequence[Cohort], region_m2: float, settings: Settings
     cohorts = by_species(cohorts)
     table = pd.DataFrame([_cohort_row(cohort, region_m2, settings) for cohort in cohorts])
     parts = [part_in(cohort.species.name) for cohort in cohorts]
-    return table.assign(component=parts) if any(parts) else table
+    assumed = [int(cohort.year_class.is_assumed) for cohort in cohorts]
+    marks: dict[str, list] = {"component": parts, "assumed": assumed}
+    return table.assign(**{name: column for name, column in marks.items() if any(column)})
 
 
 def _cohort_row(cohort: Cohort, region_m2: float, settings: Settings) -> dict[str, object]:

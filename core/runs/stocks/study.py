@@ -7,12 +7,15 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Optional
 
+from ... import statements
 from ...errors import InputError
-from ...feedback import Feedback, spans
+from ...facts import StockYears
+from ...feedback import Feedback, Notice, spans
 from ...model.cohort import YearClass
 from ...model.settings import Settings
 from ...model.species import Species
 from ...model.stock import Stock
+from ...wording import in_words
 from ..years import YearRange
 from .year_classes import Gap, YearClassSource
 
@@ -44,6 +47,28 @@ class LandingsShares:
         return share
 
 
+def _lacking(source: YearClassSource, years: list[int], feedback: Feedback) -> list[StockYears]:
+    by_parts: dict[tuple[str, ...], list[int]] = {}
+    for year in years:
+        by_parts.setdefault(source.lacking_parts(year), []).append(year)
+    name = feedback.name(source.species.key)
+    return [
+        StockYears(name, tuple(own), in_words(parts)) for parts, own in by_parts.items() if parts
+    ]
+
+
+def _report_facts(feedback: Feedback) -> None:
+    facts = feedback.facts
+    if facts.left_out:
+        feedback.give(Notice(statements.left_out(facts), scope="facts"))
+    if facts.assumed:
+        remedy = "To count them, give the table a column assumed, with 0 in it."
+        feedback.give(Notice(statements.assumed(facts), remedy=remedy, scope="facts"))
+    for own in facts.lacking:
+        remedy = "Set FIRST_YEAR and LAST_YEAR to leave those out."
+        feedback.give(Notice(statements.lacking(own), remedy=remedy, scope="facts"))
+
+
 @dataclass(frozen=True)
 class Study:
     species: Sequence[Species]
@@ -51,6 +76,8 @@ class Study:
     settings: Settings
     years: YearRange = field(default_factory=YearRange)
     landings: LandingsShares = field(default_factory=LandingsShares)
+    # For a result that is all means and trends. They stay if there is no other year.
+    drops_assumed_years: bool = False
 
     def year_classes(
         self, temperature_gap: TemperatureGap, common_years: bool, feedback: Feedback
@@ -75,11 +102,22 @@ class Study:
             return next(filter(None, gaps), None)
 
         by_year: dict[int, list[YearClass]] = {}
+        assumed: list[StockYears] = []
+        lacking: list[StockYears] = []
         for group in [sources] if common_years else [[source] for source in sources]:
             feedback.check_cancelled()
             candidates = {year for source in group for year in source.years}
             years = self.years.choose(candidates, partial(gap_in, group), feedback)
             keys = [source.species.key for source in group]
+            assumed += [
+                StockYears(feedback.name(key), own)
+                for key in keys
+                if (own := tuple(year for year in years if built[key, year].is_assumed))
+            ]
+            if self.drops_assumed_years:
+                years = [
+                    year for year in years if not any(built[key, year].is_assumed for key in keys)
+                ] or years
             feedback.info(f"Year classes {spans(years)}: {', '.join(keys)}.")
             for source, key in zip(group, keys):
                 used = [built[key, year] for year in years]
@@ -90,6 +128,9 @@ class Study:
                         replace(year_class, landings_share=share)
                     )
                 source.report(used, feedback)
+                lacking += _lacking(source, years, feedback)
+        feedback.learn(assumed=tuple(assumed), lacking=tuple(lacking))
+        _report_facts(feedback)
         self.report_wider_stocks(feedback)
         return dict(sorted(by_year.items()))
 

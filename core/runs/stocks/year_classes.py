@@ -144,7 +144,16 @@ class YearClassSource:
             age = species.recruit_age
             recruits = self._carrying.recruits(recruits, year)
         count_day = species.recruit_count_day(age)
-        return YearClass(species, year, eggs_spawned, recruits, count_day, species.k_per_year)
+        year_class = YearClass(species, year, eggs_spawned, recruits, count_day, species.k_per_year)
+        return replace(year_class, is_assumed=recruit_year in stock.assumed_years)
+
+    def lacking_parts(self, year: int) -> tuple[str, ...]:
+        """Those parts of the stock whose spawners or recruits that year class lacks."""
+        stock = self.stock
+        if not isinstance(stock, SummaryStock):
+            return ()
+        years = year, self.species.year_at_age(year, stock.recruit_age)
+        return tuple(dict.fromkeys(part for own in years for part in stock.lacking.get(own, ())))
 
     def check(self, year_class: YearClass) -> None:
         """Raises InputError for a year class that cannot be run."""

@@ -27,6 +27,7 @@ _FIXED_COLUMNS = (
     "start",
     "end",
     "complete",
+    "assumed",
     "area_km2",
     "ices_rectangle",
     "total",
@@ -40,6 +41,7 @@ def period_columns(period: Period) -> dict[str, Any]:
         "start": period.start,
         "end": period.end,
         "complete": int(period.complete),
+        "assumed": int(period.is_assumed),
     }
 
 

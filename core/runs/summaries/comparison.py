@@ -7,8 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ... import statements
 from ...errors import InputError
-from ...feedback import Feedback
+from ...facts import shared_facts
+from ...feedback import Feedback, spans
 from ...wording import counted
 from ..meaning.maps import MapInfo, StoredMap
 from . import period_choice
@@ -52,6 +54,24 @@ def _check_alike(baseline: StoredMap, other: StoredMap, feedback: Feedback) -> N
             )
 
 
+def _have_one_pattern(baseline: StoredMap, other: StoredMap) -> bool:
+    """Whether the species that both hold are placed alike. Earlier releases say less of that."""
+    maps = baseline, other
+    if baseline.facts.shifted_share != other.facts.shifted_share:
+        return False
+    if baseline.facts.placed and other.facts.placed:
+        names = set.intersection(*({part.species for part in own.facts.placed} for own in maps))
+        return all(
+            baseline.facts.of_species(name).sources == other.facts.of_species(name).sources
+            for name in names
+        )
+    stated = {
+        (own.info.attributes.get("distribution", "uniform"), own.info.attributes.get("spawning"))
+        for own in maps
+    }
+    return len(stated) == 1
+
+
 class Comparison:
     """`other` minus `baseline`: band by band, or between the means of two stretches of time."""
 
@@ -67,6 +87,8 @@ class Comparison:
         self.other = other or baseline
         self.feedback = feedback
         _check_alike(self.baseline, self.other, feedback)
+        feedback.facts = shared_facts([self.baseline.facts, self.other.facts])
+        self._report_what_it_shows()
         if other is None and bool(baseline_period) != bool(other_period):
             raise InputError(
                 "Give both BASELINE_PERIOD and OTHER_PERIOD, or a second raster as OTHER."
@@ -77,6 +99,21 @@ class Comparison:
             self._means(*period_choice.halves(baseline, feedback))
         else:
             self._band_by_band()
+
+    def _report_what_it_shows(self) -> None:
+        maps = self.baseline, self.other
+        if not self.baseline.info.quantity.measure.accrues:
+            return
+        if _have_one_pattern(*maps):
+            species = {name for own in maps for name in own.info.quantity.subject.species}
+            self.feedback.learn(compared_species=max(len(species), 1))
+            self.feedback.info(statements.change_shown(self.feedback.facts))
+        else:
+            self.feedback.warn(
+                "The two runs take where the fish are from different sources.",
+                effect="Part of the difference is between those sources, and is no change in the "
+                "sea.",
+            )
 
     def _named(self, first_text: str, second_text: str) -> None:
         feedback = self.feedback
@@ -147,6 +184,7 @@ class Comparison:
             replace(
                 ours.periods[first],
                 complete=ours.periods[first].complete and theirs.periods[second].complete,
+                is_assumed=ours.periods[first].is_assumed or theirs.periods[second].is_assumed,
             )
             for first, second in (bands if ours.periods else [])
         ]
@@ -158,7 +196,13 @@ class Comparison:
         """The meaning and periods of the 'difference', the percent 'change' or the 'trend'."""
         baseline = self.baseline.info
         if statistic == "trend":
-            return MapInfo(baseline.quantity.then("trend"), (), baseline.attributes, ("Trend",))
+            years = spans(
+                baseline.periods[band].start.year
+                for bands in self._trend_bands().values()
+                for band in bands
+            )
+            quantity = replace(baseline.quantity.then("trend"), trend_years=years)
+            return MapInfo(quantity, (), baseline.attributes, ("Trend",))
         if statistic == "change" and not baseline.quantity.has_true_zero:
             self.feedback.warn(
                 f"A percent change of {baseline.quantity.caption()} depends on where its scale "
@@ -196,8 +240,7 @@ class Comparison:
             total += of_month / len(bands)
         return total / len(by_month)
 
-    def trend(self) -> np.ndarray:
-        """The baseline's least-squares slope per year: by month, the mean of each month's own."""
+    def _trend_bands(self) -> BandsByMonth:
         stored = self.baseline
         all_bands = range(len(stored.info.periods))
         by_month = period_choice.complete_bands(stored, all_bands, self.feedback)
@@ -207,8 +250,12 @@ class Comparison:
             )
         lone = {month for month, bands in by_month.items() if len(bands) == 1}
         period_choice.warn_of_months(lone, "complete in only one year", self.feedback)
-        total, month_count, most_years = np.zeros((3, *stored.grid.shape))
-        for bands in by_month.values():
+        return {month: bands for month, bands in by_month.items() if month not in lone}
+
+    def trend(self) -> np.ndarray:
+        """The baseline's least-squares slope per year: by month, the mean of each month's own."""
+        total, month_count, most_years = np.zeros((3, *self.baseline.grid.shape))
+        for bands in self._trend_bands().values():
             slope, years = self._slope(bands)
             total += np.nan_to_num(slope)
             month_count += years > 1

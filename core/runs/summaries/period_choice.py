@@ -17,11 +17,19 @@ BandsByMonth = dict[int, list[int]]
 
 
 def complete_bands(stored: StoredMap, bands: Iterable[int], feedback: Feedback) -> BandsByMonth:
-    """Those of the bands that are complete, by calendar month."""
+    """Those that are complete, by calendar month. Assumed ones count only if all are so."""
     by_month: BandsByMonth = {}
     left_out = 0
-    for band in bands:
-        period = stored.info.periods[band]
+    periods = {band: stored.info.periods[band] for band in bands}
+    assumed = [period.label for period in periods.values() if period.is_assumed]
+    if 0 < len(assumed) < len(periods):
+        ends = dict.fromkeys([assumed[0], assumed[-1]])
+        feedback.warn(
+            f"In {stored.name}, assumed recruits feed in {' to '.join(ends)}.",
+            effect="Such periods are left out.",
+        )
+        periods = {band: period for band, period in periods.items() if not period.is_assumed}
+    for band, period in periods.items():
         month = period.start.month if stored.info.quantity.period == "month" else 0
         if period.complete:
             by_month.setdefault(month, []).append(band)

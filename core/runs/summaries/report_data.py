@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
+from ...facts import Facts
 from ...feedback import Feedback
 from ...model import egg_time
 from ...model.cohort import Cohort
@@ -47,10 +48,9 @@ class ReportData:
     zone_years: pd.DataFrame
     zone_sums: ZonalSums
     growth_fits: dict[str, GrowthFit]
-    # Those with no grounds at any stage.
-    uniform_species: Sequence[str]
-    # Those with grounds of the user's own.
-    given_species: Sequence[str]
+    facts: Facts
+    # By species key, where its file names it.
+    assessments: dict[str, str]
     # Of life: prerecruit, first_year or larval.
     stage: str
     graded_stages: dict[str, list[Stage]]
@@ -100,9 +100,8 @@ def gather_report(
                 )
                 day_sums[key] += np.nan_to_num(days)
                 day_counts[key] += ~np.isnan(days)
-    run.report_unsurveyed(unmapped_t)
+    run.state_facts(unmapped_t)
     sums.warn_of_partial_zones("numbers")
-    later = gridded.placing.later
     return ReportData(
         sea=sea,
         scenario=gridded.subject.scenario,
@@ -119,8 +118,8 @@ def gather_report(
         zone_years=pd.concat(zone_frames, ignore_index=True),
         zone_sums=sums,
         growth_fits=_growth_fits(study, feedback),
-        uniform_species=[key for key in gridded.placing.uniform_species if not later[key]],
-        given_species=gridded.placing.given_species,
+        facts=feedback.facts,
+        assessments={key: study.stocks[key].assessment for key in keys},
         stage=run.options.stage,
         graded_stages={
             key: gridded.placing.graded_stages(key, days) for key, days in run.last_days.items()

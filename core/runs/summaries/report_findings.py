@@ -14,6 +14,7 @@ from .report_data import ReportData
 
 _LEAST_TREND_YEARS = 5
 _SEASON_MONTHS = 3
+_MOST_CORRELATION = 0.9
 
 
 @dataclass(frozen=True)
@@ -34,9 +35,23 @@ def trend(by_year: pd.Series) -> Trend | None:
     years = by_year.index.to_numpy(dtype=float) - np.mean(by_year.index)
     percent = 100 * by_year.to_numpy() / by_year.mean() - 100
     slope = years @ percent / (years @ years)
-    freedom = len(years) - 2
-    error = np.sqrt(np.sum((percent - slope * years) ** 2) / freedom / (years @ years))
+    residuals = percent - slope * years
+    freedom = _independent_years(years, residuals) - 2
+    error = np.sqrt(residuals @ residuals / freedom / (years @ years))
     return Trend(float(slope), float(stdtrit(freedom, 0.95) * error))
+
+
+def _independent_years(years: np.ndarray, residuals: np.ndarray) -> float:
+    """n (1 − ρ) / (1 + ρ), since good years come in runs (Santer et al. 2008), and at least 4.
+
+    ρ is the residuals' correlation between next years, r, without its bias: (n r + 2) / (n − 4).
+    """
+    count = len(years)
+    is_next = np.isclose(np.diff(years), 1)
+    squares = residuals @ residuals
+    measured = (residuals[1:] * residuals[:-1])[is_next].sum() / squares if squares else 0.0
+    correlation = np.clip((count * measured + 2) / (count - 4), 0, _MOST_CORRELATION)
+    return float(max(count * (1 - correlation) / (1 + correlation), 4))
 
 
 def prey_table(data: ReportData) -> pd.DataFrame:

@@ -157,8 +157,9 @@ def _fitted(
             f"{in_words(left_out)} compares with {joined[0]}.",
             effect="Such a gear is left out.",
         )
-    evidence = Evidence(stage.name, graded, source, round(unsurveyed_share(), 4))
     outside_share = _outside_share(by_place, hauls, paths)
+    shares = round(unsurveyed_share(), 4), round(outside_share, 4)
+    evidence = Evidence(stage.name, graded, source, *shares)
     feedback.info(
         f"Where {key} are, {stage.name}: {source} Evidence: {graded}. "
         f"{evidence.unsurveyed_share:.0%} of them lie in unsurveyed sea, and {outside_share:.0%} "

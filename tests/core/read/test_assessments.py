@@ -366,14 +366,13 @@ def test_summaries_take_the_newest_advice_and_sum_sub_stocks(csv):
         ["san.sa.4", 2019, 2004, 1e8, 1e5, "Advice", 0, "SSB", "tonnes"],
         ["cod.27.22-24", 2019, 2004, 1e4, 1e4, "Advice", 1, "SSB", "tonnes"],
     ]
-    log = Feedback()
-    stock = read(csv([SAG, *rows]), log, species=["sandeel"])["sandeel"]
+    stock = read(csv([SAG, *rows]), species=["sandeel"])["sandeel"]
     assert (stock.ssb_kg.tolist(), stock.recruits.tolist(), stock.recruit_age) == (
         [2e8, 4e8],
         [2e11, 4e11],
         0,
     )
-    assert "san.sa.4 has no assessment for 2003" in " ".join(log.warnings)
+    assert stock.lacking == {2003: ("san.sa.4",)}
     with pytest.raises(InputError, match="has no cod"):
         read(csv([SAG, *rows]), species=["cod"])
 

@@ -1,0 +1,122 @@
+"""What is known of a result beyond its values. A run works it out, and its outputs carry it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+BUILT_IN = "the built-in surveys"
+EVENLY = ""
+TRUSTED_GRADES = ("good", "fair")
+
+
+@dataclass(frozen=True)
+class Placed:
+    """The part of a result that takes the pattern of one stage of one species."""
+
+    # As a sentence names it.
+    species: str
+    # As in "eggs" or "age 0 in quarter 3".
+    stage: str
+    # BUILT_IN, EVENLY, or the name of the user's file.
+    source: str
+    # Of all the result's food or eggs. None where there is none, or it is not yet computed.
+    share: float | None
+    # Of the surveys' evidence; '' for a pattern that is not from surveys.
+    grade: str = ""
+    # Of this part, in sea that no haul was near.
+    unsurveyed_share: float = 0.0
+    # Of the stage's surveyed fish, beyond the region that its surface was fitted for.
+    outside_share: float = 0.0
+
+
+@dataclass(frozen=True)
+class StockYears:
+    """Some year classes of one species, and any parts of its stock that they lack."""
+
+    species: str
+    years: tuple[int, ...]
+    parts: str = ""
+
+
+@dataclass(frozen=True)
+class Facts:
+    # What the shares are of: food or eggs.
+    amount: str = "food"
+    placed: tuple[Placed, ...] = ()
+    # Of the food, in the part of the region that the grid does not reach.
+    unmapped_share: float = 0.0
+    # Of the food, moved to other cells by a map of larval survival.
+    shifted_share: float = 0.0
+    # The species that a reader would expect, and that the result lacks.
+    left_out: tuple[str, ...] = ()
+    # Year classes whose recruits the assessment assumes, and does not estimate.
+    assumed: tuple[StockYears, ...] = ()
+    lacking: tuple[StockYears, ...] = ()
+    # For a difference or trend of food maps with one pattern: how many species they hold.
+    compared_species: int = 0
+    # What a map of an earlier release, which kept no shares, said of its pattern.
+    earlier_pattern: str = ""
+
+    def share(self, is_counted: Callable[[Placed], Any] = bool) -> float:
+        return sum(part.share or 0.0 for part in self.placed if is_counted(part))
+
+    @property
+    def has_shares(self) -> bool:
+        return any(part.share for part in self.placed)
+
+    @property
+    def unsurveyed_share(self) -> float:
+        return sum((part.share or 0.0) * part.unsurveyed_share for part in self.placed)
+
+    def of_species(self, name: str) -> Facts:
+        """With that species' stages alone. Their shares are still of the whole."""
+        return replace(self, placed=tuple(part for part in self.placed if part.species == name))
+
+    @property
+    def is_without_evidence(self) -> bool:
+        """Whether the surveys were asked to place most of it, and could not."""
+        return self.share(lambda part: part.grade == "none") > self.share() / 2
+
+    @property
+    def sources(self) -> set[str]:
+        return {part.source for part in self.placed}
+
+    @classmethod
+    def from_fields(cls, given: Mapping[str, Any]) -> Facts:
+        """From what `dataclasses.asdict` gave, by way of JSON."""
+
+        def years(rows: Iterable[Mapping[str, Any]]) -> tuple[StockYears, ...]:
+            return tuple(StockYears(**{**row, "years": tuple(row["years"])}) for row in rows)
+
+        return replace(
+            cls(**{own.name: given[own.name] for own in fields(cls) if own.name in given}),
+            placed=tuple(Placed(**row) for row in given["placed"]),
+            left_out=tuple(given["left_out"]),
+            assumed=years(given["assumed"]),
+            lacking=years(given["lacking"]),
+        )
+
+
+def shared_facts(all_facts: Sequence[Facts]) -> Facts:
+    """Of a result that is made from others. Shares hold only if they are the same in all."""
+    first = all_facts[0]
+
+    def joined(name: str) -> Any:
+        return tuple(dict.fromkeys(item for own in all_facts for item in getattr(own, name)))
+
+    placed = first.placed
+    if any(own.placed != placed for own in all_facts):
+        placed = tuple(dict.fromkeys(replace(part, share=None) for part in joined("placed")))
+    earlier = dict.fromkeys(own.earlier_pattern for own in all_facts if own.earlier_pattern)
+    return replace(
+        first,
+        placed=placed,
+        unmapped_share=max(own.unmapped_share for own in all_facts),
+        shifted_share=max(own.shifted_share for own in all_facts),
+        left_out=joined("left_out"),
+        assumed=joined("assumed"),
+        lacking=joined("lacking"),
+        earlier_pattern=" ".join(earlier),
+    )
