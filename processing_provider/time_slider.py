@@ -87,13 +87,14 @@ def _now(controller: Any) -> date | None:
     return begin.date().toPyDate() if begin.isValid() else None
 
 
+def _days_of(whole: Any) -> str:
+    moments = whole.begin(), whole.end()
+    return "/".join(moment.date().toString(Qt.DateFormat.ISODate) for moment in moments)
+
+
 def _setting(controller: Any) -> str:
     """Its range and step, as text that tells whether the user has since changed them."""
-    whole = controller.temporalExtents()
-    days = (
-        moment.date().toString(Qt.DateFormat.ISODate) for moment in (whole.begin(), whole.end())
-    )
-    return f"{'/'.join(days)}/{controller.frameDuration().seconds():.0f}"
+    return f"{_days_of(controller.temporalExtents())}/{controller.frameDuration().seconds():.0f}"
 
 
 def fit() -> None:
@@ -147,6 +148,7 @@ def _set_frames(frames: _Frames, day: date) -> None:
     controller.setFrameDuration(frames.step)
     controller.setCurrentFrameNumber(frames.number_at(day))
     project = QgsProject.instance()
+    _set_project_range(frames)
     project.writeEntry(_OURS, "/slider", _setting(controller))
     project.writeEntry(_OURS, "/frames", _text_of(frames))
     # The panel saves these only when it is clicked. With them, the plugin is not needed to reopen.
@@ -156,6 +158,15 @@ def _set_frames(frames: _Frames, day: date) -> None:
     project.timeSettings().setTimeStep(1)
     project.timeSettings().setTimeStepUnit(frames.step.originalUnit())
     follow()
+
+
+def _set_project_range(frames: _Frames) -> None:
+    """QGIS 3.22 goes back to it whenever a layer is added. One of the user's own is kept."""
+    project = QgsProject.instance()
+    present = project.timeSettings().temporalRange()
+    was_fitted_to, _ = project.readEntry(_OURS, "/frames")
+    if not present.begin().isValid() or was_fitted_to.startswith(_days_of(present)):
+        project.timeSettings().setTemporalRange(time_range(frames.start, frames.end))
 
 
 def save_frame() -> None:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from qgis import utils
-from qgis.core import QgsLayoutItemLegend, QgsProject
+from qgis.core import QgsLayoutItemLegend, QgsProject, QgsRasterLayer
 from qgis.PyQt.QtCore import QObject, Qt, QTimer, pyqtSlot
 
 from . import layer_dates, legend_nodes, time_slider
@@ -59,6 +59,9 @@ class Watcher(QObject):
     def _catch_up(self) -> None:
         project = QgsProject.instance()
         for node in project.layerTreeRoot().findLayers():
+            if isinstance(node.layer(), QgsRasterLayer):
+                # A pasted style may bring another raster's dates, and has no signal of its own.
+                _connect_once(node.layer().repaintRequested, self._on_change)
             layer_dates.follow_own_bands(node.layer())
             if legend_nodes.label(node):
                 legend_nodes.refresh_panel(node)

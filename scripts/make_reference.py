@@ -106,7 +106,8 @@ def help_page(tool: Any) -> str:
         if own:
             lines += [f"<h2>{heading}</h2>\n<table>", *map(_help_row, own), "</table>"]
     links = ", ".join(f'<a href="../{page}.md">{words}</a>' for page, words in _MANUAL.items())
-    return "\n".join([*lines, f"<h2>The rest of the manual</h2>\n<p>{links}.</p>\n</html>\n"])
+    rest = f"<h2>The rest of the manual</h2>\n<p>As plain text files: {links}.</p>"
+    return "\n".join([*lines, rest, "</html>\n"])
 
 
 def reference(provider: Any) -> str:

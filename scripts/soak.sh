@@ -26,6 +26,8 @@ soak "this machine's QGIS" "$@" &
 # xvfb-run may give two that start together the same display.
 sleep 5
 failed=0
-PRERECRUIT_QGIS="micromamba run --prefix $prefix qgis" soak "QGIS 3.44" "$@" || failed=1
+# conda-forge's PROJ would fetch datum grids.
+PRERECRUIT_QGIS="micromamba run --prefix $prefix env PROJ_NETWORK=OFF qgis" \
+    soak "QGIS 3.44" "$@" || failed=1
 wait $! || failed=1
 exit $failed

@@ -51,9 +51,9 @@ class NumberedChoices:
         if len(readings) != 1:
             raise InputError(
                 f"{definition.name()} is given as a number, and it is not clear which list of the "
-                "model it counts along. Feed it straight from one Enum input, in a model that has "
-                "a name of its own and is saved in the toolbox; or from a String input, with one "
-                f"of: {', '.join(definition.options())}."
+                "model it counts along. Feed it from a String input, with one of: "
+                f"{', '.join(definition.options())}. An Enum serves only if it is the one list "
+                "that could have given that number, in a saved model with a name of its own."
             )
         return list(readings.pop())
 

@@ -27,6 +27,9 @@ from .numerals import grouping_locale
 
 # Up to this many on a page, every zone has a label, beside it if need be.
 _FEW_ZONES = 15
+# Or up to this many, if they cover less than that share of the map.
+_FEW_SITES = 40
+_SPARSE_SHARE = 0.1
 # An outline's area may differ this much from the sea that was summed, and count as that sea.
 _AREA_TOLERANCE = 0.05
 # At least three figures.
@@ -53,8 +56,13 @@ def draw_small_zones_last(layer: QgsVectorLayer) -> None:
     layer.renderer().setOrderByEnabled(True)
 
 
+def _is_sparse(layer: QgsVectorLayer) -> bool:
+    areas = {row["zone"]: row.geometry().area() for row in layer.getFeatures()}
+    return sum(areas.values()) < _SPARSE_SHARE * layer.extent().area()
+
+
 def label_zones(layer: QgsVectorLayer, zones_on_a_page: int) -> None:
-    is_few = zones_on_a_page <= _FEW_ZONES
+    is_few = zones_on_a_page <= _FEW_ZONES or (zones_on_a_page <= _FEW_SITES and _is_sparse(layer))
     is_date = keyword(layer, "quantity") == "hatch_day"
     value = _DATE if is_date else _NUMBER.format(locale=grouping_locale().name())
     settings = QgsPalLayerSettings()
@@ -151,11 +159,15 @@ class ZoneDoubts:
 def _hatched_layer(zones: QgsVectorLayer) -> QgsVectorLayer:
     layer = QgsVectorLayer("MultiPolygon", "Partly covered", "memory")
     layer.setCrs(zones.crs())
-    lines = QgsLinePatternFillSymbolLayer()
-    lines.setLineAngle(45)
-    lines.setDistance(1.6)
-    lines.setLineWidth(0.2)
-    lines.setColor(QColor("#9a9a9a"))
-    # Not through the symbol's constructor, which leaves Python to delete the lines too.
-    layer.renderer().symbol().changeSymbolLayer(0, lines)
+    symbol = layer.renderer().symbol()
+    # Dark lines on light ones show on any colour.
+    for colour, width_mm in (("white", 0.45), ("#333333", 0.15)):
+        lines = QgsLinePatternFillSymbolLayer()
+        lines.setLineAngle(45)
+        lines.setDistance(2.2)
+        lines.setLineWidth(width_mm)
+        lines.setColor(QColor(colour))
+        # Not through the symbol's constructor, which leaves Python to delete the lines too.
+        symbol.appendSymbolLayer(lines)
+    symbol.deleteSymbolLayer(0)
     return layer

@@ -116,9 +116,13 @@ def _json(value: Any) -> str:
 
 
 def describing_tags(
-    info: MapInfo, grid: Grid, region: Region, extremes: Sequence[Extremes] = ()
+    info: MapInfo,
+    grid: Grid,
+    region: Region,
+    extremes: Sequence[Extremes] = (),
+    counts: Sequence[int] = (),
 ) -> dict[str, str]:
-    """`extremes` are those of each band, where they are known."""
+    """Where they are known, each band's extremes, and its count of cells with a value."""
     tags = {
         "format": str(FORMAT_VERSION),
         "quantity": _json(quantity_tags.summary_fields(info.quantity)),
@@ -131,6 +135,7 @@ def describing_tags(
         "corner": _json(_corner(grid, grid.x_edges[0], grid.y_edges[0])),
         "empty_bands": _json([band for band, own in enumerate(extremes) if own is None]),
         "extremes": _json(extremes),
+        "counts": _json(counts),
     }
     # The outline travels with the map, so that zones can be split by sea area later.
     outline = zlib.compress(_json(region.shape.to_geojson()).encode())
@@ -171,6 +176,11 @@ def empty_months(tags: Mapping[str, Any]) -> frozenset[tuple[int, int]]:
 def read_extremes(tags: Mapping[str, Any]) -> list[Extremes]:
     """By band, as written. Earlier releases and the Python API give none."""
     return json.loads(tag(tags, "extremes", "[]"))
+
+
+def read_counts(tags: Mapping[str, Any]) -> list[int]:
+    """By band, as written: the cells that had a value."""
+    return json.loads(tag(tags, "counts", "[]"))
 
 
 def is_synthetic(tags: Mapping[str, Any]) -> bool:

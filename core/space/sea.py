@@ -29,6 +29,12 @@ class Sea:
     @classmethod
     def on_grid(cls, region: Region, grid: Grid, grid_name: str) -> Sea:
         cells, areas_m2 = covered_cells(region.shape, grid)
+        if not np.isfinite(areas_m2).all():
+            raise InputError(
+                f"The cells of {grid_name} cannot be placed: the transform from its CRS to WGS 84 "
+                "fails, as it does where PROJ needs a datum grid that it cannot get. Give it in "
+                "another CRS."
+            )
         kept = ~is_only_grazed(region.shape, grid, cells, areas_m2)
         if not kept.any():
             raise no_overlap(grid_name, region)

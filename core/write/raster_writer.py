@@ -49,6 +49,7 @@ class RasterWriter:
         self.region = region
         self.nodata = nodata_of(info)
         self._extremes: list[Extremes] = []
+        self._counts: list[int] = []
         self._band = 0
         self._thread = ThreadPoolExecutor(max_workers=1)
         self._writing: deque[Future[None]] = deque()
@@ -64,7 +65,9 @@ class RasterWriter:
         rounded = float(f"{low:.7g}"), float(f"{high:.7g}")
         self._extremes.append(None if np.isnan(low) else rounded)
         stored = values.astype(np.float32)
-        np.copyto(stored, self.nodata, where=np.isnan(values))
+        is_empty = np.isnan(values)
+        self._counts.append(values.size - int(np.count_nonzero(is_empty)))
+        np.copyto(stored, self.nodata, where=is_empty)
         if isinstance(self._file, _GeoTiffMap):
             # Compressing takes about as long as working out the next bands, so the two overlap.
             self._wait(until_left=_QUEUED_VALUES // stored.size)
@@ -88,7 +91,7 @@ class RasterWriter:
             "title": provenance.marked(self.info.quantity.title),
             **self.info.attributes,
             **provenance.tags(),
-            **describing_tags(self.info, self.grid, self.region, self._extremes),
+            **describing_tags(self.info, self.grid, self.region, self._extremes, self._counts),
         }
         with self._errors():
             self._file.finish(tags)

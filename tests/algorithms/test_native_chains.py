@@ -216,8 +216,10 @@ def test_altered_values_are_refused(run, native, food):
     for more, words in (
         ({"DATA_TYPE": 2}, "data type Float32"),
         ({"EXTRA": "-scale 0 1 0 1000"}, "no longer holds the values"),
+        ({"EXTRA": "-scale 0 1 0 0.5"}, "no longer holds the values"),
+        ({"EXTRA": "-a_scale 0.001"}, "no longer holds the values"),
     ):
-        altered = native("gdal:translate", food(), **more)
+        altered = native("gdal:translate", food("tonnes"), **more)
         assert words in run.refusal("zonalsummary", INPUT=altered)
 
 

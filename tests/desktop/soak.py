@@ -74,6 +74,9 @@ def first_map(_):
     first, last, steps = slider()
     assert (first, last) == (2003, 2005)
     assert steps >= 27
+    iface.addVectorLayer(str(FOLDER / "synthetic_nursery.geojson"), "grounds", "ogr")
+    yield 0.1
+    assert slider() == (first, last, steps)
 
 
 def model_alone_and_in_a_batch(number):

@@ -121,8 +121,11 @@ def test_a_style_that_is_pasted_goes_by_the_bands_own_names(run, small, watcher,
     gdal.Translate(str(tmp_path / "turned.tif"), food, bandList=[3, 1])
     layers = [QgsRasterLayer(path) for path in (str(tmp_path / "turned.tif"), other)]
     for layer in layers:
-        layer.loadNamedStyle(food.replace(".tif", ".qml"))
         QgsProject.instance().addMapLayer(layer)
+    settle()
+    for layer in layers:
+        layer.loadNamedStyle(food.replace(".tif", ".qml"))
+        layer.triggerRepaint()
     settle()
     assert [period.start.year for period in layer_dates.periods_of(layers[0])] == [2005, 2003]
     assert not layers[1].temporalProperties().isActive()

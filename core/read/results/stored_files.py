@@ -30,11 +30,13 @@ _OVERSHOOT = 0.3
 
 
 class _Limits:
-    """Each band's extremes as it was written. Values beyond them have been altered."""
+    """Each band's extremes as it was written. Other tools may drop them, but add none beyond."""
 
     def __init__(self, name: str, tags: Any, is_resampled: bool) -> None:
         self._name = name
-        self._by_band = dict(zip(map_tags.read_info(tags).band_names, map_tags.read_extremes(tags)))
+        names = map_tags.read_info(tags).band_names
+        self._by_band = dict(zip(names, map_tags.read_extremes(tags)))
+        self._counts = {} if is_resampled else dict(zip(names, map_tags.read_counts(tags)))
         self._slack = _OVERSHOOT if is_resampled else 0.0
 
     def check(self, band_name: str, values: np.ndarray) -> None:
@@ -42,7 +44,10 @@ class _Limits:
             return
         low, high = self._by_band[band_name] or (np.nan, np.nan)
         slack = self._slack * (high - low) + 1e-5 * max(abs(low), abs(high))
-        if not (low - slack <= np.nanmin(values) and np.nanmax(values) <= high + slack):
+        is_within = low - slack <= np.nanmin(values) and np.nanmax(values) <= high + slack
+        is_whole = np.count_nonzero(~np.isnan(values)) == self._counts.get(band_name)
+        has_shrunk = np.nanmin(values) > low + slack or np.nanmax(values) < high - slack
+        if not is_within or (is_whole and has_shrunk):
             raise InputError(
                 f"{self._name} no longer holds the values that were written for {band_name}: they "
                 f"run from {np.nanmin(values):.4g} to {np.nanmax(values):.4g}, and ran from "
@@ -60,7 +65,8 @@ def _check_resampled(name: str, info: MapInfo, feedback: Feedback) -> None:
         raise InputError(
             f"{name} has been warped or resampled, and it holds amounts per cell "
             f"({quantity.unit}), which do not survive a change of cells.{per_area} {AS_WRITTEN}, "
-            "since zones may be in any CRS."
+            "since zones may be in any CRS. If it was clipped by a mask, turn off 'Keep resolution "
+            "of input raster', which shifts the cells."
         )
     feedback.warn(
         f"{name} has been warped or resampled.",

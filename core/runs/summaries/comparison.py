@@ -29,7 +29,8 @@ def _check_alike(baseline: StoredMap, other: StoredMap, feedback: Feedback) -> N
             raise InputError(f"The periods of {stored.name} are out of order. Sort it by time.")
     if not baseline.grid.matches(other.grid):
         raise InputError(
-            f"{names} are on different grids. Run both on the same temperature grid and region."
+            f"{names} are on different grids. Run both on the same temperature grid and region, "
+            "and clip or warp both alike."
         )
     if (ours.key, ours.measure.cf_units) != (theirs.key, theirs.measure.cf_units):
         is_food = ours.measure.accrues and theirs.measure.accrues
