@@ -113,8 +113,7 @@ def _without_surface(key: str, name: str, age_days: float, source: str) -> Fitte
 
 
 def _is_used(band: FittedStage) -> bool:
-    is_eggs = band.stage.age_days == EGG_AGE_DAYS
-    return band.key != ("herring" if is_eggs else "saithe")
+    return band.key != "saithe" or band.stage.age_days == EGG_AGE_DAYS
 
 
 def _young_saithe(adults: FittedStage) -> FittedStage:
@@ -160,6 +159,12 @@ def _cell(value: Any) -> Any:
     return ("" if np.isnan(value) else f"{value:.3g}") if isinstance(value, float) else value
 
 
+def _released_eggs() -> dict[str, np.ndarray]:
+    """Totals rest on the eggs' mean temperature, and never change, so these are not made again."""
+    with np.load(RESOURCES / SURFACES_FILE) as file:
+        return {name: file[name] for name in file if name.split()[1:2] == ["eggs"]}
+
+
 def write_builtin(sea: Sea, stages: list[FittedStage], folder: Path) -> None:
     width, height = sea.grid.cell_size
     grid = Grid.regular(
@@ -199,7 +204,7 @@ def write_builtin(sea: Sea, stages: list[FittedStage], folder: Path) -> None:
             if column not in ("evidence", "smoothing", "years")
         }
         rows.append({**row, **shown, **row, "source": evidence.source})
-    np.savez_compressed(folder / SURFACES_FILE, **arrays)
+    np.savez_compressed(folder / SURFACES_FILE, **{**arrays, **_released_eggs()})
     with (folder / STAGES_FILE).open("w", encoding="utf-8", newline="") as file:
         writer = csv.DictWriter(file, max(rows, key=len), lineterminator="\n")
         writer.writeheader()

@@ -224,3 +224,25 @@ def test_grounds_with_no_intensity_at_all_weigh_the_same(run, small, tmp_path):
     first, between, second = (raster.at(lon, 55.6)[0] for lon in (1.6, 3.1, 5.6))
     assert first == pytest.approx(second, rel=1e-5)
     assert between == 0 < first
+
+
+HERRING = 126417
+
+
+def test_feeding_herring_do_not_stand_in_for_eggs(run, small, download, tmp_path):
+    places = [(n, n % 12 / 2 + 0.1, year) for n in range(24) for year in (2008, 2009, 2010)]
+    text = exchange_text(
+        [haul(n, lon=lon, lat=55.2 + n // 12 / 2, year=year) for n, lon, year in places],
+        [
+            length(n, size_cm, 20, year=year, aphia=HERRING)
+            for n, lon, year in places
+            for size_cm in (10, 28)
+            if lon > 3
+        ],
+    )
+    made = run("surveygrounds", INPUT=[str(zipped(tmp_path / "herring.zip", data=text))])
+    assert [name.partition(" (")[0] for name in made.raster().names] == ["herring, day 318"]
+    given = {"SPAWNING": made["OUTPUT"], "NURSERY": made["OUTPUT"], "DISTRIBUTION": "surveys"}
+    result = run("consumption", small, SPECIES="herring", **given)
+    assert "eggs: untested" in result.raster().tags["evidence"]
+    assert "built-in surveys: larvae in quarter 1 (evidence good)" in result.warnings

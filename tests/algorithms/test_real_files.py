@@ -9,6 +9,7 @@ import pytest
 from osgeo import gdal
 
 from prerecruit.core.builtin.subarea import subarea_4
+from prerecruit.core.builtin.survey_maps import survey_grounds
 from prerecruit.core.feedback import Feedback
 from prerecruit.core.read.temperature.series_files import GridFiles, open_temperature
 from support.running import read_table
@@ -354,3 +355,23 @@ def test_survey_indices_as_grounds(run, shared, real, name, species):
         means[["41E9", "42E9"]].mean() / means[["39F4", "40F4"]].mean(), rel=0.01
     )
     assert result.table("OUTPUT_TOTALS").unmapped_t[0] == 0
+
+
+def test_the_built_in_surfaces_are_what_the_fit_now_gives(run, shared):
+    surveys = shared / "data/surveys"
+    made = run(
+        "surveygrounds",
+        INPUT=[str(surveys / "ibts_cpue_age_haul_2004-2012.zip")],
+        SPECIES=["norway_pout"],
+        BATHYMETRY=shared / "data/ocean/areas/etopo5_northsea.nc",
+    ).raster()
+    for stage in survey_grounds().after_hatching("norway_pout")[:2]:
+        fitted = made.values[[stage.evidence.stage in name for name in made.names].index(True)]
+        west, width, _, north, _, height = made.transform
+        rows, columns = np.nonzero(~np.isnan(fitted))
+        cells = stage.density.grid.locate(
+            west + width * (columns + 0.5), north + height * (rows + 0.5)
+        )
+        built_in = stage.density.values.ravel()[cells]
+        # Other species' hauls opened a few more paths by sea for the built-in fit.
+        assert np.abs(built_in - fitted[rows, columns]).sum() / 2 < 0.01 * built_in.sum()

@@ -84,7 +84,9 @@ def test_grades_are_weighted_by_each_stages_food(run, cod):
     daily = run("cohort", given, OUTPUT_DAILY=True).table("OUTPUT_DAILY")[:91]
     # The untested eggs' pattern gives way, in a straight line, to the good one of day 127.
     by_eggs = np.average(1 - daily.day / 127, weights=daily.food_t)
-    text = page_one(run("report", given, STAGE="larval"))
+    report = run("report", given, STAGE="larval")
+    assert "where these are: herring (eggs)." in report.warnings
+    text = page_one(report)
     assert said_share("untested for #", text) == pytest.approx(by_eggs, abs=0.005)
     assert said_share("good or fair for #", text) == pytest.approx(1 - by_eggs, abs=0.005)
 
@@ -95,9 +97,9 @@ def test_a_species_that_is_weak_at_one_age_counts_as_weak_for_that_food(run, cod
     # Its weak age-0 surface is reached at the settling age, and left from day 139 to day 311.
     weights = np.interp(daily.day, [0, 91, 139, 311], [0, 1, 1, 0])
     weak = np.average(weights, weights=daily.food_t * daily.prerecruit)
-    assert said_share("weak for #", page_one(run("report", given))) == pytest.approx(
-        weak, abs=0.005
-    )
+    text = page_one(run("report", given))
+    assert said_share("weak for #", text) == pytest.approx(weak, abs=0.005)
+    assert said_share("good or fair for #", text) == pytest.approx(1 - weak, abs=0.005)
 
 
 def test_cod_are_said_to_live_beyond_the_region(run, cod):
@@ -246,11 +248,12 @@ def test_page_one_names_a_species_that_is_left_out(run, steady, tmp_path):
     )
     for source in both_ways(run, table, tmp_path):
         given = {"TEMPERATURE": steady["TEMPERATURE"], "ASSESSMENT": source}
-        assert "The totals leave out cod." in page_one(run("report", given))
-        assert "leave out" not in page_one(run("report", given, SPECIES="haddock"))
+        report = run("report", given)
+        assert "The totals leave out cod." in page_one(report)
+        assert "<td>had.27.46a20</td>" in Path(report["OUTPUT"]).read_text("utf-8")
+        assert "leave out" not in run("consumption", given, SPECIES="haddock").warnings
         tags = run("consumption", given).raster().tags
         assert json.loads(tags["prerecruit_facts"])["left_out"] == ["cod"]
-    assert "<td>had.27.46a20</td>" in Path(run("report", given)["OUTPUT"]).read_text("utf-8")
 
 
 def test_page_one_gives_the_trend_the_season_the_prey_and_the_egg_time(run, steady, tmp_path):
@@ -261,3 +264,11 @@ def test_page_one_gives_the_trend_the_season_the_prey_and_the_egg_time(run, stea
     assert "main season is October to December (100%), the main prey mesozooplankton (100%)" in text
     assert "Their eggs took a mean of 9.5 days" in text
     assert "Food fell (-" in text
+
+
+def test_the_interval_is_that_of_one_mean_year(run, steady):
+    text = page_one(run("report", steady))
+    mean = float(re.search(r"a mean of ([\d.]+) gC", text)[1])
+    low, high = map(float, re.search(r"interval is ([\d.]+) to ([\d.]+)", text).groups())
+    # No default range is wider than a factor of two, and six years would be six times as much.
+    assert mean / 2 < low < mean < high < 2 * mean

@@ -81,31 +81,33 @@ def from_lengths(
     middle_cm = rows["cm"].to_numpy() + 0.5
     ruled_age = _age_by_length(species, middle_cm, rows["day"].to_numpy())
 
-    def catch(fish: str, per_fish: Any, method: str = "", age: int | None = None) -> Catch:
+    def catch(
+        fish: str, per_fish: Any, method: str = "", age: int | None = None, ruled: float = np.nan
+    ) -> Catch:
         rates = (rows["rate"] * per_fish).groupby(rows["haul"]).sum()
         with_zeros = hauls.assign(rate=rates.reindex(hauls.index, fill_value=0.0))
-        return Catch(species, fish, layout, with_zeros, method, age)
+        return Catch(species, fish, layout, with_zeros, method, age, ruled_share=ruled)
 
-    def shares(known: pd.DataFrame, is_so: pd.Series, ruled: np.ndarray) -> tuple[np.ndarray, str]:
+    def shares(
+        known: pd.DataFrame, is_so: pd.Series, ruled: np.ndarray
+    ) -> tuple[np.ndarray, float]:
         recorded = _recorded_share(rows, known, is_so)
         has_record = ~np.isnan(recorded)
         found = np.where(has_record, recorded, ruled)
         fish = np.nan_to_num(found * rows["rate"].to_numpy())
-        by_record = fish[has_record].sum() / (fish.sum() or 1)
-        if by_record < 0.005:
-            return found, "the length rule"
-        rest = "" if by_record > 0.995 else f" ({1 - by_record:.0%} by the length rule)"
-        return found, f"the age records{rest}"
+        return found, 1 - fish[has_record].sum() / (fish.sum() or 1)
 
     catches = [catch(ALL_LENGTHS, 1.0)]
     with_age = records.dropna(subset=["age"])
     for age in young_ages(species):
-        found, source = shares(with_age, with_age["age"] == age, ruled_age == age)
-        catches.append(catch(aged(age), found, f"ages from {source}", age))
+        found, ruled_share = shares(with_age, with_age["age"] == age, ruled_age == age)
+        catches.append(catch(aged(age), found, "ages from lengths", age, ruled_share))
     staged = records.dropna(subset=["is_mature"])
-    mature, source = shares(staged, staged["is_mature"] == 1, _mature_share(species, ruled_age))
+    mature, ruled_share = shares(
+        staged, staged["is_mature"] == 1, _mature_share(species, ruled_age)
+    )
     weight_kg = growth.weight_g(species, middle_cm) / 1000
-    return [*catches, catch(MATURE, mature * weight_kg, f"maturity from {source}")]
+    return [*catches, catch(MATURE, mature * weight_kg, "maturity from lengths", None, ruled_share)]
 
 
 def from_ages(

@@ -48,10 +48,12 @@ class Catch:
     fish: str
     layout: Layout
     hauls: pd.DataFrame
-    # How those fish were told from the others, as in "ages from the age records".
+    # How those fish were told from the others, as in "ages as given".
     method: str = ""
     age_years: int | None = None
     age_days: float | None = None
+    # Where the method is from lengths: the share of the fish that no age record covers.
+    ruled_share: float = float("nan")
 
 
 def preferred(catches: list[Catch]) -> list[Catch]:

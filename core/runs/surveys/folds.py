@@ -11,6 +11,7 @@ from ...space.sea_paths import SeaPaths
 from ...space.smoothing import Smoother, Smoothing, Tallies
 from .gears import on_one_scale
 from .skill import Rectangles, Skill
+from .year_scales import wide_years
 
 _FOLDS = 3
 # The best few are averaged, as the very best on so few folds is partly luck.
@@ -37,20 +38,26 @@ class FoldedFit:
         self.scaled = on_one_scale(hauls, paths)
         hauls = hauls[hauls["gear"].isin(self.scaled.joined)]
         self.years = np.unique(self.scaled.hauls["year"])
-        runs = np.array_split(self.years, min(_FOLDS, len(self.years)))
+        # A partial year can neither judge a whole map nor make one, so it joins every fit.
+        judges = wide_years(self.scaled.hauls)
+        judges = judges if len(judges) > 1 else self.years
+        is_partial = hauls["year"].isin(np.setdiff1d(self.years, judges))
+        runs = np.array_split(judges, min(_FOLDS, len(judges)))
         self._all = frozenset(range(len(runs)))
         self._sets = [
             frozenset(folds)
             for count in range(len(runs), 0, -1)
             for folds in combinations(self._all, count)
         ]
+        chosen = [np.concatenate([runs[fold] for fold in folds]) for folds in self._sets]
         scaled = [
-            on_one_scale(
-                hauls[hauls["year"].isin(np.concatenate([runs[f] for f in folds]))], paths
-            ).hauls
-            for folds in self._sets
+            on_one_scale(hauls[hauls["year"].isin(years) | is_partial], paths).hauls
+            for years in chosen
         ]
-        self._observed = dict(zip(self._sets, map(rectangles.observed, scaled)))
+        self._observed = {
+            folds: rectangles.observed(own[own["year"].isin(years)])
+            for folds, years, own in zip(self._sets, chosen, scaled)
+        }
         self._tallies = Tallies.of(
             len(paths.sites), [(own["site"].to_numpy(), own["rate"].to_numpy()) for own in scaled]
         )

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...space.sea_paths import SeaPaths
 from .observed_stages import RULES
+from .year_scales import year_strengths
 
 
 class Scaled(NamedTuple):
@@ -17,12 +18,18 @@ class Scaled(NamedTuple):
     # The gears that are in it, the main one first; and those that could not be joined.
     joined: list[str]
     left_out: list[str]
+    # Those that could not be scaled against the others.
+    unlinked_years: list[int]
 
 
 def on_one_scale(hauls: pd.DataFrame, paths: SeaPaths) -> Scaled:
-    """Each gear's year is divided by its mean. Each further gear is then scaled to catch as much
-    as the others in pairs of hauls that are near each other and of like depth."""
-    means = hauls.groupby(["gear", "year"])["rate"].transform("mean")
+    """Each gear's year is divided by its strength. Each further gear is then scaled to catch as
+    much as the others in pairs of hauls that are near each other and of like depth."""
+    means = pd.Series(0.0, hauls.index)
+    unlinked_years: dict[str, list[int]] = {}
+    for gear, own in hauls.groupby("gear"):
+        strengths, unlinked_years[gear] = year_strengths(own)
+        means[hauls["gear"] == gear] = own["year"].map(strengths).to_numpy()
     hauls = hauls.assign(rate=hauls["rate"] / means)[means > 0]
     catches = (hauls["rate"] > 0).groupby(hauls["gear"]).sum()
     waiting = list(catches.sort_values(ascending=False, kind="stable").index)
@@ -35,7 +42,8 @@ def on_one_scale(hauls: pd.DataFrame, paths: SeaPaths) -> Scaled:
             pool = pd.concat([pool, own.assign(rate=own["rate"] * factor)])
             joined.append(gear)
     left_out = [gear for gear in waiting if gear not in joined]
-    return Scaled(pool.assign(rate=pool["rate"] / pool["rate"].mean()), joined, left_out)
+    unlinked = sorted({year for gear in joined for year in unlinked_years[gear]})
+    return Scaled(pool.assign(rate=pool["rate"] / pool["rate"].mean()), joined, left_out, unlinked)
 
 
 def _factor(pool: pd.DataFrame, own: pd.DataFrame, paths: SeaPaths) -> float | None:

@@ -12,6 +12,7 @@ from ...builtin.resource_tables import resource_numbers, resource_rows
 from ...feedback import Feedback, spans
 from ...model.species import Species, folded
 from ...space.stages import EGG_AGE_DAYS
+from ...wording import in_words
 from .ageing import YEAR_DAYS, age_days, hatch_day_of_year
 from .catches import ALL_LENGTHS, EGGS, LARVAE, MATURE, Catch
 
@@ -19,6 +20,7 @@ RULES = resource_numbers("survey_rules.csv")
 # Larvae that are caught up to this long before the model's hatch date are of that year class.
 _EARLY_LARVAE_DAYS = 120
 _NEWLY_HATCHED_DAYS = 14
+_MONTH_DAYS = YEAR_DAYS / 12
 # Trawls catch no younger fish in proportion.
 _LEAST_TRAWLED_DAYS = 91
 
@@ -40,7 +42,7 @@ class ObservedStage:
     @property
     def source(self) -> str:
         """One or more sentences."""
-        surveys = " and ".join(self.hauls["survey"].unique())
+        surveys = in_words(self.hauls["survey"].unique())
         years = spans(sorted(set(self.hauls["year"]) - {0}))
         origin = "; ".join(filter(None, [f"{surveys} {years}".strip(), self.method]))
         stand_in = f"{self.stand_in} stand in for eggs." if self.stand_in else ""
@@ -90,7 +92,13 @@ def _stages(alike: list[Catch], feedback: Feedback) -> Iterator[ObservedStage]:
     whole = ObservedStage(
         species,
         catch.fish,
-        pd.concat([catch.hauls.assign(method=catch.method) for catch in alike], ignore_index=True),
+        pd.concat(
+            [
+                catch.hauls.assign(method=catch.method, ruled_share=catch.ruled_share)
+                for catch in alike
+            ],
+            ignore_index=True,
+        ),
         catch.age_days,
         "",
         caveat=row["caveat"],
@@ -100,7 +108,7 @@ def _stages(alike: list[Catch], feedback: Feedback) -> Iterator[ObservedStage]:
     elif catch.fish == ALL_LENGTHS:
         stages = []
     elif catch.fish == MATURE:
-        stages = _spawning_adults(whole)
+        stages = _spawning_adults(whole, feedback)
     elif catch.fish == LARVAE:
         stages = _larvae(whole, feedback)
     elif catch.age_years is not None:
@@ -110,12 +118,25 @@ def _stages(alike: list[Catch], feedback: Feedback) -> Iterator[ObservedStage]:
     for stage in stages:
         caught = int((stage.hauls["rate"] > 0).sum())
         if caught >= (RULES["least_catches"] if catch.layout.is_trawl else 1):
-            methods = filter(None, stage.hauls["method"].unique())
-            yield replace(stage, method=stage.method or " and ".join(methods))
+            yield replace(stage, method=stage.method or _method(stage.hauls))
         else:
             feedback.info(
                 f"No surface for {species.key}, {stage.name}: {caught} haul(s) caught any."
             )
+
+
+def _method(hauls: pd.DataFrame) -> str:
+    """Each way in which those hauls' fish were told from the others, once."""
+    methods = []
+    for method, own in hauls.groupby("method", sort=False):
+        ruled = np.average(own["ruled_share"], weights=own["rate"] if own["rate"].any() else None)
+        if ruled > 0.995:
+            method += ", by the length rule"
+        elif ruled >= 0:
+            rest = f" ({ruled:.0%} by the length rule)" * bool(ruled >= 0.005)
+            method += f", by the age records{rest}"
+        methods.append(method)
+    return ", or ".join(filter(None, methods))
 
 
 def _bycatch(whole: ObservedStage) -> list[ObservedStage]:
@@ -128,12 +149,24 @@ def _bycatch(whole: ObservedStage) -> list[ObservedStage]:
     ]
 
 
-def _spawning_adults(whole: ObservedStage) -> list[ObservedStage]:
+def _spawning_adults(whole: ObservedStage, feedback: Feedback) -> list[ObservedStage]:
+    """Adults stand in for eggs only in their season, and if they shed them in open water."""
+    species = whole.species
+    if species.egg_layer == "deep":
+        feedback.info(
+            f"No surface for the eggs of {species.key}: they are laid on certain seabeds, and "
+            "trawled adults may be feeding far from those."
+        )
+        return []
+    first, last = (species.spawning_months[index] for index in (0, -1))
+    margin = RULES["spawning_margin_days"]
+    first_day, last_day = (first - 1) * _MONTH_DAYS - margin, last * _MONTH_DAYS + margin
     counts = whole.hauls["quarter"].value_counts()
     for quarter in dict.fromkeys((month + 2) // 3 for month in whole.species.spawning_months):
-        if counts.get(quarter, 0) >= RULES["stray_share"] * counts.max():
-            hauls = whole.hauls[whole.hauls["quarter"] == quarter]
-            method = f"mature biomass in quarter {quarter}, with {hauls['method'].iloc[0]}"
+        hauls = whole.hauls[whole.hauls["quarter"] == quarter]
+        is_main = len(hauls) >= RULES["stray_share"] * counts.max()
+        if is_main and first_day <= hauls["day"].median() <= last_day:
+            method = f"mature biomass in quarter {quarter}, with {_method(hauls)}"
             return [
                 replace(
                     whole,
@@ -144,6 +177,7 @@ def _spawning_adults(whole: ObservedStage) -> list[ObservedStage]:
                     stand_in="Adults",
                 )
             ]
+    feedback.info(f"No surface for the eggs of {species.key}: no adults were caught in its season.")
     return []
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...space.rectangles import rectangle_numbers
 from ...space.sea import Sea
+from .year_scales import year_strengths
 
 
 class Skill(NamedTuple):
@@ -46,7 +47,10 @@ class Rectangles:
         numbers = rectangle_numbers(hauls["lon"].to_numpy(), hauls["lat"].to_numpy())
         hauls = hauls.assign(number=numbers)[np.isin(numbers, self._numbers)]
         means = hauls.groupby(["year", "number"])["rate"].mean()
-        relative = means / means.groupby("year").transform("mean")
+        # A partial year's own mean is not that of the sea.
+        by_year = means.groupby("year").mean()
+        by_year *= year_strengths(hauls)[0] / hauls.groupby("year")["rate"].mean()
+        relative = means / by_year.reindex(means.index, level="year")
         return relative.groupby("number").mean().reindex(self._numbers).to_numpy()
 
     def skill(self, predicted: np.ndarray, observed: np.ndarray) -> Skill:

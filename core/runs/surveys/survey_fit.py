@@ -130,7 +130,7 @@ def _fitted(
 ) -> FittedStage:
     sea = paths.sea
     key = stage.species.key
-    hauls, joined, left_out = fit.scaled
+    hauls, joined, left_out, unlinked_years = fit.scaled
     by_place, smoothings = fit.surface()
     values = by_place[: len(sea.cells)]
     is_unsurveyed = _unsurveyed(hauls, paths)
@@ -153,9 +153,17 @@ def _fitted(
         )
     if left_out:
         feedback.warn(
-            f"For {feedback.name(key)}, {stage.name}, too few catches show how "
-            f"{in_words(left_out)} compares with {joined[0]}.",
+            f"For {feedback.name(key)}, {stage.name}, too few catches compare "
+            f"{in_words(left_out)} with {joined[0]}.",
             effect="Such a gear is left out.",
+        )
+    if unlinked_years:
+        feedback.warn(
+            f"For {feedback.name(key)}, {stage.name}, the hauls of {spans(unlinked_years)} share "
+            "too few catches with other years' to show how strong that year class was.",
+            effect="It is taken to be as strong as the others, so a strong or weak one passes for "
+            "rich or poor sea.",
+            remedy="Add years that cover both parts of the sea.",
         )
     outside_share = _outside_share(by_place, hauls, paths)
     shares = round(unsurveyed_share(), 4), round(outside_share, 4)

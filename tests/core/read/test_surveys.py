@@ -118,7 +118,7 @@ def test_without_age_records_the_growth_curve_parts_the_ages(tmp_path):
     lengths = [length(1, size, count) for size, count in ((19, 1), (21, 10), (39, 100), (41, 1000))]
     path = write_text(tmp_path / "a.csv", exchange_text([haul(1, data_type="C")], lengths))
     assert (rates(path)["age 0"], rates(path)["age 1"]) == (1, 110)
-    assert read(path)[1].method == "ages from the length rule"
+    assert read(path)[1].ruled_share == 1
 
 
 def test_cpue_per_age_adds_the_sexes_and_takes_the_place_of_rectangles(tmp_path):

@@ -9,9 +9,11 @@ from hypothesis.extra.numpy import arrays
 
 from prerecruit.core.builtin.survey_maps import survey_grounds
 from prerecruit.core.feedback import Feedback
+from prerecruit.core.runs.surveys.gears import on_one_scale
 from prerecruit.core.runs.surveys.observed_stages import ObservedStage
 from prerecruit.core.runs.surveys.skill import Rectangles, Skill
 from prerecruit.core.runs.surveys.survey_fit import fit_stages, grade
+from prerecruit.core.runs.surveys.year_scales import year_strengths
 from prerecruit.core.space.grid import Bounds, Grid
 from prerecruit.core.space.sea import Sea
 from prerecruit.core.space.sea_paths import Seabed, working_grid
@@ -61,6 +63,49 @@ def test_the_surface_is_the_mean_catch_and_each_year_counts_alike():
     assert at(fit(moving).values, [0.7, 5.3]) == pytest.approx([1, 1], rel=0.02)
 
 
+@pytest.mark.parametrize(("west", "east"), [(3, 6), (0, 3), (2, 6)])
+@pytest.mark.parametrize("strength", [1, 40])
+def test_a_year_that_was_fished_in_part_changes_nothing(west, east, strength):
+    def rate(lon, _):
+        return np.where(lon < 3, 30, 1)
+
+    whole = hauls(rate)
+    part = hauls(lambda lon, year: strength * rate(lon, year), west, east, years=[2004])
+    before, after = fit(whole), fit(whole, part)
+    # Scaled by its own mean, the poor half's year would make that half five times as rich.
+    assert at(after.values, [0.7, 5.3]) == pytest.approx(at(before.values, [0.7, 5.3]), rel=0.1)
+    assert after.row["overlap"] == pytest.approx(before.row["overlap"], abs=0.03)
+
+
+def test_years_that_do_not_meet_are_taken_as_equally_strong_with_a_warning():
+    feedback = Feedback()
+    west = hauls(lambda lon, _: 9 + 0 * lon, east=3, years=[2001])
+    east = hauls(lambda lon, _: 1 + 0 * lon, west=3, years=[2002])
+    scaled = on_one_scale(pd.concat([west, east], ignore_index=True), None).hauls
+    assert scaled.groupby("year").rate.mean().tolist() == pytest.approx([1.8, 0.2])
+    fit(west, east, feedback=feedback)
+    assert "hauls of 2001-2002 share too few catches" in " ".join(feedback.warnings)
+
+
+@given(arrays(float, 4, elements=st.floats(0.01, 100)), st.integers(1, 3))
+def test_a_years_strength_is_found_whatever_part_was_fished(strengths, west):
+    years = [
+        hauls(lambda lon, _, own=own: own * np.exp(lon // 1), west * (year == 3), years=[year])
+        for year, own in enumerate(strengths)
+    ]
+    found, _ = year_strengths(pd.concat(years))
+    np.testing.assert_allclose(found / found[0], strengths / strengths[0], rtol=1e-3)
+
+
+def test_fish_do_not_cross_land_one_cell_wide():
+    grid = Grid.regular(0, 56, 0.125, 0.0625, (16, 48))
+    boxes = Shape.box(Bounds(0, 55, 3, 56)), Shape.box(Bounds(3.125, 55, 6, 56))
+    sea = Sea.on_grid(Region("the sea", Shape(tuple(box.polygons[0] for box in boxes))), grid, "")
+    fitted = fit(hauls(lambda lon, _: lon, east=3), hauls(lambda lon, _: 0 * lon, west=5), sea=sea)
+    west, east = at(fitted.values, [2.9, 3.2], sea)
+    assert east < 0.01 * west
+
+
 def test_skill_is_measured_on_years_that_the_fit_never_saw():
     fitted = fit(hauls(lambda lon, year: lon // 2 == year - 2001))
     assert fitted.row["overlap"] < 0.2
@@ -98,7 +143,7 @@ def test_gears_are_scaled_to_agree_where_they_meet():
     assert at(fitted.values, [0.1, 3, 5.5]) == pytest.approx([3, 0.6, 0.6], rel=0.08)
     feedback = Feedback()
     fit(hauls(rate, west=3), hauls(rate, east=1, gear="B"), feedback=feedback)
-    assert "how B compares with A. Such a gear is left out" in feedback.warnings[-1]
+    assert "compare B with A. Such a gear is left out" in feedback.warnings[-1]
 
 
 def test_hauls_beyond_the_region_are_reported():
