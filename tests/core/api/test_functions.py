@@ -135,7 +135,7 @@ def test_eggs(temperature):
 
 
 def test_errors_and_warnings(temperature, assessment):
-    with pytest.warns(prerecruit.ModelWarning, match="spawns on the seabed"):
+    with pytest.warns(prerecruit.ModelWarning, match="lie on the seabed"):
         prerecruit.consumption(temperature.isel(depth=0), assessment)
     cases = {
         "must be one of": {"units": "kg"},
