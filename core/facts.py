@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 BUILT_IN = "the built-in surveys"
@@ -56,6 +56,10 @@ class Facts:
     lacking: tuple[StockYears, ...] = ()
     # For a difference or trend of food maps with one pattern: how many species they hold.
     compared_species: int = 0
+    # By species: a checksum of all that places it. Two runs on one grid agree if it does.
+    patterns: Mapping[str, str] = field(default_factory=dict)
+    # For a map with no checksums: the inputs that placed its fish.
+    placed_by_inputs: str = ""
     # What a map of an earlier release, which kept no shares, said of its pattern.
     earlier_pattern: str = ""
 
@@ -83,6 +87,12 @@ class Facts:
     def sources(self) -> set[str]:
         return {part.source for part in self.placed}
 
+    def has_pattern_of(self, other: Facts) -> bool:
+        """Whether the species that both results hold are placed alike."""
+        if not (self.patterns and other.patterns):
+            return self.placed_by_inputs == other.placed_by_inputs
+        return all(other.patterns.get(name, own) == own for name, own in self.patterns.items())
+
     @classmethod
     def from_fields(cls, given: Mapping[str, Any]) -> Facts:
         """From what `dataclasses.asdict` gave, by way of JSON."""
@@ -99,24 +109,26 @@ class Facts:
         )
 
 
-def shared_facts(all_facts: Sequence[Facts]) -> Facts:
-    """Of a result that is made from others. Shares hold only if they are the same in all."""
-    first = all_facts[0]
+def compared_facts(baseline: Facts, other: Facts) -> Facts:
+    """Of a difference of two results. What places them is said only if it is the same."""
 
     def joined(name: str) -> Any:
-        return tuple(dict.fromkeys(item for own in all_facts for item in getattr(own, name)))
+        return tuple(dict.fromkeys([*getattr(baseline, name), *getattr(other, name)]))
 
-    placed = first.placed
-    if any(own.placed != placed for own in all_facts):
-        placed = tuple(dict.fromkeys(replace(part, share=None) for part in joined("placed")))
-    earlier = dict.fromkeys(own.earlier_pattern for own in all_facts if own.earlier_pattern)
+    sides = [own for own in (baseline, other) if own.placed]
+    shares: dict[Placed, float] = {}
+    for own in sides:
+        for part in own.placed:
+            unweighed = replace(part, share=None)
+            shares[unweighed] = shares.get(unweighed, 0.0) + (part.share or 0.0) / len(sides)
+    is_alike = baseline.has_pattern_of(other)
     return replace(
-        first,
-        placed=placed,
-        unmapped_share=max(own.unmapped_share for own in all_facts),
-        shifted_share=max(own.shifted_share for own in all_facts),
+        baseline,
+        placed=tuple(replace(part, share=own) for part, own in shares.items() if is_alike),
+        unmapped_share=max(baseline.unmapped_share, other.unmapped_share),
+        shifted_share=baseline.shifted_share if is_alike else 0.0,
         left_out=joined("left_out"),
         assumed=joined("assumed"),
         lacking=joined("lacking"),
-        earlier_pattern=" ".join(earlier),
+        earlier_pattern=baseline.earlier_pattern if is_alike and not sides else "",
     )

@@ -13,8 +13,8 @@ from .facts import BUILT_IN, EVENLY, TRUSTED_GRADES, Facts, Placed, StockYears
 from .feedback import Notice, spans
 from .wording import capitalised, counted, in_words, percent, sentences
 
-# Under a map there is room for about this many letters of warnings.
-_MOST_LETTERS = 330
+# Under a map there is room for about this many letters, beside what one page alone must say.
+_MOST_LETTERS = 1100
 _MOST_NAMED = 4
 _GRADES = {
     "good or fair": TRUSTED_GRADES,
@@ -103,6 +103,11 @@ def even_species(facts: Facts) -> str:
 
 def evidence(facts: Facts) -> str:
     """The surveys' grades, each with the share that it places."""
+    if not facts.has_shares:
+        doubtful = [part for part in facts.placed if part.grade not in ("", *TRUSTED_GRADES)]
+        names = dict.fromkeys(part.species for part in doubtful)
+        words = "The surveys' evidence is weak, untested or lacking for some stage of"
+        return f"{words} {in_words(names)}." if names else ""
     said: list[str] = []
     for words, own in _GRADES.items():
 
@@ -132,6 +137,8 @@ def beyond_region(facts: Facts, most: int | None = None) -> str:
     for part in sorted(facts.placed, key=lambda part: -part.outside_share):
         of_species = facts.of_species(part.species).share()
         matters = (part.share or 0.0) >= _LEAST_OF_SPECIES * of_species
+        if not facts.has_shares:
+            matters = part.stage != "eggs"
         if matters and part.outside_share >= _MUCH_OUTSIDE:
             by_species.setdefault(part.species, part)
     parts = list(by_species.values())[:most]
@@ -168,7 +175,7 @@ def change_shown(facts: Facts) -> str:
     mix = " and in the mix of species" * (facts.compared_species > 1)
     return (
         "Each species is mapped with one fixed pattern in all years. So this map shows change in "
-        f"the size of year classes{mix}, and in where temperature lets eggs survive. It cannot "
+        f"the size of year classes{mix}, and any effect of temperature on egg survival. It cannot "
         "show that fish have moved."
     )
 
@@ -235,17 +242,17 @@ def for_legend(facts: Facts) -> str:
 
 
 def under_map(facts: Facts, notices: Sequence[Notice]) -> str:
-    """For a page that may show one period of a run, or a part of its region."""
-    scope = "These shares are of the whole run." * facts.has_shares
-    return sentences(*stocks(facts), main_warnings(notices), *pattern(facts, most_beyond=1), scope)
-
-
-def main_warnings(notices: Sequence[Notice]) -> str:
-    """The first, any next ones that fit under a map, and a count of the rest."""
-    printed = [notice.for_reader for notice in notices]
-    count = 1
-    while count < len(printed) and len(sentences(*printed[: count + 1])) <= _MOST_LETTERS:
-        count += 1
-    rest = len(printed[count:])
-    more = f"The layer's metadata has {counted(rest, 'more warning')}." if rest else ""
-    return sentences(*printed[:count], more)
+    """The weightiest statements that fit, each whole. The page may show one period or zone."""
+    warnings = [notice.for_reader for notice in notices]
+    lesser = [unsurveyed(facts), beyond_region(facts, 1)]
+    main = [own for own in pattern(facts, 1) if own not in lesser]
+    if facts.has_shares:
+        main.append("Shares are of the whole run.")
+    ranked = list(filter(None, [*warnings[:1], *stocks(facts), *main, *lesser, *warnings[1:]]))
+    kept: list[str] = []
+    for statement in ranked:
+        if len(sentences(*kept, statement)) <= _MOST_LETTERS:
+            kept.append(statement)
+    if rest := len(ranked) - len(kept):
+        kept.append(f"This page has no room for {counted(rest, 'more caution')}.")
+    return sentences(*kept)

@@ -37,11 +37,13 @@ def page_texts(layer: QgsVectorLayer, title: str, doubt: str) -> dict[str, str]:
     species = keyword(layer, "species")
     scenario = keyword(layer, "scenario")
     caveat = f"{doubt} {keyword(layer, 'caveat')}".strip()
+    period = _PERIODS.get(keyword(layer, "period"), "")
     subject = [
         # A title of the user's own hides the prey, the stage and any statistic.
         title and keyword(layer, "subject") and f"{keyword(layer, 'subject')}.",
         species and f"Species: {species}.",
-        _PERIODS.get(keyword(layer, "period"), ""),
+        # A difference may be between the means of many periods.
+        "" if keyword(layer, "quantity").endswith(("_difference", "_change")) else period,
         scenario and f"Scenario: {scenario}.",
     ]
     note = [

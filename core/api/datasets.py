@@ -58,6 +58,11 @@ def _map_dataset(sea: Sea, info: MapInfo, ensemble: Ensemble, provenance: Proven
             [period.complete for period in info.periods],
             {"long_name": "every year class that feeds in the period was run"},
         ),
+        "assumed": (
+            "time",
+            [period.is_assumed for period in info.periods],
+            {"long_name": "a year class whose recruits are assumed feeds in the period"},
+        ),
         "crs": ((), 0, {**crs.to_cf(), "long_name": "coordinate reference system"}),
         "sea_area": (
             (y_name, x_name),

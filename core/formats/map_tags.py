@@ -6,7 +6,7 @@ import base64
 import json
 import zlib
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import date
 from typing import Any, Optional
 
@@ -39,6 +39,7 @@ _JSON_TAGS = (
     "notices",
     "facts",
 )
+_PLACING_INPUTS = ("DISTRIBUTION", "SPAWNING", "NURSERY", "LARVAL_SURVIVAL")
 NODATA = -9999.0
 # A band's lowest and highest value, or None if it has no value.
 Extremes = Optional[tuple[float, float]]
@@ -249,24 +250,26 @@ def read_sources(tags: Mapping[str, Any]) -> str:
     return read_attributes(tags).get("sources") or tag(tags, "sources")
 
 
-def read_notices(tags: Mapping[str, Any], name: str) -> list[Notice]:
+def read_notices(tags: Mapping[str, Any]) -> list[Notice]:
     """Those that bear on a map. Earlier releases kept each as one text, with its remedy."""
     if text := tag(tags, "notices"):
         return [Notice(**fields) for fields in json.loads(text)]
     if json.loads(tag(tags, "warnings", "[]")) or read_attributes(tags).get("caveat"):
-        return [Notice(f"The run that made {name} gave warnings, which that file's tags list.")]
+        return [Notice("The map that this is made from came with warnings, not repeated here.")]
     return []
 
 
 def read_facts(tags: Mapping[str, Any]) -> Facts:
     """Earlier releases kept only a sentence, and chose it wrongly where grounds were given."""
+    parameters = json.loads(tag(tags, "parameters", "{}"))
+    given = {"DISTRIBUTION": "uniform", **{name.upper(): own for name, own in parameters.items()}}
+    inputs = _json([given.get(name) for name in _PLACING_INPUTS])
     if text := tag(tags, "facts"):
-        return Facts.from_fields(json.loads(text))
+        return replace(Facts.from_fields(json.loads(text)), placed_by_inputs=inputs)
     pattern = read_attributes(tags).get("pattern", "")
-    given = {name.upper() for name in json.loads(tag(tags, "parameters", "{}"))}
-    if pattern and given & {"SPAWNING", "NURSERY"}:
+    if pattern and {"SPAWNING", "NURSERY"} & set(given):
         pattern = "Given grounds place some of the food; the map does not record how much."
-    return Facts(earlier_pattern=pattern)
+    return Facts(placed_by_inputs=inputs, earlier_pattern=pattern)
 
 
 def read_attributes(tags: Mapping[str, Any]) -> dict[str, str]:

@@ -107,7 +107,8 @@ class FirstPage(Sections):
         ]
         if len(zones) > 1:
             share = zones.max() * 1e6 / self.data.sea.region_m2 / total
-            leads.append(f"the main zone {zones.idxmax()[1]} ({percent(share)})")
+            which = "mapped zone" if self.data.facts.unmapped_share else "zone"
+            leads.append(f"the main {which} {zones.idxmax()[1]} ({percent(share)})")
         text = f"{in_words(leads)}."
         if len(by_species) == 1:
             return text
@@ -117,8 +118,8 @@ class FirstPage(Sections):
     def _egg_time(self) -> str:
         days = self.totals.groupby("species")["egg_days"].mean().sort_values()
         ends = {key: f"{days[key]:.1f} days" for key in days.index[[0, -1]]}
-        if len(ends) == 1:
-            return f"Their eggs took a mean of {in_words(ends.values())} to hatch."
+        if len(set(ends.values())) == 1:
+            return f"Their eggs took a mean of {ends[days.index[0]]} to hatch."
         least, most = (f"{ends[key]} ({in_sentence(self.names[key])})" for key in ends)
         return f"Mean egg time, from spawning to hatching, ran from {least} to {most}."
 

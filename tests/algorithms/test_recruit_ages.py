@@ -54,7 +54,10 @@ def test_a_summarys_recruits_are_carried_to_age_1(cohorts, key, age, thousands, 
     by_hand = table(1, thousands * math.exp(mortality))
     pd.testing.assert_frame_equal(result.table(), by_hand.table())
     direction = "raises" if mortality > 0 else "lowers"
-    assert f"{direction} their numbers to {math.exp(mortality):#.2g} times" in result.warnings
+    assert (
+        f"{direction} their numbers, which are multiplied by {math.exp(mortality):#.2g}."
+        in result.warnings
+    )
     assert "carried" not in by_hand.warnings
 
 
@@ -70,7 +73,7 @@ def test_the_tables_own_mortality_comes_first(cohorts, is_imported):
     assert result.table().recruits[0] == pytest.approx(1e5 * 2006 / 3 * math.exp(0.4 + 0.5))
 
 
-@pytest.mark.parametrize("cell", ["", "NA", "-9", "unknown"])
+@pytest.mark.parametrize("cell", ["", "NA", "-9"])
 def test_a_mortality_that_is_missing_gives_way_to_the_default(cohorts, cell):
     result = cohorts([*BY_AGE, "natural_mortality"], [[*row, cell] for row in SAITHE])
     assert result.table().recruits[0] == pytest.approx(1e5 * 2006 / 3 * math.exp(0.4))

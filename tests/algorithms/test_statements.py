@@ -118,7 +118,7 @@ def test_larval_survival_is_said_to_move_what_it_moves(run, cod, tmp_path, distr
     assert share == pytest.approx(moved(plain, thinned), rel=0.1)
     assert ("moves only" in thinned.warnings) == (distribution == "surveys")
     difference = run("compare", BASELINE=plain["OUTPUT"], OTHER=thinned["OUTPUT"])
-    assert "from different sources" in difference.warnings
+    assert "by different sources" in difference.warnings
 
 
 @pytest.fixture
@@ -162,8 +162,8 @@ def test_a_comparison_says_what_it_can_show_and_names_its_trends_years(run, smal
         assert "cannot show that fish have moved" in text
     even = run("consumption", small, DISTRIBUTION="uniform")
     across = run("compare", BASELINE=food["OUTPUT"], OTHER=even["OUTPUT"])
-    assert "from different sources" in across.warnings
-    assert "fixed pattern" not in across.raster().tags["pattern"]
+    assert "by different sources" in across.warnings
+    assert "fixed pattern" not in across.raster().tags.get("pattern", "")
 
 
 def test_no_pattern_is_drawn_out_of_no_evidence(run, cod):
@@ -272,3 +272,59 @@ def test_the_interval_is_that_of_one_mean_year(run, steady):
     low, high = map(float, re.search(r"interval is ([\d.]+) to ([\d.]+)", text).groups())
     # No default range is wider than a factor of two, and six years would be six times as much.
     assert mean / 2 < low < mean < high < 2 * mean
+
+
+def test_a_comparison_tells_two_patterns_by_their_values(run, cod, tmp_path):
+    files = []
+    for name, west in (("west", 1), ("east", 4)):
+        (tmp_path / name).mkdir()
+        files.append(
+            write_features(tmp_path / name / "g.geojson", (box(west, 55, west + 1, 56), {}))
+        )
+    survival = write_geotiff(tmp_path / "s.tif", np.tile(np.where(LON < 3, 0.5, 0.05), (1, 11, 1)))
+    given = {**cod, "NURSERY": files[0], "LARVAL_SURVIVAL": survival, "LARVAL_SURVIVAL_DAYS": 20}
+    baseline = run("consumption", given)["OUTPUT"]
+
+    def against(**changes):
+        return run(
+            "compare", BASELINE=baseline, OTHER=run("consumption", given, **changes)["OUTPUT"]
+        )
+
+    for changes in ({"NURSERY": files[1]}, {"SETTLING_AGE": 20}):
+        assert "by different sources" in against(**changes).warnings
+    warmer = against(TEMPERATURE_OFFSET=2)
+    assert not warmer.warnings
+    assert "evidence is good or fair for" in warmer.raster().tags["pattern"]
+
+
+def test_the_main_season_is_that_of_all_the_food_on_any_grid(run, cod, halves):
+    whole, south = (
+        re.search(
+            r"main season is [^,]*",
+            page_one(run("report", cod, TEMPERATURE=own, SPECIES="haddock")),
+        )[0]
+        for own in halves.values()
+    )
+    assert south == whole
+    assert "July to September" in whole
+
+
+def test_a_mark_or_a_mortality_that_makes_no_sense_is_named(run, tmp_path):
+    def refusal(column, cell):
+        rows = [["whg.27.47d", 2000 + n, 1e7, "", 2e5, 0, own] for n, own in enumerate([1, cell])]
+        table = write_rows(tmp_path / "sag.csv", [[*SUMMARY, column], *rows])
+        return run.refusal("cohort", ASSESSMENT=table, TEMPERATURE_VALUE=7)
+
+    assert "assumed is 'ja'" in refusal("assumed", "ja")
+    for cell in ("tbc", 5.2):
+        assert "mortality of whiting in 2001 is not a number" in refusal("natural_mortality", cell)
+
+
+def test_summed_parts_keep_their_own_mortality(run, tmp_path):
+    rows = [
+        ["whg.27.47d", 2000, n, "", 1e5, 0, m, part]
+        for part, n, m in (("N", 1e7, 2), ("S", 3e7, 3))
+    ]
+    table = write_rows(tmp_path / "sag.csv", [[*SUMMARY, "natural_mortality", "component"], *rows])
+    recruits = run("cohort", ASSESSMENT=table, TEMPERATURE_VALUE=7).table().recruits[0]
+    assert recruits == pytest.approx(4e10 * np.exp(-2.75))

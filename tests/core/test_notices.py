@@ -4,8 +4,9 @@ import ast
 import re
 from pathlib import Path
 
+from prerecruit.core.facts import Facts
 from prerecruit.core.feedback import Feedback
-from prerecruit.core.statements import main_warnings
+from prerecruit.core.statements import under_map
 
 ROOT = Path(__file__).resolve().parents[2]
 TO_THE_USER = re.compile(
@@ -40,8 +41,10 @@ def test_a_page_gets_the_weightiest_warnings_whole_and_without_remedies():
     feedback.warn_of_run("The style is not saved.")
     feedback.warn("St. Abbs.csv has no unit.", effect="It is taken as kg.", remedy="Set UNIT.")
     assert feedback.warnings[0] == "St. Abbs.csv has no unit. It is taken as kg. Set UNIT."
-    assert main_warnings(feedback.for_readers) == (
+    assert under_map(Facts(), feedback.for_readers) == (
         "St. Abbs.csv has no unit. It is taken as kg. Some cells are empty."
     )
-    feedback.caveat("Long. " * 60)
-    assert main_warnings(feedback.for_readers).endswith("metadata has 1 more warning.")
+    feedback.caveat("Long. " * 180)
+    assert under_map(Facts(), feedback.for_readers).endswith(
+        "empty. This page has no room for 1 more caution."
+    )

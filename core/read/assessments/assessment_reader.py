@@ -180,9 +180,9 @@ class _Reader:
             chosen = usable
             if unknown:
                 self.feedback.warn(
-                    f"{name} has {counted(len(unknown), 'stock')} without species parameters, "
-                    f"such as {', '.join(unknown[:5])}.",
-                    effect="Such stocks are left out.",
+                    f"{name} has {counted(len(unknown), 'stock')} without species parameters: "
+                    f"{', '.join(unknown[:5])}{'…' if len(unknown) > 5 else '.'}",
+                    effect="The totals leave out such stocks.",
                     remedy="Add any that you need in a SPECIES_TABLE.",
                 )
         for key in chosen:

@@ -111,7 +111,22 @@ def summed(stocks: Sequence[Stock], key: str, feedback: Feedback, in_turn: bool 
         total = sum_summaries(summaries, key, in_turn, feedback)
     units = "; ".join(dict.fromkeys(stock.units_read for stock in stocks))
     names = "; ".join(dict.fromkeys(stock.assessment for stock in stocks if stock.assessment))
-    return replace(total, components=components, units_read=units, assessment=names)
+    total = replace(total, components=components, units_read=units, assessment=names)
+    return replace(total, youngest_m=_mean_mortality(stocks, total.years))
+
+
+def _mean_mortality(stocks: Sequence[Stock], years: range) -> np.ndarray | None:
+    """By year, weighted by each part's recruits; NaN where a part has none."""
+    recruits, mortality = np.full((2, len(stocks), len(years)), np.nan)
+    for row, stock in enumerate(stocks):
+        if stock.youngest_m is None:
+            return None
+        youngest = stock.numbers[:, 0] if isinstance(stock, AgeStock) else stock.recruits
+        held = np.isin(stock.years, years)
+        recruits[row, np.isin(years, stock.years)] = youngest[held]
+        mortality[row, np.isin(years, stock.years)] = stock.youngest_m[held]
+    total = recruits.sum(axis=0)
+    return (recruits * mortality).sum(axis=0) / np.where(total > 0, total, np.nan)
 
 
 def are_disjoint(components: Sequence[str], species: Species | None) -> bool:

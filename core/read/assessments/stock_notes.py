@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from ...errors import InputError
 from ...model.species import folded
 from ..tables.table import Table
 
-# Per year. Anything else is a code for a missing value, or another quantity.
+# Per year.
 _MOST_MORTALITY = 5.0
 _MOST_NAMES = 3
-_YES = ("1", "1.0", "1,0", "true", "yes")
+_YES = ("1", "1.0", "1,0", "true", "yes", "y", "x", "assumed")
+_NO = ("", "0", "0.0", "0,0", "false", "no", "n")
 # Between the names in one cell.
 LIST_JOINER = "; "
 _LOWER_BOUNDS = (
@@ -42,18 +45,29 @@ def assessment_name(rows: Table) -> str:
 
 
 def natural_mortality(rows: Table, *other_headers: str) -> list[float | None]:
-    """Each row's, per year. Most runs need none, so a column that cannot be read gives none."""
+    """Each row's, per year. Most runs need none, so a cell that makes no sense is only marked.
+
+    The mark is infinity. Zero and less are codes for a missing value.
+    """
     column = rows.column("natural_mortality", "natmor", *other_headers)
-    with suppress(InputError):
-        if column is not None:
-            return [own if 0 < own < _MOST_MORTALITY else None for own in rows.numbers(column)]
-    return [None] * len(rows.rows)
+    try:
+        values = rows.numbers(column)
+    except InputError:
+        values = [_number(rows, index, column) for index in range(len(rows.rows))]
+    return [(own if own < _MOST_MORTALITY else math.inf) if own > 0 else None for own in values]
+
+
+def _number(rows: Table, index: int, column: int | None) -> float:
+    try:
+        return replace(rows, rows=rows.rows[index : index + 1]).numbers(column)[0]
+    except InputError:
+        return math.inf
 
 
 def listed_by_row(rows: Table, header: str) -> list[tuple[str, ...]]:
     """The names in each cell of a column that 'Import assessment' wrote."""
     return [
-        tuple(filter(None, map(str.strip, text.split(LIST_JOINER.strip()))))
+        tuple(filter(None, map(str.strip, text.split(";"))))
         for text in rows.texts(rows.column(header))
     ]
 
@@ -61,7 +75,10 @@ def listed_by_row(rows: Table, header: str) -> list[tuple[str, ...]]:
 def assumed_years(rows: Table, years: Sequence[int], recruits_column: int) -> frozenset[int]:
     """As a column marks them; or else the last, whose recruits lack the others' interval."""
     if (column := rows.column("assumed")) is not None and any(rows.texts(column)):
-        marks = map(str.casefold, rows.texts(column))
+        marks = [text.casefold() for text in rows.texts(column)]
+        for index, mark in enumerate(marks):
+            if mark not in _YES + _NO:
+                raise InputError(f"{rows.where(index)}: assumed is '{mark}'. Write 1 or 0.")
         return frozenset(year for year, mark in zip(years, marks) if mark in _YES)
     column = rows.column(*_LOWER_BOUNDS)
     # SAM heads each quantity's bounds Low and High.

@@ -218,5 +218,5 @@ def open_stored_map(source: str, variable: str, feedback: Feedback) -> MapFile:
         stored = _BandMap(source, variable, feedback)
     if map_tags.is_synthetic(stored.tags):
         feedback.note_synthetic(stored.name)
-    feedback.inherited += map_tags.read_notices(stored.tags, stored.name)
+    feedback.inherited += map_tags.read_notices(stored.tags)
     return stored

@@ -27,6 +27,7 @@ from ..larvae.survival_map import report_shift
 from ..meaning.maps import MapInfo
 from ..meaning.measures import MEASURES
 from ..meaning.quantities import Quantity
+from ..placing.distribution import checksum
 from ..placing.placed_food import PlacedFood
 from ..stocks.cohort_tables import by_species, cohort_table
 from .cohorts import GriddedCohorts, Spawning
@@ -103,7 +104,15 @@ class ConsumptionRun:
             ]
             for key in self.last_days
         }
-        self._placed = PlacedFood(placing, self.last_days, settling_age_days, gridded.feedback)
+        thinning: tuple = (options.egg_survival,)
+        if options.predation:
+            thinning += (
+                options.predation.days,
+                checksum(np.nan_to_num(options.predation.survival)),
+            )
+        self._placed = PlacedFood(
+            placing, self.last_days, settling_age_days, gridded.feedback, thinning
+        )
         # By cohort: the wet tonnes that LARVAL_SURVIVAL puts in other cells.
         self._moved_t: dict[Cohort, float] = {}
         placing.report_route(self.last_days)

@@ -217,12 +217,11 @@ class MonteCarlo:
         gridded = self.gridded
         settling_age_days = self.settings.settling_age_days
         placed = PlacedFood(gridded.placing, self._last_days, settling_age_days, gridded.feedback)
-        placed.state(
-            [
-                (own.species.key, diet.carbon_g(own.species, diet.daily_food_t(own, "all")))
-                for own in cohorts
-            ]
-        )
+        foods = [
+            (own.species.key, diet.carbon_g(own.species, diet.daily_food_t(own, "all")))
+            for own in cohorts
+        ]
+        placed.state(foods, sum(placed.off_grid(*own) for own in foods))
 
     def _percentiles(self, draws: np.ndarray) -> np.ndarray:
         self.gridded.feedback.check_cancelled()

@@ -32,6 +32,11 @@ class Distribution:
     nursery: Grounds = field(default_factory=Grounds)
 
 
+def checksum(by_cell: np.ndarray) -> str:
+    """A sum in which each cell has another weight, to six figures."""
+    return f"{np.einsum('i,i', by_cell, np.arange(1.0, len(by_cell) + 1)):.6g}"
+
+
 class Placing:
     """A distribution laid over a run's sea cells. A user's grounds replace the built-in ones."""
 
@@ -109,6 +114,10 @@ class Placing:
         if density not in self._shares:
             self._shares[density] = self._sharing.shares(density)
         return self._shares[density]
+
+    def checksum(self, stage: Stage | None) -> str:
+        """Of a stage's shares. It is the same for like shares on one grid."""
+        return checksum(self.shares(stage).cells)
 
     def _amount(self, density: Density) -> float:
         if density not in self._amounts:

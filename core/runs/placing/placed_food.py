@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -21,7 +22,9 @@ def placed_part(
     """One stage of that species, as a fact. No stage stands for eggs with no grounds."""
     evidence = stage.evidence if stage else None
     is_even = not (stage and stage.density) or bool(evidence and evidence.grade == "none")
-    name = "eggs" if stage is placing.eggs[key] else "young fish"
+    name = "young fish"
+    if stage is placing.eggs[key]:
+        name = "eggs" if placing.later[key] else "all ages"
     return Placed(
         feedback.name(key),
         evidence.stage if evidence else name,
@@ -42,16 +45,22 @@ class PlacedFood:
         last_days: Mapping[str, int],
         settling_age_days: float,
         feedback: Feedback,
+        thinning: tuple = (),
     ) -> None:
+        """`thinning` is whatever else shifts the hatchlings among cells."""
         self._placing = placing
+        patterns = {}
         self._feedback = feedback
         # By species key, and then by stage: its weight on each day.
         self._weights: dict[str, dict[Stage | None, np.ndarray]] = {}
         for key, last_day in last_days.items():
             route = placing.route(key, settling_age_days)
             by_step = stage_weights([age for age, _ in route], np.arange(1, last_day + 1))
+            steps = [(0, placing.eggs[key]), *route]
+            sums = [(age, placing.checksum(stage)) for age, stage in steps]
+            patterns[feedback.name(key)] = f"{zlib.crc32(repr((sums, thinning)).encode()):08x}"
             by_stage = self._weights.setdefault(key, {})
-            for stage, weights in zip((placing.eggs[key], *(own for _, own in route)), by_step):
+            for stage, weights in zip((own for _, own in steps), by_step):
                 if weights.any():
                     by_stage[stage] = by_stage.get(stage, 0) + weights
         self._parts = {
@@ -59,7 +68,8 @@ class PlacedFood:
             for key, stages in self._weights.items()
         }
         # A lazy run gets no further before it is labelled.
-        feedback.learn(placed=tuple(part for own in self._parts.values() for part in own))
+        placed = tuple(part for own in self._parts.values() for part in own)
+        feedback.learn(placed=placed, patterns=patterns)
 
     def split(self, key: str, daily_food: np.ndarray) -> list[tuple[Placed, float]]:
         """Each stage, with the food that it places."""
@@ -70,13 +80,23 @@ class PlacedFood:
         """The food that is eaten where the eggs hatched."""
         return float(self._weights[key][self._placing.eggs[key]] @ daily_food)
 
-    def state(self, daily_foods: Sequence[tuple[str, np.ndarray]], unmapped: float = 0.0) -> None:
+    def off_grid(self, key: str, daily_food: np.ndarray) -> float:
+        """The food that is eaten beyond the grid, but for the effect of egg survival."""
+        return sum(
+            self._placing.shares(stage).outside * float(weights @ daily_food)
+            for stage, weights in self._weights[key].items()
+        )
+
+    def state(self, daily_foods: Sequence[tuple[str, np.ndarray]], unmapped: float) -> None:
         """Makes facts of cohorts' food, given by species key in the map's unit, and logs them."""
         by_key: dict[str, np.ndarray] = {}
         for key, daily_food in daily_foods:
             by_key[key] = by_key.get(key, 0) + daily_food
         total = sum(own.sum() for own in by_key.values())
         if not total > 0:
+            self._feedback.warn(
+                "These species eat none of that prey at that stage.", effect="The map is all zeros."
+            )
             return
         placed = [
             replace(part, share=round(amount / total, 9))

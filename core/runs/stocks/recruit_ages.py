@@ -13,6 +13,7 @@ from functools import cache
 import numpy as np
 
 from ...builtin.resource_tables import resource_rows
+from ...errors import InputError
 from ...feedback import Notice
 from ...model.mortality import carried_numbers
 from ...model.species import Species
@@ -41,7 +42,8 @@ class Carrying:
         self._ages = range(*sorted((given_age, species.recruit_age)))
         has_own = stock.youngest_m is not None and not np.isnan(stock.youngest_m).all()
         # Age 0 dies so much faster that it neither stands for an older age, nor the reverse.
-        self._is_own = has_own and (0 not in self._ages or [*self._ages] == [given_age])
+        is_age_0_alone = given_age == 0 and len(self._ages) == 1
+        self._is_own = has_own and (is_age_0_alone or 0 not in self._ages)
 
     @property
     def is_possible(self) -> bool:
@@ -53,7 +55,14 @@ class Carrying:
         """Beyond the years that have one, it is the nearest year's."""
         if self._is_own and (own := self._stock.youngest_m) is not None:
             held = np.flatnonzero(~np.isnan(own))
-            return float(own[held[np.argmin(np.abs(self._stock.years.start + held - year))]])
+            nearest = held[np.argmin(np.abs(self._stock.years.start + held - year))]
+            if np.isinf(own[nearest]):
+                raise InputError(
+                    f"{self._stock.origin}: the natural mortality of {self._species.key} in "
+                    f"{self._stock.years[nearest]} is not a number under 5 a year. Correct it, or "
+                    "empty that cell."
+                )
+            return float(own[nearest])
         rows = _defaults(self._species.key)[age]
         index = bisect_right([int(row["from_year"]) for row in rows], year)
         return float(rows[max(index - 1, 0)]["mortality"])
@@ -79,13 +88,14 @@ class Carrying:
         else:
             source = f"the mortality in {_defaults(species.key)[self._ages[0]][0]['source']}"
             remedy = (
-                "If this assessment has another, give it in a column natural_mortality: each 0.1 "
-                "in all moves the food by about a tenth."
+                "If your assessment has another mortality, give it in a column "
+                "natural_mortality: each 0.1 in all moves the food by about a tenth."
             )
         way, moves = ("back", "raises") if self._is_backwards else ("on", "lowers")
         return Notice(
             f"The recruits of {in_sentence(species.name)} are given at age {self.given_age}, and "
             f"are carried {way} to age {species.recruit_age} by {source}.",
-            effect=f"That {moves} their numbers to {size} times those given.",
+            effect=f"That {moves} their numbers, which are multiplied by {size}. The food "
+            f"is that of a cohort with so many fish at age {species.recruit_age}.",
             remedy=remedy,
         )

@@ -183,8 +183,8 @@ class YearClassSource:
                 f"The recruits of {name} are counted on day {used[0].count_day}, beyond the "
                 f"{SIMULATED_DAYS} simulated days.",
                 effect="Growth and the mortality law are carried on to that day to anchor the "
-                "cohort. For North Sea saithe, that gives about 1.7 times the food of an anchor "
-                "at age 1.",
+                "cohort. Where that was tested, it gave up to 1.7 times the food of an anchor at "
+                "age 1.",
             )
         if isinstance(stock, SummaryStock):
             feedback.assume(
@@ -192,13 +192,15 @@ class YearClassSource:
                 f"growth, and recruits at age {stock.recruit_age}.",
                 remedy="Columns that need ages stay empty.",
             )
-            if stock.recruit_age < self.species.recruit_age and not self._carrying.is_possible:
+            if stock.recruit_age != self.species.recruit_age and not self._carrying.is_possible:
                 feedback.warn(
                     f"The recruits of {name} are used as stated, at age {stock.recruit_age}, "
-                    f"though its parameters start at age {self.species.recruit_age}.",
-                    effect="Numbers this young rest on the assessment's assumed natural "
-                    "mortality, and may give a few times the food.",
-                    remedy="Give that mortality in a column natural_mortality, to carry them on.",
+                    f"though the method counts them at age {self.species.recruit_age}.",
+                    effect="The food may be out by a factor of two or more, as the mortality "
+                    "between those ages is not known.",
+                    remedy=f"Give numbers at age {self.species.recruit_age}, if the assessment "
+                    "has them. Recruits of age 0 are carried to age 1 by a column "
+                    "natural_mortality.",
                 )
             return
         if self._mean_growth_years & years:

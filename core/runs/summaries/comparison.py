@@ -9,7 +9,7 @@ import numpy as np
 
 from ... import statements
 from ...errors import InputError
-from ...facts import shared_facts
+from ...facts import compared_facts
 from ...feedback import Feedback, spans
 from ...wording import counted
 from ..meaning.maps import MapInfo, StoredMap
@@ -55,24 +55,6 @@ def _check_alike(baseline: StoredMap, other: StoredMap, feedback: Feedback) -> N
             )
 
 
-def _have_one_pattern(baseline: StoredMap, other: StoredMap) -> bool:
-    """Whether the species that both hold are placed alike. Earlier releases say less of that."""
-    maps = baseline, other
-    if baseline.facts.shifted_share != other.facts.shifted_share:
-        return False
-    if baseline.facts.placed and other.facts.placed:
-        names = set.intersection(*({part.species for part in own.facts.placed} for own in maps))
-        return all(
-            baseline.facts.of_species(name).sources == other.facts.of_species(name).sources
-            for name in names
-        )
-    stated = {
-        (own.info.attributes.get("distribution", "uniform"), own.info.attributes.get("spawning"))
-        for own in maps
-    }
-    return len(stated) == 1
-
-
 class Comparison:
     """`other` minus `baseline`: band by band, or between the means of two stretches of time."""
 
@@ -88,7 +70,7 @@ class Comparison:
         self.other = other or baseline
         self.feedback = feedback
         _check_alike(self.baseline, self.other, feedback)
-        feedback.facts = shared_facts([self.baseline.facts, self.other.facts])
+        feedback.facts = compared_facts(self.baseline.facts, self.other.facts)
         self._report_what_it_shows()
         if other is None and bool(baseline_period) != bool(other_period):
             raise InputError(
@@ -105,15 +87,14 @@ class Comparison:
         maps = self.baseline, self.other
         if not self.baseline.info.quantity.measure.accrues:
             return
-        if _have_one_pattern(*maps):
+        if self.baseline.facts.has_pattern_of(self.other.facts):
             species = {name for own in maps for name in own.info.quantity.subject.species}
             self.feedback.learn(compared_species=max(len(species), 1))
             self.feedback.info(statements.change_shown(self.feedback.facts))
         else:
             self.feedback.warn(
-                "The two runs take where the fish are from different sources.",
-                effect="Part of the difference is between those sources, and is no change in the "
-                "sea.",
+                "The two runs place the fish by different sources or settings.",
+                effect="Part of the difference is due to that, and is no change in the sea.",
             )
 
     def _named(self, first_text: str, second_text: str) -> None:

@@ -25,7 +25,7 @@ def complete_bands(stored: StoredMap, bands: Iterable[int], feedback: Feedback) 
     if 0 < len(assumed) < len(periods):
         ends = dict.fromkeys([assumed[0], assumed[-1]])
         feedback.warn(
-            f"In {stored.name}, assumed recruits feed in {' to '.join(ends)}.",
+            f"Assumed recruits feed in {' to '.join(ends)}.",
             effect="Such periods are left out.",
         )
         periods = {band: period for band, period in periods.items() if not period.is_assumed}
@@ -37,7 +37,7 @@ def complete_bands(stored: StoredMap, bands: Iterable[int], feedback: Feedback) 
             left_out += 1
     if left_out:
         feedback.warn(
-            f"{stored.name} has {counted(left_out, 'incomplete period')} in that time.",
+            f"The map has {counted(left_out, 'incomplete period')} in that time.",
             effect="Such periods are left out.",
         )
     return by_month

@@ -66,7 +66,12 @@ def prey_table(data: ReportData) -> pd.DataFrame:
 
 def peak_season(data: ReportData) -> tuple[str, float]:
     """The three months in a row with the most food, and their share."""
-    by_month = data.food_by_month @ data.sea.area_m2
+    # From the cohorts, since the maps lack any food that is off the grid.
+    by_month = np.zeros(12)
+    for cohort in data.cohorts:
+        food_g = carbon_g(cohort.species, daily_food_t(cohort, "all", data.stage))
+        days = pd.date_range(cohort.species.hatch_date(2001), periods=len(food_g))
+        by_month += np.bincount(days.month - 1, food_g, 12)
     sums = sum(np.roll(by_month, -later) for later in range(_SEASON_MONTHS))
     first = int(np.argmax(sums))
     names = (calendar.month_name[(first + later) % 12 + 1] for later in (0, _SEASON_MONTHS - 1))
