@@ -14,6 +14,20 @@ if TYPE_CHECKING:
     from .framework.job import Job
 
 
+def _by_year_class() -> p.Parameter:
+    parameter = p.switch(
+        "BY_YEAR_CLASS",
+        "Add each year class's own surface",
+        "Adds a band for each year class of each stage whose years are then predicted better, and "
+        "what 'Uncertainty' needs for the interval of a place. It is on in the dialog, and off for "
+        "a script that leaves it out.",
+        False,
+        optional=True,
+    )
+    parameter.setGuiDefaultValueOverride(True)
+    return parameter
+
+
 class SurveyGrounds(Algorithm):
     ID = "surveygrounds"
     TITLE = "Grounds from surveys"
@@ -28,6 +42,8 @@ class SurveyGrounds(Algorithm):
         "Each year is scaled to its own mean, and smoothed over distance by sea and over depth. "
         "Each map is graded by how well it predicts years that it was not fitted to, so give "
         "three years or more. The built-in surveys were made this way.",
+        "A year class's own surface is the long-term one times a smooth anomaly. To map this "
+        "year's class, give this year's cruise together with the earlier years'.",
     )
 
     def define(self) -> list[p.Parameter]:
@@ -60,6 +76,7 @@ class SurveyGrounds(Algorithm):
                 "In metres, negative or positive at sea. Without it, only distance counts, and "
                 "unsurveyed deep water takes the fish of the nearest shelf.",
             ),
+            _by_year_class(),
             *p.advanced(
                 p.text(
                     "RATE_FIELD",
@@ -88,12 +105,12 @@ class SurveyGrounds(Algorithm):
                 "OUTPUT",
                 "Distributions",
                 "A band per species and stage, in times the region's mean. Give it as both "
-                "SPAWNING and NURSERY: each takes its own stages.",
+                "SPAWNING and NURSERY: each takes its own stages. Year classes come last.",
             ),
             p.raster_output(
                 "OUTPUT_UNSURVEYED",
                 "Unsurveyed sea",
-                "The same bands: 1 where no haul of like depth lies within 40 km.",
+                "The long-term bands: 1 where no haul of like depth lies within 40 km.",
                 by_default=True,
             ),
             p.table_output(
@@ -116,7 +133,7 @@ class SurveyGrounds(Algorithm):
         from ..core.errors import InputError
         from ..core.read.surveys.survey_inputs import fit_surveys, read_surveys
         from ..core.runs.surveys.catches import rectangle_rates
-        from ..core.write.survey_bands import band_infos
+        from ..core.write.survey_bands import band_infos, surface_bands
 
         sources: list[SurveySource] = [*job.layers.paths("INPUT")]
         if job.layers.given("POINTS") is not None:
@@ -127,7 +144,7 @@ class SurveyGrounds(Algorithm):
         sea, fitted = fit_surveys(catches, job.inputs)
         surfaces, unsurveyed = band_infos(fitted, job.inputs.known_species)
         for name, info, bands in (
-            ("OUTPUT", surfaces, [stage.values for stage in fitted]),
+            ("OUTPUT", surfaces, surface_bands(fitted, sea)),
             ("OUTPUT_UNSURVEYED", unsurveyed, [stage.is_unsurveyed for stage in fitted]),
         ):
             if raster := job.outputs.raster(name, sea.grid, info, sea.region):

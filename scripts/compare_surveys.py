@@ -25,7 +25,7 @@ from prerecruit.core.feedback import Feedback
 from prerecruit.core.formats.map_tags import Provenance
 from prerecruit.core.runs.surveys.observed_stages import ObservedStage, observed_stages
 from prerecruit.core.write.raster_writer import RasterWriter
-from prerecruit.core.write.survey_bands import band_infos
+from prerecruit.core.write.survey_bands import band_infos, surface_bands
 
 YEAR_CLASS = 1998
 FIRST_YEAR_DAYS = 364
@@ -51,12 +51,16 @@ def skill(predicted: pd.Series, observed: pd.Series, area_km2: pd.Series) -> tup
     return predicted.corr(observed, method="spearman"), overlap
 
 
+def write_bands(sea: Any, fitted: list[Any], path: Path) -> None:
+    writer = RasterWriter(path, sea.grid, band_infos(fitted, builtin_species())[0], sea.region)
+    for values in surface_bands(fitted, sea):
+        writer.write(sea.scatter(values if values.size else np.ones(len(sea.cells))))
+    writer.finish(Provenance())
+
+
 def write_grounds(data: Path, catches: list[Any], years: list[int], path: Path) -> None:
     sea, fitted = builtin.fit_builtin(data, catches, years)
-    writer = RasterWriter(path, sea.grid, band_infos(fitted, builtin_species())[0], sea.region)
-    for band in fitted:
-        writer.write(sea.scatter(band.values if band.values.size else np.ones(len(sea.cells))))
-    writer.finish(Provenance())
+    write_bands(sea, [replace(band, year_classes=None) for band in fitted], path)
 
 
 def food_by_rectangle(data: Path, key: str, folder: Path, **grounds: Any) -> pd.DataFrame:

@@ -44,3 +44,9 @@ def rectangle_bounds(name: str) -> Bounds | None:
 def rectangle_numbers(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
     """A number for the rectangle at each point. They carry on beyond the ICES system."""
     return np.floor(lat * 2 + 1e-9) * 1000 + np.floor(lon + 1e-9)
+
+
+def rectangle_centres(numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The longitudes and latitudes of those of `rectangle_numbers`."""
+    rows = np.round(numbers / 1000)
+    return numbers - 1000 * rows + 0.5, rows / 2 + 0.25

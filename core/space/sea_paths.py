@@ -13,6 +13,7 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
 from .coverage import area_m2, cell_areas_m2
+from .fields import in_space_km
 from .grid import METRES_PER_DEGREE, Bounds, Grid
 from .sea import Sea
 from .shapes import Region
@@ -66,15 +67,6 @@ class Seabed:
     is_land: np.ndarray
 
 
-def _in_space_km(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
-    lon = np.radians(lon)
-    lat = np.radians(lat)
-    directions = np.column_stack(
-        [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
-    )
-    return directions * math.degrees(_KM_PER_DEGREE)
-
-
 class SeaPaths:
     """Its places are the region's cells, and then those near hauls beyond it.
 
@@ -91,7 +83,7 @@ class SeaPaths:
     ) -> None:
         self.sea = sea
         grid = sea.grid
-        self._centres_km = _in_space_km(*map(np.ravel, grid.centres_lonlat()))
+        self._centres_km = in_space_km(*map(np.ravel, grid.centres_lonlat()))
         in_region = np.isin(np.arange(grid.size), sea.cells)
         cells = grid.locate(lon, lat)
         beyond = np.unique(cells[(cells >= 0) & ~in_region[cells]])

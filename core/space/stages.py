@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+
+import numpy as np
 
 from ..errors import InputError
 from ..facts import TRUSTED_GRADES
@@ -35,6 +37,28 @@ class Evidence:
         return f"{self.stage}: {self.grade}"
 
 
+@dataclass(frozen=True)
+class Doubt:
+    """How far a year class may lie from a long-term surface."""
+
+    # Of the log of its density, from one year to another, apart from each rectangle's patchiness.
+    variance: float
+    # Those that the surface was fitted to.
+    year_count: int
+    # The numbers of the rectangles that they fished, where the surface has no map of that.
+    fished: Sequence[int] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class OwnYear:
+    """One year class's own surface."""
+
+    # On the grid of its stage's long-term surface. They are not kept, as years may be many.
+    read_values: Callable[[], np.ndarray]
+    # The numbers of the rectangles that its survey fished.
+    fished: np.ndarray
+
+
 @dataclass(frozen=True, eq=False)
 class Stage:
     # None is an even spread.
@@ -46,6 +70,8 @@ class Stage:
     evidence: Evidence | None = None
     # The part of a built-in density that lies in unsurveyed sea.
     unsurveyed: Surface | None = None
+    doubt: Doubt | None = None
+    by_year_class: Mapping[int, OwnYear] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

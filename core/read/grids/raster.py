@@ -3,19 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
 from ...errors import InputError
 from ...feedback import Feedback
-from ...formats.stage_tags import parse_band_name, read_stages
+from ...formats.stage_tags import (
+    parse_band_name,
+    parse_year_band_name,
+    read_stages,
+    read_year_classes,
+)
 from ...model.species import Species, find_species
 from ...space.density import Surface
 from ...space.grid import Grid
 from ...space.sea import Sea
 from ...space.shapes import Region
-from ...space.stages import Grounds, Stage
+from ...space.stages import Grounds, OwnYear, Stage
 from ..areas.ground_columns import species_keys
 
 # Warping loses a little sea along the coasts.
@@ -39,16 +45,19 @@ class Raster:
     # Those of a map that this project wrote.
     attributes: Mapping[str, str] = field(default_factory=dict)
 
-    def surface(self, band: int, feedback: Feedback) -> Surface:
+    def _values(self, band: int) -> np.ndarray:
         values = self.read(band)
         if np.any(values < 0) or np.isinf(values).any():
             raise InputError(
                 f"{self.name}, band {band + 1}, has negative or infinite values (down to "
                 f"{np.nanmin(values):g}). If they mark missing data, make them nodata."
             )
+        return values
+
+    def surface(self, band: int, feedback: Feedback) -> Surface:
         if self.is_synthetic:
             feedback.note_synthetic(self.name)
-        return Surface(self.name, self.grid, values)
+        return Surface(self.name, self.grid, self._values(band))
 
     def only_surface(self, feedback: Feedback) -> Surface:
         if len(self.band_names) > 1:
@@ -89,7 +98,20 @@ class Raster:
 
     def grounds(self, known: Mapping[str, Species], feedback: Feedback) -> Grounds:
         """One band serves every species, unless named after one. Several must all be named."""
-        named = [parse_band_name(name) for name in self.band_names]
+        by_year: dict[str, dict[int, int]] = {}
+        long_term = []
+        for band, band_name in enumerate(self.band_names):
+            label, year = parse_year_band_name(band_name)
+            if year is None:
+                long_term.append((band, label))
+            else:
+                by_year.setdefault(label, {})[year] = band
+        if alone := set(by_year) - {label for _, label in long_term}:
+            raise InputError(
+                f"{self.name} has year classes of '{min(alone)}', and not that long-term band "
+                "itself. Give the raster as 'Grounds from surveys' wrote it."
+            )
+        named = [parse_band_name(label) for _, label in long_term]
         if len(named) == 1 and not self.is_by_species and not find_species(named[0][0], known):
             named = [("", named[0][1])]
         elif len(named) > 1 and ("", None) in named:
@@ -100,9 +122,16 @@ class Raster:
         names = list(dict.fromkeys(name for name, _ in named))
         keys = species_keys(names, self.name, known, feedback)
         tagged = read_stages(self.attributes)
-        stages = [
-            (keys[name], Stage(self.surface(band, feedback), age_days, *tagged.get(label, ())))
-            for band, (label, (name, age_days)) in enumerate(zip(self.band_names, named))
-            if name in keys
-        ]
+        year_tags = read_year_classes(self.attributes)
+        stages = []
+        for (band, label), (name, age_days) in zip(long_term, named):
+            if name not in keys:
+                continue
+            stage = Stage(self.surface(band, feedback), age_days, *tagged.get(label, ()))
+            doubt, fished = year_tags.get(label, (None, {}))
+            own_years = {
+                year: OwnYear(partial(self._values, own), fished.get(year, np.zeros(0)))
+                for year, own in by_year.get(label, {}).items()
+            }
+            stages.append((keys[name], replace(stage, doubt=doubt, by_year_class=own_years)))
         return Grounds.from_stages(stages, self.name)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ...runs.surveys.catches import Catch
-from ...runs.surveys.observed_stages import observed_stages
+from ...runs.surveys.observed_stages import ObservedStage, observed_stages
 from ...runs.surveys.survey_fit import FittedStage, fit_stages
 from ...space.sea import Sea
 from ...space.sea_paths import grid_bounds, working_grid
@@ -28,7 +28,9 @@ def read_surveys(sources: Sequence[SurveySource], inputs: RunInputs) -> list[Cat
     return SurveyReader(request, inputs.known_species, inputs.feedback).read()
 
 
-def fit_surveys(catches: list[Catch], inputs: RunInputs) -> tuple[Sea, list[FittedStage]]:
+def fit_surveys(
+    catches: list[Catch], inputs: RunInputs, other_years: Sequence[ObservedStage] = ()
+) -> tuple[Sea, list[FittedStage]]:
     """The sea has the same cells as the surfaces' values, on a grid that just covers them."""
     region = inputs.region
     feedback = inputs.feedback
@@ -39,4 +41,6 @@ def fit_surveys(catches: list[Catch], inputs: RunInputs) -> tuple[Sea, list[Fitt
         seabed = read_seabed(inputs.data.raster("BATHYMETRY", surroundings), sea, feedback)
     else:
         feedback.info("With no BATHYMETRY, the catches are smoothed over distance alone.")
-    return sea.cropped(), fit_stages(observed_stages(catches, feedback), sea, seabed, feedback)
+    stages = observed_stages(catches, feedback)
+    by_year_class = inputs.options.switch("BY_YEAR_CLASS", False)
+    return sea.cropped(), fit_stages(stages, sea, seabed, feedback, by_year_class, other_years)

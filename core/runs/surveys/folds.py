@@ -43,6 +43,7 @@ class FoldedFit:
         judges = judges if len(judges) > 1 else self.years
         is_partial = hauls["year"].isin(np.setdiff1d(self.years, judges))
         runs = np.array_split(judges, min(_FOLDS, len(judges)))
+        self._runs = runs
         self._all = frozenset(range(len(runs)))
         self._sets = [
             frozenset(folds)
@@ -96,13 +97,23 @@ class FoldedFit:
         best = self._best(self._all)
         return np.mean([self._surfaces[smoothing] for smoothing in best], axis=0), best
 
+    def _without(self, fold: int) -> np.ndarray:
+        """By rectangle: the surface, and its choice of smoothing, from the other folds alone."""
+        others = self._all - {fold}
+        return np.mean([self._predicted[own, others] for own in self._best(others)], axis=0)
+
+    def without_each_year(self) -> dict[int, np.ndarray]:
+        """By rectangle, for each year that can be left out: a surface that never saw it."""
+        surfaces = {fold: self._without(fold) for fold in self._all if len(self._all) > 1}
+        return {int(year): own for fold, own in surfaces.items() for year in self._runs[fold]}
+
     def skills(self) -> dict[str, Skill]:
         """Of the surface, an even spread and plain rectangle means, over the left-out folds."""
         found: dict[str, list[Skill]] = {"surface": [], "uniform": [], "rectangle_means": []}
         for fold in self._all if len(self._all) > 1 else ():
             others = self._all - {fold}
-            chosen = [self._predicted[smoothing, others] for smoothing in self._best(others)]
-            found["surface"].append(self._skill(np.mean(chosen, axis=0), fold))
-            found["uniform"].append(self._skill(np.ones_like(chosen[0]), fold))
+            surface = self._without(fold)
+            found["surface"].append(self._skill(surface, fold))
+            found["uniform"].append(self._skill(np.ones_like(surface), fold))
             found["rectangle_means"].append(self._skill(self._observed[others], fold))
         return {name: Skill.mean(skills) for name, skills in found.items()}

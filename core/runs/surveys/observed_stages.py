@@ -38,6 +38,8 @@ class ObservedStage:
     stand_in: str = ""
     # Why this survey is known to miss these fish.
     caveat: str = ""
+    # Its catches are of all ages, and so show no year class.
+    is_pooled: bool = False
 
     @property
     def source(self) -> str:
@@ -142,7 +144,7 @@ def _method(hauls: pd.DataFrame) -> str:
 def _bycatch(whole: ObservedStage) -> list[ObservedStage]:
     """One shoal would outweigh years of other hauls."""
     hauls = whole.hauls.assign(rate=np.log1p(whole.hauls["rate"]))
-    pooled = replace(whole, hauls=hauls, method="the log of 1 + the catch")
+    pooled = replace(whole, hauls=hauls, method="the log of 1 + the catch", is_pooled=True)
     return [
         replace(pooled, name="eggs", age_days=EGG_AGE_DAYS, stand_in="Adults"),
         replace(pooled, name="all ages", age_days=None),

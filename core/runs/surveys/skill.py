@@ -35,7 +35,7 @@ class Rectangles:
     def __init__(self, sea: Sea) -> None:
         self._sea = sea
         numbers = rectangle_numbers(*map(sea.gather, sea.grid.centres_lonlat()))
-        self._numbers, self.of_cell = np.unique(numbers, return_inverse=True)
+        self.numbers, self.of_cell = np.unique(numbers, return_inverse=True)
         self.area_m2 = np.bincount(self.of_cell, sea.area_m2)
 
     def means(self, by_cell: np.ndarray) -> np.ndarray:
@@ -45,13 +45,13 @@ class Rectangles:
     def observed(self, hauls: pd.DataFrame) -> np.ndarray:
         """Each year's rectangle means over their own mean, averaged over years. NaN is unfished."""
         numbers = rectangle_numbers(hauls["lon"].to_numpy(), hauls["lat"].to_numpy())
-        hauls = hauls.assign(number=numbers)[np.isin(numbers, self._numbers)]
+        hauls = hauls.assign(number=numbers)[np.isin(numbers, self.numbers)]
         means = hauls.groupby(["year", "number"])["rate"].mean()
         # A partial year's own mean is not that of the sea.
         by_year = means.groupby("year").mean()
         by_year *= year_strengths(hauls)[0] / hauls.groupby("year")["rate"].mean()
         relative = means / by_year.reindex(means.index, level="year")
-        return relative.groupby("number").mean().reindex(self._numbers).to_numpy()
+        return relative.groupby("number").mean().reindex(self.numbers).to_numpy()
 
     def skill(self, predicted: np.ndarray, observed: np.ndarray) -> Skill:
         """Over the rectangles that were fished. One with no prediction takes the others' mean."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,6 +19,7 @@ from ...wording import counted, in_words
 from .folds import FoldedFit, smoothing_groups
 from .observed_stages import RULES, ObservedStage
 from .skill import Rectangles, Skill
+from .year_class_fit import YearClassFit, YearClassFitter
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,7 @@ class FittedStage:
     is_unsurveyed: np.ndarray
     # Its row of the table of skill.
     row: dict[str, object]
+    year_classes: YearClassFit | None = None
 
 
 def grade(skills: dict[str, Skill], catches: int, unsurveyed: float, stage: ObservedStage) -> str:
@@ -51,9 +54,17 @@ def grade(skills: dict[str, Skill], catches: int, unsurveyed: float, stage: Obse
 
 
 def fit_stages(
-    stages: list[ObservedStage], sea: Sea, seabed: Seabed | None, feedback: Feedback
+    stages: list[ObservedStage],
+    sea: Sea,
+    seabed: Seabed | None,
+    feedback: Feedback,
+    by_year_class: bool = False,
+    other_years: Sequence[ObservedStage] = (),
 ) -> list[FittedStage]:
-    """`sea` is on the region's working grid."""
+    """`sea` is on the region's working grid.
+
+    `other_years` adds year classes to the stages of those names, and leaves their surfaces alone.
+    """
     if not stages:
         raise InputError(
             "The surveys show no eggs, larvae, young fish or spawning adults of these species; "
@@ -69,9 +80,56 @@ def fit_stages(
     groups = smoothing_groups(has_depth=seabed is not None)
     for done, smoothings in enumerate(groups):
         for fit in fits:
-            feedback.progress(0.5 + 0.45 * done / len(groups))
+            feedback.progress(0.5 + 0.3 * done / len(groups))
             fit.smooth(smoother, smoothings)
-    return [_fitted(stage, fit, paths, feedback) for stage, fit in zip(stages, fits)]
+    fitted = [_fitted(stage, fit, paths, feedback) for stage, fit in zip(stages, fits)]
+    if not by_year_class:
+        return fitted
+    fitter = YearClassFitter(rectangles, feedback)
+    for index, (stage, fit) in enumerate(zip(stages, fits)):
+        feedback.progress(0.8 + 0.15 * index / len(stages))
+        if stage.is_pooled or not fit.years.any():
+            continue
+        more = [
+            own.hauls
+            for own in other_years
+            if (own.species, own.name) == (stage.species, stage.name)
+        ]
+        hauls = pd.concat([fit.scaled.hauls, *(own[~own["year"].isin(fit.years)] for own in more)])
+        long_term = rectangles.means(fitted[index].values)
+        # Years that disagree get an even long-term surface, and may still each have a pattern.
+        unseen = {} if fitted[index].row["grade"] == "none" else fit.without_each_year()
+        found = fitter.fit(stage, hauls, long_term, unseen, len(fit.years))
+        fitted[index] = _with_year_classes(fitted[index], found, feedback)
+    return fitted
+
+
+def _with_year_classes(band: FittedStage, found: YearClassFit, feedback: Feedback) -> FittedStage:
+    subject = f"For {band.key}, {band.row['stage']}"
+    if found.anomalies:
+        feedback.info(
+            f"{subject}, these year classes have their own surface: {spans(found.anomalies)}."
+        )
+    elif np.isnan(found.skill.overlap):
+        feedback.info(
+            f"{subject}, no year has catches in enough rectangles for a surface of its own."
+        )
+    else:
+        feedback.info(
+            f"{subject}, the year classes' own surfaces predict left-out rectangles no better than "
+            "the long-term one, which they keep."
+        )
+    skills = {"year_class": found.skill, "long_term": found.long_term_skill}
+    row = {
+        "year_classes": spans(found.anomalies),
+        **{
+            f"{name}_{measure}": value
+            for name, skill in skills.items()
+            for measure, value in skill._asdict().items()
+        },
+        "year_variance": found.doubt.variance,
+    }
+    return replace(band, row={**band.row, **row}, year_classes=found)
 
 
 def _at_sites(
