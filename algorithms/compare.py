@@ -29,9 +29,9 @@ class Compare(Algorithm):
         "its later half minus its earlier half. Grids and units must match.",
         "In monthly maps, every calendar month weighs the same on both sides, and one that a side "
         "lacks is left out of both. So the seasons never pass for change.",
-        "A food map gives each species one fixed pattern. So a difference or a trend shows change "
-        "in year classes and in the mix of species, and never that fish have moved. The result "
-        "says so.",
+        "A food map can show that fish have moved only where each year class's own surveys place "
+        "them. Where some periods have such surveys and others do not, part of the difference is "
+        "that switch. The result says which holds.",
         "For a warming scenario, run a tool again with a temperature offset. Recruits stay fixed "
         "by the assessment, so warming moves egg times and where food is eaten, and hardly the "
         "total.",

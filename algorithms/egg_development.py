@@ -146,6 +146,6 @@ class EggDevelopment(Algorithm):
                 if cells.is_wanted:
                     cells.append(period, egg_columns(period, values))
                 if has_summary:
-                    summary.append({**period_columns(period), **run.area.summary(values)})
+                    summary.append({**period_columns(period), **run.area.summary(period, values)})
         subject = run.quantities["egg_days"].subject
         job.outputs.table("OUTPUT_SUMMARY", "egg-weighted means", pd.DataFrame(summary), subject)

@@ -9,7 +9,7 @@ from qgis.core import QgsProcessingParameterNumber, QgsProcessingParameterRange
 from ..core.builtin.resource_tables import resource_rows
 from .framework import declare as p
 from .framework.base import Algorithm
-from .inputs import cohort_input, grounds_input, temperature_input
+from .inputs import area_input, cohort_input, grounds_input, temperature_input
 
 if TYPE_CHECKING:
     from .framework.job import Job
@@ -25,8 +25,11 @@ class Uncertainty(Algorithm):
         "mortality exponent, temperature and recruitment, within the ranges below. Factors are "
         "drawn evenly in their logarithm. Most default ranges are assumed, so set your own: the "
         "intervals are no better than they are.",
-        "A draw's errors are shared by all years. So the mean of many years is no more certain "
-        "than one year, and the intervals say nothing about a change between years.",
+        "Those errors are shared by all years. So the mean total of many years is no more certain "
+        "than one year's, and the intervals say nothing about a change between years.",
+        "With surveys, the maps and the zones also include the doubt about where the fish are, "
+        "which for a small place is far the larger. With your own polygons, weak evidence or an "
+        "even spread, a place's share is not known.",
         "The intervals leave out the choice of mortality law, which is a main uncertainty. Run "
         "both laws to see it.",
     )
@@ -49,6 +52,7 @@ class Uncertainty(Algorithm):
             *cohort_input.gridded_cohorts(),
             *grounds_input.nursery(),
             *p.advanced(grounds_input.egg_survival()),
+            *area_input.zones(is_added=True),
             p.integer(
                 "DRAWS",
                 "Draws",
@@ -83,13 +87,23 @@ class Uncertainty(Algorithm):
             p.table_output(
                 "OUTPUT_RANKING",
                 "What matters most",
-                "The spread of the total when each factor alone is drawn.",
+                "The spread of the total when each factor alone is drawn and, with surveys, that "
+                "of an ICES rectangle's food, beside the doubt about place.",
+                by_default=True,
+            ),
+            p.table_output(
+                "OUTPUT_ZONES",
+                "Intervals by zone",
+                "Each zone's own food and share, with their intervals, by species and year class. "
+                "Where its share is not known, the row says why, and has no interval.",
                 by_default=True,
             ),
         ]
 
     def execute(self, job: Job) -> None:
-        from ..core.runs.food.monte_carlo import FACTORS, MonteCarlo
+        from ..core.formats.ogr_shapes import OgrOverlay
+        from ..core.runs.food.monte_carlo import FACTORS, PLACE, MonteCarlo
+        from ..core.runs.summaries.zonal import ZonalSums
 
         ranges = {name: job.limits(f"{name.upper()}_RANGE") for name in FACTORS}
         inputs = job.inputs
@@ -102,12 +116,21 @@ class Uncertainty(Algorithm):
             job.number("INTERVAL"),
             inputs.egg_survival,
         )
-        result = draws.run(with_maps=job.outputs.wanted("OUTPUT_MAP"))
         sea = gridded.sea
+        zones = None
+        if job.outputs.wanted("OUTPUT_ZONES"):
+            zones = ZonalSums(inputs.zones(sea.region), sea, OgrOverlay(), job.feedback)
+        elif inputs.data.has("ZONES"):
+            job.feedback.warn_of_run("ZONES is not used.", remedy="Ask for OUTPUT_ZONES too.")
+        result = draws.run(job.outputs.wanted("OUTPUT_MAP"), zones)
+        if result.zones is not None:
+            noun = "prerecruit consumption intervals by zone"
+            job.outputs.table("OUTPUT_ZONES", noun, result.zones, inputs.subject)
         job.outputs.table(
             "OUTPUT", "prerecruit consumption intervals", result.intervals, inputs.subject
         )
         labels = {row["factor"]: row["label"] for row in resource_rows("uncertainty.csv")}
+        labels[PLACE] = "Where the fish are"
         ranking = result.ranking.assign(label=result.ranking["factor"].map(labels))
         job.outputs.table("OUTPUT_RANKING", "sources of uncertainty", ranking, inputs.subject)
         if raster := job.outputs.raster("OUTPUT_MAP", sea.grid, result.map_info, sea.region):

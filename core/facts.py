@@ -9,6 +9,10 @@ from typing import Any
 BUILT_IN = "the built-in surveys"
 EVENLY = ""
 TRUSTED_GRADES = ("good", "fair")
+# As a column, a band's tag and a variable.
+OWN_SHARE = "own_survey_share"
+OWN_SHARE_MEANING = "share of the food that the year classes' own surveys place"
+OWN_STAGES = "own_survey_stages"
 
 
 @dataclass(frozen=True)
@@ -56,6 +60,13 @@ class Facts:
     lacking: tuple[StockYears, ...] = ()
     # For a difference or trend of food maps with one pattern: how many species they hold.
     compared_species: int = 0
+    # Whether year classes take their own surveys' surfaces where they have any; and the share of
+    # the food that those place, in all, and by period and then by species and stage.
+    is_by_year: bool = False
+    own_share: float | None = None
+    own_by_period: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    # For a difference or trend: some of its periods have own surveys where others have none.
+    has_switch: bool = False
     # By species: a checksum of all that places it. Two runs on one grid agree if it does.
     patterns: Mapping[str, str] = field(default_factory=dict)
     # For a map with no checksums: the inputs that placed its fish.
@@ -130,5 +141,8 @@ def compared_facts(baseline: Facts, other: Facts) -> Facts:
         left_out=joined("left_out"),
         assumed=joined("assumed"),
         lacking=joined("lacking"),
+        is_by_year=baseline.is_by_year or other.is_by_year,
+        own_share=None,
+        own_by_period={},
         earlier_pattern=baseline.earlier_pattern if is_alike and not sides else "",
     )

@@ -6,7 +6,7 @@ Each sentence is worked out from the result's `Facts`, and speaks to a reader.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from .facts import BUILT_IN, EVENLY, TRUSTED_GRADES, Facts, Placed, StockYears
@@ -67,7 +67,8 @@ def sources(facts: Facts) -> str:
             return part.source == source
 
         if source == BUILT_IN:
-            said.append(f"The built-in surveys place {amount}, as a long-term mean.")
+            how = "" if facts.is_by_year else ", as a long-term mean"
+            said.append(f"The built-in surveys place {amount}{how}.")
         elif source == EVENLY:
             whose = _species(facts, is_its) * (len(shares) > 1)
             verb = "are" if facts.amount == "eggs" else "is"
@@ -78,6 +79,65 @@ def sources(facts: Facts) -> str:
         else:
             said.append(f"The grounds in {source} place {amount}{_species(facts, is_its)}.")
     return sentences(*said)
+
+
+def own_stages(shares: Mapping[str, float]) -> str:
+    """For a table's cell or a band's tag, as in 'cod, eggs: 1.4%; cod, age 0 in quarter 3: 60%'."""
+    return "; ".join(f"{name}: {percent(share)}" for name, share in shares.items()) or "none"
+
+
+def own_surveys(facts: Facts) -> str:
+    """How much of a run by year class is placed by those classes' own surveys."""
+    if not facts.is_by_year or facts.own_share is None:
+        return ""
+    if not facts.own_share:
+        return "No year class has surveys of its own here, so each pattern is a long-term one."
+    by_period = sorted(sum(own.values()) for own in facts.own_by_period.values())
+    ends = list(dict.fromkeys(percent(min(own, 1)) for own in by_period[:1] + by_period[-1:]))
+    spread = f" (from {ends[0]} to {ends[1]} by period)" if len(ends) == 2 else ""
+    return (
+        f"The year classes' own surveys place {percent(facts.own_share)} of the food{spread}. The "
+        "rest has the same pattern in every year."
+    )
+
+
+def own_in_period(share: float) -> str:
+    """For the page of one period."""
+    return (
+        f"In this period, the year classes' own surveys place {percent(min(share, 1))} of the food."
+    )
+
+
+def switch(what: str, least: float, most: float) -> Notice:
+    """`what` is a difference or a trend, in whose periods own surveys place those shares."""
+    shares = " to ".join(dict.fromkeys(percent(min(own, 1)) for own in (least, most)))
+    return Notice(
+        f"In the {what}, some periods take a stage's pattern from that year class's own survey, "
+        f"and others from the long-term mean. Own surveys place {shares} of a period's food.",
+        effect="What looks like movement is in part that switch, and no change in the sea.",
+        remedy="Choose periods that have the same surveys; or set DISTRIBUTION to surveys, for "
+        "change in amounts alone.",
+    )
+
+
+def unknown_share(has_sea: bool, is_doubtful: bool, is_unsurveyed: bool) -> str:
+    """Why a zone has no interval, or '' if it has one."""
+    if not has_sea:
+        return "It holds no mapped sea."
+    if is_doubtful:
+        return "Its share is not known: much of its food is placed without good or fair evidence."
+    return "Its share is not known: most of it is unsurveyed." if is_unsurveyed else ""
+
+
+def unknown_place(share: float, species: Sequence[str]) -> Notice:
+    """For percentile maps, with the share of their food that is placed without such evidence."""
+    return Notice(
+        f"A place's share is not known for {percent(share)} of the food ({in_words(species)}), "
+        "which is placed without good or fair evidence.",
+        effect="For that food, and in unsurveyed sea, a cell's true range may be wider still.",
+        remedy="The built-in surveys, and 'Grounds from surveys' with BY_YEAR_CLASS, measure that "
+        "doubt where their evidence is good or fair.",
+    )
 
 
 def source_of(part: Placed) -> str:
@@ -173,6 +233,11 @@ def change_shown(facts: Facts) -> str:
     if not facts.compared_species:
         return ""
     mix = " and in the mix of species" * (facts.compared_species > 1)
+    if facts.is_by_year:
+        return (
+            f"This map shows change in the size of year classes{mix}. It can show that fish have "
+            "moved only for the stages that each year class's own surveys place."
+        )
     return (
         "Each species is mapped with one fixed pattern in all years. So this map shows change in "
         f"the size of year classes{mix}, and any effect of temperature on egg survival. It cannot "
@@ -187,6 +252,7 @@ def pattern(facts: Facts, most_beyond: int | None = None) -> list[str]:
         facts.earlier_pattern,
         unmapped(facts),
         sources(facts),
+        own_surveys(facts),
         shifted(facts),
         evidence(facts),
         unsurveyed(facts),
@@ -234,7 +300,11 @@ def for_legend(facts: Facts) -> str:
         if any(part.grade for part in facts.placed):
             trusted = facts.share(lambda part: part.grade in TRUSTED_GRADES)
             said.append(f"Good or fair evidence: {percent(trusted)}.")
-    if facts.compared_species:
+    if facts.is_by_year and facts.own_share is not None:
+        said.append(f"By the year classes' own: {percent(facts.own_share)}.")
+    if facts.has_switch:
+        said.append("In part a switch of surveys, not a change.")
+    elif facts.compared_species and not facts.is_by_year:
         said.append("It cannot show that fish have moved.")
     if facts.left_out:
         said.append(f"Without {in_words(facts.left_out)}.")

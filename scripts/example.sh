@@ -15,10 +15,10 @@ run() {
 }
 data=$out/inputs/synthetic
 run exampledata OUTPUT="$out/inputs"
-run eggdevelopment TEMPERATURE="${data}_temperature.nc" SPECIES=herring DISTRIBUTION=surveys \
+run eggdevelopment TEMPERATURE="${data}_temperature.nc" SPECIES=herring DISTRIBUTION=surveys_by_year \
     OUTPUT="$out/herring_egg_days.tif"
 run consumption TEMPERATURE="${data}_temperature.nc" ASSESSMENT="${data}_assessments.csv" \
-    DISTRIBUTION=surveys LANDINGS_SHARE="${data}_landings_share.csv" \
+    DISTRIBUTION=surveys_by_year LANDINGS_SHARE="${data}_landings_share.csv" \
     OUTPUT="$out/consumption.tif" OUTPUT_TOTALS="$out/totals.csv"
 
 HOME=$home /usr/bin/python3 "$root/scripts/draw_map.py" "$out/map.png" 14 \

@@ -236,7 +236,7 @@ def batch_files() -> None:
     def rows(written: Callable[[Any], Any]) -> str:
         lines = []
         for key in algorithm.parameterDefinition("SPECIES").options():
-            given = {**defaults, "SPECIES": [key], "DISTRIBUTION": "surveys"}
+            given = {**defaults, "SPECIES": [key], "DISTRIBUTION": "surveys_by_year"}
             values = {name: written(value) for name, value in given.items()}
             outputs = {"OUTPUT": f"consumption_{key}.tif", "OUTPUT_CELLS": "", "OUTPUT_TOTALS": ""}
             lines.append(json.dumps({"PARAMETERS": values, "OUTPUTS": outputs}))

@@ -37,7 +37,7 @@ def test_every_algorithm_is_run_at_ten_times_its_input(provider):
 
 def test_the_dialogs_run_has_the_dialogs_choices(provider):
     chosen = worker.dialog_parameters(provider.algorithm("consumption"), QgsProject.instance())
-    assert chosen["DISTRIBUTION"] == "surveys"
+    assert chosen["DISTRIBUTION"] == "surveys_by_year"
     assert [name for name in chosen if "OUTPUT" in name] == ["OUTPUT", "OUTPUT_TOTALS"]
 
 
@@ -47,7 +47,7 @@ def test_the_worker_and_the_floors_do_the_whole_job(tmp_path):
     food = tmp_path / "food.tif"
     measuring.run_as_dialog("consumption", **study, OUTPUT=food)
     assert Raster(food).names == ["2000", "2001"]
-    assert Raster(food).tags["distribution"] == "surveys"
+    assert Raster(food).tags["distribution"] == "surveys_by_year"
     bare = yardsticks.BareIo(study["TEMPERATURE"], years, food, tmp_path / "bare.tif")
     for write in (bare.overlapped_s, bare.sequential_s):
         write()

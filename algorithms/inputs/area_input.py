@@ -19,7 +19,8 @@ def region() -> list[Parameter]:
     )
 
 
-def zones() -> list[Parameter]:
+def zones(is_added: bool = False) -> list[Parameter]:
+    """`is_added` is for a tool whose saved models may lack them."""
     return [
         p.features(
             "ZONES",
@@ -33,7 +34,7 @@ def zones() -> list[Parameter]:
             "Empty means a field called name, or else each feature's number.",
             "ZONES",
         ),
-        p.choice(
+        (p.added_choice if is_added else p.choice)(
             "ZONE_SET",
             "Built-in zones",
             "Used where no zones are given: divisions 4.a-c (or the map's own region), or ICES "

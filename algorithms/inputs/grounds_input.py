@@ -31,11 +31,12 @@ def spawning() -> list[Parameter]:
     distribution = p.added_choice(
         "DISTRIBUTION",
         "Where the fish are",
-        "surveys: as ICES surveys of the North Sea find each stage, with adults or larvae standing "
-        "in for eggs. uniform: evenly, so that a map shows only the effect of temperature. Dialogs "
-        "open on surveys; a script that leaves it out gets uniform.",
+        "surveys_by_year: as ICES surveys of the North Sea found each year class, and otherwise as "
+        "surveys. surveys: their long-term mean for each stage, with adults or larvae standing in "
+        "for eggs. uniform: evenly, so that a map shows only the effect of temperature. Dialogs "
+        "open on surveys_by_year; a script that leaves it out gets uniform.",
         options.DISTRIBUTIONS,
-        in_dialogs="surveys",
+        in_dialogs="surveys_by_year",
     )
     meaning = "They take the place of the choice above, for their species' eggs."
     selected = p.switch(

@@ -22,8 +22,11 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ...core.builtin.resource_tables import RESOURCES
 from ...core.errors import InputError
+from ...core.facts import OWN_SHARE
 from ...core.feedback import Feedback
-from ..framework.given_layers import close_layer
+from ...core.statements import own_in_period
+from ...core.wording import sentences
+from ..framework.given_layers import close_layer, plain
 from .atlas_input import is_zones
 from .atlas_page import beyond_region, keyword, page_texts, shorten_legend
 from .atlas_zones import ZoneDoubts, draw_small_zones_last, label_zones
@@ -82,6 +85,8 @@ def _fill(
     def word_page(feature: Any) -> None:
         # After the last page there is none.
         doubt = doubts.turn_to(feature["period"]) if doubts and feature.isValid() else ""
+        if feature.isValid() and OWN_SHARE in layer.fields().names():
+            doubt = sentences(doubt, own_in_period(float(plain(feature[OWN_SHARE]) or 0)))
         # A variable is only ever text, whereas a label's own text would be run as an expression.
         for name, text in page_texts(layer, title, doubt).items():
             QgsExpressionContextUtils.setLayoutVariable(layout, f"prerecruit_{name}", text)

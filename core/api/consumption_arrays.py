@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..facts import OWN_SHARE
 from ..runs.eggs.egg_temperature import TemperatureAudit
 from ..runs.food.food_maps import ConsumptionRun, Feeding, FoodMap
 
@@ -31,6 +32,7 @@ TOTALS = {
     "stage_gc_m2": "g m-2",
     "unsurveyed_t": "t",
     "by_surveys_t": "t",
+    "by_own_surveys_t": "t",
     "by_grounds_t": "t",
     "even_t": "t",
 }
@@ -43,6 +45,7 @@ def _layers(run: ConsumptionRun, food: FoodMap) -> np.ndarray:
 
 def _totals(run: ConsumptionRun, table: pd.DataFrame) -> np.ndarray:
     """(species, year class, column)."""
+    table = table.assign(by_own_surveys_t=table[OWN_SHARE] * table["stage_t"])
     return table[list(TOTALS)].to_numpy(dtype=float).reshape(len(run.species), -1, len(TOTALS))
 
 

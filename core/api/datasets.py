@@ -9,6 +9,7 @@ import numpy as np
 import pyproj
 import xarray as xr
 
+from ..facts import OWN_SHARE, OWN_SHARE_MEANING
 from ..formats import map_tags
 from ..formats.map_tags import Provenance
 from ..formats.quantity_tags import variable_tags
@@ -115,6 +116,9 @@ def consumption_dataset(
     if by_species:
         dimensions = (*extra, "time", "species", *plane)
         dataset["consumption_by_species"] = dimensions, food[..., 1:, :, :], _attributes(quantity)
+    if own := provenance.feedback.facts.own_by_period:
+        shares = [sum(own[period.label].values(), 0.0) for period in run.info.periods]
+        dataset.coords[OWN_SHARE] = "time", shares, {"long_name": OWN_SHARE_MEANING, "units": "1"}
     for index, (name, unit) in enumerate(TOTALS.items()):
         attributes = {"long_name": name.replace("_", " "), "units": unit}
         dataset[name] = (*extra, "species", "year_class"), totals[..., index], attributes
@@ -130,13 +134,15 @@ def egg_dataset(
     for index, (key, quantity) in enumerate(run.quantities.items()):
         dataset[key] = dimensions, values[..., index, :, :], _attributes(quantity)
     plane = _plane_names(run.sea.grid)
-    egg_shares = xr.DataArray(
-        np.nan_to_num(run.sea.scatter(run.area.egg_shares, float)), dims=plane
-    )
+    years = [period.start.year for period in run.info("egg_days").periods]
+    egg_shares = xr.DataArray(run.sea.scatter(run.area.egg_shares, float), dims=plane)
+    if run.area.own_years:
+        by_period = [run.sea.scatter(run.area.shares_in(year)) for year in years]
+        egg_shares = xr.DataArray(np.array(by_period), dims=("time", *plane))
     in_area = xr.DataArray(run.sea.scatter(run.area.is_in_area) == 1, dims=plane)
     days = dataset["egg_days"].reset_coords(drop=True).where(in_area)
     for name, meaning, series in (
-        ("mean", "egg-weighted mean", days.weighted(egg_shares).mean(plane)),
+        ("mean", "egg-weighted mean", days.weighted(egg_shares.fillna(0)).mean(plane)),
         ("min", "shortest in the spawning area", days.min(plane)),
         ("max", "longest in the spawning area", days.max(plane)),
     ):

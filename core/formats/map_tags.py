@@ -215,9 +215,15 @@ def check_format(tags: Mapping[str, Any], name: str, remedy: str) -> None:
 
 def _read_periods(tags: Mapping[str, Any]) -> tuple[Period, ...]:
     assumed = json.loads(tag(tags, "assumed_periods", "[]"))
+    own = json.loads(tag(tags, "facts", "{}")).get("own_by_period", {})
     return tuple(
         Period(
-            label, date.fromisoformat(start), date.fromisoformat(end), complete, label in assumed
+            label,
+            date.fromisoformat(start),
+            date.fromisoformat(end),
+            complete,
+            label in assumed,
+            round(sum(own[label].values(), 0.0), 4) if label in own else None,
         )
         for label, start, end, complete in json.loads(tag(tags, "periods"))
     )

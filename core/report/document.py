@@ -170,11 +170,17 @@ class _Body(Sections):
         )
         if len(names) <= FEW_ZONES:
             annual = self.data.zone_years.pivot(index="year", columns="index", values="value")
-            self.page.table(
-                f"{self.words.adjective} food by zone and year class, in gC/m².",
-                ["Year class", *names],
-                [[year, *row] for year, row in annual.iterrows()],
-            )
+            caption = f"{self.words.adjective} food by zone and year class, in gC/m²."
+            headers = ["Year class", *names]
+            rows = [[year, *row] for year, row in annual.iterrows()]
+            if own := self.data.facts.own_by_period:
+                caption += (
+                    " A zone's share follows the year class only as far as its own surveys place "
+                    "it. Where that differs between years, so does the method."
+                )
+                headers.append("Placed by its own surveys (%)")
+                rows = [[*row, Share(sum(own[str(row[0])].values()))] for row in rows]
+            self.page.table(caption, headers, rows)
 
     def eggs(self, plots: MapPlots) -> None:
         self.page.heading("Eggs")

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..model.species import SIMULATED_DAYS
-from .density import Shares
+from .density import Shares, SurveyShares
 from .periods import Period
 
 _LARGEST_EXPONENT = 60
@@ -95,12 +95,12 @@ class Spread:
 
     hatchlings: Shares
     # The stages after hatching, youngest first: each one's age in days, and its shares.
-    stages: Sequence[tuple[float, Shares]] = ()
+    stages: Sequence[tuple[float, Shares | SurveyShares]] = ()
     predation: Predation | None = None
 
     def share_out(
         self, daily_amounts: np.ndarray, first_day: int = 1
-    ) -> list[tuple[float, Shares]]:
+    ) -> list[tuple[float, Shares | SurveyShares]]:
         """Amounts on consecutive days, as a few (amount, shares) terms that add up to them."""
         days = first_day + np.arange(len(daily_amounts))
         at_hatching, *at_stages = stage_weights([age_days for age_days, _ in self.stages], days)

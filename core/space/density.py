@@ -32,6 +32,19 @@ class Shares(NamedTuple):
         return cls(cell_weights * (1 / total), outside_weight / total)
 
 
+class SurveyShares(NamedTuple):
+    """A year class's shares, as a density on its surveys' grid whose amount in the region is 1.
+
+    Food is linear in the shares, so a period's are added up on that coarse grid, and only their sum
+    is laid over the map's cells.
+    """
+
+    density: np.ndarray
+    outside: float
+    # The name of the grounds, which tells their grid.
+    origin: str
+
+
 @dataclass(frozen=True, eq=False)
 class Patches:
     """Polygons inside the region, each with a density per unit area. Overlaps add up."""
@@ -53,6 +66,13 @@ class Surface:
 Density = Union[Patches, Surface]
 
 
+def _no_density(density: Density, sea: Sea) -> InputError:
+    return InputError(
+        f"{density.origin} has no density above zero inside {sea.region.name}. Check its values "
+        "and its CRS."
+    )
+
+
 class DensitySharing:
     """Turns densities into shares of one sea. Surfaces on one grid share its overlaps."""
 
@@ -68,10 +88,7 @@ class DensitySharing:
             return Shares.of(sea.area_m2, sea.outside_m2)
         weights, outside = self.amounts(density)
         if not weights.sum() + outside > 0:
-            raise InputError(
-                f"{density.origin} has no density above zero inside {sea.region.name}. "
-                "Check its values and its CRS."
-            )
+            raise _no_density(density, sea)
         return Shares.of(weights, outside)
 
     def amounts(self, density: Density) -> tuple[np.ndarray, float]:
@@ -82,10 +99,17 @@ class DensitySharing:
         means, mean_outside = self._regridder(density).densities(density.values)
         return means * self.sea.area_m2, mean_outside * self.sea.outside_m2
 
+    def survey_shares(self, surface: Surface) -> SurveyShares:
+        """As `shares`, at the cost of the surface's own cells alone."""
+        total, outside = self._regridder(surface).totals(surface.values)
+        if not total > 0:
+            raise _no_density(surface, self.sea)
+        return SurveyShares(surface.values * (1 / total), outside / total, surface.origin)
+
     def total(self, density: Density) -> float:
         """The sum of its `amounts`."""
         if isinstance(density, Surface):
-            return self._regridder(density).total(density.values)
+            return self._regridder(density).totals(density.values)[0]
         in_cells, outside = self._patch_weights(density)
         return float(in_cells.sum()) + outside
 

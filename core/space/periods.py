@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 # Of the most within 11 periods of it. A month with less is drawn in the lowest colours.
@@ -22,6 +22,8 @@ class Period:
     complete: bool = True
     # A year class whose recruits are assumed, and not estimated, feeds in it.
     is_assumed: bool = False
+    # Of its food, what the year classes' own surveys place. None unless the map goes by year class.
+    own_share: float | None = field(default=None, compare=False)
 
     @property
     def name(self) -> str:

@@ -85,15 +85,23 @@ class Regridder:
         valued_m2 = self._by_owner(self._weights_m2(values))
         return (self._amounts(values) / np.where(valued_m2 > 0, valued_m2, np.nan))[:-1]
 
-    def total(self, values: np.ndarray) -> float:
-        """The sum of `densities` times their areas, at the cost of the source's cells alone."""
+    def totals(self, values: np.ndarray) -> tuple[float, float]:
+        """The sum of `densities` times their areas, and its part off the grid.
+
+        After the first, they cost the source's cells alone.
+        """
         weights_m2 = self._weights_m2(values)
         if self._by_source_m2 is None:
-            to_true_area = np.append(self._true_m2 / self._divisor_m2, 0)
-            self._by_source_m2 = np.bincount(
-                self._overlaps.source_cell, weights_m2 * to_true_area[self._owner], values.size
+            true_m2 = weights_m2 * np.append(self._true_m2 / self._divisor_m2, 0)[self._owner]
+            is_outside = self._owner == self._owner_count - 1
+            self._by_source_m2 = np.array(
+                [
+                    np.bincount(self._overlaps.source_cell, own, values.size)
+                    for own in (true_m2, true_m2 * is_outside)
+                ]
             )
-        return float(np.sum(self._by_source_m2 * np.nan_to_num(values).ravel()))
+        total, outside = np.einsum("ij,j", self._by_source_m2, np.fmax(values, 0).ravel())
+        return float(total), float(outside)
 
     def _amounts(self, values: np.ndarray) -> np.ndarray:
         """By owner: value times area."""

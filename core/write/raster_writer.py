@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ import numpy as np
 from osgeo import gdal
 
 from ..errors import InputError
+from ..facts import OWN_SHARE, OWN_SHARE_MEANING, OWN_STAGES
 from ..formats.gdal_calls import gdal_errors, spatial_reference
 from ..formats.map_tags import Extremes, Provenance, describing_tags, nodata_of
 from ..formats.projection import WGS84
@@ -19,6 +20,7 @@ from ..formats.quantity_tags import MEANING, variable_tags
 from ..runs.meaning.maps import MapInfo
 from ..space.grid import Grid
 from ..space.shapes import Region
+from ..statements import own_stages
 from .netcdf_writer import NetcdfWriter
 
 MAX_BANDS = 65_535
@@ -93,8 +95,10 @@ class RasterWriter:
             **provenance.tags(),
             **describing_tags(self.info, self.grid, self.region, self._extremes, self._counts),
         }
+        by_period = provenance.feedback.facts.own_by_period
+        own_shares = [by_period[own.label] for own in self.info.periods if own.label in by_period]
         with self._errors():
-            self._file.finish(tags)
+            self._file.finish(tags, own_shares)
 
     def abandon(self) -> None:
         """Let go of the file, so that it can be deleted."""
@@ -149,7 +153,11 @@ class _GeoTiffMap:
         # Otherwise finished bands pile up in GDAL's cache.
         band.FlushCache()
 
-    def finish(self, tags: Mapping[str, str]) -> None:
+    def finish(self, tags: Mapping[str, str], own_shares: Sequence[Mapping[str, float]]) -> None:
+        for index, shares in enumerate(own_shares):
+            band = self._dataset.GetRasterBand(index + 1)
+            band.SetMetadataItem(OWN_SHARE, f"{sum(shares.values()):.4f}")
+            band.SetMetadataItem(OWN_STAGES, own_stages(shares))
         for name, value in tags.items():
             self._dataset.SetMetadataItem(name, value)
         self._dataset.FlushCache()
@@ -178,16 +186,22 @@ class _NetcdfMap:
                 np.arange(1, len(info.band_names) + 1),
                 {"long_name": "; ".join(info.band_names)},
             )
+        self._leading = leading
         attributes = variable_tags(quantity)
         self._array = self._file.add_field(quantity.key, [leading], attributes, writer.nodata)
 
     def write(self, index: int, values: np.ndarray) -> None:
         self._array.WriteArray(values[None], array_start_idx=[index, 0, 0])
 
-    def finish(self, tags: Mapping[str, str]) -> None:
+    def finish(self, tags: Mapping[str, str], own_shares: Sequence[Mapping[str, float]]) -> None:
+        if own_shares:
+            totals = [sum(shares.values()) for shares in own_shares]
+            attributes = {"long_name": OWN_SHARE_MEANING, "units": "1"}
+            self._file.add_variable(OWN_SHARE, [self._leading], totals, attributes)
         self._file.set_attributes(tags)
         self.close()
 
     def close(self) -> None:
         self._array = None
+        self._leading = None
         self._file.close()

@@ -48,6 +48,7 @@ def test_raster_cells_and_totals_agree(run, small):
         .drop(columns=["prey", "mapped_t", "unmapped_t"])
         .drop(columns=["stage", "stage_t", "stage_gc_m2", "unsurveyed_t"])
         .drop(columns=["by_surveys_t", "by_grounds_t", "even_t"])
+        .drop(columns=["own_survey_share", "own_survey_stages"])
         .equals(run("cohort", small).table())
     )
 

@@ -60,7 +60,7 @@ def test_a_script_that_omits_the_choice_is_warned_and_dialogs_open_on_surveys(ru
     takers = [tool for tool in provider.algorithms() if tool.parameterDefinition("SPAWNING")]
     assert len(takers) > 7
     for tool in takers:
-        assert tool.parameterDefinition("DISTRIBUTION").defaultValueForGui() == "surveys"
+        assert tool.parameterDefinition("DISTRIBUTION").defaultValueForGui() == "surveys_by_year"
 
 
 def test_the_surveys_are_refused_in_another_sea(run, small, tmp_path):

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ... import statements
 from ...errors import InputError
-from ...feedback import Feedback
+from ...feedback import Feedback, spans
 from ...model.species import Species
 from ...space.allocation import weighted_mean
 from ...space.density import DensitySharing, Shares, Surface
 from ...space.grid import Grid
+from ...space.periods import Period
 from ...space.sea import Sea
 from ...wording import percent
 from ..placing.distribution import Distribution, Placing
@@ -38,7 +39,7 @@ class SpawningArea:
         placing = Placing(distribution, [species], sea, feedback)
         stage = placing.eggs[species.key]
         # An even spread misleads nobody here, as each cell's egg time is its own.
-        if stage or distribution.name == "surveys" or distribution.spawning.stages:
+        if stage or placing.name != "uniform" or distribution.spawning.stages:
             placing.report_eggs()
         self.egg_shares = placing.shares(stage).cells
         if not self.egg_shares.any():
@@ -56,6 +57,8 @@ class SpawningArea:
             feedback.learn(amount="eggs", placed=(part,))
             for sentence in statements.pattern(feedback.facts):
                 feedback.info(sentence)
+        self._placing = placing
+        self.own_years = placing.own_years(species.key, stage)
         self._sea = sea
         self._feedback = feedback
         self._has_grounds = bool(stage and stage.density)
@@ -89,9 +92,23 @@ class SpawningArea:
         """Values by sea cell, with NaN in the cells that are not mapped."""
         return values if self.is_mapped is None else np.where(self.is_mapped, values, np.nan)
 
-    def summary(self, values: Mapping[str, np.ndarray]) -> dict[str, float]:
+    def shares_in(self, year: int) -> np.ndarray:
+        """Of that year's eggs, by sea cell. The spawning area is the long-term one in any year."""
+        key = self.species.key
+        return self._placing.class_shares(key, self._placing.eggs[key], year).cells
+
+    def note_own_years(self, periods: Sequence[Period]) -> None:
+        """Says which periods have their eggs weighted by that year's own survey."""
+        if years := {period.start.year for period in periods} & set(self.own_years):
+            self._feedback.assume(
+                f"The means of {spans(years)} are weighted by the eggs of that year's own survey, "
+                "and any others by the long-term pattern."
+            )
+
+    def summary(self, period: Period, values: Mapping[str, np.ndarray]) -> dict[str, float]:
         """One period's egg-weighted means over the spawning area, and its range of egg time."""
-        shares = Shares(self.egg_shares * self.is_in_area, 0.0)
+        egg_shares = self.shares_in(period.start.year)
+        shares = Shares(egg_shares * self.is_in_area, 0.0)
         days = values["egg_days"][self.is_in_area]
         return {
             "egg_days_mean": weighted_mean(shares, values["egg_days"]),
@@ -102,7 +119,7 @@ class SpawningArea:
                 for key in ("temperature_c", "egg_mortality", "egg_survival", "hatch_day")
                 if key in values
             },
-            "egg_share": self.egg_shares[self.is_in_area][~np.isnan(days)].sum(),
+            "egg_share": egg_shares[self.is_in_area][~np.isnan(days)].sum(),
         }
 
 

@@ -109,6 +109,7 @@ class EggRun:
                 f"{counted(len(chosen) * len(seasons) - len(periods), 'month')} of those years.",
                 effect="Such months get no band.",
             )
+        area.note_own_years(periods)
         self.quantities = egg_quantities(area, temperatures, period)
         attributes = {"period": period, **area.attributes}
         self._info = MapInfo(self.quantities["egg_days"], tuple(periods), attributes)

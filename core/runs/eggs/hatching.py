@@ -110,6 +110,7 @@ class HatchingRun:
             date(year, month, day) for year in choose_years(temperatures, years, gap_in, feedback)
         ]
         self.periods = tuple(Period(str(day), day, day + timedelta(days=1)) for day in starts)
+        area.note_own_years(self.periods)
         self.quantities = egg_quantities(area, temperatures, "spawning_date")
 
     def info(self, key: str) -> MapInfo:

@@ -14,7 +14,7 @@ from ...model import egg_time, eggs
 from ...model.cohort import Cohort, YearClass, run_cohort
 from ...model.settings import Settings
 from ...model.species import Species
-from ...space.allocation import weighted_mean
+from ...space.allocation import egg_survival_power, hatchling_weights, weighted_mean
 from ...space.density import Shares
 from ...space.temperature_source import POSSIBLE_RANGE_C
 from ..eggs.egg_temperature import EggTemperatures, Season, TemperatureAudit
@@ -32,6 +32,17 @@ class Spawning:
     temperature_c: np.ndarray
     # ζ_egg, NaN where the cell has no usable temperature.
     egg_stage_mortality: np.ndarray
+
+    def hatchlings(self, egg_survival: str) -> Shares:
+        """Where the eggs are, weighted by their survival in each cell."""
+        cohort = self.cohort
+        weights = hatchling_weights(
+            self.eggs,
+            self.egg_stage_mortality,
+            eggs.egg_stage_mortality(cohort.egg_days, cohort.egg_mortality_per_day),
+            egg_survival_power(egg_survival, cohort.scaling),
+        )
+        return Shares.of(weights, self.eggs.outside)
 
 
 def _run_checked(year_class: YearClass, temperature_c: float, settings: Settings) -> Cohort:
@@ -92,9 +103,9 @@ class GriddedCohorts:
             feedback,
         )
         self.placing = Placing(distribution, study.species, self.sea, feedback)
-        self._egg_shares = {
-            key: self.placing.shares(stage) for key, stage in self.placing.eggs.items()
-        }
+        # Grounds with no fish in the region are refused before any year is run.
+        for stage in self.placing.eggs.values():
+            self.placing.shares(stage)
         self.placing.report_eggs()
         if self.sea.outside_m2:
             feedback.warn(
@@ -155,7 +166,9 @@ class GriddedCohorts:
             self.feedback.check_cancelled()
             species = year_class.species
             season = self._seasons[species.key]
-            shares = self._egg_shares[species.key]
+            # The mean is over the long-term eggs, so that totals never depend on a year's surveys.
+            stage = self.placing.eggs[species.key]
+            shares = self.placing.shares(stage)
             temperature_c = by_season[season]
             # Several species share a season, grounds or an egg formula, and so these results.
             mean_key = (season, id(shares))
@@ -180,5 +193,6 @@ class GriddedCohorts:
                 ]
                 audit.count(keys, temperature_c, cell_mortalities[formula_key])
             cohort = _run_checked(year_class, means_c[mean_key], settings)
-            spawnings.append(Spawning(cohort, shares, temperature_c, cell_mortalities[formula_key]))
+            own = self.placing.class_shares(species.key, stage, year)
+            spawnings.append(Spawning(cohort, own, temperature_c, cell_mortalities[formula_key]))
         return spawnings

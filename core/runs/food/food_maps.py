@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import calendar
+from collections import Counter
 from collections.abc import Generator, Iterable, Mapping
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -13,14 +14,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ... import statements
 from ...errors import InputError
-from ...facts import BUILT_IN, EVENLY
-from ...model import diet, eggs
+from ...facts import BUILT_IN, EVENLY, OWN_SHARE, OWN_STAGES
+from ...model import diet
 from ...model.cohort import GRAMS_PER_TONNE, Cohort
 from ...model.species import Species
 from ...space import allocation
 from ...space.allocation import Predation, Spread
-from ...space.density import Shares
+from ...space.density import Shares, SurveyShares
 from ...space.periods import Period, month_period, year_period
 from ...wording import counted, in_sentence, in_words
 from ..larvae.survival_map import report_shift
@@ -54,6 +56,8 @@ class FoodMap:
     by_species: dict[str, np.ndarray]
     # Wet tonnes in the part of the region that is off the grid.
     unmapped_t: float
+    # By species and stage: the share of it that the year classes' own surveys place.
+    own_shares: dict[str, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,13 +101,8 @@ class ConsumptionRun:
         self.last_days = {
             species.key: diet.stage_days(species, options.stage) for species in self.species
         }
-        self._stages = {
-            key: [
-                (age_days, placing.shares(stage))
-                for age_days, stage in placing.route(key, settling_age_days)
-            ]
-            for key in self.last_days
-        }
+        placing.follow_to(self.last_days)
+        self._routes = {key: placing.route(key, settling_age_days) for key in self.last_days}
         thinning: tuple = (options.egg_survival,)
         if options.predation:
             thinning += (
@@ -115,6 +114,7 @@ class ConsumptionRun:
         )
         # By cohort: the wet tonnes that LARVAL_SURVIVAL puts in other cells.
         self._moved_t: dict[Cohort, float] = {}
+        self._own_by_period: dict[str, dict[str, float]] = {}
         placing.report_route(self.last_days)
         if options.period == "month":
             gridded.feedback.info(stage_ends(self.species, options.stage))
@@ -195,9 +195,17 @@ class ConsumptionRun:
                     self.gridded.feedback.check_cancelled()
                     period = waiting.pop(0)
                     within = None if self.options.period == "year_class" else period
-                    yield period, self.food_map(within, feeding, split_species)
+                    food = self.food_map(within, feeding, split_species)
+                    yield self.noted(period, food), food
                     feeding = [eater for eater in feeding if self._feeds_after(eater, period)]
         self.state_facts(self._unmapped_t)
+
+    def noted(self, period: Period, food: FoodMap) -> Period:
+        """With the share that its own surveys place, in a run that goes by year class."""
+        if not self._placed.is_by_year:
+            return period
+        self._own_by_period[period.label] = food.own_shares
+        return replace(period, own_share=round(sum(food.own_shares.values(), 0.0), 4))
 
     def _feeds_after(self, feeding: Feeding, period: Period) -> bool:
         if self.options.period == "year_class":
@@ -216,22 +224,22 @@ class ConsumptionRun:
             power = allocation.egg_survival_power(options.egg_survival, cohort.scaling)
             key = id(spawning.eggs), id(spawning.egg_stage_mortality), power
             if key not in known:
-                weights = allocation.hatchling_weights(
-                    spawning.eggs,
-                    spawning.egg_stage_mortality,
-                    eggs.egg_stage_mortality(cohort.egg_days, cohort.egg_mortality_per_day),
-                    power,
-                )
-                known[key] = Shares.of(weights, spawning.eggs.outside)
-            spread = Spread(
-                known[key],
-                self._stages[cohort.species.key],
-                options.predation,
-            )
+                known[key] = spawning.hatchlings(options.egg_survival)
+            spread = Spread(known[key], self._stages(cohort), options.predation)
             self._check_survivors(cohort, spread)
             hatched.append(Feeding(cohort, spread, self._daily_food_t(cohort)))
             self._moved_t[cohort] = spread.moved_by_predation(hatched[-1].daily_food_t)
         return hatched
+
+    def _stages(self, cohort: Cohort) -> list[tuple[float, Shares | SurveyShares]]:
+        key = cohort.species.key
+        route = self._routes[key]
+        # A settled stage comes twice.
+        shares = {
+            stage: self.gridded.placing.later_shares(key, stage, cohort.year_class.year)
+            for stage in {stage for _, stage in route}
+        }
+        return [(age_days, shares[stage]) for age_days, stage in route]
 
     @staticmethod
     def _check_survivors(cohort: Cohort, spread: Spread) -> None:
@@ -247,7 +255,10 @@ class ConsumptionRun:
         self, period: Period | None, feeding: list[Feeding], split_species: bool = False
     ) -> FoodMap:
         """What those cohorts eat within a period or, with none, in all the days of the stage."""
-        terms: dict[str, list[tuple[float, Shares]]] = {own.key: [] for own in self.species}
+        terms: dict[str, list[tuple[float, Shares | SurveyShares]]] = {
+            own.key: [] for own in self.species
+        }
+        by_own_stage: Counter[str] = Counter()
         unmapped_t = 0.0
         for eater in feeding:
             species = eater.cohort.species
@@ -260,17 +271,23 @@ class ConsumptionRun:
             for food_t, shares in eater.spread.share_out(eater.daily_food_t[days], days.start + 1):
                 terms[species.key].append((self._amount(species, food_t), shares))
                 unmapped_t += food_t * shares.outside
-        cell_count = len(self.sea.cells)
+            daily = self._amount(species, eater.daily_food_t)
+            by_own_stage.update(
+                self._placed.own(species.key, eater.cohort.year_class.year, daily, days)
+            )
+        placing = self.gridded.placing
         parts = {}
         if split_species:
-            parts = {key: allocation.weighted_sum(own, cell_count) for key, own in terms.items()}
-            total = sum(parts.values(), np.zeros(cell_count))
+            parts = {key: placing.spread_over_cells(own) for key, own in terms.items()}
+            total = sum(parts.values(), np.zeros(len(self.sea.cells)))
         else:
-            total = allocation.weighted_sum(list(chain(*terms.values())), cell_count)
+            total = placing.spread_over_cells(list(chain(*terms.values())))
         if self.info.quantity.summing == "density":
             for values in (total, *parts.values()):
                 values /= self.sea.area_m2
-        return FoodMap(total, parts, unmapped_t)
+        whole = sum(amount for amount, _ in chain(*terms.values()))
+        own_shares = {name: round(own / whole, 4) for name, own in by_own_stage.items()}
+        return FoodMap(total, parts, unmapped_t, own_shares)
 
     def _amount(self, species: Species, food_t: Any) -> Any:
         if self.options.units == "gc_m2":
@@ -300,26 +317,36 @@ class ConsumptionRun:
     def _daily_food_t(self, cohort: Cohort) -> np.ndarray:
         return diet.daily_food_t(cohort, self.options.prey, self.options.stage)
 
-    def _by_source_t(self, cohort: Cohort) -> dict[str, float]:
+    def _by_source_t(self, cohort: Cohort) -> dict[str, Any]:
         """With NaN for the food in unsurveyed sea, where surveys place none."""
-        parts = self._placed.split(cohort.species.key, self._daily_food_t(cohort))
+        parts = self._placed.split(cohort, self._daily_food_t(cohort))
         has_surveys = any(part.grade for part, _ in parts)
-        unsurveyed_t = sum(part.unsurveyed_share * food_t for part, food_t in parts)
+        unsurveyed_t = sum(part.unsurveyed_share * placed_t for part, placed_t in parts)
         by_source = {"by_surveys_t": 0.0, "by_grounds_t": 0.0, "even_t": 0.0}
-        for part, food_t in parts:
+        for part, placed_t in parts:
             column = {BUILT_IN: "by_surveys_t", EVENLY: "even_t"}.get(part.source, "by_grounds_t")
-            by_source[column] += food_t
-        return {"unsurveyed_t": unsurveyed_t if has_surveys else np.nan, **by_source}
+            by_source[column] += placed_t
+        food_t = self._daily_food_t(cohort)
+        own_t = self._placed.own(cohort.species.key, cohort.year_class.year, food_t)
+        return {
+            "unsurveyed_t": unsurveyed_t if has_surveys else np.nan,
+            **by_source,
+            OWN_SHARE: sum(own_t.values()) / (food_t.sum() or 1),
+            OWN_STAGES: statements.own_stages(
+                {name: t / food_t.sum() for name, t in own_t.items()}
+            ),
+        }
 
     def state_facts(self, unmapped_t: Mapping[Cohort, float]) -> None:
         """Works out what places the food of those cohorts, once they have all been run."""
         daily = {own: self._amount(own.species, self._daily_food_t(own)) for own in unmapped_t}
+        self.gridded.feedback.learn(own_by_period=self._own_by_period)
         total = sum(food.sum() for food in daily.values())
         if self.options.predation and total > 0:
             moved = sum(self._amount(own.species, self._moved_t[own]) for own in daily)
             reach = sum(self._placed.at_hatching(own.species.key, daily[own]) for own in daily)
             report_shift(moved / total, reach / total, self.gridded.feedback)
         self._placed.state(
-            [(cohort.species.key, food) for cohort, food in daily.items()],
+            daily,
             sum(self._amount(cohort.species, food_t) for cohort, food_t in unmapped_t.items()),
         )

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import zlib
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from ... import statements
 from ...builtin.resource_tables import resource_rows
 from ...errors import InputError
 from ...model import diet, eggs, growth, mortality
@@ -19,9 +21,13 @@ from ...space.density import Shares
 from ..meaning.maps import MapInfo
 from ..meaning.measures import MEASURES
 from ..meaning.quantities import Quantity
+from ..placing.place_members import has_members
 from ..placing.placed_food import PlacedFood
 from ..stocks.cohort_tables import by_species
+from ..summaries.zonal import ZonalSums
 from .cohorts import GriddedCohorts, Spawning
+from .place_draws import PlaceDraws, StageFood, is_trusted
+from .zone_intervals import ZoneIntervals
 
 FACTORS = (
     "growth_efficiency",
@@ -40,6 +46,13 @@ _RANKING_DRAWS = 64
 # Small enough to stay in the processor's cache.
 _DRAWS_AT_ONCE = 100
 _VALUES_AT_ONCE = 50_000
+_PERCENTILE_VALUES_AT_ONCE = 2_000_000
+# Of the draws, those that are joined to the members of where the fish are.
+MAX_PLACE_DRAWS = 2000
+# In the ranking: the doubt about where the fish are, which leaves the total alone.
+PLACE = "place"
+_RECTANGLE_SD = "rectangle_sd_gc_m2"
+_LEAST_DOUBTFUL = 0.05
 
 Ranges = Mapping[str, Sequence[float]]
 # Each factor's values, with shape (draws, 1).
@@ -143,6 +156,7 @@ class UncertaintyResult:
     map_info: MapInfo
     # (percentile, sea cell); empty if no map was asked for.
     maps: np.ndarray
+    zones: pd.DataFrame | None
 
 
 class MonteCarlo:
@@ -166,6 +180,15 @@ class MonteCarlo:
         self._last_days = {
             species.key: species.prerecruit_days for species in gridded.study.species
         }
+        placing = gridded.placing
+        self._routes = {
+            key: placing.route(key, self.settings.settling_age_days) for key in self._last_days
+        }
+        self._has_members = any(
+            has_members(stage)
+            for key in self._routes
+            for stage in (placing.eggs[key], *placing.later[key])
+        )
         assumed_years = {year for _, year in gridded.assumed}
         self._mean_years = set(gridded.plan) - assumed_years or set(gridded.plan)
         self._draws = {
@@ -173,42 +196,101 @@ class MonteCarlo:
             for species in gridded.study.species
         }
 
-    def run(self, with_maps: bool) -> UncertaintyResult:
-        """The intervals, the ranking of the factors and, if asked for, the percentile maps."""
-        if with_maps:
-            self.gridded.placing.report_route(self._last_days)
-        sea = self.gridded.sea
-        feedback = self.gridded.feedback
+    def run(self, with_maps: bool, zones: ZonalSums | None = None) -> UncertaintyResult:
+        """The intervals, the ranking of the factors and, if asked for, the maps and the zones."""
+        gridded = self.gridded
+        sea = gridded.sea
+        if with_maps or zones:
+            gridded.placing.report_route(self._last_days)
         carbon_by_cell = np.zeros(
             (self._map_draws() if with_maps else 0, len(sea.cells)), np.float32
         )
-        food_t: dict[Cohort, np.ndarray] = {}
-        for spawnings in self.gridded.by_year():
-            for spawning in spawnings:
-                cohort = spawning.cohort
-                parts = []
-                for start in range(0, self.count, _DRAWS_AT_ONCE):
-                    feedback.check_cancelled()
-                    rows = slice(start, start + _DRAWS_AT_ONCE)
-                    draws = _part(self._draws[cohort.species.key], rows)
-                    daily_t, scaling = _prerecruit_food(cohort, draws, self.settings)
-                    if self._is_in_means(cohort):
-                        self._add_to_map(carbon_by_cell[rows], spawning, draws, daily_t, scaling)
-                    parts.append(daily_t.sum(axis=1))
-                food_t[cohort] = np.concatenate(parts)
-        maps = np.zeros(0)
-        in_means = list(filter(self._is_in_means, food_t))
-        if with_maps:
-            self._state_facts(in_means)
-            blocks = np.array_split(carbon_by_cell, -(-carbon_by_cell.size // 2_000_000), axis=1)
-            maps = (
-                np.hstack([self._percentiles(block) for block in blocks])
-                / sea.area_m2
-                / len(self._mean_years)
+        places = by_zone = None
+        if zones or self._has_members:
+            in_zones = zones.cell_shares() if zones else None
+            places = PlaceDraws(gridded.placing, sea, self.seed, len(carbon_by_cell), in_zones)
+        if zones:
+            by_zone = ZoneIntervals(
+                zones.names, zones.whole_grid_m2(), sea.region_m2, self.percentiles
             )
+            zones.warn_of_partial_zones("numbers")
+        food_t: dict[Cohort, np.ndarray] = {}
+        for spawnings in gridded.by_year():
+            year = spawnings[0].cohort.year_class.year
+            is_in_mean = year in self._mean_years
+            in_year = {}
+            for spawning in spawnings:
+                key = spawning.cohort.species.key
+                by_stage_t = self._draw(
+                    spawning, carbon_by_cell if is_in_mean else carbon_by_cell[:0]
+                )
+                food_t[spawning.cohort] = by_stage_t.sum(axis=1)
+                foods = self._stage_foods(spawning, by_stage_t) if places else []
+                if places and (found := places.add(key, year, foods, is_in_mean)):
+                    in_year[key] = found
+            if by_zone:
+                by_zone.add_year(year, in_year, is_in_mean)
+        in_means = list(filter(self._is_in_means, food_t))
+        if with_maps or zones:
+            self._state_facts(in_means)
         return UncertaintyResult(
-            self._intervals(food_t), self._ranking(in_means), self._map_info(), maps
+            self._intervals(food_t),
+            self._ranking(in_means, places if self._has_members else None),
+            self._map_info(),
+            self._maps(carbon_by_cell, places) if with_maps else np.zeros(0),
+            by_zone.table() if by_zone else None,
         )
+
+    def _by_stage(self, key: str, daily: np.ndarray) -> np.ndarray:
+        """From amounts by day, on the last axis, to those that take each step's pattern."""
+        days = np.arange(1, daily.shape[-1] + 1)
+        return daily @ stage_weights([age_days for age_days, _ in self._routes[key]], days).T
+
+    def _draw(self, spawning: Spawning, carbon_by_cell: np.ndarray) -> np.ndarray:
+        """(draw, step): a cohort's wet tonnes. It adds those with no members to the maps."""
+        cohort = spawning.cohort
+        parts = []
+        for start in range(0, self.count, _DRAWS_AT_ONCE):
+            self.gridded.feedback.check_cancelled()
+            rows = slice(start, start + _DRAWS_AT_ONCE)
+            draws = _part(self._draws[cohort.species.key], rows)
+            daily_t, scaling = _prerecruit_food(cohort, draws, self.settings)
+            parts.append(self._by_stage(cohort.species.key, daily_t))
+            self._add_to_map(carbon_by_cell[rows], spawning, draws, parts[-1], scaling)
+        return np.concatenate(parts)
+
+    def _stage_foods(self, spawning: Spawning, by_stage_t: np.ndarray) -> list[StageFood]:
+        cohort = spawning.cohort
+        key = cohort.species.key
+        placing = self.gridded.placing
+        best_g = diet.carbon_g(
+            cohort.species, self._by_stage(key, diet.daily_food_t(cohort, "all"))
+        )
+        drawn_g = diet.carbon_g(cohort.species, by_stage_t[:MAX_PLACE_DRAWS])
+        hatchlings = spawning.hatchlings(self.egg_survival)
+        foods = [StageFood(placing.eggs[key], hatchlings, best_g[0], drawn_g[:, 0])]
+        stages = [stage for _, stage in self._routes[key]]
+        for stage in dict.fromkeys(stages):
+            steps = [step for step, own in enumerate(stages, 1) if own is stage]
+            if best_g[steps].any():
+                shares = placing.class_shares(key, stage, cohort.year_class.year)
+                foods.append(
+                    StageFood(stage, shares, best_g[steps].sum(), drawn_g[:, steps].sum(axis=1))
+                )
+        return foods
+
+    def _maps(self, carbon_by_cell: np.ndarray, places: PlaceDraws | None) -> np.ndarray:
+        sea = self.gridded.sea
+        step = max(_PERCENTILE_VALUES_AT_ONCE // len(carbon_by_cell), 1)
+        blocks = []
+        for start in range(0, len(sea.cells), step):
+            cells = slice(start, start + step)
+            block = carbon_by_cell[:, cells]
+            for stage_g in places.maps_g(cells) if places else ():
+                self.gridded.feedback.check_cancelled()
+                block += stage_g
+            blocks.append(self._percentiles(block))
+        return np.hstack(blocks) / sea.area_m2 / len(self._mean_years)
 
     def _is_in_means(self, cohort: Cohort) -> bool:
         return cohort.year_class.year in self._mean_years
@@ -217,11 +299,18 @@ class MonteCarlo:
         gridded = self.gridded
         settling_age_days = self.settings.settling_age_days
         placed = PlacedFood(gridded.placing, self._last_days, settling_age_days, gridded.feedback)
-        foods = [
-            (own.species.key, diet.carbon_g(own.species, diet.daily_food_t(own, "all")))
-            for own in cohorts
-        ]
-        placed.state(foods, sum(placed.off_grid(*own) for own in foods))
+        foods = {own: diet.carbon_g(own.species, diet.daily_food_t(own, "all")) for own in cohorts}
+        placed.state(foods, sum(placed.off_grid(own.species.key, foods[own]) for own in foods))
+        doubtful: Counter[str] = Counter()
+        for cohort, daily_g in foods.items():
+            key = cohort.species.key
+            steps = gridded.placing.eggs[key], *(stage for _, stage in self._routes[key])
+            by_step = zip(steps, self._by_stage(key, daily_g))
+            doubtful[key] += sum(food for stage, food in by_step if not is_trusted(stage))
+        total = sum(own.sum() for own in foods.values())
+        names = [gridded.feedback.name(key) for key, food in doubtful.most_common() if food]
+        if (share := sum(doubtful.values()) / total) > _LEAST_DOUBTFUL:
+            gridded.feedback.give(statements.unknown_place(share, names))
 
     def _percentiles(self, draws: np.ndarray) -> np.ndarray:
         self.gridded.feedback.check_cancelled()
@@ -230,6 +319,8 @@ class MonteCarlo:
     def _map_draws(self) -> int:
         cell_count = len(self.gridded.sea.cells)
         count = min(self.count, MAX_MAP_VALUES // cell_count)
+        if self._has_members:
+            count = min(count, MAX_PLACE_DRAWS)
         if count < min(self.count, MIN_MAP_DRAWS):
             raise InputError(
                 f"Percentile maps are limited to {MAX_MAP_VALUES // MIN_MAP_DRAWS:,} sea cells, "
@@ -237,7 +328,7 @@ class MonteCarlo:
             )
         if count < self.count:
             self.gridded.feedback.warn(
-                f"On this fine grid the maps use the first {count} of the {self.count} draws.",
+                f"The maps use the first {count} of the {self.count} draws.",
                 effect="Their percentiles are less exact than those of the totals.",
             )
         return count
@@ -262,19 +353,25 @@ class MonteCarlo:
         carbon_g: np.ndarray,
         spawning: Spawning,
         draws: Draws,
-        daily_t: np.ndarray,
+        by_stage_t: np.ndarray,
         scaling: np.ndarray,
     ) -> None:
         if not len(carbon_g):
             return
         placing = self.gridded.placing
-        route = placing.route(spawning.cohort.species.key, self.settings.settling_age_days)
-        days = np.arange(1, daily_t.shape[1] + 1)
-        by_stage_t = daily_t @ stage_weights([age_days for age_days, _ in route], days).T
+        key = spawning.cohort.species.key
         by_stage_g = diet.carbon_g(spawning.cohort.species, by_stage_t).astype(np.float32)
-        if route:
-            later = np.array([placing.shares(stage).cells for _, stage in route], np.float32)
-            carbon_g += by_stage_g[: len(carbon_g), 1:] @ later
+        fixed = {
+            step: placing.shares(stage).cells
+            for step, (_, stage) in enumerate(self._routes[key], 1)
+            if not has_members(stage)
+        }
+        if fixed:
+            carbon_g += by_stage_g[: len(carbon_g), list(fixed)] @ np.array(
+                [*fixed.values()], np.float32
+            )
+        if has_members(placing.eggs[key]):
+            return
         # Single precision is ample for percentiles, and twice as fast.
         cohort = spawning.cohort
         cell_c = spawning.temperature_c.astype(np.float32)
@@ -339,8 +436,8 @@ class MonteCarlo:
             1.0 if unit == "t" else diet.carbon_g(cohort.species, 1.0) / self.gridded.sea.region_m2
         )
 
-    def _ranking(self, cohorts: list[Cohort]) -> pd.DataFrame:
-        """How much the mean total varies when one factor alone is drawn."""
+    def _ranking(self, cohorts: list[Cohort], places: PlaceDraws | None) -> pd.DataFrame:
+        """How much the mean total varies when one factor alone is drawn, and a rectangle's food."""
         rows = []
         for name in FACTORS:
             draws = {
@@ -360,6 +457,18 @@ class MonteCarlo:
             variance = totals.var(axis=1).sum() if name in _BY_SPECIES else totals.sum(axis=0).var()
             low, high = self.ranges[name]
             rows.append({"factor": name, "low": low, "high": high, "sd_gc_m2": np.sqrt(variance)})
+            if places:
+                patterns = np.array([places.by_species_g[key] for key in by_key])
+                relative = (totals / totals.mean(axis=1, keepdims=True)).T
+                by_rectangle = (
+                    relative.var(axis=0) @ patterns**2
+                    if name in _BY_SPECIES
+                    else (relative @ patterns).var(axis=0)
+                )
+                rows[-1][_RECTANGLE_SD] = self._rectangle_sd(by_rectangle, places)
+        if places:
+            sd_gc_m2 = self._rectangle_sd(places.by_member_g.var(axis=0), places)
+            rows.append({"factor": PLACE, "sd_gc_m2": 0.0, _RECTANGLE_SD: sd_gc_m2})
         ranking = pd.DataFrame(rows).sort_values(
             "sd_gc_m2", ascending=False, kind="stable", ignore_index=True
         )
@@ -367,4 +476,16 @@ class MonteCarlo:
             (ranking["sd_gc_m2"] ** 2).sum() or np.nan
         )
         ranking.insert(0, "rank", ranking.index + 1)
+        if places:
+            variances = ranking[_RECTANGLE_SD] ** 2
+            ranking["rectangle_variance_share"] = variances / variances.sum()
+            ranking["rectangle_rank"] = variances.rank(method="first", ascending=False).astype(
+                np.int64
+            )
         return ranking
+
+    def _rectangle_sd(self, variance_g2: np.ndarray, places: PlaceDraws) -> float:
+        """In gC/m² a year class: the root of the mean variance, over the rectangles' sea."""
+        area_m2 = places.rectangle_m2
+        per_m2 = variance_g2[area_m2 > 0] / area_m2[area_m2 > 0]
+        return float(np.sqrt(per_m2.sum() / area_m2.sum()) / len(self._mean_years))

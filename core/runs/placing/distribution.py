@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ...builtin.subarea import subarea_4
-from ...builtin.survey_maps import survey_cover, survey_grounds
+from ...builtin.survey_maps import survey_cover, survey_grounds, survey_grounds_by_year
 from ...errors import InputError
 from ...feedback import Feedback, Notice
 from ...model.species import Species
+from ...space.allocation import weighted_sum
 from ...space.coverage import area_m2
-from ...space.density import Density, DensitySharing, Shares, cell_means
+from ...space.density import Density, DensitySharing, Shares, Surface, SurveyShares, cell_means
 from ...space.sea import Sea
-from ...space.stages import Grounds, Stage
+from ...space.stages import Grounds, OwnYear, Stage
 from ...wording import in_words
 
 # Outlines of one sea differ a little along its coasts and edges.
 _MOST_BEYOND_SURVEYS = 0.02
 _WHOLE_SEA = 0.9
+_BUILT_IN = {"surveys": survey_grounds, "surveys_by_year": survey_grounds_by_year}
 
 
 @dataclass(frozen=True)
@@ -47,15 +49,17 @@ class Placing:
         sea: Sea,
         feedback: Feedback,
     ) -> None:
+        self._oldest_days = {species.key: species.prerecruit_days for species in all_species}
         self.name = distribution.name or "uniform"
         self._distribution = distribution
         self._sea = sea
         self._feedback = feedback
         self._sharing = DensitySharing(sea, feedback.check_cancelled)
         self._shares: dict[object, Shares] = {}
-        builtin = survey_grounds() if self.name == "surveys" else Grounds()
+        self._is_surveys = self.name in _BUILT_IN
+        builtin = _BUILT_IN.get(self.name, Grounds)()
         # Not by its name: a user's layer may have that name and another outline.
-        if self.name == "surveys" and sea.region is not subarea_4():
+        if self._is_surveys and sea.region is not subarea_4():
             self._check_sea()
         keys = [species.key for species in all_species]
         self.eggs = {key: distribution.spawning.eggs(key) or builtin.eggs(key) for key in keys}
@@ -65,6 +69,12 @@ class Placing:
         }
         self._builtin = builtin
         self._check_roles()
+        self._survey_grids = {
+            self.source_of(key, stage): stage.density.grid
+            for key, stages in self.later.items()
+            for stage in stages
+            if isinstance(stage.density, Surface)
+        }
         self._amounts: dict[Density, float] = {}
 
     def _check_sea(self) -> None:
@@ -115,6 +125,47 @@ class Placing:
             self._shares[density] = self._sharing.shares(density)
         return self._shares[density]
 
+    def follow_to(self, last_days: Mapping[str, int]) -> None:
+        """For a map that follows some species beyond their recruitment."""
+        for key, last_day in last_days.items():
+            self._oldest_days[key] = max(self._oldest_days[key], last_day)
+
+    def own_years(self, key: str, stage: Stage | None) -> Mapping[int, OwnYear]:
+        """A survey of fish that have recruited, and left the map, is no year class's own."""
+        is_mapped = stage and (stage.age_days or 0) <= self._oldest_days[key]
+        return stage.by_year_class if stage and is_mapped else {}
+
+    def own_surface(self, key: str, stage: Stage | None, year: int) -> Surface | None:
+        """That year class's own, where that stage has one."""
+        if not (
+            stage and year in self.own_years(key, stage) and isinstance(stage.density, Surface)
+        ):
+            return None
+        values = stage.by_year_class[year].read_values()
+        return Surface(self.source_of(key, stage), stage.density.grid, values)
+
+    def class_shares(self, key: str, stage: Stage | None, year: int) -> Shares:
+        """One year class's split among cells: its own, or else the long-term one."""
+        own = self.own_surface(key, stage, year)
+        return self._sharing.shares(own) if own else self.shares(stage)
+
+    def later_shares(self, key: str, stage: Stage, year: int) -> Shares | SurveyShares:
+        """As `class_shares`, for `spread_over_cells`."""
+        own = self.own_surface(key, stage, year)
+        return self._sharing.survey_shares(own) if own else self.shares(stage)
+
+    def spread_over_cells(self, terms: Sequence[tuple[float, Shares | SurveyShares]]) -> np.ndarray:
+        """Each cell's part of all those amounts."""
+        by_cell = [(amount, own) for amount, own in terms if isinstance(own, Shares)]
+        total = weighted_sum(by_cell, len(self._sea.cells))
+        by_origin: dict[str, np.ndarray] = {}
+        for amount, own in terms:
+            if isinstance(own, SurveyShares):
+                by_origin[own.origin] = by_origin.get(own.origin, 0) + amount * own.density
+        for origin, values in by_origin.items():
+            total += self._sharing.amounts(Surface(origin, self._survey_grids[origin], values))[0]
+        return total
+
     def checksum(self, stage: Stage | None) -> str:
         """Of a stage's shares. It is the same for like shares on one grid."""
         return checksum(self.shares(stage).cells)
@@ -132,11 +183,17 @@ class Placing:
             stage.evidence.unsurveyed_share if stage and stage.density and stage.evidence else 0.0
         )
 
+    def unsurveyed_by_cell(self, stage: Stage) -> np.ndarray:
+        """The share of a built-in stage's fish in each cell that no haul was near."""
+        if not (stage.unsurveyed and stage.density):
+            return np.zeros(len(self._sea.cells))
+        all_fish = np.maximum(self._sharing.amounts(stage.density)[0], 1e-300)
+        return self._sharing.amounts(stage.unsurveyed)[0] / all_fish
+
     def unsurveyed_cells(self) -> np.ndarray:
         """By sea cell: whether it is far from any haul, for most stages of the young fish."""
         shares = [
-            self._sharing.amounts(stage.unsurveyed)[0]
-            / np.maximum(self._sharing.amounts(stage.density)[0], 1e-300)
+            self.unsurveyed_by_cell(stage)
             for stages in self.later.values()
             for stage in stages[:1]
             if stage.unsurveyed and stage.density
@@ -146,7 +203,7 @@ class Placing:
     def _report_part_of_sea(self) -> None:
         """A built-in surface has a mean of 1 over Subarea 4, so its amount is a share of that."""
         whole_m2 = area_m2(subarea_4().shape)
-        if self.name != "surveys" or self._sea.region_m2 > _WHOLE_SEA * whole_m2:
+        if not self._is_surveys or self._sea.region_m2 > _WHOLE_SEA * whole_m2:
             return
         shares = [
             f"{self._feedback.name(key)} {self._amount(stages[0].density) / whole_m2:.1%}"
@@ -221,7 +278,7 @@ class Placing:
             f"{', '.join(unplaced)}: no SPAWNING grounds are given."
         )
         lost = [key for key in unplaced if not self.later[key]]
-        if lost and self.name == "surveys":
+        if lost and self._is_surveys:
             feedback.warn(
                 f"There is no built-in survey surface for {feedback.name(*lost)}.",
                 effect="The spread is even.",
@@ -232,7 +289,7 @@ class Placing:
                 "DISTRIBUTION is not given.",
                 effect=f"So {feedback.name(*lost)} are spread evenly, and no map shows where they "
                 "really are.",
-                remedy="Set it to surveys or, to mean an even spread, to uniform.",
+                remedy="Set it to surveys_by_year or, to mean an even spread, to uniform.",
             )
 
     def report_route(self, last_days: dict[str, int]) -> None:

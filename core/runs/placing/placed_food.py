@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import zlib
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from ... import statements
 from ...facts import EVENLY, Placed
 from ...feedback import Feedback
+from ...model.cohort import Cohort
 from ...space.allocation import stage_weights
 from ...space.stages import Stage
 from .distribution import Placing
@@ -67,14 +69,37 @@ class PlacedFood:
             key: [placed_part(placing, key, stage, None, feedback) for stage in stages]
             for key, stages in self._weights.items()
         }
+        self.is_by_year = placing.name == "surveys_by_year" or any(
+            placing.own_years(key, stage)
+            for key, stages in self._weights.items()
+            for stage in stages
+        )
         # A lazy run gets no further before it is labelled.
         placed = tuple(part for own in self._parts.values() for part in own)
-        feedback.learn(placed=placed, patterns=patterns)
+        feedback.learn(placed=placed, patterns=patterns, is_by_year=self.is_by_year)
 
-    def split(self, key: str, daily_food: np.ndarray) -> list[tuple[Placed, float]]:
-        """Each stage, with the food that it places."""
-        amounts = (float(weights @ daily_food) for weights in self._weights[key].values())
-        return list(zip(self._parts[key], amounts))
+    def split(self, cohort: Cohort, daily_food: np.ndarray) -> list[tuple[Placed, float]]:
+        """Each stage, with the food of that cohort that it places."""
+        key = cohort.species.key
+        parts = []
+        for part, (stage, weights) in zip(self._parts[key], self._weights[key].items()):
+            is_own = cohort.year_class.year in self._placing.own_years(key, stage)
+            if is_own and part.source == EVENLY:
+                # It has a pattern of its own, though no long-term one beat an even spread.
+                part = replace(part, source=self._placing.source_of(key, stage), grade="weak")
+            parts.append((part, float(weights @ daily_food)))
+        return parts
+
+    def own(
+        self, key: str, year: int, daily_food: np.ndarray, days: slice = slice(None)
+    ) -> dict[str, float]:
+        """By species and stage: the food of those days that this year class's own surveys place."""
+        by_stage = {
+            f"{part.species}, {part.stage}": float(weights[days] @ daily_food[days])
+            for part, (stage, weights) in zip(self._parts[key], self._weights[key].items())
+            if year in self._placing.own_years(key, stage)
+        }
+        return {name: food for name, food in by_stage.items() if food}
 
     def at_hatching(self, key: str, daily_food: np.ndarray) -> float:
         """The food that is eaten where the eggs hatched."""
@@ -87,23 +112,29 @@ class PlacedFood:
             for stage, weights in self._weights[key].items()
         )
 
-    def state(self, daily_foods: Sequence[tuple[str, np.ndarray]], unmapped: float) -> None:
-        """Makes facts of cohorts' food, given by species key in the map's unit, and logs them."""
-        by_key: dict[str, np.ndarray] = {}
-        for key, daily_food in daily_foods:
-            by_key[key] = by_key.get(key, 0) + daily_food
-        total = sum(own.sum() for own in by_key.values())
+    def state(self, daily_foods: Mapping[Cohort, np.ndarray], unmapped: float) -> None:
+        """Makes facts of cohorts' food, given in the map's unit, and logs them."""
+        by_part: Counter[Placed] = Counter()
+        own_food = 0.0
+        for cohort, daily_food in daily_foods.items():
+            for part, amount in self.split(cohort, daily_food):
+                by_part.update({part: amount})
+            own_food += sum(
+                self.own(cohort.species.key, cohort.year_class.year, daily_food).values()
+            )
+        total = sum(by_part.values())
         if not total > 0:
             self._feedback.warn(
                 "These species eat none of that prey at that stage.", effect="The map is all zeros."
             )
             return
         placed = [
-            replace(part, share=round(amount / total, 9))
-            for key, daily_food in by_key.items()
-            for part, amount in self.split(key, daily_food)
-            if amount
+            replace(part, share=round(own / total, 9)) for part, own in by_part.items() if own
         ]
-        self._feedback.learn(placed=tuple(placed), unmapped_share=float(unmapped / total))
+        self._feedback.learn(
+            placed=tuple(placed),
+            unmapped_share=float(unmapped / total),
+            own_share=float(own_food / total),
+        )
         for sentence in statements.pattern(self._feedback.facts):
             self._feedback.info(sentence)

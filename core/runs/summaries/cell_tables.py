@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...facts import OWN_SHARE
 from ...feedback import Feedback
 from ...space.periods import Period
 from ...space.rectangles import rectangle_names
@@ -28,6 +29,7 @@ _FIXED_COLUMNS = (
     "end",
     "complete",
     "assumed",
+    OWN_SHARE,
     "area_km2",
     "ices_rectangle",
     "total",
@@ -42,6 +44,7 @@ def period_columns(period: Period) -> dict[str, Any]:
         "end": period.end,
         "complete": int(period.complete),
         "assumed": int(period.is_assumed),
+        **({} if period.own_share is None else {OWN_SHARE: period.own_share}),
     }
 
 

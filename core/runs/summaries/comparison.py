@@ -82,6 +82,37 @@ class Comparison:
             self._means(*period_choice.halves(baseline, feedback))
         else:
             self._band_by_band()
+        self._report_switch("difference", list(self._like_bands()))
+
+    def _like_bands(self) -> Iterator[list[tuple[StoredMap, int]]]:
+        """The bands that are set against each other: by calendar month, if both sides have it."""
+        for first, second in self._pairs:
+            sides = (self.baseline, first), (self.other, second)
+            for months in (
+                [[own] for own in first] if set(first) == set(second) else [first | second]
+            ):
+                yield [
+                    (stored, band)
+                    for stored, side in sides
+                    for own in months
+                    for band in side.get(own, ())
+                ]
+
+    def _report_switch(self, what: str, groups: list[list[tuple[StoredMap, int]]]) -> None:
+        """Warns if, among bands that are set against each other, own surveys come or go."""
+        shares = [
+            [
+                stored.facts.own_by_period.get(stored.info.periods[band].label, {})
+                for stored, band in group
+                if stored.info.periods
+            ]
+            for group in groups
+        ]
+        switched = [own for group in shares if len(set(map(frozenset, group))) > 1 for own in group]
+        if switched:
+            totals = [sum(own.values()) for own in switched]
+            self.feedback.learn(has_switch=True)
+            self.feedback.give(statements.switch(what, min(totals), max(totals)))
 
     def _report_what_it_shows(self) -> None:
         maps = self.baseline, self.other
@@ -178,11 +209,11 @@ class Comparison:
         """The meaning and periods of the 'difference', the percent 'change' or the 'trend'."""
         baseline = self.baseline.info
         if statistic == "trend":
-            years = spans(
-                baseline.periods[band].start.year
-                for bands in self._trend_bands().values()
-                for band in bands
+            groups = self._trend_bands().values()
+            self._report_switch(
+                "trend", [[(self.baseline, band) for band in own] for own in groups]
             )
+            years = spans(baseline.periods[band].start.year for own in groups for band in own)
             quantity = replace(baseline.quantity.then("trend"), trend_years=years)
             return MapInfo(quantity, (), baseline.attributes, ("Trend",))
         if statistic == "change" and not baseline.quantity.has_true_zero:

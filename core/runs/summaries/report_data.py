@@ -16,7 +16,7 @@ from ...model import egg_time
 from ...model.cohort import Cohort
 from ...model.growth import GrowthFit
 from ...model.species import Species
-from ...space.periods import month_period
+from ...space.periods import month_period, year_period
 from ...space.sea import Sea
 from ...space.shapes import Overlay
 from ...space.stages import Stage
@@ -86,6 +86,7 @@ def gather_report(
             feeding = run.hatch(spawnings)
             unmapped_t.update({eater.cohort: eater.unmapped_t for eater in feeding})
             whole = run.food_map(None, feeding, split_species=True)
+            run.noted(year_period(year), whole)
             zone_frames.append(
                 sums.frame(whole.total, run.info.quantity, {"year": year}).reset_index()
             )

@@ -47,7 +47,7 @@ class ZonalSums:
         self, zones: Sequence[Zone], sea: Sea, overlay: Overlay, feedback: Feedback
     ) -> None:
         self.sea = sea
-        self._names = [zone.name for zone in zones]
+        self.names = [zone.name for zone in zones]
         self._feedback = feedback
         # By zone: the least share of its sea that had a value, in any frame that gave it one.
         self._least_covered = np.ones(len(zones))
@@ -66,7 +66,7 @@ class ZonalSums:
             owners.append(np.full(is_sea.sum(), index))
             positions.append(position[is_sea])
             areas_m2.append(covered_m2[is_sea])
-        missed = [name for name, part in zip(self._names, positions) if not part.size]
+        missed = [name for name, part in zip(self.names, positions) if not part.size]
         if len(missed) == len(zones):
             raise InputError(
                 f"No zone overlaps the mapped part of {sea.region.name}. Check the zones and "
@@ -82,6 +82,26 @@ class ZonalSums:
             np.concatenate, (owners, positions, areas_m2)
         )
 
+    def cell_shares(self) -> Any:
+        """Sparse (sea cell, zone): the share of each cell's sea that lies in each zone."""
+        from scipy.sparse import csr_matrix
+
+        shares = self._area_m2 / self.sea.area_m2[self._position]
+        shape = len(self.sea.cells), len(self.names)
+        return csr_matrix((shares, (self._position, self._owner)), shape)
+
+    def _covered(self, mapped_m2: np.ndarray) -> np.ndarray:
+        """By zone, the share of its sea that is mapped. The least is kept, for a warning."""
+        covered = np.minimum(mapped_m2 / np.where(self._sea_m2 > 0, self._sea_m2, np.nan), 1)
+        self._least_covered = np.fmin(self._least_covered, np.where(mapped_m2 > 0, covered, np.nan))
+        return covered
+
+    def whole_grid_m2(self) -> np.ndarray:
+        """By zone, its sea on the grid, for a map that has a value in every cell."""
+        mapped_m2 = np.bincount(self._owner, self._area_m2, len(self.names))
+        self._covered(mapped_m2)
+        return mapped_m2
+
     def frame(
         self, values: np.ndarray, quantity: Quantity, labels: Mapping[str, Any]
     ) -> pd.DataFrame:
@@ -93,12 +113,11 @@ class ZonalSums:
         found = np.nan_to_num(found)
 
         def summed(amounts: np.ndarray) -> np.ndarray:
-            return np.bincount(self._owner, amounts, len(self._names))
+            return np.bincount(self._owner, amounts, len(self.names))
 
         mapped_m2 = summed(weights_m2)
         has_value = np.where(mapped_m2 > 0, 1, np.nan)
-        covered = np.minimum(mapped_m2 / np.where(self._sea_m2 > 0, self._sea_m2, np.nan), 1)
-        self._least_covered = np.fmin(self._least_covered, covered * has_value)
+        covered = self._covered(mapped_m2)
         if quantity.summing == "total":
             value = summed(found * weights_m2 / self.sea.area_m2[self._position]) * has_value
             total = value
@@ -108,7 +127,7 @@ class ZonalSums:
             total = integral / GRAMS_PER_TONNE if quantity.summing == "density" else value * np.nan
         return pd.DataFrame(
             {
-                "zone": self._names,
+                "zone": self.names,
                 **labels,
                 "value": value,
                 "units": quantity.zone_unit,
@@ -124,7 +143,7 @@ class ZonalSums:
 
     def warn_of_partial_zones(self, scope: Scope = "run") -> None:
         """Call it after the last frame. An atlas works it out anew for each page."""
-        if words := partial_zones_in_words(zip(self._names, self._least_covered)):
+        if words := partial_zones_in_words(zip(self.names, self._least_covered)):
             self._feedback.give(Notice(words, scope=scope))
 
 

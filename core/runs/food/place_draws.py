@@ -1,0 +1,165 @@
+"""Joins the draws of each cohort's food to the ensemble of where its stages are.
+
+Food is linear in the shares, so each member is reduced to rectangles and zones before it meets a
+draw. Draw d takes member d modulo their number.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ...facts import TRUSTED_GRADES
+from ...space.density import Shares
+from ...space.sea import Sea
+from ...space.stages import Stage
+from ..placing.distribution import Placing
+from ..placing.place_members import MEMBERS, PlaceMembers, has_members
+
+
+class StageFood(NamedTuple):
+    """The grams of carbon of one cohort that take the pattern of one stage."""
+
+    stage: Stage | None
+    shares: Shares
+    best_g: float
+    drawn_g: np.ndarray
+
+
+@dataclass
+class ZoneFood:
+    """Grams of carbon. Each array's last axis is the zones and, after them, the whole region."""
+
+    best: np.ndarray
+    # By draw.
+    drawn: np.ndarray
+    # By draw, with the best total and only the place drawn.
+    placed: np.ndarray
+    # The parts of `best` that are placed without good or fair evidence; in unsurveyed sea; and by
+    # the year class's own surveys.
+    doubtful: np.ndarray
+    unsurveyed: np.ndarray
+    own: np.ndarray
+
+    def __add__(self, other: ZoneFood) -> ZoneFood:
+        return ZoneFood(*map(np.add, vars(self).values(), vars(other).values()))
+
+
+class _StageSums:
+    """Over the year classes of one stage: by cell, by rectangle, and by draw and rectangle."""
+
+    def __init__(self, cells: int, draws: int, rectangles: int) -> None:
+        self.by_cell = np.zeros(cells)
+        self.by_rectangle = np.zeros(rectangles)
+        self.drawn = np.zeros((draws, rectangles), np.float32)
+
+
+def is_trusted(stage: Stage | None) -> bool:
+    """Whether its place rests on good or fair evidence, whose spread was measured."""
+    return bool(stage and stage.doubt and stage.evidence and stage.evidence.grade in TRUSTED_GRADES)
+
+
+def _by_rectangle(in_zones: sparse.spmatrix, in_rectangles: sparse.spmatrix) -> sparse.spmatrix:
+    """(rectangle and zone, cell), from each cell's parts in the zones and in the rectangles."""
+    parts = in_zones.tocoo()
+    split = in_rectangles[parts.row].tocoo()
+    zone_count = in_zones.shape[1]
+    rows = split.col.astype(np.int64) * zone_count + parts.col[split.row]
+    shape = in_rectangles.shape[1] * zone_count, in_zones.shape[0]
+    return sparse.csr_matrix(
+        (split.data * parts.data[split.row], (rows, parts.row[split.row])), shape
+    )
+
+
+class PlaceDraws:
+    def __init__(
+        self,
+        placing: Placing,
+        sea: Sea,
+        seed: int,
+        map_draws: int,
+        in_zones: sparse.spmatrix | None,
+    ) -> None:
+        """`in_zones` is (cell, zone): the share of each cell's sea that lies in each zone."""
+        self._placing = placing
+        self._members = PlaceMembers(placing, sea, seed)
+        self._in_rectangles = self._members.in_rectangles
+        self._in_zones = None if in_zones is None else _by_rectangle(in_zones, self._in_rectangles)
+        self._map_draws = map_draws
+        self._sums: dict[Stage, _StageSums] = {}
+        self._unsurveyed: dict[Stage | None, np.ndarray] = {}
+        self.rectangle_m2 = sea.area_m2 @ self._in_rectangles
+        # Of the years in the mean, by rectangle: each species' food; and all food, by member.
+        self.by_species_g: dict[str, np.ndarray] = {}
+        self.by_member_g = np.zeros((MEMBERS, len(self.rectangle_m2)))
+
+    def add(self, key: str, year: int, foods: list[StageFood], is_in_mean: bool) -> ZoneFood | None:
+        """Takes in one cohort, and gives its food in any zones."""
+        in_zones = []
+        for food in foods:
+            by_rectangle = food.shares.cells @ self._in_rectangles
+            factors = np.ones_like(self.by_member_g)
+            if food.stage and has_members(food.stage):
+                factors = self._members.factors(key, food.stage, year)
+                # On this grid, too, every member keeps the stock's total.
+                wholes = factors @ by_rectangle + food.shares.outside
+                factors = factors / np.where(wholes > 0, wholes, 1)[:, None]
+            if is_in_mean:
+                self._add_to_mean(key, food, by_rectangle, factors)
+            if self._in_zones is not None:
+                in_zones.append(self._zone_food(key, year, food, factors, self._in_zones))
+        return sum(in_zones[1:], in_zones[0]) if in_zones else None
+
+    def _add_to_mean(
+        self, key: str, food: StageFood, by_rectangle: np.ndarray, factors: np.ndarray
+    ) -> None:
+        self.by_species_g[key] = self.by_species_g.get(key, 0) + food.best_g * by_rectangle
+        by_member = factors * by_rectangle
+        self.by_member_g += food.best_g * by_member
+        if not (self._map_draws and food.stage and has_members(food.stage)):
+            return
+        if food.stage not in self._sums:
+            shape = len(food.shares.cells), self._map_draws, len(by_rectangle)
+            self._sums[food.stage] = _StageSums(*shape)
+        sums = self._sums[food.stage]
+        sums.by_cell += food.best_g * food.shares.cells
+        sums.by_rectangle += food.best_g * by_rectangle
+        for start in range(0, self._map_draws, MEMBERS):
+            drawn_g = food.drawn_g[: self._map_draws][start : start + MEMBERS]
+            sums.drawn[start : start + MEMBERS] += drawn_g[:, None] * by_member[: len(drawn_g)]
+
+    def _zone_food(
+        self, key: str, year: int, food: StageFood, factors: np.ndarray, in_zones: sparse.spmatrix
+    ) -> ZoneFood:
+        stage = food.stage
+        if stage not in self._unsurveyed:
+            self._unsurveyed[stage] = self._members.unsurveyed(stage)
+        cells = food.shares.cells
+        by_rectangle, unsurveyed = (
+            (in_zones @ own).reshape(len(self.rectangle_m2), -1)
+            for own in (cells, cells * self._unsurveyed[stage])
+        )
+        by_member = np.column_stack([factors @ by_rectangle, np.ones(MEMBERS)])
+        shares = by_member[np.arange(len(food.drawn_g)) % MEMBERS]
+        best_g = food.best_g * np.append(by_rectangle.sum(axis=0), 1)
+        return ZoneFood(
+            best_g,
+            food.drawn_g[:, None] * shares,
+            food.best_g * shares,
+            best_g * (not is_trusted(stage)),
+            food.best_g * np.append(unsurveyed.sum(axis=0), 0),
+            best_g * (year in self._placing.own_years(key, stage)),
+        )
+
+    def maps_g(self, cells: slice) -> Iterator[np.ndarray]:
+        """(draw, cell) for each stage that has members, summed over the years in the mean."""
+        in_rectangles = self._in_rectangles[cells].astype(np.float32)
+        for sums in self._sums.values():
+            factors = sums.drawn / np.where(sums.by_rectangle > 0, sums.by_rectangle, 1)
+            yield (in_rectangles @ factors.T.astype(np.float32)).T * sums.by_cell[cells].astype(
+                np.float32
+            )

@@ -1,0 +1,110 @@
+"""The table of each zone's food and its share, with intervals that include where the fish are."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ... import statements
+from ...facts import OWN_SHARE
+from ...model.cohort import GRAMS_PER_TONNE
+from ..summaries.zonal import WHOLE_SHARE
+from .place_draws import ZoneFood
+
+# A share is not known if more than this of the food is placed without good or fair evidence: of
+# one species, and of all. In the sum, the others' wide ranges still make an honest interval.
+_MOST_DOUBTFUL = 0.25
+_MOST_DOUBTFUL_OF_ALL = 0.5
+_MOST_UNSURVEYED = 0.5
+_ALL = "all"
+
+
+class ZoneIntervals:
+    """Give it each year's cohorts in turn. It holds only the sums that later rows need."""
+
+    def __init__(
+        self,
+        names: Sequence[str],
+        area_m2: np.ndarray,
+        region_m2: float,
+        percentiles: Sequence[float],
+    ) -> None:
+        self._names = names
+        self._area_m2 = area_m2
+        # The whole region's share is known, wherever the fish are.
+        self._is_part = area_m2 < WHOLE_SHARE * region_m2
+        self._percentiles = percentiles
+        self._parts: list[dict[str, Any]] = []
+        self._over_years: dict[str, ZoneFood] = {}
+        self._years_in_mean = 0
+
+    def add_year(self, year: int, by_species: dict[str, ZoneFood], is_in_mean: bool) -> None:
+        """Adds that year's rows: one for each species, and their sum."""
+        first, *others = by_species.values()
+        for key, food in {**by_species, _ALL: sum(others, first)}.items():
+            self._parts.append(self._rows(key, year, food, 1, len(by_species)))
+            if is_in_mean:
+                earlier = self._over_years.get(key)
+                self._over_years[key] = earlier + food if earlier else food
+        self._years_in_mean += is_in_mean
+
+    def table(self) -> pd.DataFrame:
+        """By zone. A row with no year is the mean of the years."""
+        means = [
+            self._rows(key, None, food, self._years_in_mean, len(self._over_years) - 1)
+            for key, food in self._over_years.items()
+        ]
+        parts = [*self._parts, *means]
+        columns = {
+            name: np.column_stack(
+                [np.broadcast_to(own[name], len(self._names)) for own in parts]
+            ).ravel()
+            for name in parts[0]
+        }
+        return pd.DataFrame(columns).astype({"year": "Int64"})
+
+    def _rows(
+        self, key: str, year: int | None, food: ZoneFood, years: int, species_count: int
+    ) -> dict[str, Any]:
+        """The table's columns, each with a value for each zone or one for all."""
+        best_g = np.where(food.best > 0, food.best, np.nan)
+        doubtful = np.fmax(food.doubtful / best_g, food.doubtful[-1] / best_g[-1])[:-1]
+        is_sum = key == _ALL and species_count > 1
+        is_doubtful = self._is_part & (
+            doubtful > (_MOST_DOUBTFUL_OF_ALL if is_sum else _MOST_DOUBTFUL)
+        )
+        is_unsurveyed = self._is_part & ((food.unsurveyed / best_g)[:-1] > _MOST_UNSURVEYED)
+        has_sea = self._area_m2 > 0
+        is_known = has_sea & ~is_doubtful & ~is_unsurveyed
+        per_m2 = 1 / years / np.where(has_sea, self._area_m2, np.nan)
+        low, median, high = (
+            np.where(is_known, np.percentile(food.drawn[:, :-1], self._percentiles, axis=0), np.nan)
+            * per_m2
+        )
+        ends = np.percentile(food.placed[:, :-1], self._percentiles[::2], axis=0) / best_g[-1]
+        share_low, share_high = np.where(is_known, ends, np.nan)
+        best_gc_m2 = food.best[:-1] * per_m2
+        to_tonnes = self._area_m2 / GRAMS_PER_TONNE
+        return {
+            "zone": self._names,
+            "species": key,
+            "year": year or np.nan,
+            "area_km2": self._area_m2 / 1e6,
+            "prerecruit_gc_m2": best_gc_m2,
+            "low_gc_m2": low,
+            "median_gc_m2": median,
+            "high_gc_m2": high,
+            "prerecruit_tc": best_gc_m2 * to_tonnes,
+            "low_tc": low * to_tonnes,
+            "high_tc": high * to_tonnes,
+            "share": np.where(has_sea, food.best[:-1] / best_g[-1], np.nan),
+            "share_low": share_low,
+            "share_high": share_high,
+            "interval_pct": self._percentiles[2] - self._percentiles[0],
+            OWN_SHARE: (food.own / best_g)[:-1],
+            "share_known": is_known.astype(np.int64),
+            "note": list(map(statements.unknown_share, has_sea, is_doubtful, is_unsurveyed)),
+        }

@@ -1,0 +1,102 @@
+"""The ensemble of where each stage of a run may be, on the ICES rectangles of its region."""
+
+from __future__ import annotations
+
+import math
+import zlib
+
+import numpy as np
+from scipy import sparse
+
+from ...space.density import DensitySharing, Surface
+from ...space.fields import correlation
+from ...space.members import Members
+from ...space.rectangles import rectangle_numbers
+from ...space.sea import Sea
+from ...space.sea_paths import working_grid
+from ...space.stages import Doubt, Stage
+from ..surveys.skill import Rectangles
+from .distribution import Placing
+
+MEMBERS = 200
+# For a survey surface whose years' spread was not measured.
+_UNMEASURED = Doubt(variance=3.5, year_count=3)
+# A cell is split among rectangles by points this far apart.
+_POINTS_M = 14_000
+_MOST_POINTS_ACROSS = 12
+
+
+def has_members(stage: Stage | None) -> bool:
+    """Nothing is known of the error of a user's own grounds, or of a chosen even spread."""
+    return bool(stage and stage.evidence)
+
+
+class PlaceMembers:
+    def __init__(self, placing: Placing, sea: Sea, seed: int) -> None:
+        self._placing = placing
+        self._seed = seed
+        self._whole = Sea.on_grid(sea.region, working_grid(sea.region), "The surveys' grid")
+        self._sharing = DensitySharing(self._whole)
+        self.rectangles = Rectangles(self._whole)
+        # (cell, rectangle): each cell's parts, which add up to 1.
+        self.in_rectangles = _parts_of_cells(sea, self.rectangles.numbers)
+        self._members: dict[str, Members] = {}
+        self._long_term: dict[Stage, tuple[np.ndarray, np.ndarray]] = {}
+
+    def factors(self, key: str, stage: Stage, year: int) -> np.ndarray:
+        """(member, rectangle), on that year class's surface.
+
+        Each year takes the members in another order, so a mean of years loses their own spread, and
+        keeps the error of the long-term surface.
+        """
+        rectangles = self.rectangles
+        if key not in self._members:
+            seed = [self._seed, zlib.crc32(key.encode())]
+            self._members[key] = Members(rectangles.numbers, rectangles.area_m2, MEMBERS, seed)
+        members = self._members[key]
+        doubt = stage.doubt or _UNMEASURED
+        order = np.random.default_rng([self._seed, year]).permutation(MEMBERS)
+        if own := self._placing.own_surface(key, stage, year):
+            is_fished = np.isin(rectangles.numbers, stage.by_year_class[year].fished)
+            return members.of_surveyed_year(self._density(own), doubt.variance, is_fished)[order]
+        if stage not in self._long_term:
+            density = self._density(stage.density if isinstance(stage.density, Surface) else None)
+            self._long_term[stage] = (
+                members.of_any_year(density, doubt.variance),
+                members.of_long_term_error(density, doubt.variance, doubt.year_count),
+            )
+        of_year, lasting = self._long_term[stage]
+        return of_year[order] * lasting
+
+    def _density(self, surface: Surface | None) -> np.ndarray:
+        shares = self._sharing.shares(surface).cells
+        return np.bincount(self.rectangles.of_cell, shares) / self.rectangles.area_m2
+
+    def unsurveyed(self, stage: Stage | None) -> np.ndarray:
+        """By cell, the share of that stage's fish that no haul was near."""
+        if stage and stage.unsurveyed:
+            return self._placing.unsurveyed_by_cell(stage)
+        is_unfished = np.zeros(len(self.rectangles.numbers), bool)
+        if stage and stage.doubt:
+            is_unfished = ~np.isin(self.rectangles.numbers, stage.doubt.fished)
+        return self.in_rectangles @ is_unfished.astype(float)
+
+
+def _parts_of_cells(sea: Sea, numbers: np.ndarray) -> sparse.csr_matrix:
+    """By a few points in each cell. One with none in those rectangles takes the nearest."""
+    grid = sea.grid
+    size_m = max(np.multiply(grid.cell_size, grid.metres_per_unit()))
+    across = min(math.ceil(size_m / _POINTS_M), _MOST_POINTS_ACROSS)
+    steps = (np.arange(across) + 0.5) / across
+    along_x, along_y = map(np.ravel, np.meshgrid(steps, steps))
+    west, south, east, north = grid.boxes(sea.cells).T[:, :, None]
+    lon, lat = grid.to_lonlat(west + (east - west) * along_x, south + (north - south) * along_y)
+    found = rectangle_numbers(lon, lat)
+    is_held = np.isin(found, numbers)
+    columns = np.minimum(np.searchsorted(numbers, found), len(numbers) - 1)
+    for cell in np.flatnonzero(~is_held.any(axis=1)):
+        columns[cell] = correlation(found[cell], numbers, 1000).argmax(axis=1)
+        is_held[cell] = True
+    weights = is_held / is_held.sum(axis=1, keepdims=True)
+    rows = np.repeat(np.arange(len(found)), across**2)
+    return sparse.csr_matrix((weights.ravel(), (rows, columns.ravel())), (len(found), len(numbers)))
