@@ -13,7 +13,7 @@ import tempfile
 from itertools import chain
 from pathlib import Path
 
-from benchmarks import floors, footprint, large_outputs, models, tenfold, users_path
+from benchmarks import floors, footprint, large_outputs, models, tenfold, users_path, year_classes
 from benchmarks.inputs import Inputs
 from benchmarks.table import print_table
 from osgeo import gdal
@@ -21,6 +21,9 @@ from osgeo import gdal
 PARTS = {
     "dialog": users_path.dialog,
     "surveys": users_path.surveys,
+    "classes": year_classes.maps,
+    "fit": year_classes.fit,
+    "intervals": year_classes.intervals,
     "report": users_path.report,
     "cells": large_outputs.cells,
     "zones": large_outputs.zones,

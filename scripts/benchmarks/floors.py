@@ -30,7 +30,7 @@ def input_and_output(inputs: Inputs) -> Iterator[Row]:
             turns.append((ours_s, bare.overlapped_s(), bare.sequential_s()))
         ours_s, overlapped_s, sequential_s = map(median, zip(*turns))
         what = f"`consumption` {words}, 1.5 km, over the I/O floor on the same threads"
-        yield time_ratio(what, (ours_s, overlapped_s), None, 1.1)
+        yield time_ratio(what, (ours_s, overlapped_s), 1.5 if period == "year_class" else None, 1.1)
         what = "The same, over reading and then writing on one thread"
         yield time_ratio(what, (ours_s, sequential_s), None, 1.5)
     temperature = study["TEMPERATURE"]

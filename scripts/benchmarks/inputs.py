@@ -15,6 +15,7 @@ from . import data
 SHAPES = {"7 km": (165, 129), "1.5 km": (815, 430), "0.25°": (44, 58)}
 USUAL_YEARS = range(1990, 2008)
 FIRST_RELEASE = "8bcc710"
+SECOND_RELEASE = "21f1fe2"
 
 
 def tenfold(shape: tuple[int, int]) -> tuple[int, int]:
@@ -54,11 +55,11 @@ class Inputs:
         """The parameters of a run on ten species."""
         return {"TEMPERATURE": self.temperature(shape, years), "ASSESSMENT": self.assessment(years)}
 
-    def first_release(self) -> Path | None:
+    def release(self, commit: str = FIRST_RELEASE) -> Path | None:
         """Its checkout, or None if this one lacks that history."""
-        checkout = self._scratch / FIRST_RELEASE
+        checkout = self._scratch / commit
         if not checkout.exists():
-            command = ["git", "-C", str(qgis_session.ROOT), "archive", FIRST_RELEASE]
+            command = ["git", "-C", str(qgis_session.ROOT), "archive", commit]
             try:
                 archive = subprocess.run(command, capture_output=True, check=True).stdout
             except (OSError, subprocess.CalledProcessError):

@@ -106,7 +106,7 @@ def _replacing(study: dict[str, Any], path: Path, saved: Path) -> Cancelling:
 
 
 def _steps(inputs: Inputs, study: dict[str, Any], path: Path) -> Iterator[Row]:
-    release = inputs.first_release()
+    release = inputs.release()
     earlier = inputs.output("earlier.gpkg")
     if release:
         run("consumption", release, **study, OUTPUT_CELLS=earlier)
@@ -140,7 +140,7 @@ def zones(inputs: Inputs) -> Iterator[Row]:
     if not rectangles.is_file():
         yield Row(what, None, " MB", 50, detail=f"no ../{_RECTANGLES}")
         return
-    release = inputs.first_release()
+    release = inputs.release()
     study = _study(inputs, "month")
     run("consumption", release or qgis_session.ROOT, **study)
     given = {"INPUT": study["OUTPUT"], "ZONES": rectangles}

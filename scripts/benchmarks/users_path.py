@@ -28,7 +28,8 @@ def dialog(inputs: Inputs) -> Iterator[Row]:
     for period, words in PERIODS.items():
         study = {**inputs.study(SHAPES["7 km"]), "PERIOD": period}
         times_s = in_turns(
-            partial(_dialog_s, **study), partial(raster_s, inputs, **study, DISTRIBUTION="surveys")
+            partial(_dialog_s, **study),
+            partial(raster_s, inputs, **study, DISTRIBUTION="surveys_by_year"),
         )
         yield time_ratio(f"The dialog's `consumption` {words}, over its raster alone", times_s, 2)
     starts = [run("speciestable", OUTPUT="memory:") for _ in range(TURNS)]
@@ -53,12 +54,12 @@ def surveys(inputs: Inputs) -> Iterator[Row]:
         TEMPERATURE=inputs.made("projected.nc", data.write_projected, 7000, USUAL_YEARS),
         ASSESSMENT=inputs.assessment(USUAL_YEARS),
     )
-    yield time_ratio("The same on a projected grid of 7 km, by year class", times_s, None, 1.5)
+    yield time_ratio("The same on a projected grid of 7 km, by year class", times_s, 1.5)
 
 
 def report(inputs: Inputs) -> Iterator[Row]:
     what = f"`report` on surveys, over the report of {FIRST_RELEASE}"
-    release = inputs.first_release()
+    release = inputs.release()
     if release is None:
         yield Row(what, None, "×", 1.5, detail=NO_HISTORY)
         return
