@@ -102,7 +102,9 @@ class Uncertainty(Algorithm):
 
     def execute(self, job: Job) -> None:
         from ..core.formats.ogr_shapes import OgrOverlay
-        from ..core.runs.food.monte_carlo import FACTORS, PLACE, MonteCarlo
+        from ..core.runs.intervals.draws import FACTORS
+        from ..core.runs.intervals.monte_carlo import MonteCarlo
+        from ..core.runs.intervals.ranking import PLACE
         from ..core.runs.summaries.zonal import ZonalSums
 
         ranges = {name: job.limits(f"{name.upper()}_RANGE") for name in FACTORS}

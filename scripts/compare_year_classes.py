@@ -24,8 +24,8 @@ from prerecruit.core.builtin.subarea import subarea_4
 from prerecruit.core.feedback import Feedback
 from prerecruit.core.read.grids.raster_files import read_raster
 from prerecruit.core.read.surveys.survey_inputs import fit_surveys, read_surveys
+from prerecruit.core.runs.intervals.place_members import PlaceMembers
 from prerecruit.core.runs.placing.distribution import Distribution, Placing
-from prerecruit.core.runs.placing.place_members import PlaceMembers
 from prerecruit.core.runs.surveys.observed_stages import ObservedStage, observed_stages
 from prerecruit.core.runs.surveys.year_class_fit import year_class_offset
 from prerecruit.core.space.rectangles import rectangle_centres, rectangle_numbers

@@ -74,6 +74,16 @@ class Stage:
     by_year_class: Mapping[int, OwnYear] = field(default_factory=dict)
 
 
+def has_members(stage: Stage | None) -> bool:
+    """Whether its place is drawn. The error of given grounds or a chosen even spread is unknown."""
+    return bool(stage and stage.evidence)
+
+
+def is_trusted(stage: Stage | None) -> bool:
+    """Whether its place rests on good or fair evidence, whose spread was measured."""
+    return bool(stage and stage.doubt and stage.evidence and stage.evidence.grade in TRUSTED_GRADES)
+
+
 @dataclass(frozen=True)
 class Grounds:
     """Stages by species key. The key None serves every species without stages of its own."""

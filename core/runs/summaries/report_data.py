@@ -21,7 +21,7 @@ from ...space.sea import Sea
 from ...space.shapes import Overlay
 from ...space.stages import Stage
 from ..food.food_maps import ConsumptionRun
-from ..food.monte_carlo import total_interval_g
+from ..intervals.draws import total_interval_g
 from ..stocks.growth_fit import fitted_species
 from ..stocks.study import Study
 from ..years import YearRange

@@ -42,7 +42,7 @@ def trend(by_year: pd.Series) -> Trend | None:
 
 
 def _independent_years(years: np.ndarray, residuals: np.ndarray) -> float:
-    """n (1 − ρ) / (1 + ρ), since good years come in runs (Santer et al. 2008), and at least 4.
+    """n (1 − ρ) / (1 + ρ), since good years come in runs, and at least 4.
 
     ρ is the residuals' correlation between next years, r, without its bias: (n r + 2) / (n − 4).
     """

@@ -14,7 +14,8 @@ from prerecruit.core.model.species import PREY_GROUPS
 from prerecruit.core.runs import options
 from prerecruit.core.runs.food.cohorts import cohorts_at
 from prerecruit.core.runs.food.food_maps import ConsumptionOptions, ConsumptionRun
-from prerecruit.core.runs.food.monte_carlo import FACTORS, MonteCarlo
+from prerecruit.core.runs.intervals.draws import FACTORS
+from prerecruit.core.runs.intervals.monte_carlo import MonteCarlo
 from prerecruit.core.runs.meaning.maps import MapInfo
 from prerecruit.core.runs.meaning.measures import MEASURES
 from prerecruit.core.runs.meaning.quantities import Quantity

@@ -8,17 +8,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from ...facts import TRUSTED_GRADES
 from ...space.density import Shares
 from ...space.sea import Sea
-from ...space.stages import Stage
+from ...space.stages import Stage, has_members, is_trusted
 from ..placing.distribution import Placing
-from ..placing.place_members import MEMBERS, PlaceMembers, has_members
+from .place_members import MEMBERS, PlaceMembers
+
+# A matrix of scipy's, which is imported late.
+Sparse = Any
 
 
 class StageFood(NamedTuple):
@@ -58,13 +59,10 @@ class _StageSums:
         self.drawn = np.zeros((draws, rectangles), np.float32)
 
 
-def is_trusted(stage: Stage | None) -> bool:
-    """Whether its place rests on good or fair evidence, whose spread was measured."""
-    return bool(stage and stage.doubt and stage.evidence and stage.evidence.grade in TRUSTED_GRADES)
-
-
-def _by_rectangle(in_zones: sparse.spmatrix, in_rectangles: sparse.spmatrix) -> sparse.spmatrix:
+def _by_rectangle(in_zones: Sparse, in_rectangles: Sparse) -> Sparse:
     """(rectangle and zone, cell), from each cell's parts in the zones and in the rectangles."""
+    from scipy import sparse
+
     parts = in_zones.tocoo()
     split = in_rectangles[parts.row].tocoo()
     zone_count = in_zones.shape[1]
@@ -82,7 +80,7 @@ class PlaceDraws:
         sea: Sea,
         seed: int,
         map_draws: int,
-        in_zones: sparse.spmatrix | None,
+        in_zones: Sparse | None,
     ) -> None:
         """`in_zones` is (cell, zone): the share of each cell's sea that lies in each zone."""
         self._placing = placing
@@ -133,7 +131,7 @@ class PlaceDraws:
             sums.drawn[start : start + MEMBERS] += drawn_g[:, None] * by_member[: len(drawn_g)]
 
     def _zone_food(
-        self, key: str, year: int, food: StageFood, factors: np.ndarray, in_zones: sparse.spmatrix
+        self, key: str, year: int, food: StageFood, factors: np.ndarray, in_zones: Sparse
     ) -> ZoneFood:
         stage = food.stage
         if stage not in self._unsurveyed:

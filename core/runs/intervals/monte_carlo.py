@@ -1,8 +1,7 @@
-"""Seeded Monte Carlo over the cohort model's least certain inputs."""
+"""The Monte Carlo run: intervals of totals, percentile maps, and each zone's food."""
 
 from __future__ import annotations
 
-import zlib
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,142 +10,42 @@ import numpy as np
 import pandas as pd
 
 from ... import statements
-from ...builtin.resource_tables import resource_rows
 from ...errors import InputError
-from ...model import diet, eggs, growth, mortality
-from ...model.cohort import GRAMS_PER_TONNE, Cohort, simulate
-from ...model.settings import PowerLaw, Settings
+from ...model import diet
+from ...model.cohort import Cohort
 from ...space.allocation import egg_survival_power, hatchling_weights, stage_weights
 from ...space.density import Shares
+from ...space.stages import has_members, is_trusted
+from ..food.cohorts import GriddedCohorts, Spawning
 from ..meaning.maps import MapInfo
 from ..meaning.measures import MEASURES
 from ..meaning.quantities import Quantity
-from ..placing.place_members import has_members
 from ..placing.placed_food import PlacedFood
 from ..stocks.cohort_tables import by_species
 from ..summaries.zonal import ZonalSums
-from .cohorts import GriddedCohorts, Spawning
-from .place_draws import PlaceDraws, StageFood, is_trusted
+from .draws import (
+    Draws,
+    Ranges,
+    check_ranges,
+    drawn_egg_mortality,
+    drawn_food,
+    draws_of,
+    part_of,
+)
+from .place_draws import PlaceDraws, StageFood
+from .ranking import ranking_table
 from .zone_intervals import ZoneIntervals
 
-FACTORS = (
-    "growth_efficiency",
-    "fecundity",
-    "egg_mortality",
-    "mortality_exponent",
-    "temperature",
-    "recruitment",
-)
-_BY_SPECIES = ("fecundity", "recruitment")
 # Draws × cells held for the percentile maps; on finer grids the maps use fewer of the draws.
 MAX_MAP_VALUES = 40_000_000
 MIN_MAP_DRAWS = 100
-# One factor's effect is found from this many evenly spread values of it.
-_RANKING_DRAWS = 64
 # Small enough to stay in the processor's cache.
 _DRAWS_AT_ONCE = 100
 _VALUES_AT_ONCE = 50_000
 _PERCENTILE_VALUES_AT_ONCE = 2_000_000
 # Of the draws, those that are joined to the members of where the fish are.
 MAX_PLACE_DRAWS = 2000
-# In the ranking: the doubt about where the fish are, which leaves the total alone.
-PLACE = "place"
-_RECTANGLE_SD = "rectangle_sd_gc_m2"
 _LEAST_DOUBTFUL = 0.05
-
-Ranges = Mapping[str, Sequence[float]]
-# Each factor's values, with shape (draws, 1).
-Draws = Mapping[str, np.ndarray]
-
-
-def check_ranges(ranges: Ranges) -> None:
-    """Raises InputError for a range that falls, or a factor that is not above 0."""
-    for name, (low, high) in ranges.items():
-        if not low <= high or (low <= 0 and name != "temperature"):
-            raise InputError(
-                f"The range of {name}, {low:g} to {high:g}, must not fall, and a factor must be "
-                "above 0."
-            )
-
-
-def _spread(name: str, ranges: Ranges, uniform: np.ndarray) -> np.ndarray:
-    """Factors are uniform in their logarithm, so that half and double are equally likely."""
-    low, high = ranges[name]
-    return low + (high - low) * uniform if name == "temperature" else low * (high / low) ** uniform
-
-
-def _draws(
-    ranges: Ranges, count: int, seed: int, species_key: str, only: str | None = None
-) -> Draws:
-    """Each factor and species has its own stream, so the choice of species changes no draw."""
-    draws = {}
-    for index, name in enumerate(FACTORS):
-        stream = [seed, index, zlib.crc32(species_key.encode()) if name in _BY_SPECIES else 0]
-        generator = np.random.default_rng(stream)
-        uniform = (generator.permutation(count) + 0.5) / count if only else generator.random(count)
-        unchanged = np.full(count, 0.0 if name == "temperature" else 1.0)
-        draws[name] = (_spread(name, ranges, uniform) if only in (None, name) else unchanged)[
-            :, None
-        ]
-    return draws
-
-
-def _egg_stage_mortality(
-    cohort: Cohort, temperature_c: np.ndarray | float, draws: Draws, settings: Settings
-) -> np.ndarray:
-    return draws["egg_mortality"] * eggs.fast_egg_stage_mortality(
-        cohort.species, temperature_c + draws["temperature"], settings
-    )
-
-
-def _prerecruit_food(
-    cohort: Cohort, draws: Draws, settings: Settings, days: int = 0
-) -> tuple[np.ndarray, np.ndarray]:
-    """For each draw: wet tonnes on each of those days or the prerecruit ones, and the scaling."""
-    year_class = cohort.year_class
-    species = cohort.species
-    days = days or species.prerecruit_days
-    last_day = max(year_class.count_day, days)
-    weights_g = growth.weight_g(species, year_class.lengths_cm[: last_day + 1])
-    law = mortality.larval_law(settings)
-    # Turning the curve about hatching keeps the draw free of the law's unit of weight.
-    at_hatching = mortality.base_mortality_per_day(weights_g[0], law)
-    turned = PowerLaw(at_hatching, law.exponent * draws["mortality_exponent"], 1 / weights_g[0])
-    spawned = year_class.eggs * draws["fecundity"]
-    recruits = year_class.recruits * draws["recruitment"]
-    egg_loss = _egg_stage_mortality(cohort, cohort.temperature_c, draws, settings)
-    if np.any(recruits >= spawned) or np.isnan(egg_loss).any():
-        raise InputError(
-            f"Some draws give {species.key} in {year_class.year} more recruits than eggs, or a "
-            "temperature at which its egg formula is undefined. Narrow those ranges."
-        )
-    food_per_growth = settings.immature_food_per_growth * draws["growth_efficiency"]
-    run = simulate(
-        spawned, recruits, egg_loss, weights_g, year_class.count_day, turned, food_per_growth
-    )
-    food_g = run.food_g[:, :days]
-    return food_g * year_class.landings_share / GRAMS_PER_TONNE, run.scaling
-
-
-def total_interval_g(
-    cohorts: Sequence[Cohort], stage: str, settings: Settings, count: int
-) -> np.ndarray:
-    """The 90% interval of the carbon that they all eat, with the default ranges and seed."""
-    rows = resource_rows("uncertainty.csv")
-    ranges = {row["factor"]: (float(row["low"]), float(row["high"])) for row in rows}
-    draws = {key: _draws(ranges, count, 1, key) for key in {own.species.key for own in cohorts}}
-    total_g = np.zeros(count)
-    for cohort in cohorts:
-        species = cohort.species
-        daily_t, _ = _prerecruit_food(
-            cohort, draws[species.key], settings, diet.stage_days(species, stage)
-        )
-        total_g += diet.carbon_g(species, daily_t.sum(axis=1))
-    return np.percentile(total_g, [5, 95])
-
-
-def _part(draws: Draws, rows: slice) -> Draws:
-    return {name: values[rows] for name, values in draws.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -192,7 +91,7 @@ class MonteCarlo:
         assumed_years = {year for _, year in gridded.assumed}
         self._mean_years = set(gridded.plan) - assumed_years or set(gridded.plan)
         self._draws = {
-            species.key: _draws(ranges, count, seed, species.key)
+            species.key: draws_of(ranges, count, seed, species.key)
             for species in gridded.study.species
         }
 
@@ -235,7 +134,9 @@ class MonteCarlo:
             self._state_facts(in_means)
         return UncertaintyResult(
             self._intervals(food_t),
-            self._ranking(in_means, places if self._has_members else None),
+            ranking_table(
+                gridded, in_means, self.ranges, self.seed, places if self._has_members else None
+            ),
             self._map_info(),
             self._maps(carbon_by_cell, places) if with_maps else np.zeros(0),
             by_zone.table() if by_zone else None,
@@ -253,8 +154,8 @@ class MonteCarlo:
         for start in range(0, self.count, _DRAWS_AT_ONCE):
             self.gridded.feedback.check_cancelled()
             rows = slice(start, start + _DRAWS_AT_ONCE)
-            draws = _part(self._draws[cohort.species.key], rows)
-            daily_t, scaling = _prerecruit_food(cohort, draws, self.settings)
+            draws = part_of(self._draws[cohort.species.key], rows)
+            daily_t, scaling = drawn_food(cohort, draws, self.settings)
             parts.append(self._by_stage(cohort.species.key, daily_t))
             self._add_to_map(carbon_by_cell[rows], spawning, draws, parts[-1], scaling)
         return np.concatenate(parts)
@@ -376,7 +277,7 @@ class MonteCarlo:
         cohort = spawning.cohort
         cell_c = spawning.temperature_c.astype(np.float32)
         shares = Shares(spawning.eggs.cells.astype(np.float32), spawning.eggs.outside)
-        at_mean = _egg_stage_mortality(cohort, cohort.temperature_c, draws, self.settings).astype(
+        at_mean = drawn_egg_mortality(cohort, cohort.temperature_c, draws, self.settings).astype(
             np.float32
         )
         draws = {name: draws[name].astype(np.float32) for name in ("egg_mortality", "temperature")}
@@ -386,7 +287,7 @@ class MonteCarlo:
         for start in range(0, len(carbon_g), step):
             self.gridded.feedback.check_cancelled()
             rows = slice(start, min(start + step, len(carbon_g)))
-            by_cell = _egg_stage_mortality(cohort, cell_c, _part(draws, rows), self.settings)
+            by_cell = drawn_egg_mortality(cohort, cell_c, part_of(draws, rows), self.settings)
             weights = hatchling_weights(
                 shares, by_cell, at_mean[rows], egg_survival_power(self.egg_survival, scaling[rows])
             )
@@ -435,57 +336,3 @@ class MonteCarlo:
         return (
             1.0 if unit == "t" else diet.carbon_g(cohort.species, 1.0) / self.gridded.sea.region_m2
         )
-
-    def _ranking(self, cohorts: list[Cohort], places: PlaceDraws | None) -> pd.DataFrame:
-        """How much the mean total varies when one factor alone is drawn, and a rectangle's food."""
-        rows = []
-        for name in FACTORS:
-            draws = {
-                key: _draws(self.ranges, _RANKING_DRAWS, self.seed, key, only=name)
-                for key in self._draws
-            }
-            by_key = dict.fromkeys(draws, np.zeros(_RANKING_DRAWS))
-            for cohort in cohorts:
-                self.gridded.feedback.check_cancelled()
-                key = cohort.species.key
-                food_t = _prerecruit_food(cohort, draws[key], self.settings)[0].sum(axis=1)
-                by_key[key] = by_key[key] + food_t * self._to_unit(cohort, "gc_m2") / len(
-                    self._mean_years
-                )
-            totals = np.array(list(by_key.values()))
-            # Factors drawn apart for each species are independent, so their variances add.
-            variance = totals.var(axis=1).sum() if name in _BY_SPECIES else totals.sum(axis=0).var()
-            low, high = self.ranges[name]
-            rows.append({"factor": name, "low": low, "high": high, "sd_gc_m2": np.sqrt(variance)})
-            if places:
-                patterns = np.array([places.by_species_g[key] for key in by_key])
-                relative = (totals / totals.mean(axis=1, keepdims=True)).T
-                by_rectangle = (
-                    relative.var(axis=0) @ patterns**2
-                    if name in _BY_SPECIES
-                    else (relative @ patterns).var(axis=0)
-                )
-                rows[-1][_RECTANGLE_SD] = self._rectangle_sd(by_rectangle, places)
-        if places:
-            sd_gc_m2 = self._rectangle_sd(places.by_member_g.var(axis=0), places)
-            rows.append({"factor": PLACE, "sd_gc_m2": 0.0, _RECTANGLE_SD: sd_gc_m2})
-        ranking = pd.DataFrame(rows).sort_values(
-            "sd_gc_m2", ascending=False, kind="stable", ignore_index=True
-        )
-        ranking["variance_share"] = ranking["sd_gc_m2"] ** 2 / (
-            (ranking["sd_gc_m2"] ** 2).sum() or np.nan
-        )
-        ranking.insert(0, "rank", ranking.index + 1)
-        if places:
-            variances = ranking[_RECTANGLE_SD] ** 2
-            ranking["rectangle_variance_share"] = variances / variances.sum()
-            ranking["rectangle_rank"] = variances.rank(method="first", ascending=False).astype(
-                np.int64
-            )
-        return ranking
-
-    def _rectangle_sd(self, variance_g2: np.ndarray, places: PlaceDraws) -> float:
-        """In gC/m² a year class: the root of the mean variance, over the rectangles' sea."""
-        area_m2 = places.rectangle_m2
-        per_m2 = variance_g2[area_m2 > 0] / area_m2[area_m2 > 0]
-        return float(np.sqrt(per_m2.sum() / area_m2.sum()) / len(self._mean_years))

@@ -4,19 +4,18 @@ from __future__ import annotations
 
 import math
 import zlib
+from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from ...space.density import DensitySharing, Surface
 from ...space.fields import correlation
 from ...space.members import Members
 from ...space.rectangles import rectangle_numbers
 from ...space.sea import Sea
-from ...space.sea_paths import working_grid
 from ...space.stages import Doubt, Stage
+from ..placing.distribution import Placing
 from ..surveys.skill import Rectangles
-from .distribution import Placing
 
 MEMBERS = 200
 # For a survey surface whose years' spread was not measured.
@@ -26,13 +25,11 @@ _POINTS_M = 14_000
 _MOST_POINTS_ACROSS = 12
 
 
-def has_members(stage: Stage | None) -> bool:
-    """Nothing is known of the error of a user's own grounds, or of a chosen even spread."""
-    return bool(stage and stage.evidence)
-
-
 class PlaceMembers:
     def __init__(self, placing: Placing, sea: Sea, seed: int) -> None:
+        # That module needs scipy, which a run with no members does not.
+        from ...space.sea_paths import working_grid
+
         self._placing = placing
         self._seed = seed
         self._whole = Sea.on_grid(sea.region, working_grid(sea.region), "The surveys' grid")
@@ -82,8 +79,10 @@ class PlaceMembers:
         return self.in_rectangles @ is_unfished.astype(float)
 
 
-def _parts_of_cells(sea: Sea, numbers: np.ndarray) -> sparse.csr_matrix:
+def _parts_of_cells(sea: Sea, numbers: np.ndarray) -> Any:
     """By a few points in each cell. One with none in those rectangles takes the nearest."""
+    from scipy import sparse
+
     grid = sea.grid
     size_m = max(np.multiply(grid.cell_size, grid.metres_per_unit()))
     across = min(math.ceil(size_m / _POINTS_M), _MOST_POINTS_ACROSS)

@@ -1,0 +1,1 @@
+"""Intervals of totals, maps and zones, by Monte Carlo."""
