@@ -116,7 +116,7 @@ class EggDevelopment(Algorithm):
         import pandas as pd
 
         from ..core.errors import InputError
-        from ..core.runs.summaries.cell_tables import egg_columns, period_columns
+        from ..core.runs.summaries.cell_tables import egg_columns, marks_last, period_columns
         from .outputs.cell_layer import CellLayer
 
         inputs = job.inputs
@@ -146,6 +146,7 @@ class EggDevelopment(Algorithm):
                 if cells.is_wanted:
                     cells.append(period, egg_columns(period, values))
                 if has_summary:
-                    summary.append({**period_columns(period), **run.area.summary(period, values)})
+                    means = run.area.summary(period, values)
+                    summary.append(marks_last({**period_columns(period), **means}))
         subject = run.quantities["egg_days"].subject
         job.outputs.table("OUTPUT_SUMMARY", "egg-weighted means", pd.DataFrame(summary), subject)

@@ -133,7 +133,9 @@ class Uncertainty(Algorithm):
         )
         labels = {row["factor"]: row["label"] for row in resource_rows("uncertainty.csv")}
         labels[PLACE] = "Where the fish are"
-        ranking = result.ranking.assign(label=result.ranking["factor"].map(labels))
+        ranking = result.ranking
+        place = ranking.columns.get_loc("variance_share") + 1
+        ranking.insert(place, "label", ranking["factor"].map(labels))
         job.outputs.table("OUTPUT_RANKING", "sources of uncertainty", ranking, inputs.subject)
         if raster := job.outputs.raster("OUTPUT_MAP", sea.grid, result.map_info, sea.region):
             for values in result.maps:

@@ -141,7 +141,7 @@ def compared_facts(baseline: Facts, other: Facts) -> Facts:
         left_out=joined("left_out"),
         assumed=joined("assumed"),
         lacking=joined("lacking"),
-        is_by_year=baseline.is_by_year or other.is_by_year,
+        is_by_year=any(own.is_by_year and own.own_share != 0 for own in (baseline, other)),
         own_share=None,
         own_by_period={},
         earlier_pattern=baseline.earlier_pattern if is_alike and not sides else "",

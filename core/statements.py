@@ -108,22 +108,35 @@ def own_in_period(share: float) -> str:
     )
 
 
-def switch(what: str, least: float, most: float) -> Notice:
-    """`what` is a difference or a trend, in whose periods own surveys place those shares."""
-    shares = " to ".join(dict.fromkeys(percent(min(own, 1)) for own in (least, most)))
+def switch(what: str, shares: Sequence[float]) -> Notice:
+    """`what` is a difference or trend. Own surveys place those shares of its periods, if known."""
+    cause = f"The periods of this {what} may have had different surveys: the map does not say."
+    if shares:
+        ends = " to ".join(
+            dict.fromkeys(percent(min(own, 1)) for own in (min(shares), max(shares)))
+        )
+        cause = (
+            f"In the {what}, some periods take a stage's pattern from that year class's own "
+            f"survey, and others from the long-term mean. Own surveys place {ends} of a period's "
+            "food."
+        )
     return Notice(
-        f"In the {what}, some periods take a stage's pattern from that year class's own survey, "
-        f"and others from the long-term mean. Own surveys place {shares} of a period's food.",
-        effect="What looks like movement is in part that switch, and no change in the sea.",
+        cause,
+        effect=f"What looks like movement {'is' if shares else 'may be'} in part a switch of "
+        "surveys, and no change in the sea.",
         remedy="Choose periods that have the same surveys; or set DISTRIBUTION to surveys, for "
         "change in amounts alone.",
     )
 
 
-def unknown_share(has_sea: bool, is_doubtful: bool, is_unsurveyed: bool) -> str:
+def unknown_share(
+    has_sea: bool, is_doubtful: bool, is_unsurveyed: bool, is_unresolved: bool
+) -> str:
     """Why a zone has no interval, or '' if it has one."""
     if not has_sea:
         return "It holds no mapped sea."
+    if is_unresolved:
+        return "Its share is not known: the region is too small for the surveys to resolve."
     if is_doubtful:
         return "Its share is not known: much of its food is placed without good or fair evidence."
     return "Its share is not known: most of it is unsurveyed." if is_unsurveyed else ""
@@ -303,7 +316,7 @@ def for_legend(facts: Facts) -> str:
     if facts.is_by_year and facts.own_share is not None:
         said.append(f"By the year classes' own: {percent(facts.own_share)}.")
     if facts.has_switch:
-        said.append("In part a switch of surveys, not a change.")
+        said.append("A switch of surveys may pass for change.")
     elif facts.compared_species and not facts.is_by_year:
         said.append("It cannot show that fish have moved.")
     if facts.left_out:

@@ -128,7 +128,7 @@ class LayerStyles:
 
 
 def _note_for_legend(layer: Any, legend: Legend, description: LayerDescription) -> None:
-    if basis := statements.for_legend(description.provenance.feedback.facts):
+    if basis := statements.for_legend(description.provenance.facts):
         QgsExpressionContextUtils.setLayerVariable(layer, BASIS_VARIABLE, basis)
     if legend.stated_unit:
         QgsExpressionContextUtils.setLayerVariable(layer, UNIT_VARIABLE, legend.stated_unit)
@@ -141,7 +141,6 @@ def _keywords(description: LayerDescription) -> dict[str, list[str]]:
     if info is None:
         return {"scenario": [description.scenario]}
     quantity = info.quantity
-    log = provenance.feedback
     sources = info.attributes.get("sources") or provenance.sources_line
     return {
         "scenario": [description.scenario],
@@ -152,7 +151,7 @@ def _keywords(description: LayerDescription) -> dict[str, list[str]]:
         "quantity": [quantity.key],
         "subject": [quantity.plain_title],
         "sources": [sources],
-        "caveat": [statements.under_map(log.facts, log.for_readers)],
+        "caveat": [statements.under_map(provenance.facts, provenance.for_readers)],
     }
 
 

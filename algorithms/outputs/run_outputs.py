@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -119,8 +120,9 @@ class Outputs:
     def raster(self, name: str, grid: Grid, info: MapInfo, region: Region) -> MapOutput | None:
         if self.wanted(name):
             quantity = info.quantity
+            provenance = replace(self._provenance, switch=info.switch)
             description = LayerDescription(
-                quantity.caption(), self._provenance, info, scenario=quantity.scenario
+                quantity.caption(), provenance, info, scenario=quantity.scenario
             )
             self._maps[name] = MapOutput(
                 RasterWriter(self.file(name), grid, info, region), description
@@ -206,7 +208,7 @@ class Outputs:
         return results
 
     def _seal_map(self, name: str, output: MapOutput) -> Style:
-        output.writer.finish(self._provenance)
+        output.writer.finish(output.description().provenance)
         style = self._presenter.raster_style(output.writer.path, output.description())
         self._write_style_beside(output.writer.path, self.path(name), style)
         return style

@@ -55,6 +55,17 @@ class Provenance:
     feedback: Feedback = field(default_factory=Feedback)
     # For print: by label, and only those that are not at their defaults.
     settings_in_words: Mapping[str, str] = field(default_factory=dict)
+    # That of one output alone.
+    switch: Notice | None = None
+
+    @property
+    def facts(self) -> Facts:
+        facts = self.feedback.facts
+        return replace(facts, has_switch=True) if self.switch else facts
+
+    @property
+    def for_readers(self) -> list[Notice]:
+        return [*filter(None, [self.switch]), *self.feedback.for_readers]
 
     @property
     def sources(self) -> dict[str, str]:
@@ -90,7 +101,7 @@ class Provenance:
         return f"Made by Prerecruit {plugin_version()}, {self.algorithm}"
 
     def tags(self) -> dict[str, str]:
-        facts = self.feedback.facts
+        facts = self.facts
         in_words = {"pattern": statements.pattern(facts), "stocks": statements.stocks(facts)}
         return {
             "history": self.made_by,
@@ -102,7 +113,7 @@ class Provenance:
             f"{_PREFIX}sources": self.sources_line,
             f"{_PREFIX}notes": _json(self.feedback.notes),
             f"{_PREFIX}warnings": _json(self.feedback.warnings),
-            f"{_PREFIX}notices": _json(list(map(asdict, self.feedback.for_readers))),
+            f"{_PREFIX}notices": _json(list(map(asdict, self.for_readers))),
             f"{_PREFIX}synthetic": "yes" if self.feedback.is_synthetic else "no",
         }
 

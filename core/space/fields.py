@@ -16,15 +16,15 @@ from .rectangles import rectangle_centres
 _KM_PER_DEGREE = METRES_PER_DEGREE / 1000
 
 
-def correlation(first: np.ndarray, second: np.ndarray, reach_km: float) -> np.ndarray:
+def distances_km(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """Between two lists of rectangles, given by number."""
     from scipy.spatial.distance import cdist
 
-    return np.exp(-cdist(_in_space_km(first), _in_space_km(second)) / reach_km)
+    return cdist(*(in_space_km(*rectangle_centres(own)) for own in (first, second)))
 
 
-def _in_space_km(numbers: np.ndarray) -> np.ndarray:
-    return in_space_km(*rectangle_centres(numbers))
+def correlation(first: np.ndarray, second: np.ndarray, reach_km: float) -> np.ndarray:
+    return np.exp(-distances_km(first, second) / reach_km)
 
 
 def in_space_km(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:

@@ -50,3 +50,9 @@ def rectangle_centres(numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The longitudes and latitudes of those of `rectangle_numbers`."""
     rows = np.round(numbers / 1000)
     return numbers - 1000 * rows + 0.5, rows / 2 + 0.25
+
+
+def with_neighbours(numbers: np.ndarray) -> np.ndarray:
+    """Those of `rectangle_numbers`, and the eight around each."""
+    steps = [1000 * north + east for north in (-1, 0, 1) for east in (-1, 0, 1)]
+    return np.unique(np.add.outer(numbers, steps))

@@ -59,11 +59,17 @@ def test_a_switch_of_surveys_never_passes_for_change(run, haddock, tmp_path):
     across = compared("2003", "2005")
     assert "In the difference, some periods" in across.warnings
     zones = run("zonalsummary", INPUT=across["OUTPUT"], OUTPUT=tmp_path / "zones.gpkg")
-    assert "in part that switch" in words_of(run("atlas", INPUT=zones["OUTPUT"])["OUTPUT"])
+    assert "in part a switch of surveys" in words_of(run("atlas", INPUT=zones["OUTPUT"])["OUTPUT"])
     within = compared("2004", "2005", OUTPUT_TREND=True)
     assert "In the difference" not in within.warnings
     assert "In the trend, some periods" in within.warnings
     assert "one fixed pattern" not in within.notes
+    has_switch = [
+        "switch of" in within.raster(own).tags["prerecruit_notices"]
+        for own in ("OUTPUT", "OUTPUT_TREND")
+    ]
+    assert has_switch == [False, True]
+    assert not compared("2002/2005", "2002/2005", OTHER=food["OUTPUT"]).warnings
     usual = run("consumption", haddock, DISTRIBUTION="surveys")
     assert "switch" in run("compare", BASELINE=usual["OUTPUT"], OTHER=food["OUTPUT"]).warnings
 
@@ -77,10 +83,11 @@ def cruises(run, tmp_path):
         for lat in np.arange(54.25, 57, 0.5)
         for year in range(2003, 2007)
     ]
-    table = write_rows(tmp_path / "hauls.csv", [["lon", "lat", "year", "cod", "age_days"], *rows])
     region = write_features(tmp_path / "box.geojson", (box(0, 54, 6, 57), {}))
 
-    def fit(suffix=".tif", **more):
+    def fit(suffix=".tif", is_kept=lambda row: True, **more):
+        header = ["lon", "lat", "year", "cod", "age_days"]
+        table = write_rows(tmp_path / "hauls.csv", [header, *filter(is_kept, rows)])
         path = tmp_path / f"grounds{len(more)}{suffix}"
         run("surveygrounds", INPUT=[str(table)], REGION=region, OUTPUT=path, **more)
         return {"REGION": region, "NURSERY": path, "SPECIES": "cod", "UNITS": "tonnes"}
@@ -195,3 +202,50 @@ def test_a_year_class_that_was_not_surveyed_varies_as_the_surveyed_ones_do(run, 
     assert north.share_low[2003] < 0.35 < 0.77 < north.share_high[2003]
     widths = north.share_high - north.share_low
     assert widths[2005] < widths[2003]
+
+
+def test_a_cruise_that_covered_part_of_the_sea_places_that_part(run, small, cruises):
+    grounds = cruises(is_kept=lambda row: row[2] < 2006 or row[0] > 4, BY_YEAR_CLASS=True)
+    food = run("consumption", {**small, **grounds}, LAST_YEAR=2006)
+    whole, part = (float(tags["own_survey_share"]) for tags in food.raster().band_tags[-2:])
+    # Its two columns of rectangles and the one beside them are half of the even long-term surface.
+    assert part == pytest.approx(whole / 2, abs=0.02)
+    periods = {"BASELINE_PERIOD": "2004", "OTHER_PERIOD": "2006"}
+    assert "switch of surveys" in run("compare", periods, BASELINE=food["OUTPUT"]).warnings
+
+
+def test_a_years_own_eggs_weight_the_means_and_are_not_called_long_term(run, small):
+    given = {"TEMPERATURE": small["TEMPERATURE"], "SPECIES": "cod", "OUTPUT_SUMMARY": True}
+    own, usual = (
+        run("eggdevelopment", given, FIRST_YEAR=2003, LAST_YEAR=2004, DISTRIBUTION=name)
+        for name in ("surveys_by_year", "surveys")
+    )
+    means = [result.table("OUTPUT_SUMMARY").egg_days_mean for result in (own, usual)]
+    assert (means[0] == means[1]).tolist() == [True, False]
+    assert "long-term mean" not in own.raster().tags["pattern"]
+
+
+def test_a_site_is_as_uncertain_on_a_coarse_grid_as_on_a_fine_one(run, haddock, places, tmp_path):
+    coarse = write_temperature(tmp_path / "coarse.nc", np.full((24, 11, 15), 7.0))
+    rows = (
+        zone_rows(
+            run(
+                "uncertainty",
+                haddock,
+                **own,
+                ZONES=places,
+                LAST_YEAR=2003,
+                DRAWS=200,
+                OUTPUT_ZONES=True,
+            )
+        ).loc["lease", 2003]
+        for own in ({}, {"TEMPERATURE": coarse})
+    )
+    fine_high, coarse_high = (row.share_high / row.share for row in rows)
+    assert coarse_high == pytest.approx(fine_high, rel=0.08)
+
+
+def test_a_region_of_one_rectangle_gives_no_interval(run, haddock, places, tmp_path):
+    region = write_features(tmp_path / "one.geojson", (box(-1, 57, 0, 57.5), {}))
+    result = run("uncertainty", haddock, REGION=region, ZONES=places, DRAWS=20, OUTPUT_ZONES=True)
+    assert "too small for the surveys" in zone_rows(result).loc[("lease", 0), "note"]

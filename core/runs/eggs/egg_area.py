@@ -47,6 +47,7 @@ class SpawningArea:
                 f"The spawning grounds of {species.key} lie off the temperature grid. Choose a "
                 "file that covers them."
             )
+        self.own_years = placing.own_years(species.key, stage)
         self.is_in_area = self.egg_shares > 0
         if stage and stage.evidence and isinstance(stage.density, Surface):
             least = _least_core_density(stage.density, self.egg_shares, sea, feedback)
@@ -54,11 +55,10 @@ class SpawningArea:
             self.is_in_area = self.egg_shares / sea.area_m2 >= least * (1 - 1e-6)
         if stage:
             part = placed_part(placing, species.key, stage, 1.0, feedback)
-            feedback.learn(amount="eggs", placed=(part,))
+            feedback.learn(amount="eggs", placed=(part,), is_by_year=bool(self.own_years))
             for sentence in statements.pattern(feedback.facts):
                 feedback.info(sentence)
         self._placing = placing
-        self.own_years = placing.own_years(species.key, stage)
         self._sea = sea
         self._feedback = feedback
         self._has_grounds = bool(stage and stage.density)

@@ -196,12 +196,12 @@ class ConsumptionRun:
                     period = waiting.pop(0)
                     within = None if self.options.period == "year_class" else period
                     food = self.food_map(within, feeding, split_species)
-                    yield self.noted(period, food), food
+                    yield self.record_own_share(period, food), food
                     feeding = [eater for eater in feeding if self._feeds_after(eater, period)]
         self.state_facts(self._unmapped_t)
 
-    def noted(self, period: Period, food: FoodMap) -> Period:
-        """With the share that its own surveys place, in a run that goes by year class."""
+    def record_own_share(self, period: Period, food: FoodMap) -> Period:
+        """Keeps the share that own surveys place, for the facts, and gives the period with it."""
         if not self._placed.is_by_year:
             return period
         self._own_by_period[period.label] = food.own_shares
@@ -319,14 +319,14 @@ class ConsumptionRun:
 
     def _by_source_t(self, cohort: Cohort) -> dict[str, Any]:
         """With NaN for the food in unsurveyed sea, where surveys place none."""
-        parts = self._placed.split(cohort, self._daily_food_t(cohort))
+        food_t = self._daily_food_t(cohort)
+        parts = self._placed.split(cohort, food_t)
         has_surveys = any(part.grade for part, _ in parts)
         unsurveyed_t = sum(part.unsurveyed_share * placed_t for part, placed_t in parts)
         by_source = {"by_surveys_t": 0.0, "by_grounds_t": 0.0, "even_t": 0.0}
         for part, placed_t in parts:
             column = {BUILT_IN: "by_surveys_t", EVENLY: "even_t"}.get(part.source, "by_grounds_t")
             by_source[column] += placed_t
-        food_t = self._daily_food_t(cohort)
         own_t = self._placed.own(cohort.species.key, cohort.year_class.year, food_t)
         return {
             "unsurveyed_t": unsurveyed_t if has_surveys else np.nan,

@@ -106,11 +106,14 @@ class MonteCarlo:
         )
         places = by_zone = None
         if zones or self._has_members:
-            in_zones = zones.cell_shares() if zones else None
-            places = PlaceDraws(gridded.placing, sea, self.seed, len(carbon_by_cell), in_zones)
-        if zones:
+            places = PlaceDraws(gridded.placing, sea, self.seed, len(carbon_by_cell), zones)
+        if zones and places:
             by_zone = ZoneIntervals(
-                zones.names, zones.whole_grid_m2(), sea.region_m2, self.percentiles
+                zones.names,
+                zones.whole_grid_m2(),
+                sea.region_m2,
+                len(places.rectangle_m2),
+                self.percentiles,
             )
             zones.warn_of_partial_zones("numbers")
         food_t: dict[Cohort, np.ndarray] = {}
@@ -128,7 +131,8 @@ class MonteCarlo:
                 if places and (found := places.add(key, year, foods, is_in_mean)):
                     in_year[key] = found
             if by_zone:
-                by_zone.add_year(year, in_year, is_in_mean)
+                assumed = {own.key for own, own_year in gridded.assumed if own_year == year}
+                by_zone.add_year(year, in_year, is_in_mean, assumed)
         in_means = list(filter(self._is_in_means, food_t))
         if with_maps or zones:
             self._state_facts(in_means)
@@ -210,7 +214,9 @@ class MonteCarlo:
             doubtful[key] += sum(food for stage, food in by_step if not is_trusted(stage))
         total = sum(own.sum() for own in foods.values())
         names = [gridded.feedback.name(key) for key, food in doubtful.most_common() if food]
-        if (share := sum(doubtful.values()) / total) > _LEAST_DOUBTFUL:
+        share = sum(doubtful.values()) / total
+        # A minor species' own grounds may hold most of the food where they lie.
+        if share > _LEAST_DOUBTFUL or not all(part.grade for part in gridded.feedback.facts.placed):
             gridded.feedback.give(statements.unknown_place(share, names))
 
     def _percentiles(self, draws: np.ndarray) -> np.ndarray:

@@ -13,13 +13,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...space.density import Shares
+from ...space.rectangles import with_neighbours
 from ...space.sea import Sea
 from ...space.stages import Stage, has_members, is_trusted
 from ..placing.distribution import Placing
+from ..summaries.zonal import ZonalSums
 from .place_members import MEMBERS, PlaceMembers
 
 # A matrix of scipy's, which is imported late.
 Sparse = Any
+# Lets a zone that only grazes a cell take that cell's rectangles.
+_SLIVER = 1e-9
 
 
 class StageFood(NamedTuple):
@@ -47,7 +51,7 @@ class ZoneFood:
     own: np.ndarray
 
     def __add__(self, other: ZoneFood) -> ZoneFood:
-        return ZoneFood(*map(np.add, vars(self).values(), vars(other).values()))
+        return ZoneFood(**{name: own + getattr(other, name) for name, own in vars(self).items()})
 
 
 class _StageSums:
@@ -59,18 +63,19 @@ class _StageSums:
         self.drawn = np.zeros((draws, rectangles), np.float32)
 
 
-def _by_rectangle(in_zones: Sparse, in_rectangles: Sparse) -> Sparse:
-    """(rectangle and zone, cell), from each cell's parts in the zones and in the rectangles."""
+def _by_rectangle(zones: ZonalSums, members: PlaceMembers) -> Sparse:
+    """(rectangle and zone, cell). A zone's part of a cell goes to the rectangles that hold both."""
     from scipy import sparse
 
-    parts = in_zones.tocoo()
-    split = in_rectangles[parts.row].tocoo()
-    zone_count = in_zones.shape[1]
-    rows = split.col.astype(np.int64) * zone_count + parts.col[split.row]
-    shape = in_rectangles.shape[1] * zone_count, in_zones.shape[0]
-    return sparse.csr_matrix(
-        (split.data * parts.data[split.row], (rows, parts.row[split.row])), shape
-    )
+    parts = zones.cell_shares().tocoo()
+    split = members.in_rectangles[parts.row].tocoo()
+    part = split.row
+    zone = parts.col[part]
+    covered = np.array([members.covered(shape) for shape in zones.shapes])
+    weights = split.data * (covered[zone, split.col] + _SLIVER)
+    weights *= (parts.data / np.bincount(part, weights, len(parts.data)))[part]
+    rows = split.col.astype(np.int64) * len(covered) + zone
+    return sparse.csr_matrix((weights, (rows, parts.row[part])), (covered.size, parts.shape[0]))
 
 
 class PlaceDraws:
@@ -80,13 +85,12 @@ class PlaceDraws:
         sea: Sea,
         seed: int,
         map_draws: int,
-        in_zones: Sparse | None,
+        zones: ZonalSums | None,
     ) -> None:
-        """`in_zones` is (cell, zone): the share of each cell's sea that lies in each zone."""
         self._placing = placing
         self._members = PlaceMembers(placing, sea, seed)
         self._in_rectangles = self._members.in_rectangles
-        self._in_zones = None if in_zones is None else _by_rectangle(in_zones, self._in_rectangles)
+        self._in_zones = _by_rectangle(zones, self._members) if zones else None
         self._map_draws = map_draws
         self._sums: dict[Stage, _StageSums] = {}
         self._unsurveyed: dict[Stage | None, np.ndarray] = {}
@@ -144,13 +148,16 @@ class PlaceDraws:
         by_member = np.column_stack([factors @ by_rectangle, np.ones(MEMBERS)])
         shares = by_member[np.arange(len(food.drawn_g)) % MEMBERS]
         best_g = food.best_g * np.append(by_rectangle.sum(axis=0), 1)
+        own = self._placing.own_years(key, stage).get(year)
+        fished = with_neighbours(own.fished) if own else []
+        is_own = np.isin(self._members.rectangles.numbers, fished)
         return ZoneFood(
             best_g,
             food.drawn_g[:, None] * shares,
             food.best_g * shares,
             best_g * (not is_trusted(stage)),
             food.best_g * np.append(unsurveyed.sum(axis=0), 0),
-            best_g * (year in self._placing.own_years(key, stage)),
+            food.best_g * np.append(is_own @ by_rectangle, 0),
         )
 
     def maps_g(self, cells: slice) -> Iterator[np.ndarray]:

@@ -8,11 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from ...space.coverage import covered_cells
 from ...space.density import DensitySharing, Surface
-from ...space.fields import correlation
+from ...space.fields import distances_km
 from ...space.members import Members
 from ...space.rectangles import rectangle_numbers
 from ...space.sea import Sea
+from ...space.shapes import Shape
 from ...space.stages import Doubt, Stage
 from ..placing.distribution import Placing
 from ..surveys.skill import Rectangles
@@ -69,6 +71,14 @@ class PlaceMembers:
         shares = self._sharing.shares(surface).cells
         return np.bincount(self.rectangles.of_cell, shares) / self.rectangles.area_m2
 
+    def covered(self, shape: Shape) -> np.ndarray:
+        """By rectangle, the share of its sea that lies in that part of the region."""
+        cells, areas_m2 = covered_cells(shape, self._whole.grid)
+        position, is_sea = self._whole.positions(cells)
+        rectangles = self.rectangles
+        owners = rectangles.of_cell[position[is_sea]]
+        return np.bincount(owners, areas_m2[is_sea], len(rectangles.numbers)) / rectangles.area_m2
+
     def unsurveyed(self, stage: Stage | None) -> np.ndarray:
         """By cell, the share of that stage's fish that no haul was near."""
         if stage and stage.unsurveyed:
@@ -94,7 +104,7 @@ def _parts_of_cells(sea: Sea, numbers: np.ndarray) -> Any:
     is_held = np.isin(found, numbers)
     columns = np.minimum(np.searchsorted(numbers, found), len(numbers) - 1)
     for cell in np.flatnonzero(~is_held.any(axis=1)):
-        columns[cell] = correlation(found[cell], numbers, 1000).argmax(axis=1)
+        columns[cell] = distances_km(found[cell], numbers).argmin(axis=1)
         is_held[cell] = True
     weights = is_held / is_held.sum(axis=1, keepdims=True)
     rows = np.repeat(np.arange(len(found)), across**2)

@@ -73,6 +73,8 @@ def ranking_table(
     )
     ranking.insert(0, "rank", ranking.index + 1)
     if places:
+        # After the released columns.
+        ranking[_RECTANGLE_SD] = ranking.pop(_RECTANGLE_SD)
         variances = ranking[_RECTANGLE_SD] ** 2
         ranking["rectangle_variance_share"] = variances / variances.sum()
         ranking["rectangle_rank"] = variances.rank(method="first", ascending=False).astype(np.int64)

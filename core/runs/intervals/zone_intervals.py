@@ -19,6 +19,8 @@ from .place_draws import ZoneFood
 _MOST_DOUBTFUL = 0.25
 _MOST_DOUBTFUL_OF_ALL = 0.5
 _MOST_UNSURVEYED = 0.5
+# Members vary between rectangles, and not within one.
+_LEAST_RECTANGLES = 10
 _ALL = "all"
 
 
@@ -30,22 +32,29 @@ class ZoneIntervals:
         names: Sequence[str],
         area_m2: np.ndarray,
         region_m2: float,
+        rectangle_count: int,
         percentiles: Sequence[float],
     ) -> None:
         self._names = names
         self._area_m2 = area_m2
         # The whole region's share is known, wherever the fish are.
         self._is_part = area_m2 < WHOLE_SHARE * region_m2
+        self._is_unresolved = self._is_part & (rectangle_count < _LEAST_RECTANGLES)
         self._percentiles = percentiles
         self._parts: list[dict[str, Any]] = []
         self._over_years: dict[str, ZoneFood] = {}
         self._years_in_mean = 0
 
-    def add_year(self, year: int, by_species: dict[str, ZoneFood], is_in_mean: bool) -> None:
-        """Adds that year's rows: one for each species, and their sum."""
+    def add_year(
+        self, year: int, by_species: dict[str, ZoneFood], is_in_mean: bool, assumed: set[str]
+    ) -> None:
+        """Adds a year's rows: one for each species, and their sum. `assumed` has species' keys."""
         first, *others = by_species.values()
         for key, food in {**by_species, _ALL: sum(others, first)}.items():
-            self._parts.append(self._rows(key, year, food, 1, len(by_species)))
+            rows = self._rows(key, year, food, 1, len(by_species))
+            self._parts.append(
+                {**rows, "assumed": int(key in assumed or (key == _ALL and bool(assumed)))}
+            )
             if is_in_mean:
                 earlier = self._over_years.get(key)
                 self._over_years[key] = earlier + food if earlier else food
@@ -78,7 +87,7 @@ class ZoneIntervals:
         )
         is_unsurveyed = self._is_part & ((food.unsurveyed / best_g)[:-1] > _MOST_UNSURVEYED)
         has_sea = self._area_m2 > 0
-        is_known = has_sea & ~is_doubtful & ~is_unsurveyed
+        is_known = has_sea & ~(is_doubtful | is_unsurveyed | self._is_unresolved)
         per_m2 = 1 / years / np.where(has_sea, self._area_m2, np.nan)
         low, median, high = (
             np.where(is_known, np.percentile(food.drawn[:, :-1], self._percentiles, axis=0), np.nan)
@@ -87,6 +96,10 @@ class ZoneIntervals:
         ends = np.percentile(food.placed[:, :-1], self._percentiles[::2], axis=0) / best_g[-1]
         share_low, share_high = np.where(is_known, ends, np.nan)
         best_gc_m2 = food.best[:-1] * per_m2
+        share = np.where(has_sea, food.best[:-1] / best_g[-1], np.nan)
+        # Sea that is empty in most members would otherwise get an interval of 0 to 0.
+        high = np.maximum(high, best_gc_m2)
+        share_high = np.maximum(share_high, share)
         to_tonnes = self._area_m2 / GRAMS_PER_TONNE
         return {
             "zone": self._names,
@@ -100,11 +113,20 @@ class ZoneIntervals:
             "prerecruit_tc": best_gc_m2 * to_tonnes,
             "low_tc": low * to_tonnes,
             "high_tc": high * to_tonnes,
-            "share": np.where(has_sea, food.best[:-1] / best_g[-1], np.nan),
+            "share": share,
             "share_low": share_low,
             "share_high": share_high,
             "interval_pct": self._percentiles[2] - self._percentiles[0],
             OWN_SHARE: (food.own / best_g)[:-1],
             "share_known": is_known.astype(np.int64),
-            "note": list(map(statements.unknown_share, has_sea, is_doubtful, is_unsurveyed)),
+            "note": list(
+                map(
+                    statements.unknown_share,
+                    has_sea,
+                    is_doubtful,
+                    is_unsurveyed,
+                    self._is_unresolved,
+                )
+            ),
+            "assumed": 0,
         }

@@ -9,6 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from ...facts import Facts
+from ...feedback import Notice
 from ...space.grid import Grid
 from ...space.periods import Period
 from ...space.shapes import Region
@@ -24,6 +25,9 @@ class MapInfo:
     # Plain tags for people and scripts to read.
     attributes: Mapping[str, str] = field(default_factory=dict)
     band_labels: tuple[str, ...] = ()
+    # For a difference or trend across periods that had different surveys. Other outputs of the
+    # same run may have none.
+    switch: Notice | None = None
 
     @property
     def band_names(self) -> list[str]:

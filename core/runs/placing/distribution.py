@@ -15,6 +15,7 @@ from ...model.species import Species
 from ...space.allocation import weighted_sum
 from ...space.coverage import area_m2
 from ...space.density import Density, DensitySharing, Shares, Surface, SurveyShares, cell_means
+from ...space.rectangles import rectangle_numbers, with_neighbours
 from ...space.sea import Sea
 from ...space.stages import Grounds, OwnYear, Stage
 from ...wording import in_words
@@ -22,6 +23,7 @@ from ...wording import in_words
 # Outlines of one sea differ a little along its coasts and edges.
 _MOST_BEYOND_SURVEYS = 0.02
 _WHOLE_SEA = 0.9
+_WHOLE_YEAR = 0.85
 _BUILT_IN = {"surveys": survey_grounds, "surveys_by_year": survey_grounds_by_year}
 
 
@@ -76,6 +78,7 @@ class Placing:
             if isinstance(stage.density, Surface)
         }
         self._amounts: dict[Density, float] = {}
+        self._reaches: dict[Stage, dict[int, float]] = {}
 
     def _check_sea(self) -> None:
         cover = survey_cover()
@@ -134,6 +137,26 @@ class Placing:
         """A survey of fish that have recruited, and left the map, is no year class's own."""
         is_mapped = stage and (stage.age_days or 0) <= self._oldest_days[key]
         return stage.by_year_class if stage and is_mapped else {}
+
+    def own_reach(self, key: str, stage: Stage | None, year: int) -> float:
+        """How much of a stage that year class's own survey places: 0, 1, or a partial year's share.
+
+        That share is of the long-term fish in the sea that any year fished.
+        """
+        years = self.own_years(key, stage)
+        if not (stage and year in years and isinstance(stage.density, Surface)):
+            return 0.0
+        if stage not in self._reaches:
+            numbers = rectangle_numbers(*stage.density.grid.centres_lonlat()).ravel()
+            distinct, index = np.unique(numbers, return_inverse=True)
+            fish = np.bincount(index, np.nan_to_num(stage.density.values).ravel())
+            is_near = np.array(
+                [np.isin(distinct, with_neighbours(own.fished)) for own in years.values()]
+            )
+            surveyed = fish[is_near.any(axis=0)].sum()
+            reaches = is_near @ fish / surveyed if surveyed else np.ones(len(years))
+            self._reaches[stage] = dict(zip(years, np.where(reaches > _WHOLE_YEAR, 1, reaches)))
+        return float(self._reaches[stage][year])
 
     def own_surface(self, key: str, stage: Stage | None, year: int) -> Surface | None:
         """That year class's own, where that stage has one."""
@@ -302,6 +325,7 @@ class Placing:
         self._report_stages(last_days)
         self._report_part_of_sea()
         self._report_lost_stages(last_days)
+        self._report_unused_years(last_days)
         doubtful = {
             key: names
             for key, last_day in last_days.items()
@@ -318,6 +342,16 @@ class Placing:
                 scope="facts",
             )
             self._feedback.give(notice)
+
+    def _report_unused_years(self, last_days: dict[str, int]) -> None:
+        for key, last_day in last_days.items():
+            for stage in _up_to(last_day, None, self._distribution.nursery.after_hatching(key)):
+                if stage.evidence and stage.by_year_class and not self.own_years(key, stage):
+                    self._feedback.assume(
+                        f"For {self._feedback.name(key)}, {stage.evidence.stage} comes after the "
+                        "fish have left this map, so it keeps its long-term pattern in every year.",
+                        "With STAGE set to first_year, stages up to day 364 go by year class.",
+                    )
 
     def _report_lost_stages(self, last_days: dict[str, int]) -> None:
         """Warns where the user's grounds put aside what the built-in surveys know."""

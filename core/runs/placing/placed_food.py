@@ -94,12 +94,14 @@ class PlacedFood:
         self, key: str, year: int, daily_food: np.ndarray, days: slice = slice(None)
     ) -> dict[str, float]:
         """By species and stage: the food of those days that this year class's own surveys place."""
-        by_stage = {
-            f"{part.species}, {part.stage}": float(weights[days] @ daily_food[days])
-            for part, (stage, weights) in zip(self._parts[key], self._weights[key].items())
-            if year in self._placing.own_years(key, stage)
-        }
-        return {name: food for name, food in by_stage.items() if food}
+        by_stage = {}
+        for part, (stage, weights) in zip(self._parts[key], self._weights[key].items()):
+            reach = self._placing.own_reach(key, stage, year)
+            if reach and (food := reach * float(weights[days] @ daily_food[days])):
+                # Under a name of its own, a partial year counts as a switch of surveys.
+                partial = f" (class {year} fished in part)" if reach < 1 else ""
+                by_stage[f"{part.species}, {part.stage}{partial}"] = food
+        return by_stage
 
     def at_hatching(self, key: str, daily_food: np.ndarray) -> float:
         """The food that is eaten where the eggs hatched."""

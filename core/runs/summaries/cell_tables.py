@@ -48,6 +48,11 @@ def period_columns(period: Period) -> dict[str, Any]:
     }
 
 
+def marks_last(columns: Mapping[str, Any]) -> dict[str, Any]:
+    """With a period's newer columns at the end, so that released ones keep their places."""
+    return dict(sorted(columns.items(), key=lambda column: column[0] in ("assumed", OWN_SHARE)))
+
+
 def band_columns(info: MapInfo, band: int) -> dict[str, Any]:
     """As `period_columns`; a band that has no dates has only its name."""
     return period_columns(info.periods[band]) if info.periods else {"period": info.band_names[band]}
@@ -69,15 +74,14 @@ class CellTable:
 
     def frame(self, when: Mapping[str, Any], values: Mapping[str, Any]) -> pd.DataFrame:
         """One period's rows: the fixed columns, and then those values by sea cell."""
-        return pd.DataFrame(
-            {
-                "cell": np.arange(len(self.sea.cells)),
-                **when,
-                "area_km2": self.sea.area_m2 / 1e6,
-                "ices_rectangle": self._rectangles,
-                **values,
-            }
-        )
+        columns = {
+            "cell": np.arange(len(self.sea.cells)),
+            **when,
+            "area_km2": self.sea.area_m2 / 1e6,
+            "ices_rectangle": self._rectangles,
+            **values,
+        }
+        return pd.DataFrame(marks_last(columns))
 
 
 def food_columns(total: np.ndarray, by_species: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from ... import statements
 from ...errors import InputError
 from ...facts import compared_facts
-from ...feedback import Feedback, spans
+from ...feedback import Feedback, Notice, spans
 from ...wording import counted
 from ..meaning.maps import MapInfo, StoredMap
 from . import period_choice
@@ -55,6 +57,14 @@ def _check_alike(baseline: StoredMap, other: StoredMap, feedback: Feedback) -> N
             )
 
 
+def _own_shares(stored: StoredMap, bands: Iterable[int]) -> list[Mapping[str, float]]:
+    """For each band, by species and stage: the share that the year classes' own surveys place."""
+    facts = stored.facts
+    if not stored.info.periods:
+        return [{"all stages": facts.own_share} if facts.own_share else {} for _ in bands]
+    return [facts.own_by_period.get(stored.info.periods[band].label, {}) for band in bands]
+
+
 class Comparison:
     """`other` minus `baseline`: band by band, or between the means of two stretches of time."""
 
@@ -82,37 +92,46 @@ class Comparison:
             self._means(*period_choice.halves(baseline, feedback))
         else:
             self._band_by_band()
-        self._report_switch("difference", list(self._like_bands()))
 
-    def _like_bands(self) -> Iterator[list[tuple[StoredMap, int]]]:
-        """The bands that are set against each other: by calendar month, if both sides have it."""
+    def _difference_switch(self) -> Notice | None:
+        """If a stage has its own surveys in more of one side's bands than of the other's."""
+        switched = []
         for first, second in self._pairs:
-            sides = (self.baseline, first), (self.other, second)
-            for months in (
-                [[own] for own in first] if set(first) == set(second) else [first | second]
-            ):
-                yield [
-                    (stored, band)
-                    for stored, side in sides
-                    for own in months
-                    for band in side.get(own, ())
-                ]
-
-    def _report_switch(self, what: str, groups: list[list[tuple[StoredMap, int]]]) -> None:
-        """Warns if, among bands that are set against each other, own surveys come or go."""
-        shares = [
-            [
-                stored.facts.own_by_period.get(stored.info.periods[band].label, {})
-                for stored, band in group
-                if stored.info.periods
+            sides = [
+                _own_shares(stored, chain(*side.values()))
+                for stored, side in ((self.baseline, first), (self.other, second))
             ]
-            for group in groups
+            before, after = (
+                {name: n / len(side) for name, n in Counter(chain(*side)).items()} for side in sides
+            )
+            switched += chain(*sides) if before != after else ()
+        return self._switch("difference", switched, (self.baseline, self.other))
+
+    def _trend_switch(self, groups: Iterable[list[int]]) -> Notice | None:
+        """If, in some calendar month, a stage has its own surveys in only some years."""
+        by_group = (_own_shares(self.baseline, bands) for bands in groups)
+        switched = [
+            own for group in by_group if len(set(map(frozenset, group))) > 1 for own in group
         ]
-        switched = [own for group in shares if len(set(map(frozenset, group))) > 1 for own in group]
-        if switched:
-            totals = [sum(own.values()) for own in switched]
-            self.feedback.learn(has_switch=True)
-            self.feedback.give(statements.switch(what, min(totals), max(totals)))
+        return self._switch("trend", switched, (self.baseline,))
+
+    def _switch(
+        self, what: str, switched: list[Mapping[str, float]], maps: Iterable[StoredMap]
+    ) -> Notice | None:
+        # A lazy result of the Python API records no shares.
+        is_unknown = any(
+            own.facts.is_by_year
+            and own.facts.own_share is None
+            and not own.info.quantity.statistics
+            for own in maps
+        )
+        if not (self.baseline.info.quantity.measure.accrues and (switched or is_unknown)):
+            return None
+        notice = statements.switch(
+            what, [] if is_unknown else [sum(own.values()) for own in switched]
+        )
+        self.feedback.give(replace(notice, scope="run"))
+        return notice
 
     def _report_what_it_shows(self) -> None:
         maps = self.baseline, self.other
@@ -210,12 +229,11 @@ class Comparison:
         baseline = self.baseline.info
         if statistic == "trend":
             groups = self._trend_bands().values()
-            self._report_switch(
-                "trend", [[(self.baseline, band) for band in own] for own in groups]
-            )
             years = spans(baseline.periods[band].start.year for own in groups for band in own)
             quantity = replace(baseline.quantity.then("trend"), trend_years=years)
-            return MapInfo(quantity, (), baseline.attributes, ("Trend",))
+            return MapInfo(
+                quantity, (), baseline.attributes, ("Trend",), self._trend_switch(groups)
+            )
         if statistic == "change" and not baseline.quantity.has_true_zero:
             self.feedback.warn(
                 f"A percent change of {baseline.quantity.caption()} depends on where its scale "
@@ -229,7 +247,9 @@ class Comparison:
             name: value if theirs.get(name, value) == value else f"{theirs[name]} against {value}"
             for name, value in baseline.attributes.items()
         }
-        return replace(self._layout, quantity=quantity, attributes=attributes)
+        return replace(
+            self._layout, quantity=quantity, attributes=attributes, switch=self._difference_switch()
+        )
 
     def changes(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """The difference and percent change of each band. A baseline of 0 has no percent."""

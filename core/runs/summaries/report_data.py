@@ -86,7 +86,7 @@ def gather_report(
             feeding = run.hatch(spawnings)
             unmapped_t.update({eater.cohort: eater.unmapped_t for eater in feeding})
             whole = run.food_map(None, feeding, split_species=True)
-            run.noted(year_period(year), whole)
+            run.record_own_share(year_period(year), whole)
             zone_frames.append(
                 sums.frame(whole.total, run.info.quantity, {"year": year}).reset_index()
             )

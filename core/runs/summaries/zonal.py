@@ -19,6 +19,7 @@ from ...space.sea import Sea
 from ...space.shapes import Overlay, Region, Shape
 from ...wording import counted, in_words
 from ..meaning.quantities import Quantity
+from .cell_tables import marks_last
 
 # With less of its sea mapped than this, a zone is named as partly covered.
 WHOLE_SHARE = 0.995
@@ -125,21 +126,20 @@ class ZonalSums:
             integral = summed(found * weights_m2) * has_value
             value = integral / (mapped_m2 * has_value)
             total = integral / GRAMS_PER_TONNE if quantity.summing == "density" else value * np.nan
-        return pd.DataFrame(
-            {
-                "zone": self.names,
-                **labels,
-                "value": value,
-                "units": quantity.zone_unit,
-                "area_km2": mapped_m2 / 1e6,
-                "total": total,
-                "total_units": quantity.total_unit,
-                "sea_km2": self._sea_m2 / 1e6,
-                "covered_share": covered,
-                "quantity": quantity.key,
-                "title": replace(quantity, is_by_zone=True).caption("by zone"),
-            }
-        )
+        columns = {
+            "zone": self.names,
+            **labels,
+            "value": value,
+            "units": quantity.zone_unit,
+            "area_km2": mapped_m2 / 1e6,
+            "total": total,
+            "total_units": quantity.total_unit,
+            "sea_km2": self._sea_m2 / 1e6,
+            "covered_share": covered,
+            "quantity": quantity.key,
+            "title": replace(quantity, is_by_zone=True).caption("by zone"),
+        }
+        return pd.DataFrame(marks_last(columns))
 
     def warn_of_partial_zones(self, scope: Scope = "run") -> None:
         """Call it after the last frame. An atlas works it out anew for each page."""

@@ -127,6 +127,7 @@ def _with_year_classes(band: FittedStage, found: YearClassFit, feedback: Feedbac
             for name, skill in skills.items()
             for measure, value in skill._asdict().items()
         },
+        "anomaly_variance": found.variance,
         "year_variance": found.doubt.variance,
     }
     return replace(band, row={**band.row, **row}, year_classes=found)

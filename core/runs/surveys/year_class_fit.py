@@ -35,6 +35,8 @@ class YearClassFit:
     # By year class: the log anomaly on the lattice, and the numbers of the rectangles fished.
     anomalies: Mapping[int, np.ndarray]
     fished: Mapping[int, np.ndarray]
+    # Of the prior of those anomalies. It is 0 where the stage keeps its long-term surface.
+    variance: float
     doubt: Doubt
     # On left-out rectangles, each year scored alone.
     skill: Skill
@@ -90,6 +92,7 @@ class YearClassFitter:
             self._lattice,
             {year - offset: own.reshape(shape) for year, own in anomalies.items()},
             {year - offset: self._rectangles.numbers[years[year].places] for year in anomalies},
+            variance,
             Doubt(self._doubt_variance(years, unseen, year_count), year_count, fished),
             Skill.mean(skills[variance]),
             Skill.mean(skills[0]),
