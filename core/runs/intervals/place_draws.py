@@ -149,7 +149,7 @@ class PlaceDraws:
         shares = by_member[np.arange(len(food.drawn_g)) % MEMBERS]
         best_g = food.best_g * np.append(by_rectangle.sum(axis=0), 1)
         own = self._placing.own_years(key, stage).get(year)
-        fished = with_neighbours(own.fished) if own else []
+        fished = with_neighbours(own.fished) if own else np.zeros(0)
         is_own = np.isin(self._members.rectangles.numbers, fished)
         return ZoneFood(
             best_g,

@@ -95,7 +95,7 @@ class Comparison:
 
     def _difference_switch(self) -> Notice | None:
         """If a stage has its own surveys in more of one side's bands than of the other's."""
-        switched = []
+        switched: list[Mapping[str, float]] = []
         for first, second in self._pairs:
             sides = [
                 _own_shares(stored, chain(*side.values()))
