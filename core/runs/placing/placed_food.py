@@ -105,7 +105,9 @@ class PlacedFood:
 
     def at_hatching(self, key: str, daily_food: np.ndarray) -> float:
         """The food that is eaten where the eggs hatched."""
-        return float(self._weights[key][self._placing.eggs[key]] @ daily_food)
+        # Fish that reach a nursery on their first day eat nothing there.
+        weights = self._weights[key].get(self._placing.eggs[key])
+        return 0.0 if weights is None else float(weights @ daily_food)
 
     def off_grid(self, key: str, daily_food: np.ndarray) -> float:
         """The food that is eaten beyond the grid, but for the effect of egg survival."""

@@ -3,7 +3,7 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
@@ -69,6 +69,19 @@ def test_three_cells_match_the_expected_values(shared, real):
     ),
     st.dictionaries(st.integers(1, 600), st.floats(0, 2), max_size=4),
     st.booleans(),
+)
+@example(
+    ["cod"],
+    np.full((2, 3), 3.0),
+    {
+        "period": "year",
+        "units": "gc_m2",
+        "prey": "all",
+        "egg_survival": "published",
+        "stage": "larval",
+    },
+    {1: 0.0},
+    True,
 )
 def test_cells_and_unmapped_make_the_stock_total_in_every_period(
     species, values, options, wests_by_age, has_predators
