@@ -82,7 +82,8 @@ def cancelling(
     delays_s = [checks_s[0]]
     stretches_s = np.diff(checks_s)
     longest = int(np.argsort(stretches_s)[-2 if has_index else -1])
-    for number in {longest, len(checks_s) - 3, len(checks_s) - 2}:
+    before_index = {int(np.argmax(stretches_s))} if has_index else set()
+    for number in {longest, len(checks_s) - 3, len(checks_s) - 2} - before_index:
         stopped = clicked(number)
         delays_s.append(stopped["end_s"] - stopped["asked_s"][number])
     index_s = float(stretches_s.max()) if has_index else 0.0
