@@ -85,6 +85,8 @@ class Provenance:
         }
         if BUILT_IN in self.feedback.facts.sources:
             sources["Distributions"] = "ICES surveys of 2004-2012"
+            if self.parameters.get("DISTRIBUTION") == "surveys_by_year":
+                sources["Distributions"] += ", and their winter series of 1977-2025"
         return sources
 
     @property

@@ -31,6 +31,7 @@ def test_built_in_haddock_follow_their_own_summer_survey(run, haddock):
     in_bands = [float(tags["own_survey_share"]) for tags in own.raster().band_tags]
     for said in (in_bands, zones.own_survey_share):
         np.testing.assert_allclose(said, totals.own_survey_share, atol=2e-4)
+    assert "winter series" in own.raster().tags["prerecruit_sources"]
     assert "own_survey_share" not in usual.raster().band_tags[0]
 
 
