@@ -42,8 +42,7 @@ class Members:
         self, density: np.ndarray, variance: float, is_fished: np.ndarray
     ) -> np.ndarray:
         """About a year class's own surface: the field is pinned down where that year fished."""
-        relative = np.maximum(density / (density @ self._area_share), _LEAST_DENSITY)
-        noise = _DISPERSION * relative[is_fished] ** (_POWER - 2)
+        noise = self._relative_variance(density)[is_fished]
         with_fished = variance * self._correlation[is_fished]
         field = np.sqrt(variance) * self._field
         seen = field[:, is_fished] + np.sqrt(noise) * self._noise[:, is_fished]
@@ -52,8 +51,7 @@ class Members:
 
     def of_long_term_error(self, density: np.ndarray, variance: float, years: int) -> np.ndarray:
         """What a mean of that many surveyed years has wrong, in every other year alike."""
-        relative = np.maximum(density / (density @ self._area_share), _LEAST_DENSITY)
-        log_variance = np.log1p(np.minimum(_DISPERSION * relative ** (_POWER - 2), years) / years)
+        log_variance = np.log1p(np.minimum(self._relative_variance(density), years) / years)
         patches = np.sqrt(log_variance) * self._lasting_patches - log_variance / 2
         field = np.sqrt(variance / years) * self._lasting_field
         return self._whole(density, np.exp(field + patches))
@@ -61,8 +59,7 @@ class Members:
     def _patchy(self, density: np.ndarray, field: np.ndarray) -> np.ndarray:
         """As a Tweedie in its mean, variance and chance of zero; and lognormal above zero."""
         smooth = self._whole(density, np.exp(field))
-        mean = np.maximum(smooth * density / (density @ self._area_share), _LEAST_DENSITY)
-        relative_variance = _DISPERSION * mean ** (_POWER - 2)
+        relative_variance = self._relative_variance(density, smooth)
         has_fish = -np.expm1(-1 / ((2 - _POWER) * relative_variance))
         log_variance = np.log(has_fish * (1 + relative_variance))
         patches = np.exp(np.sqrt(log_variance) * self._patches - log_variance / 2) / has_fish
@@ -70,6 +67,13 @@ class Members:
         is_empty = ~(factors @ (density * self._area_share) > 0)
         factors[is_empty] = smooth[is_empty]
         return self._whole(density, factors)
+
+    def _relative_variance(
+        self, density: np.ndarray, factors: np.ndarray | float = 1.0
+    ) -> np.ndarray:
+        """Each rectangle's variance over its squared mean, the mean being factors × density."""
+        mean = np.maximum(factors * density / (density @ self._area_share), _LEAST_DENSITY)
+        return _DISPERSION * mean ** (_POWER - 2)
 
     def _whole(self, density: np.ndarray, factors: np.ndarray) -> np.ndarray:
         shares = density * self._area_share
