@@ -118,7 +118,7 @@ def observations_to_zones() -> None:
         "SPAWNING",
         "LANDINGS_SHARE",
     )
-    zones = model.inputs("zonalsummary", "ZONES")
+    zones = model.inputs("zonalsummary", "ZONES", "ZONE_FIELD")
     model.step(
         "grid", "gridobservations", (0, 0), {}, **observations, OUTPUT_BOTTOM="TEMPORARY_OUTPUT"
     )
@@ -200,7 +200,7 @@ def annual_report() -> None:
         "NURSERY",
         "LANDINGS_SHARE",
     )
-    zones = model.inputs("report", "ZONES")
+    zones = model.inputs("report", "ZONES", "ZONE_FIELD")
     model.step(
         "report",
         "report",
