@@ -41,7 +41,9 @@ class ZonalSummary(Algorithm):
                 "OUTPUT",
                 "Zones by period",
                 "A feature per zone and period. area_km2 is the sea that has a value, "
-                "sea_km2 all the zone's sea in the region, and covered_share their ratio.",
+                "sea_km2 all the zone's sea in the region, and covered_share their ratio. "
+                "whole_km2 includes any land and other seas. site_value is of the union of all "
+                "the rows with the name in the column site.",
                 p.POLYGONS,
             ),
         ]
@@ -74,3 +76,4 @@ class ZonalSummary(Algorithm):
             if layer:
                 layer.append(sums.frame(values, info.quantity, band_columns(info, band)))
         sums.warn_of_partial_zones()
+        sums.warn_of_overlaps()

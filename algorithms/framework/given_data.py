@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from ...core.feedback import Feedback
 from ...core.formats.ogr_shapes import OgrOverlay
-from ...core.read.areas.polygons import is_polygon_file, read_polygons
+from ...core.read.areas.features import Features
 from ...core.read.areas.survey_downloads import refuse_download
+from ...core.read.areas.vector_files import VectorPath
 from ...core.read.grids.raster import Raster
 from ...core.read.grids.raster_files import is_raster_file, read_raster
 from ...core.read.run_inputs import Form
 from ...core.read.tables.sheet import TableSource
-from ...core.read.tables.table import Table
-from ...core.space.shapes import Region, Shape
+from ...core.space.shapes import Region
 from .given_layers import LayerInputs
 from .layer_copies import RasterCopy, VectorCopy
 
@@ -22,6 +22,7 @@ class LayerData:
     def __init__(self, layers: LayerInputs, feedback: Feedback) -> None:
         self._layers = layers
         self._feedback = feedback
+        self._features: dict[str, Features] = {}
 
     def has(self, name: str) -> bool:
         return self._layers.given(name) is not None
@@ -30,18 +31,25 @@ class LayerData:
         given = self._layers.given(name)
         if isinstance(given, RasterCopy):
             return "raster"
-        if not isinstance(given, str):
-            return "polygons" if isinstance(given, VectorCopy) and given.is_polygons else "table"
-        if is_raster_file(given):
-            return "raster"
-        refuse_download(given, name)
-        return "polygons" if is_polygon_file(given) else "table"
+        if isinstance(given, str):
+            if is_raster_file(given):
+                return "raster"
+            refuse_download(given, name)
+            is_spatial = VectorPath(given).may_hold_polygons
+        elif isinstance(given, VectorCopy) and given.is_polygons:
+            return "polygons"
+        else:
+            # QGIS types a layer of mixed geometries by its first feature.
+            is_spatial = isinstance(given, VectorCopy) and given.is_spatial
+        return "polygons" if is_spatial and self.features(name).has_polygons else "table"
 
     def table(self, name: str) -> TableSource:
         return self._layers.table(name) or ""
 
-    def polygons(self, name: str) -> tuple[Table, list[Shape]]:
-        return read_polygons(self._layers.features(name) or "", self._feedback)
+    def features(self, name: str) -> Features:
+        if name not in self._features:
+            self._features[name] = self._layers.features(name)
+        return self._features[name]
 
     def raster(self, name: str, region: Region) -> Raster:
         source, assigned_crs = self._layers.raster(name) or ("", "")

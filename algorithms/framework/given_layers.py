@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -14,14 +15,17 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt
 
 from ...core.errors import InputError
 from ...core.feedback import Feedback
-from ...core.read.areas.polygons import Features, FeatureSource
+from ...core.formats.ogr_shapes import flat_wkb
+from ...core.read.areas.features import Features
+from ...core.read.areas.polygons import OgrFiles, features_in
+from ...core.read.areas.vector_files import read_features
 from ...core.read.observations.columns import has_position
 from ...core.read.observations.point_layers import geometry_columns
 from ...core.read.observations.row_stream import RowStream, record_stream
 from ...core.read.tables.ogr_sheets import MAX_ROWS, SPREADSHEET_SUFFIXES
 from ...core.read.tables.sheet import OGR_SUFFIXES, Sheet, TableSource
 from ...core.read.temperature.series_files import split_subdataset
-from .layer_copies import LayerCopy, RasterCopy, VectorCopy
+from .layer_copies import LayerCopy, PathWithCrs, RasterCopy, VectorCopy
 from .parameter_values import ParameterValues
 from .qt_values import is_null
 
@@ -86,7 +90,7 @@ class LayerInputs:
         """Its source, and any CRS that the user set on the layer."""
         given = self.given(name)
         if given is None or isinstance(given, str):
-            return (given, "") if given else None
+            return (str(given), _assigned_crs_wkt(given)) if given else None
         if not isinstance(given, RasterCopy) or given.provider != "gdal":
             raise InputError(
                 f"{name}: the layer '{given.name}' is not a raster file. Save it as GeoTIFF or "
@@ -121,27 +125,49 @@ class LayerInputs:
             self._feedback.check_cancelled()
             yield feature
 
-    def _in_memory(self, name: str) -> Features:
-        layer = self._vector(name)
-        label = self.label(name) or name
-        rows = list(islice(self._features(layer), MAX_ROWS + 1))
+    def _rows(self, name: str, features: Iterator[Any]) -> list[Any]:
+        rows = []
+        for feature in islice(features, MAX_ROWS + 1):
+            self._feedback.check_cancelled()
+            rows.append(feature)
         if len(rows) > MAX_ROWS:
             raise InputError(
-                f"{label} has more than {MAX_ROWS:,} rows. Keep only those that you need."
+                f"{self.label(name) or name} has more than {MAX_ROWS:,} rows. Keep only those "
+                "that you need."
             )
-        sheet = Sheet.from_records(
-            label, layer.field_names, (map(plain, row.attributes()) for row in rows)
-        )
-        return Features(sheet, [_wkb(row) for row in rows], layer.crs_wkt)
+        return rows
+
+    def _sheet(self, name: str, headers: list[str], rows: list[Any]) -> Sheet:
+        records = (map(plain, row.attributes()) for row in rows)
+        return Sheet.from_records(self.label(name) or name, headers, records)
 
     def table(self, name: str) -> TableSource | None:
         if self.given(name) is None:
             return None
-        return self._whole_file(name) or self._in_memory(name).sheet
+        if path := self._whole_file(name):
+            return path
+        layer = self._vector(name)
+        return self._sheet(name, layer.field_names, self._rows(name, layer.features()))
 
-    def features(self, name: str) -> FeatureSource | None:
+    def features(self, name: str) -> Features:
         given = self.given(name)
-        return given if given is None or isinstance(given, str) else self._in_memory(name)
+        if isinstance(given, str):
+            return read_features(given, OgrFiles(_assigned_crs_wkt(given)), self._feedback)
+        layer = self._vector(name)
+        rows = self._rows(name, layer.features())
+        sheet = self._sheet(name, layer.field_names, rows)
+        # A row keeps its number, whichever others are selected.
+        all_rows = self._rows(name, islice(layer.all_rows(), MAX_ROWS))
+        numbers = {row.id(): number for number, row in enumerate(all_rows, 1)}
+        whole = None
+        if rows and all(row.id() in numbers for row in rows):
+            rows.sort(key=lambda row: numbers[row.id()])
+            lines = [0, *(numbers[row.id()] for row in rows)]
+            sheet = replace(self._sheet(name, layer.field_names, rows), lines=lines)
+            whole = self._sheet(name, all_rows[0].fields().names(), all_rows)
+        features = features_in(layer.crs_wkt, sheet, [flat_wkb(_wkb(row)) for row in rows])
+        is_lone_row = layer.provider == "memory" and len(rows) == 1
+        return replace(features, whole=whole, may_be_iterated=is_lone_row)
 
     def rows(self, name: str) -> str | RowStream:
         """For tables too large to hold."""
@@ -170,6 +196,10 @@ class LayerInputs:
             layer.feature_count,
             layer.is_spatial,
         )
+
+
+def _assigned_crs_wkt(path: str) -> str:
+    return path.crs_wkt if isinstance(path, PathWithCrs) else ""
 
 
 def _wkb(feature: Any) -> bytes | None:

@@ -6,6 +6,7 @@ A run goes on in a worker thread, while the user may edit, filter or remove the 
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
@@ -33,6 +34,21 @@ LAYER_TYPES = ("raster", "source", "layer", "vector")
 _GROUNDS = ("SPAWNING", "NURSERY")
 
 
+class PathWithCrs(str):
+    """The path of a file that is also loaded, as a layer on which the user has set this CRS."""
+
+    crs_wkt = ""
+
+
+def _wkt(crs: Any) -> str:
+    return crs.toWkt(type(crs).WktVariant.WKT_PREFERRED_GDAL) if crs.isValid() else ""
+
+
+def _has_assigned_crs(layer: Any) -> bool:
+    crs = layer.crs()
+    return bool(crs.isValid() and layer.dataProvider() and crs != layer.dataProvider().crs())
+
+
 class LayerCopy:
     def __init__(self, layer: Any) -> None:
         self.name: str = layer.name()
@@ -47,10 +63,8 @@ class LayerCopy:
 class RasterCopy(LayerCopy):
     def __init__(self, layer: QgsRasterLayer) -> None:
         super().__init__(layer)
-        crs = layer.crs()
-        is_assigned = crs.isValid() and layer.dataProvider() and crs != layer.dataProvider().crs()
         # Empty unless the user has set a CRS on the layer.
-        self.assigned_crs_wkt: str = crs.toWkt() if is_assigned else ""
+        self.assigned_crs_wkt: str = layer.crs().toWkt() if _has_assigned_crs(layer) else ""
 
 
 class VectorCopy(LayerCopy):
@@ -65,7 +79,7 @@ class VectorCopy(LayerCopy):
         self.is_spatial: bool = layer.isSpatial()
         self.is_polygons = layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry
         self.is_geographic: bool = crs.isGeographic()
-        self.crs_wkt = crs.toWkt(type(crs).WktVariant.WKT_PREFERRED_GDAL) if crs.isValid() else ""
+        self.crs_wkt = _wkt(crs)
         self.is_as_in_file = bool(
             provider
             and not (layer.subsetString() or layer.isModified() or _is_partial(values, name))
@@ -88,6 +102,31 @@ class VectorCopy(LayerCopy):
         elif self._ids is not None:
             self._request.setFilterFids(sorted(self._ids))
         self._features = QgsVectorLayerFeatureSource(layer) if layer.isValid() else None
+        self._all_rows = self._features if _is_partial(values, name) else None
+        if name == "ZONES" and self.provider == "ogr" and "|" in self.source:
+            self._open_unfiltered()
+
+    def _open_unfiltered(self) -> None:
+        """Zones with no name go by their row in the file, whatever filter the layer has."""
+        source = re.sub(r"(?s)\|subset=.*|\|geometrytype=[^|]*", "", self.source)
+        if source != self.source:
+            options = QgsVectorLayer.LayerOptions(False)
+            options.skipCrsValidation = True
+            self._unfiltered = QgsVectorLayer(source, "", "ogr", options)
+            if self._unfiltered.isValid():
+                self._all_rows = QgsVectorLayerFeatureSource(self._unfiltered)
+
+    def all_rows(self) -> Iterator[Any]:
+        """Without their geometries. There are none unless `features` gives only some rows."""
+        if self._all_rows is None:
+            return
+        request = QgsFeatureRequest()
+        request.setFlags(request.flags() | QgsFeatureRequest.Flag.NoGeometry)
+        found = self._all_rows.getFeatures(request)
+        try:
+            yield from found
+        finally:
+            found.close()
 
     def features(self) -> Iterator[Any]:
         if self._features is None:
@@ -148,6 +187,24 @@ def live_layer(values: ParameterValues, name: str) -> Any:
     return text if layer is None else layer
 
 
+def _file_and_layer(source: str) -> tuple[str, str]:
+    parts = QgsProviderRegistry.instance().decodeUri("ogr", source)
+    path = (parts.get("path") or "") + (parts.get("vsiSuffix") or "")
+    return os.path.normcase(os.path.abspath(path)), parts.get("layerName") or Path(path).stem
+
+
+def _with_assigned_crs(path: str, context: Any) -> str:
+    """The history gives a loaded layer by its path, and QGIS's own tools then use that layer."""
+    project = context.project()
+    for layer in project.mapLayers().values() if project else ():
+        is_assigned = layer.providerType() in ("ogr", "gdal") and _has_assigned_crs(layer)
+        if is_assigned and _file_and_layer(layer.source()) == _file_and_layer(path):
+            assigned = PathWithCrs(path)
+            assigned.crs_wkt = _wkt(layer.crs())
+            return assigned
+    return path
+
+
 def copied_layers(values: ParameterValues) -> dict[str, LayerCopy | str | None]:
     """On the main thread: each layer input as a copy, or as a path, or None."""
     copies: dict[str, LayerCopy | str | None] = {}
@@ -162,6 +219,8 @@ def copied_layers(values: ParameterValues) -> dict[str, LayerCopy | str | None]:
             given = RasterCopy(given)
         elif isinstance(given, QgsMapLayer):
             given = LayerCopy(given)
+        elif given:
+            given = _with_assigned_crs(given, values.context)
         copies[name] = given
     grounds = [copies.get(name) for name in _GROUNDS if wants_selected_grounds(values, name)]
     # A switch that had no effect would pass whole layers off as a selection.

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from qgis.core import QgsProcessing
+
 from ...core.runs import options
 from ..framework import declare as p
 from ..framework.declare import Parameter
@@ -31,14 +33,50 @@ def zones(is_added: bool = False) -> list[Parameter]:
         p.field(
             "ZONE_FIELD",
             "Zone name field",
-            "Empty means a field called name, or else each feature's number.",
+            "Empty means a usual name field, such as name, SITENAME or NAVN. A table's column "
+            "'zone' takes only name, zone or zone_name, or else each feature's number.",
             "ZONES",
         ),
-        (p.added_choice if is_added else p.choice)(
-            "ZONE_SET",
-            "Built-in zones",
-            "Used where no zones are given: divisions 4.a-c (or the map's own region), or ICES "
-            "rectangles.",
-            options.ZONE_SETS,
+        _zone_set(is_added),
+    ]
+
+
+def sites() -> list[Parameter]:
+    """For a tool that reads `RunInputs.sites`."""
+    layer = p.features(
+        "ZONES",
+        "Zones",
+        "Polygons in any CRS, such as leases or closed areas; or points and lines, with a buffer "
+        "distance. Rows of one name are one site, their union, and each unnamed row is its own.",
+    )
+    kinds = QgsProcessing.SourceType
+    layer.setDataTypes([p.POLYGONS, kinds.TypeVectorLine, kinds.TypeVectorPoint])
+    return [
+        layer,
+        p.field(
+            "ZONE_FIELD",
+            "Zone name field",
+            "Empty means a usual name field, such as name, SITENAME or NAVN. A row with no name "
+            "goes by its number.",
+            "ZONES",
+        ),
+        _zone_set(is_added=False),
+        p.shared_number(
+            "BUFFER_KM",
+            "Buffer around points and lines (km)",
+            "A distance on the ground, whatever the layer's CRS. Polygons stay as they are. "
+            "Without it, a point or a line gets no figures.",
+            None,
+            decimals=3,
         ),
     ]
+
+
+def _zone_set(is_added: bool) -> Parameter:
+    return (p.added_choice if is_added else p.choice)(
+        "ZONE_SET",
+        "Built-in zones",
+        "Used where no zones are given: divisions 4.a-c (or the map's own region), or ICES "
+        "rectangles.",
+        options.ZONE_SETS,
+    )

@@ -19,7 +19,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QSizeF
 from qgis.PyQt.QtGui import QColor, QFont
 
-from ...core.runs.summaries.zonal import WHOLE_SHARE, partial_zones_in_words
+from ...core.runs.summaries.zone_words import WHOLE_SHARE, partial_zones_in_words
 from ...core.wording import in_words
 from ..framework.given_layers import plain
 from .atlas_page import keyword

@@ -6,6 +6,7 @@ import logging
 import os
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -17,15 +18,16 @@ import xarray as xr
 from ..errors import InputError, ModelWarning
 from ..feedback import Feedback
 from ..formats.map_tags import Provenance
+from ..read.areas.features import Features
+from ..read.areas.vector_files import VectorPath, read_features
 from ..read.grids.raster import Raster
 from ..read.run_inputs import Form, RunInputs
 from ..read.tables.sheet import OGR_SUFFIXES, Sheet, TableSource
-from ..read.tables.table import Table
 from ..runs.options import Options
-from ..space.shapes import Region, Shape
+from ..space.shapes import Region
 from .arrays import raster_of
-from .geo import ShapelyOverlay, shapes_of
-from .paths import is_path, is_raster_path, read_layer
+from .geo import ShapelyOverlay, features_in, flat_wkb
+from .paths import PyogrioFiles, is_path, is_raster_path, read_layer
 
 
 class PythonFeedback(Feedback):
@@ -53,17 +55,10 @@ class _GivenArguments:
     def __init__(self, arguments: Mapping[str, Any], feedback: Feedback) -> None:
         self._arguments = dict(arguments)
         self._feedback = feedback
+        self._features: dict[str, Features] = {}
 
     def _value(self, name: str) -> Any:
-        """A file that only OGR reads comes as its frame."""
-        keyword = name.lower()
-        value = self._arguments[keyword]
-        if (
-            is_path(value)
-            and Path(os.fspath(value).partition("|")[0]).suffix.lower() in OGR_SUFFIXES
-        ):
-            value = read_layer(value)
-            self._arguments[keyword] = value
+        value = self._arguments[name.lower()]
         return gpd.GeoDataFrame(geometry=value) if isinstance(value, gpd.GeoSeries) else value
 
     def has(self, name: str) -> bool:
@@ -73,24 +68,42 @@ class _GivenArguments:
         value = self._value(name)
         if isinstance(value, (xr.DataArray, xr.Dataset)) or is_raster_path(value):
             return "raster"
-        is_polygons = isinstance(value, gpd.GeoDataFrame) and (
-            value.geom_type.isin(["Polygon", "MultiPolygon", "GeometryCollection"]).any()
-        )
+        if is_path(value):
+            is_polygons = VectorPath(value).may_hold_polygons and self.features(name).has_polygons
+        else:
+            is_polygons = isinstance(value, gpd.GeoDataFrame) and (
+                value.geom_type.isin(["Polygon", "MultiPolygon", "GeometryCollection"]).any()
+            )
         return "polygons" if is_polygons else "table"
 
     def table(self, name: str) -> TableSource:
         value = self._value(name)
+        if (
+            is_path(value)
+            and Path(os.fspath(value).partition("|")[0]).suffix.lower() in OGR_SUFFIXES
+        ):
+            value = read_layer(value)
         if isinstance(value, pd.DataFrame):
             return _sheet_of(value, name.lower())
         if not is_path(value):
             raise InputError(f"{name.lower()} must be a DataFrame, or the path of a table.")
         return Path(value)
 
-    def polygons(self, name: str) -> tuple[Table, list[Shape]]:
-        frame = self._value(name)
-        shapes = shapes_of(frame, name.lower())
+    def features(self, name: str) -> Features:
+        if name not in self._features:
+            self._features[name] = self._read_features(name)
+        return self._features[name]
+
+    def _read_features(self, name: str) -> Features:
+        value = self._value(name)
         label = "the given region" if name == "REGION" else name.lower()
-        return Table.whole(_sheet_of(frame, label)), shapes
+        if is_path(value):
+            features = read_features(value, PyogrioFiles(), self._feedback)
+            # A result carries the names of its region and grounds, which are the arguments'.
+            sheet = features.sheet if name == "ZONES" else replace(features.sheet, name=label)
+            return replace(features, sheet=sheet)
+        wkb = flat_wkb(value, name.lower())
+        return features_in(value.crs, _sheet_of(value, label), wkb)
 
     def raster(self, name: str, region: Region) -> Raster:
         return raster_of(self._value(name), name.lower(), region, self._feedback)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,9 @@ import pyproj
 import shapely
 
 from ..errors import InputError
-from ..space.shapes import Shape
+from ..read.areas.features import Features
+from ..read.tables.sheet import Sheet
+from ..space.shapes import EDGES_PER_QUARTER_CIRCLE, Shape
 
 
 def to_shapely(shape: Shape) -> Any:
@@ -22,36 +25,62 @@ def from_shapely(geometry: Any) -> Shape:
     return Shape(()) if is_empty else Shape.from_geojson(geometry.__geo_interface__)
 
 
+@contextmanager
+def _geos_errors() -> Iterator[None]:
+    try:
+        yield
+    except shapely.errors.GEOSException as error:
+        raise InputError(f"Cannot overlay the polygons ({error}). Use make_valid().") from None
+
+
 class ShapelyOverlay:
+    @_geos_errors()
     def union(self, shapes: Iterable[Shape]) -> Shape:
         parts = [
             shapely.Polygon(rings[0], rings[1:]) for shape in shapes for rings in shape.polygons
         ]
         return from_shapely(shapely.union_all(parts))
 
+    @_geos_errors()
     def clip(self, shapes: Sequence[Shape], to: Shape) -> list[Shape]:
         outline = to_shapely(self.union([to]))
         return [from_shapely(to_shapely(shape).intersection(outline)) for shape in shapes]
 
+    @_geos_errors()
+    def difference(self, shape: Shape, other: Shape) -> Shape:
+        return from_shapely(to_shapely(shape).difference(to_shapely(other)))
 
-def shapes_of(frame: Any, name: str) -> list[Shape]:
-    """The geometries of a GeoDataFrame or GeoSeries, in longitude and latitude."""
+    def is_valid(self, shape: Shape) -> bool:
+        return bool(to_shapely(shape).is_valid)
+
+    @_geos_errors()
+    def enclosed(self, ring: np.ndarray) -> Shape:
+        polygon = shapely.Polygon(ring)
+        # The first keeps both halves of a bow-tie, and the second what is gone round twice.
+        return self.union(map(from_shapely, (shapely.make_valid(polygon), polygon.buffer(0))))
+
+    @_geos_errors()
+    def around(self, path: np.ndarray, distance: float) -> Shape:
+        geometry = shapely.LineString(path) if len(path) > 1 else shapely.Point(path[0])
+        return from_shapely(geometry.buffer(distance, quad_segs=EDGES_PER_QUARTER_CIRCLE))
+
+
+def features_in(crs: Any, sheet: Sheet, wkb: Sequence[bytes | None]) -> Features:
+    """`crs` is anything that pyproj takes, or None."""
+    known = crs and pyproj.CRS(crs)
+    if not known or known.name.lower().startswith("undefined"):
+        return Features(sheet, wkb, False, None)
+    if not known.geodetic_crs:
+        raise InputError(f"The CRS of {sheet.name} has no place on the globe. Set its true CRS.")
+    is_lonlat = known.equals("EPSG:4326", ignore_axis_order=True)
+    return Features(sheet, wkb, True, None if is_lonlat else PyprojProjection(known.to_wkt()))
+
+
+def flat_wkb(frame: Any, name: str) -> list[bytes | None]:
+    """The geometries of a GeoDataFrame, with no Z or M."""
     if getattr(frame, "crs", None) is None:
         raise InputError(f"{name} must be a GeoDataFrame with a CRS. Use set_crs() if it has none.")
-    geometries = frame.geometry
-    if not frame.crs.equals("EPSG:4326", ignore_axis_order=True):
-        # A straight edge in one CRS is a curve in another.
-        box = geometries.bounds.fillna(0)
-        lengths = (
-            np.maximum(np.maximum(box["maxx"] - box["minx"], box["maxy"] - box["miny"]), 1e-9) / 200
-        )
-        geometries = geometries.segmentize(lengths.to_numpy()).to_crs(4326)
-    shapes = [from_shapely(geometry) for geometry in geometries.make_valid()]
-    if all(shape.is_empty for shape in shapes):
-        raise InputError(f"{name} has no polygons. Give a GeoDataFrame of polygons.")
-    if np.abs(geometries.total_bounds).max() > 180.001:
-        raise InputError(f"{name} has coordinates beyond ±180°. Set its true CRS.")
-    return shapes
+    return list(shapely.to_wkb(frame.geometry.to_numpy(), output_dimension=2))
 
 
 class PyprojProjection:

@@ -130,14 +130,15 @@ def zonal_summary(
     info = result.maps.info(name)
     sea = result.sea
     sums = ZonalSums(inputs.zones(sea.region), sea, inputs.data.overlay, inputs.feedback)
-    outlines = [to_shapely(shape) for shape in sums.shapes]
+    outlines = [None if shape.is_empty else to_shapely(shape) for shape in sums.shapes]
     frames = [
         sums.frame(
             result.by_cell(maps[name]).astype(float),
             info.quantity,
             {**labels, **band_columns(info, band)},
-        ).assign(geometry=outlines)
+        ).assign(geometry=gpd.GeoSeries(outlines))
         for labels, band, maps in result.slices([name])
     ]
     sums.warn_of_partial_zones()
+    sums.warn_of_overlaps()
     return result.described(gpd.GeoDataFrame(pd.concat(frames, ignore_index=True), crs=4326))

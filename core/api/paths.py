@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import os
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +14,11 @@ import pandas as pd
 import xarray as xr
 
 from ..errors import InputError
-from ..read.tables.sheet import split_source
+from ..read.areas.features import Features
+from ..read.areas.vector_files import UNREADABLE_REMEDY, StoredLayer, layer_kind, open_options
+from ..read.tables.sheet import Sheet, split_source
+from ..read.tables.text import mended
+from .geo import features_in
 
 
 def is_path(value: Any) -> bool:
@@ -58,3 +65,41 @@ def read_layer(source: str | os.PathLike) -> pd.DataFrame:
         return gpd.read_file(path, layer=chosen[0], engine="pyogrio")
     except RuntimeError as error:
         raise InputError(f"Cannot read {path.name} ({error}). Check that it is whole.") from None
+
+
+@contextmanager
+def _reading(name: str) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings():
+            # Of measures, windings and unclosed rings, which the reader puts right.
+            warnings.simplefilter("ignore")
+            yield
+    except (RuntimeError, UnicodeDecodeError) as error:
+        raise InputError(f"Cannot read {name} ({error}). {UNREADABLE_REMEDY}") from None
+
+
+class PyogrioFiles:
+    def layers(self, dataset: str) -> list[StoredLayer]:
+        import pyogrio
+
+        with _reading(Path(dataset).name):
+            return [
+                StoredLayer(dataset, index, name, layer_kind(kind))
+                for index, (name, kind) in enumerate(pyogrio.list_layers(dataset))
+            ]
+
+    def read(self, layer: StoredLayer, label: str) -> Features:
+        from pyogrio.raw import read
+
+        options = {"layer": layer.position, "force_2d": True, **open_options(layer.dataset)}
+        with _reading(label):
+            try:
+                about, ids, wkb, columns = read(layer.dataset, return_fids=True, **options)
+            except UnicodeDecodeError:
+                about, ids, wkb, columns = read(
+                    layer.dataset, return_fids=True, encoding="latin-1", **options
+                )
+        cells = [own.tolist() for own in columns]
+        rows = ([mended(own[row]) for own in cells] for row in range(len(ids)))
+        sheet = Sheet.from_records(label, map(mended, about["fields"]), rows)
+        return features_in(about["crs"], sheet, [None] * len(ids) if wkb is None else list(wkb))

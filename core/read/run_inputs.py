@@ -29,17 +29,19 @@ from ..runs.stocks.study import LandingsShares, Study
 from ..runs.summaries.zonal import Zone, builtin_zones
 from ..runs.years import YearRange
 from ..space.density import Surface
-from ..space.shapes import Overlay, Region, Shape
+from ..space.shapes import Overlay, Region
 from ..space.stages import Grounds
 from ..space.temperature_source import TemperatureSource
+from .areas.features import Features
 from .areas.grounds import GroundsReader
+from .areas.row_shapes import RowShapes
+from .areas.zone_layers import joined_by_name, read_zones
 from .assessments.assessment_reader import read_assessment
 from .assessments.request import AssessmentRequest
 from .grids.raster import Raster
 from .parameters.landings import read_landings
 from .parameters.species_rows import read_species
 from .tables.sheet import TableSource
-from .tables.table import Table, is_synthetic
 
 Form = Literal["raster", "polygons", "table"]
 
@@ -56,7 +58,7 @@ class GivenData(Protocol):
 
     def table(self, name: str) -> TableSource: ...
 
-    def polygons(self, name: str) -> tuple[Table, list[Shape]]: ...
+    def features(self, name: str) -> Features: ...
 
     def raster(self, name: str, region: Region) -> Raster: ...
 
@@ -85,9 +87,10 @@ class RunInputs:
     def region(self) -> Region:
         if not self.data.has("REGION"):
             return subarea_4()
-        table, shapes = self.data.polygons("REGION")
-        self.feedback.assume(f"The region is {table.name}. All of it counts as sea.")
-        return Region(table.name, self.data.overlay.union(shapes))
+        features = self.data.features("REGION")
+        shapes = RowShapes(features, self.data.overlay, self.feedback).for_sea()
+        self.feedback.assume(f"The region is {features.sheet.name}. All of it counts as sea.")
+        return Region(features.sheet.name, self.data.overlay.union(shapes))
 
     @cached_property
     def settings(self) -> Settings:
@@ -158,7 +161,9 @@ class RunInputs:
             name, self.known_species, self.region, self.data.overlay, self.feedback
         )
         if form == "polygons":
-            return reader.from_polygons(*self.data.polygons(name), field)
+            features = self.data.features(name)
+            shapes = RowShapes(features, self.data.overlay, self.feedback).for_sea()
+            return reader.from_polygons(features.table, shapes, field)
         return reader.from_rectangles(self.data.table(name), field)
 
     @cached_property
@@ -170,24 +175,23 @@ class RunInputs:
         days = raster.days_covered(stated_days, self.feedback)
         return raster.only_surface(self.feedback), days
 
-    def zones(self, region: Region) -> list[Zone]:
+    def zones(self, region: Region, can_buffer: bool = False) -> list[Zone]:
+        """A zone for each row of ZONES, or else those of ZONE_SET."""
         zone_set = self.options.choice("ZONE_SET", allowed.ZONE_SETS)
-        if not self.data.has("ZONES"):
-            return builtin_zones(zone_set, region, self.data.overlay)
-        table, shapes = self.data.polygons("ZONES")
-        if is_synthetic(table):
-            self.feedback.note_synthetic(table.name)
-        if field := self.options.text("ZONE_FIELD"):
-            column: int | None = table.field(field, "ZONE_FIELD")
-        else:
-            column = table.column("name", "zone", "zone_name")
-        # A name stays as it was typed, even one such as NA.
-        names = [table.sheet.rows[row][column] if column is not None else "" for row in table.rows]
-        return [
-            Zone(name or str(number), shape)
-            for number, (name, shape) in enumerate(zip(names, shapes), 1)
-            if not shape.is_empty
-        ]
+        if self.data.has("ZONES"):
+            features = self.data.features("ZONES")
+            return read_zones(features, self.options, self.data.overlay, self.feedback, can_buffer)
+        if self.options.number("BUFFER_KM"):
+            self.feedback.warn_of_run(
+                f"{self.options.spelt('BUFFER_KM')} is not used, as the built-in zones have no "
+                "point or line.",
+                remedy=f"Give the points or lines as {self.options.spelt('ZONES')}.",
+            )
+        return builtin_zones(zone_set, region, self.data.overlay)
+
+    def sites(self, region: Region, can_buffer: bool = True) -> list[Zone]:
+        """As `zones`, with the rows of one name joined. `can_buffer` if the tool has BUFFER_KM."""
+        return joined_by_name(self.zones(region, can_buffer), self.data.overlay, self.feedback)
 
     def egg_temperatures(self, source: TemperatureSource) -> EggTemperatures:
         return EggTemperatures(source, self.region, self.offset_c, self.feedback)

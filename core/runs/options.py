@@ -46,6 +46,8 @@ LIMITS = {
     "TEMPERATURE_VALUE": Limits(-1000, 1000),
     "AGE_DAYS": Limits(0, 3650, True),
     "SHORTEST_LARVA_MM": Limits(0, 200),
+    # Narrow enough to catch most distances that are given in metres.
+    "BUFFER_KM": Limits(0, 200),
     "FIRST_YEAR": Limits(1, 2300, is_whole=True),
     "LAST_YEAR": Limits(1, 2300, is_whole=True),
     "LARVAL_SURVIVAL_DAYS": Limits(1, SIMULATED_DAYS, is_whole=True),

@@ -10,6 +10,9 @@ import numpy as np
 
 from .grid import Bounds
 
+# A buffer's circle then lacks 0.01% of its area.
+EDGES_PER_QUARTER_CIRCLE = 64
+
 
 @dataclass(frozen=True, eq=False)
 class Shape:
@@ -79,3 +82,13 @@ class Overlay(Protocol):
     def union(self, shapes: Iterable[Shape]) -> Shape: ...
 
     def clip(self, shapes: Sequence[Shape], to: Shape) -> list[Shape]: ...
+
+    def difference(self, shape: Shape, other: Shape) -> Shape: ...
+
+    def is_valid(self, shape: Shape) -> bool: ...
+
+    def enclosed(self, ring: np.ndarray) -> Shape:
+        """All that a ring goes round, even one that crosses itself or goes round twice."""
+
+    def around(self, path: np.ndarray, distance: float) -> Shape:
+        """The buffer of a point or a line, on a plane."""

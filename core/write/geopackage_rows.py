@@ -69,8 +69,8 @@ class GeoPackageRows:
     def finish(self, check_cancelled: Callable[[], None]) -> None:
         execute = self._connection.execute
         execute("UPDATE gpkg_ogr_contents SET feature_count = ?", [self._row_count])
-        if self._outlines:
-            boxes = self._outlines.boxes
+        if self._outlines and self._outlines.is_drawn.any():
+            boxes = self._outlines.boxes[self._outlines.is_drawn]
             execute(
                 "UPDATE gpkg_contents SET min_x = ?, min_y = ?, max_x = ?, max_y = ?",
                 [*boxes[:, :2].min(axis=0).tolist(), *boxes[:, 2:].max(axis=0).tolist()],
@@ -96,4 +96,5 @@ def _geometry_blobs(outlines: Outlines, srs_id: int) -> np.ndarray:
     for index, (box, wkb) in enumerate(zip(boxes, outlines.wkb)):
         # sqlite3 binds a bytearray at once, whereas for bytes it first looks for an adapter.
         blobs[index] = bytearray(header + box.tobytes() + wkb)
+    blobs[~outlines.is_drawn] = None
     return blobs

@@ -26,8 +26,13 @@ LARGE_BYTES = 500_000_000
 class Outlines(NamedTuple):
     crs_wkt: str
     wkb: Sequence[bytes]
-    # (polygon, 4): west, south, east and north.
+    # (polygon, 4): west, south, east and north. NaN for a zone with no shape.
     boxes: np.ndarray
+
+    @property
+    def is_drawn(self) -> np.ndarray:
+        """By polygon. The others are written with no geometry."""
+        return ~np.isnan(self.boxes[:, 0])
 
 
 def cell_outlines(grid: Grid, cells: np.ndarray) -> Outlines:
@@ -48,7 +53,7 @@ def zone_outlines(shapes: Sequence[Shape], period_count: int, feedback: Feedback
         thinned = []
         for shape in shapes:
             feedback.check_cancelled()
-            thinned.append(_thinned(shape))
+            thinned.append(shape if shape.is_empty else _thinned(shape))
         wkb = [bytes(to_ogr(shape).ExportToWkb()) for shape in thinned]
     size_bytes = period_count * sum(map(len, wkb))
     if size_bytes > LARGE_BYTES:
@@ -57,7 +62,8 @@ def zone_outlines(shapes: Sequence[Shape], period_count: int, feedback: Feedback
             f"{size_bytes / 1e9:.1f} GB. For a smaller one, run 'Simplify' on them; or write "
             ".xlsx, which has no outlines."
         )
-    return Outlines(WGS84, wkb, np.array([shape.bounds for shape in thinned]))
+    boxes = [(np.nan,) * 4 if shape.is_empty else shape.bounds for shape in thinned]
+    return Outlines(WGS84, wkb, np.array(boxes))
 
 
 def _thinned(shape: Shape) -> Shape:

@@ -74,7 +74,7 @@ class _OgrRows:
             for field, value in enumerate(row):
                 if value is not None:
                     feature.SetField(field, value)
-            if self._outlines:
+            if self._outlines and not np.isnan(self._outlines.boxes[index, 0]):
                 feature.SetGeometryDirectly(ogr.CreateGeometryFromWkb(self._outlines.wkb[index]))
             self._layer.CreateFeature(feature)
 
@@ -137,6 +137,9 @@ class VectorWriter:
             "ESRI Shapefile": ["ENCODING=UTF-8"],
             # It comes once the rows are in.
             "GPKG": ["SPATIAL_INDEX=NO"],
+            # Its index has no room for a feature without a geometry.
+            "FlatGeobuf": ["SPATIAL_INDEX=NO"]
+            * bool(self._outlines and not self._outlines.is_drawn.all()),
         }.get(self._driver, [])
         crs = None
         kind = ogr.wkbNone

@@ -11,7 +11,8 @@ from prerecruit.core.builtin.subarea import subarea_4
 from prerecruit.core.feedback import Feedback
 from prerecruit.core.formats.map_tags import Provenance
 from prerecruit.core.formats.ogr_shapes import OgrOverlay
-from prerecruit.core.read.areas.polygons import read_polygons
+from prerecruit.core.read.areas.polygons import OgrFiles
+from prerecruit.core.read.areas.vector_files import read_features
 from prerecruit.core.read.grids.raster_files import read_raster
 from prerecruit.core.read.observations.observation_reader import ObservationReader
 from prerecruit.core.read.results.stored_files import open_stored_map
@@ -50,8 +51,8 @@ class Files(dict):
     def form(self, name):
         return "raster" if self[name].suffix == ".tif" else "polygons"
 
-    def polygons(self, name):
-        return read_polygons(self[name], Feedback())
+    def features(self, name):
+        return read_features(self[name], OgrFiles(), Feedback())
 
     def raster(self, name, region):
         return read_raster(str(self[name]), "", region, Feedback())

@@ -1,35 +1,22 @@
-"""Polygon layers in any CRS, as valid shapes in longitude and latitude."""
+"""Vector files and the world's land, through GDAL's bindings."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Union
+from typing import Any
 
-from osgeo import ogr, osr
+from osgeo import gdal, ogr
 
 from ...errors import InputError
-from ...feedback import Feedback
 from ...formats.gdal_calls import gdal_errors, spatial_reference
-from ...formats.ogr_shapes import OgrOverlay, from_ogr, to_ogr
-from ...formats.projection import WGS84
+from ...formats.ogr_shapes import OgrOverlay, flat_wkb, from_ogr, to_ogr
+from ...formats.projection import WGS84, OsrProjection
 from ...space.shapes import Region, Shape
-from ..tables.ogr_sheets import SPREADSHEET_SUFFIXES, field_names, open_layers
-from ..tables.sheet import OGR_SUFFIXES, Sheet, split_source
-from ..tables.table import Table
-
-
-@dataclass(frozen=True, eq=False)
-class Features:
-    """A layer in memory: its attributes, and each feature's geometry as WKB."""
-
-    sheet: Sheet
-    geometries: Sequence[bytes | None]
-    crs_wkt: str
-
-
-FeatureSource = Union[str, Path, Features]
+from ..tables.ogr_sheets import field_names, field_values, open_layers
+from ..tables.sheet import Sheet, split_source
+from .features import Features
+from .vector_files import UNREADABLE_REMEDY, StoredLayer, layer_kind, open_options
 
 
 def one_layer(source: str | Path) -> tuple[Any, Any, str]:
@@ -44,85 +31,51 @@ def one_layer(source: str | Path) -> tuple[Any, Any, str]:
     return dataset, layers[0], f"{path.name} ({layer_name})" if layer_name else path.name
 
 
-def is_polygon_file(source: str) -> bool:
-    path, _ = split_source(source)
-    if path.suffix.lower() not in OGR_SUFFIXES or path.suffix.lower() in SPREADSHEET_SUFFIXES:
-        return False
-    _dataset, layer, _ = one_layer(source)
-    geometries = (feature.GetGeometryRef() for feature in layer)
-    return next((geometry.GetDimension() == 2 for geometry in geometries if geometry), False)
-
-
 def layer_crs_wkt(layer: Any) -> str:
     reference = layer.GetSpatialRef()
     is_known = reference is not None and not reference.GetName().lower().startswith("undefined")
     return reference.ExportToWkt() if is_known else ""
 
 
-def load_features(source: FeatureSource) -> Features:
-    if isinstance(source, Features):
-        return source
-    _dataset, layer, name = one_layer(source)
-    with gdal_errors(f"Cannot read {name}", "Check that the file is whole."):
-        records = []
-        geometries = []
-        for feature in layer:
-            records.append([feature.GetField(index) for index in range(feature.GetFieldCount())])
-            geometry = feature.GetGeometryRef()
-            geometries.append(None if geometry is None else bytes(geometry.ExportToIsoWkb()))
-        sheet = Sheet.from_records(name, field_names(layer), records)
-        return Features(sheet, geometries, layer_crs_wkt(layer))
+def features_in(crs_wkt: str, sheet: Sheet, wkb: Sequence[bytes | None]) -> Features:
+    """An empty `crs_wkt` is no CRS."""
+    is_lonlat = not crs_wkt or spatial_reference(crs_wkt).IsSame(spatial_reference(WGS84))
+    return Features(sheet, wkb, bool(crs_wkt), None if is_lonlat else OsrProjection(crs_wkt))
 
 
-def read_polygons(source: FeatureSource, feedback: Feedback) -> tuple[Table, list[Shape]]:
-    """The attributes and shape of every feature."""
-    features = load_features(source)
-    name = features.sheet.name
-    with gdal_errors(
-        f"Cannot use the polygons of {name}", "Check its CRS, and run 'Fix geometries'."
-    ):
-        transform = None
-        if features.crs_wkt:
-            transform = osr.CoordinateTransformation(
-                spatial_reference(features.crs_wkt), spatial_reference(WGS84)
-            )
-        shapes = []
-        for wkb in features.geometries:
-            feedback.check_cancelled()
-            shapes.append(_shape(wkb, transform))
-    _check_on_globe(
-        name, [shape for shape in shapes if not shape.is_empty], bool(transform), feedback
-    )
-    return Table.whole(features.sheet), shapes
+class OgrFiles:
+    """A CRS that the user has set takes the place of the file's own."""
+
+    def __init__(self, assigned_crs_wkt: str = "") -> None:
+        self._assigned_crs_wkt = assigned_crs_wkt
+
+    def layers(self, dataset: str) -> list[StoredLayer]:
+        with gdal_errors(f"Cannot read {Path(dataset).name}", UNREADABLE_REMEDY):
+            opened = _opened(dataset)
+            layers = [opened.GetLayer(index) for index in range(opened.GetLayerCount())]
+            return [
+                StoredLayer(dataset, index, layer.GetName(), layer_kind(_type_name(layer)))
+                for index, layer in enumerate(layers)
+            ]
+
+    def read(self, layer: StoredLayer, label: str) -> Features:
+        with gdal_errors(f"Cannot read {label}", UNREADABLE_REMEDY):
+            opened = _opened(layer.dataset)
+            stored = opened.GetLayer(layer.position)
+            rows = list(stored)
+            sheet = Sheet.from_records(label, field_names(stored), map(field_values, rows))
+            wkb = [flat_wkb(row.GetGeometryRef()) for row in rows]
+            return features_in(self._assigned_crs_wkt or layer_crs_wkt(stored), sheet, wkb)
 
 
-def _shape(wkb: bytes | None, transform: Any) -> Shape:
-    geometry = ogr.CreateGeometryFromWkb(wkb).GetLinearGeometry() if wkb else None
-    if geometry is None or geometry.IsEmpty() or geometry.GetDimension() < 2:
-        return Shape(())
-    geometry.FlattenTo2D()
-    if transform:
-        # A straight edge in one CRS is a curve in another.
-        west, east, south, north = geometry.GetEnvelope()
-        geometry.Segmentize(max(east - west, north - south, 1e-9) / 200)
-        geometry.Transform(transform)
-    return from_ogr(geometry if geometry.IsValid() else geometry.MakeValid())
+def _opened(dataset: str) -> Any:
+    options = [f"{key}={value}" for key, value in open_options(dataset).items()]
+    return gdal.OpenEx(dataset, gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR, open_options=options)
 
 
-def _check_on_globe(name: str, shapes: list[Shape], has_crs: bool, feedback: Feedback) -> None:
-    if not shapes:
-        raise InputError(
-            f"{name} has no polygons. Choose a polygon layer, and check any filter on it."
-        )
-    for shape in shapes:
-        west, south, east, north = shape.bounds
-        if max(-west, east) > 180.001 or max(-south, north) > 90.001:
-            raise InputError(
-                f"{name} has coordinates ({east:g}, {north:g}) that are not longitudes of -180 to "
-                "180 and latitudes. Set the layer's true CRS."
-            )
-    if not has_crs:
-        feedback.warn(f"{name} has no CRS.", effect="It is taken as longitude and latitude.")
+def _type_name(layer: Any) -> str | None:
+    kind = layer.GetGeomType()
+    return None if kind == ogr.wkbNone else ogr.GeometryTypeToName(kind)
 
 
 def read_land(world_map: str, region: Region) -> Shape:

@@ -10,6 +10,7 @@ from pathlib import Path
 from ...errors import InputError
 from ..tables.sheet import TableSource
 from ..tables.table import Table, header_key
+from ..tables.zips import is_zip_of_tables
 
 _START_BYTES = 2000
 
@@ -26,7 +27,7 @@ def refuse_download(source: TableSource, parameter: str) -> None:
     if not (isinstance(source, (str, Path)) and os.path.isfile(source)):
         return
     path = Path(source)
-    if path.suffix.lower() == ".zip" and zipfile.is_zipfile(path):
+    if path.suffix.lower() == ".zip" and zipfile.is_zipfile(path) and is_zip_of_tables(path):
         with zipfile.ZipFile(path) as archive:
             tables = [name for name in archive.namelist() if name.lower().endswith(".csv")]
         if tables:

@@ -10,6 +10,7 @@ from osgeo import gdal
 from ...errors import InputError
 from ...formats.gdal_calls import gdal_errors, gdal_options, open_dataset
 from .sheet import Sheet, cell_text
+from .text import mended
 
 SPREADSHEET_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 MAX_ROWS = 2_000_000
@@ -45,14 +46,17 @@ def read_ogr_sheets(path: Path, layer_name: str | None) -> list[Sheet]:
 
 
 def field_names(layer: Any) -> list[str]:
-    return [field.GetName() for field in layer.schema]
+    return [mended(field.GetName()) for field in layer.schema]
+
+
+def field_values(feature: Any) -> list[Any]:
+    return [mended(feature.GetField(index)) for index in range(feature.GetFieldCount())]
 
 
 def _sheet(layer: Any, name: str, path: Path) -> Sheet:
     if layer.GetFeatureCount() > MAX_ROWS:
         raise InputError(f"{name} has more than {MAX_ROWS:,} rows. Keep only those that you need.")
-    columns = range(len(layer.schema))
-    records = [(row.GetFID(), [row.GetField(index) for index in columns]) for row in layer]
+    records = [(row.GetFID(), field_values(row)) for row in layer]
     if path.suffix.lower() not in SPREADSHEET_SUFFIXES:
         return Sheet.from_records(name, field_names(layer), (values for _, values in records))
     rows = [[cell_text(value) for value in values] for _, values in records]

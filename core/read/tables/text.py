@@ -7,6 +7,8 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from typing import Any
 
 from ...errors import InputError
 
@@ -19,6 +21,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SNIFFED_LINES = 200
+# Bytes that were not decoded, control codes, and how UTF-8 looks in a Western code page.
+_MISREAD = re.compile(r"[\udc80-\udcff\x80-\x9f]|[ÂÃ][^\x00-\x7f]|â€")
 
 
 def detect_encoding(start: bytes, name: str) -> str:
@@ -37,6 +41,26 @@ def detect_encoding(start: bytes, name: str) -> str:
     except UnicodeDecodeError:
         return "cp1252"
     return "utf-8"
+
+
+def mended(value: Any) -> Any:
+    """An attribute whose file states no encoding, or a wrong one, as UTF-8 or else Windows-1252.
+
+    GDAL passes on bytes that it cannot decode, and takes others to be Latin-1.
+    """
+    if not isinstance(value, (str, bytes)) or value.isascii():
+        return value
+    if isinstance(value, str):
+        if not _MISREAD.search(value):
+            return value
+        for encoding in ("latin-1", "cp1252", "utf-8"):
+            with suppress(UnicodeEncodeError):
+                return mended(value.encode(encoding, "surrogateescape"))
+        return value
+    try:
+        return value.decode("utf-8")
+    except UnicodeDecodeError:
+        return value.decode("cp1252", "replace")
 
 
 def split_lines(data: bytes, name: str) -> list[str]:

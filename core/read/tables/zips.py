@@ -17,7 +17,11 @@ from ...errors import InputError
 MAX_STREAMED_BYTES = 4 * 10**9
 TEXT_SUFFIXES = (".csv", ".txt", ".tsv")
 NOT_DATA = re.compile(r"disclaimer|readme|licen[cs]e|criteria|^\.|^~\$", re.IGNORECASE)
-_GIS_SUFFIXES = (".shp", ".dbf", ".gpkg", ".gdbtable", ".geojson")
+# Of files that may hold geometries.
+GIS_SUFFIXES = (
+    *(".shp", ".gpkg", ".gdb", ".sqlite", ".fgb", ".tab", ".mif", ".dxf", ".gpx"),
+    *(".geojson", ".geojsonl", ".geojsons", ".json", ".topojson", ".gml", ".kml"),
+)
 _MOST_MEMBERS = 1000
 
 
@@ -42,7 +46,11 @@ def is_zip_of_tables(path: Path) -> bool:
     if path.suffix.lower() != ".zip":
         return False
     with opened_zip(path) as archive:
-        return not any(name.lower().endswith(_GIS_SUFFIXES) for name in archive.namelist())
+        names = [name.lower() for name in archive.namelist()]
+    suffixes = {PurePosixPath(name).suffix for name in names}
+    # Beside tables, these may be metadata or text.
+    unclear = set() if suffixes.isdisjoint((*TEXT_SUFFIXES, ".dat", ".xlsx")) else {".json", ".tab"}
+    return (suffixes - unclear).isdisjoint((*GIS_SUFFIXES, ".dbf", ".gdbtable"))
 
 
 def check_unpacked_size(path: Path, members: Sequence[zipfile.ZipInfo], limit_bytes: int) -> None:
@@ -50,7 +58,8 @@ def check_unpacked_size(path: Path, members: Sequence[zipfile.ZipInfo], limit_by
     if size > limit_bytes or len(members) > _MOST_MEMBERS:
         raise InputError(
             f"{path.name} unpacks to {size / 1e6:,.0f} MB in {len(members):,} file(s). The limit "
-            f"is {limit_bytes // 10**6:,} MB in {_MOST_MEMBERS:,} files. Download less at a time."
+            f"is {limit_bytes // 10**6:,} MB in {_MOST_MEMBERS:,} files. Download less at a time, "
+            "or unpack it yourself."
         )
 
 

@@ -2,34 +2,66 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...builtin.subarea import is_subarea_4, subarea_4_divisions
-from ...errors import InputError
 from ...feedback import Feedback, Notice, Scope
 from ...model.cohort import GRAMS_PER_TONNE
 from ...space.coverage import area_m2, covered_cells
 from ...space.rectangles import rectangle_bounds, rectangle_names
 from ...space.sea import Sea
 from ...space.shapes import Overlay, Region, Shape
-from ...wording import counted, in_words
+from ...wording import counted
 from ..meaning.quantities import Quantity
 from .cell_tables import marks_last
+from .zone_words import WHOLE_SHARE as WHOLE_SHARE
+from .zone_words import (
+    amounts_apart,
+    partial_shares,
+    partial_zones_in_words,
+    some_in_words,
+)
 
-# With less of its sea mapped than this, a zone is named as partly covered.
-WHOLE_SHARE = 0.995
-_MOST_LISTED = 10
+# Neighbours that were drawn or projected apart overlap by less than this share of the smaller.
+_SLIVER_SHARE = 0.005
+# Or, for long borders, by less than this share of them all.
+_ROUNDING = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
 class Zone:
     name: str
+    # Empty if there is a `problem`.
     shape: Shape
+    # A whole sentence for a reader, on why it has no shape.
+    problem: str = ""
+    row_count: int = 1
+    # Of a zone that is one row of a layer: the name of the site that it is, or is part of.
+    site: str = ""
+
+    @property
+    def site_name(self) -> str:
+        """What pages and messages call it."""
+        return self.site or self.name
+
+
+def sites_of(zones: Sequence[Zone], overlay: Overlay) -> list[Zone]:
+    """A zone for each site, the union of its rows, in the order of their first rows."""
+    rows: dict[str, list[Zone]] = {}
+    for zone in zones:
+        rows.setdefault(zone.site_name, []).append(zone)
+    sites = []
+    for name, own in rows.items():
+        shape = overlay.union(row.shape for row in own) if own[1:] else own[0].shape
+        problem = " ".join(dict.fromkeys(row.problem for row in own)) if shape.is_empty else ""
+        sites.append(Zone(name, shape, problem, sum(row.row_count for row in own)))
+    return sites
 
 
 def rectangle_zones(region: Region, overlay: Overlay) -> list[Zone]:
@@ -43,65 +75,155 @@ def rectangle_zones(region: Region, overlay: Overlay) -> list[Zone]:
     return [Zone(name, shape) for name, shape in zip(boxes, shapes) if not shape.is_empty]
 
 
+class _Sums(NamedTuple):
+    """By shape. NaN where it has no value."""
+
+    value: np.ndarray
+    total: np.ndarray
+    mapped_m2: np.ndarray
+    # The share of its sea that has a value.
+    covered: np.ndarray
+
+
+class _Pieces:
+    """Shapes within the region, cut into a piece for each sea cell that they reach."""
+
+    def __init__(self, shapes: Sequence[Shape], sea: Sea, feedback: Feedback) -> None:
+        self._sea = sea
+        self.sea_m2 = np.zeros(len(shapes))
+        pieces = []
+        for index, shape in enumerate(shapes):
+            feedback.check_cancelled()
+            self.sea_m2[index] = area_m2(shape)
+            cells, covered_m2 = covered_cells(shape, sea.grid)
+            position, is_sea = sea.positions(cells)
+            pieces.append((np.full(is_sea.sum(), index), position[is_sea], covered_m2[is_sea]))
+        self.owner, self.position, self.area_m2 = map(np.concatenate, zip(*pieces))
+
+    def summed(self, by_piece: np.ndarray) -> np.ndarray:
+        # With no piece at all, numpy would give integers.
+        return np.bincount(self.owner, by_piece, len(self.sea_m2)).astype(float)
+
+    def covered(self, mapped_m2: np.ndarray) -> np.ndarray:
+        return np.minimum(mapped_m2 / np.where(self.sea_m2 > 0, self.sea_m2, np.nan), 1)
+
+    def sums(self, values: np.ndarray, quantity: Quantity) -> _Sums:
+        """From values by sea cell."""
+        found = values[self.position]
+        weights_m2 = self.area_m2 * ~np.isnan(found)
+        amounts = np.nan_to_num(found) * weights_m2
+        mapped_m2 = self.summed(weights_m2)
+        has_value = np.where(mapped_m2 > 0, 1, np.nan)
+        if quantity.summing == "total":
+            value = total = self.summed(amounts / self._sea.area_m2[self.position]) * has_value
+        else:
+            integral = self.summed(amounts) * has_value
+            value = integral / (mapped_m2 * has_value)
+            total = integral / GRAMS_PER_TONNE if quantity.summing == "density" else value * np.nan
+        return _Sums(value, total, mapped_m2, self.covered(mapped_m2))
+
+
 class ZonalSums:
+    """Each zone is answered whole, whether or not others overlap it."""
+
     def __init__(
         self, zones: Sequence[Zone], sea: Sea, overlay: Overlay, feedback: Feedback
     ) -> None:
         self.sea = sea
+        self.zones = list(zones)
         self.names = [zone.name for zone in zones]
+        self._site_names = [zone.site_name for zone in zones]
+        self._overlay = overlay
         self._feedback = feedback
         # By zone: the least share of its sea that had a value, in any frame that gave it one.
         self._least_covered = np.ones(len(zones))
-        inside = overlay.clip([zone.shape for zone in zones], sea.region.shape)
-        # For drawing: the sea in each zone, or the whole zone if it holds none.
-        self.shapes = [zone.shape if part.is_empty else part for zone, part in zip(zones, inside)]
-        self._sea_m2 = np.zeros(len(zones))
-        owners = []
-        positions = []
-        areas_m2 = []
-        for index, shape in enumerate(inside):
-            feedback.check_cancelled()
-            self._sea_m2[index] = area_m2(shape)
-            cells, covered_m2 = covered_cells(shape, sea.grid)
-            position, is_sea = sea.positions(cells)
-            owners.append(np.full(is_sea.sum(), index))
-            positions.append(position[is_sea])
-            areas_m2.append(covered_m2[is_sea])
-        missed = [name for name, part in zip(self.names, positions) if not part.size]
-        if len(missed) == len(zones):
-            raise InputError(
-                f"No zone overlaps the mapped part of {sea.region.name}. Check the zones and "
-                "their CRS."
-            )
+        self._inside = overlay.clip([zone.shape for zone in zones], sea.region.shape)
+        # For drawing: the sea in each zone, or the whole zone if it holds none. Some may be empty.
+        self.shapes = [
+            zone.shape if part.is_empty else part for zone, part in zip(zones, self._inside)
+        ]
+        self._pieces = _Pieces(self._inside, sea, feedback)
+        # By zone: its part inside the region; and all of it, with any land and other seas.
+        self.sea_m2 = self._pieces.sea_m2
+        self.whole_m2 = np.maximum([area_m2(zone.shape) for zone in zones], self.sea_m2)
+        # For each frame, if zones overlap: the sum of their totals, and the total of their union.
+        self._totals: list[tuple[float, float]] = []
+        self._total_unit = ""
+        self._warn_of_zones_outside()
+
+    def _warn_of_zones_outside(self) -> None:
+        region = self.sea.region.name
+        is_mapped = self._pieces.summed(self._pieces.area_m2) > 0
+        # The reader has said why a zone has no shape.
+        missed = [
+            zone.site_name for zone, own in zip(self.zones, is_mapped) if not (own or zone.problem)
+        ]
         if missed:
-            feedback.warn(
+            self._feedback.warn(
                 f"There is no mapped sea in {counted(len(missed), 'zone')}: "
-                f"{', '.join(missed[:_MOST_LISTED])}.",
-                effect="Such zones get no value.",
+                f"{some_in_words(missed)}.",
+                effect="Such zones get no value."
+                if is_mapped.any()
+                else f"No zone overlaps the mapped part of {region}, so none gets a value.",
+                remedy="Check the zones and their CRS." * (not is_mapped.any()),
             )
-        self._owner, self._position, self._area_m2 = map(
-            np.concatenate, (owners, positions, areas_m2)
-        )
+        if partial := partial_shares(
+            (self._site_names[index], self.sea_m2[index] / self.whole_m2[index])
+            for index in np.flatnonzero(is_mapped)
+        ):
+            self._feedback.warn(
+                f"Only part of {counted(len(partial), 'zone')} lies in {region}: "
+                f"{some_in_words(partial)}.",
+                effect="The rest is land or another sea, and is not counted.",
+            )
 
     def cell_shares(self) -> Any:
         """Sparse (sea cell, zone): the share of each cell's sea that lies in each zone."""
         from scipy.sparse import csr_matrix
 
-        shares = self._area_m2 / self.sea.area_m2[self._position]
+        pieces = self._pieces
+        shares = pieces.area_m2 / self.sea.area_m2[pieces.position]
         shape = len(self.sea.cells), len(self.names)
-        return csr_matrix((shares, (self._position, self._owner)), shape)
+        return csr_matrix((shares, (pieces.position, pieces.owner)), shape)
 
-    def _covered(self, mapped_m2: np.ndarray) -> np.ndarray:
-        """By zone, the share of its sea that is mapped. The least is kept, for a warning."""
-        covered = np.minimum(mapped_m2 / np.where(self._sea_m2 > 0, self._sea_m2, np.nan), 1)
-        self._least_covered = np.fmin(self._least_covered, np.where(mapped_m2 > 0, covered, np.nan))
-        return covered
+    def _note_covered(self, covered: np.ndarray) -> None:
+        self._least_covered = np.fmin(self._least_covered, np.where(covered > 0, covered, np.nan))
 
     def whole_grid_m2(self) -> np.ndarray:
         """By zone, its sea on the grid, for a map that has a value in every cell."""
-        mapped_m2 = np.bincount(self._owner, self._area_m2, len(self.names))
-        self._covered(mapped_m2)
+        mapped_m2 = self._pieces.summed(self._pieces.area_m2)
+        self._note_covered(self._pieces.covered(mapped_m2))
         return mapped_m2
+
+    @cached_property
+    def _sites(self) -> tuple[_Pieces, np.ndarray]:
+        """The union of each site's rows, and each zone's index among those."""
+        index, names = pd.factorize(pd.Series(self._site_names))
+        if len(names) == len(self.zones):
+            return self._pieces, index
+        rows = [replace(zone, shape=part) for zone, part in zip(self.zones, self._inside)]
+        shapes = [site.shape for site in sites_of(rows, self._overlay)]
+        return _Pieces(shapes, self.sea, self._feedback), index
+
+    @cached_property
+    def _union(self) -> _Pieces | None:
+        """Of all the zones; or None if none overlaps another."""
+        areas_m2 = self.sea_m2[self.sea_m2 > 0]
+        if len(areas_m2) < 2:
+            return None
+        union = _Pieces([self._overlay.union(self._inside)], self.sea, self._feedback)
+        twice_m2 = areas_m2.sum() - union.sea_m2[0]
+        is_overlap = twice_m2 > max(_SLIVER_SHARE * areas_m2.min(), _ROUNDING * areas_m2.sum())
+        return union if is_overlap else None
+
+    @property
+    def overlaps(self) -> bool:
+        """Whether some sea lies in more than one zone."""
+        return self._union is not None
+
+    def site_columns(self) -> dict[str, Any]:
+        """By zone, for any table of zones: its site's name, and its own whole area."""
+        return {"site": self._site_names, "whole_km2": self.whole_m2 / 1e6}
 
     def frame(
         self, values: np.ndarray, quantity: Quantity, labels: Mapping[str, Any]
@@ -109,61 +231,54 @@ class ZonalSums:
         """A row per zone, from values by sea cell. `area_km2` is the sea that has a value."""
         if notice := quantity.zone_notice:
             self._feedback.give(notice)
-        found = values[self._position]
-        weights_m2 = self._area_m2 * ~np.isnan(found)
-        found = np.nan_to_num(found)
-
-        def summed(amounts: np.ndarray) -> np.ndarray:
-            return np.bincount(self._owner, amounts, len(self.names))
-
-        mapped_m2 = summed(weights_m2)
-        has_value = np.where(mapped_m2 > 0, 1, np.nan)
-        covered = self._covered(mapped_m2)
-        if quantity.summing == "total":
-            value = summed(found * weights_m2 / self.sea.area_m2[self._position]) * has_value
-            total = value
-        else:
-            integral = summed(found * weights_m2) * has_value
-            value = integral / (mapped_m2 * has_value)
-            total = integral / GRAMS_PER_TONNE if quantity.summing == "density" else value * np.nan
+        sums = self._pieces.sums(values, quantity)
+        self._note_covered(sums.covered)
+        site_pieces, site = self._sites
+        by_site = sums if site_pieces is self._pieces else site_pieces.sums(values, quantity)
+        if self._union and not np.isnan(total := self._union.sums(values, quantity).total[0]):
+            self._totals.append((np.nansum(sums.total), total))
+            self._total_unit = quantity.total_unit
         columns = {
             "zone": self.names,
             **labels,
-            "value": value,
+            "value": sums.value,
             "units": quantity.zone_unit,
-            "area_km2": mapped_m2 / 1e6,
-            "total": total,
+            "area_km2": sums.mapped_m2 / 1e6,
+            "total": sums.total,
             "total_units": quantity.total_unit,
-            "sea_km2": self._sea_m2 / 1e6,
-            "covered_share": covered,
+            "sea_km2": self.sea_m2 / 1e6,
+            "covered_share": sums.covered,
             "quantity": quantity.key,
             "title": replace(quantity, is_by_zone=True).caption("by zone"),
         }
-        return pd.DataFrame(marks_last(columns))
+        of_site = {
+            "site_value": by_site.value[site],
+            "site_km2": by_site.mapped_m2[site] / 1e6,
+            "site_cover": by_site.covered[site],
+        }
+        return pd.DataFrame({**marks_last(columns), **self.site_columns(), **of_site})
 
     def warn_of_partial_zones(self, scope: Scope = "run") -> None:
         """Call it after the last frame. An atlas works it out anew for each page."""
-        if words := partial_zones_in_words(zip(self.names, self._least_covered)):
+        if words := partial_zones_in_words(zip(self._site_names, self._least_covered)):
             self._feedback.give(Notice(words, scope=scope))
 
-
-def _covered_percent(share: float) -> str:
-    """As in '54%'. It is never rounded to all or to none."""
-    return "under 1%" if share < 0.005 else f"{min(share, 0.99):.0%}"
-
-
-def partial_zones_in_words(shares: Iterable[tuple[str, float]]) -> str:
-    """From each zone's name and the share of its sea that has values; or '' if all are whole."""
-    partial = sorted((own for own in shares if own[1] < WHOLE_SHARE), key=lambda own: own[1])
-    if not partial:
-        return ""
-    listed = [f"{name} ({_covered_percent(share)})" for name, share in partial[:_MOST_LISTED]]
-    if more := len(partial) - len(listed):
-        listed.append(f"{more} more")
-    return (
-        f"The map has values for only part of the sea in {in_words(listed)}, so "
-        f"{'their' if len(partial) > 1 else 'its'} figures are of that part alone."
-    )
+    def warn_of_overlaps(self, scope: Scope = "run") -> None:
+        """Call it after the last frame, if there are any, for the union's total too."""
+        if not self._union:
+            return
+        summed, union = amounts_apart(self.sea_m2.sum() / 1e6, self._union.sea_m2[0] / 1e6)
+        effect = f"Their sea adds up to {summed} km², but their union has {union} km²."
+        if self._totals:
+            summed, union = amounts_apart(*np.mean(self._totals, axis=0))
+            count = len(self._totals)
+            whose = f"As a mean of {count:,} periods, their" if count > 1 else "Their"
+            effect += (
+                f" {whose} totals add up to {summed} {self._total_unit}, but their union holds "
+                f"{union} {self._total_unit}."
+            )
+        cause = "Some zones overlap. Each is counted whole, so they must not be added up."
+        self._feedback.give(Notice(cause, effect, scope=scope))
 
 
 def builtin_zones(zone_set: str, region: Region, overlay: Overlay) -> list[Zone]:

@@ -1,0 +1,122 @@
+"""What each row of a layer of zones is called, and which rows are one site."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Container
+
+from ...builtin.resource_tables import resource_rows
+from ...feedback import Feedback
+from ...model.species import folded
+from ...runs.summaries.zone_words import some_in_words
+from ..tables.numbers import is_number
+from ..tables.sheet import Sheet
+from ..tables.table import find_column, header_key
+from .features import Features
+
+# The only fields that the column `zone` takes by itself, as it was released.
+_ZONE_FIELDS = ("name", "zone", "zone_name")
+
+
+def _key(name: str) -> str:
+    """Equal for names that differ only in case, or in the spaces around their words."""
+    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+
+
+def _cells(sheet: Sheet, header: str | None) -> list[str]:
+    """A name stays as it was typed, even one such as NA."""
+    headers, *rows = sheet.rows
+    column = headers.index(header) if header in headers else None
+    return ["" if column is None else row[column] for row in rows]
+
+
+class ZoneNames:
+    """`field` is the one that the user chose in `parameter`, or ''."""
+
+    def __init__(self, features: Features, field: str, parameter: str, feedback: Feedback) -> None:
+        table = features.table
+        self._sheet = features.sheet
+        self._whole = features.whole or features.sheet
+        self._numbers = features.sheet.lines[1:]
+        self._parameter = parameter
+        self._feedback = feedback
+        self._chosen = table.headers[table.field(field, parameter)] if field else None
+        self._header = self._chosen or self._usual_header()
+        self._typed = _cells(self._sheet, self._header)
+        self._report_field()
+
+    def _usual_header(self) -> str | None:
+        """The first usual name field that holds words; or else the first that holds anything."""
+        filled = {
+            header: cells
+            for row in resource_rows("name_fields.csv")
+            for header in self._sheet.rows[0]
+            if header_key(header) == folded(row["field"]) and (cells := self._in_layer(header))
+        }
+        worded = (header for header, cells in filled.items() if not all(map(is_number, cells)))
+        return next(worded, next(iter(filled), None))
+
+    def _in_layer(self, header: str | None) -> list[str]:
+        """The field's names, in rows that are not selected too."""
+        return list(filter(None, [*_cells(self._whole, header), *_cells(self._sheet, header)]))
+
+    def _report_field(self) -> None:
+        name = self._sheet.name
+        self._feedback.info(
+            f"The sites of {name} are named by its field '{self._header}'."
+            if self._header
+            else f"{name} has no usual name field, so its sites go by row. {self._parameter} "
+            "can name one."
+        )
+        if any("\ufffd" in own for own in self._typed):
+            self._feedback.warn(
+                f"Some names in {name} have letters that could not be decoded.",
+                effect="Names that differ only in such letters count as one.",
+                remedy="Set the layer's encoding in its properties, or give the file's path.",
+            )
+
+    def sites(self) -> list[str]:
+        """By row. The rows of one site all take its first spelling."""
+        names = self._in_layer(self._header)
+        spellings = {_key(name): name for name in reversed(names)}
+        return [
+            spellings[_key(name)] if name else _unnamed(number, spellings)
+            for name, number in zip(self._typed, self._numbers)
+        ]
+
+    def zones(self) -> list[str]:
+        """By row, for the column `zone`: its name, or its number unless that is another's name."""
+        headers = self._sheet.rows[0]
+        column = find_column(headers, _ZONE_FIELDS)
+        header = self._chosen or (None if column is None else headers[column])
+        taken = set(map(_key, self._in_layer(header)))
+        return [
+            name or (_unnamed(number, taken) if str(number) in taken else str(number))
+            for name, number in zip(_cells(self._sheet, header), self._numbers)
+        ]
+
+    def labels(self) -> list[str]:
+        """By row, for messages."""
+        return [
+            f"{name} (row {number})" if name else site
+            for name, site, number in zip(self._typed, self.sites(), self._numbers)
+        ]
+
+    def warn_of_spellings(self) -> None:
+        spellings: dict[str, dict[str, None]] = {}
+        for name in filter(None, self._typed):
+            spellings.setdefault(_key(name), {})[f"'{name}'"] = None
+        if mixed := [" = ".join(own) for own in spellings.values() if len(own) > 1]:
+            self._feedback.warn(
+                f"In {self._sheet.name}, some names differ only in case or spaces: "
+                f"{some_in_words(mixed)}.",
+                effect="Such rows are taken as one site.",
+                remedy="If they are not, rename them.",
+            )
+
+
+def _unnamed(number: int, taken: Container[str]) -> str:
+    name = f"Unnamed (row {number})"
+    while _key(name) in taken:
+        name += "*"
+    return name

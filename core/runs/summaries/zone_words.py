@@ -1,0 +1,48 @@
+"""What messages and pages say of zones that are not wholly counted."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+
+from ...wording import in_words
+
+# With less of it counted than this, a zone is named as counted in part.
+WHOLE_SHARE = 0.995
+_MOST_LISTED = 10
+
+
+def some_in_words(names: Sequence[str], most: int = _MOST_LISTED) -> str:
+    """As in 'A, B and 12 more'."""
+    more = len(names) - most
+    return in_words([*names[:most], f"{more:,} more"] if more > 0 else names)
+
+
+def amounts_apart(first: float, second: float) -> tuple[str, str]:
+    """Both with four figures or all their whole ones, or with more if they would look alike."""
+    size = max(abs(first), abs(second))
+    least = max(3 - math.floor(math.log10(size)), 0) if size else 0
+    apart = (own for own in range(least, least + 4) if round(first, own) != round(second, own))
+    places = next(apart, least)
+    return f"{first:,.{places}f}", f"{second:,.{places}f}"
+
+
+def partial_shares(shares: Iterable[tuple[str, float]]) -> list[str]:
+    """As in '4.b (54%)', for those zones that are not whole, the least first."""
+    partial = sorted((own for own in shares if own[1] < WHOLE_SHARE), key=lambda own: own[1])
+    # A part is never rounded to all or to none.
+    return [
+        f"{name} ({'under 1%' if share < 0.005 else f'{min(share, 0.99):.0%}'})"
+        for name, share in partial
+    ]
+
+
+def partial_zones_in_words(shares: Iterable[tuple[str, float]]) -> str:
+    """From each zone's name and the share of its sea that has values; or '' if all are whole."""
+    partial = partial_shares(shares)
+    if not partial:
+        return ""
+    return (
+        f"The map has values for only part of the sea in {some_in_words(partial)}, so "
+        f"{'their' if len(partial) > 1 else 'its'} figures are of that part alone."
+    )
