@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 from ..core.runs import options
 from .framework import declare as p
 from .framework.base import Algorithm
-from .inputs import area_input, grounds_input, stock_input, temperature_input
-from .inputs.settings_input import cohort_choices
+from .inputs import food_input, stock_input, temperature_input
 
 if TYPE_CHECKING:
     from .framework.job import Job
@@ -30,17 +29,7 @@ class Consumption(Algorithm):
         "eaten, and hardly the total. With no years given, the run covers those that all chosen "
         "species share.",
     )
-    MAIN = (
-        "TEMPERATURE",
-        "BOTTOM_TEMPERATURE",
-        "ASSESSMENT",
-        "SPECIES",
-        "FIRST_YEAR",
-        "LAST_YEAR",
-        "PERIOD",
-        "UNITS",
-        "DISTRIBUTION",
-    )
+    MAIN = (*food_input.MAIN, "PERIOD", "UNITS")
 
     def define(self) -> list[p.Parameter]:
         return [
@@ -60,30 +49,7 @@ class Consumption(Algorithm):
                 "tonnes: wet tonnes per cell.",
                 options.FOOD_UNITS,
             ),
-            p.choice(
-                "PREY", "Prey", "All food, or one prey group of the paper's Table 7.", options.PREY
-            ),
-            stock_input.life_stage(),
-            grounds_input.egg_survival(),
-            *area_input.region(),
-            *grounds_input.spawning(),
-            *grounds_input.nursery(),
-            *p.advanced(
-                p.raster(
-                    "LARVAL_SURVIVAL",
-                    "Larval survival",
-                    "A raster from 'Larval survival map'. It shifts larvae among cells over the "
-                    "days that it covers, and they stay so. Totals do not change.",
-                ),
-                p.shared_number(
-                    "LARVAL_SURVIVAL_DAYS",
-                    "Days that it covers",
-                    "Needed only for a survival raster that this plugin did not make.",
-                    None,
-                    decimals=0,
-                ),
-            ),
-            *cohort_choices(),
+            *food_input.food_and_its_place(),
             p.raster_output(
                 "OUTPUT", "Consumption", "Summed over species, with a band per period."
             ),

@@ -27,17 +27,25 @@ def _grounds(name: str, label: str, meaning: str) -> list[Parameter]:
     ]
 
 
-def spawning() -> list[Parameter]:
-    distribution = p.added_choice(
-        "DISTRIBUTION",
-        "Where the fish are",
+def _distribution(is_by_year_in_scripts: bool) -> Parameter:
+    label = "Where the fish are"
+    meaning = (
         "surveys_by_year: as ICES surveys of the North Sea found each year class, and otherwise as "
         "surveys. surveys: their long-term mean for each stage, with adults or larvae standing in "
-        "for eggs. uniform: evenly, so that a map shows only the effect of temperature. Dialogs "
-        "open on surveys_by_year; a script that leaves it out gets uniform.",
-        options.DISTRIBUTIONS,
-        in_dialogs="surveys_by_year",
+        "for eggs. uniform: evenly, so that a map shows only the effect of temperature."
     )
+    if is_by_year_in_scripts:
+        parameter = p.choice("DISTRIBUTION", label, meaning, options.DISTRIBUTIONS)
+        parameter.setDefaultValue("surveys_by_year")
+        return parameter
+    meaning += " Dialogs open on surveys_by_year; a script that leaves it out gets uniform."
+    return p.added_choice(
+        "DISTRIBUTION", label, meaning, options.DISTRIBUTIONS, in_dialogs="surveys_by_year"
+    )
+
+
+def spawning(is_by_year_in_scripts: bool = False) -> list[Parameter]:
+    distribution = _distribution(is_by_year_in_scripts)
     meaning = "They take the place of the choice above, for their species' eggs."
     selected = p.switch(
         "SELECTED_GROUNDS_ONLY",
