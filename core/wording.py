@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable, Mapping
 
@@ -18,6 +19,14 @@ def in_words(names: Iterable[str]) -> str:
 def counted(count: int, noun: str) -> str:
     """As in '1 cell' and '1,200 cells'."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def figures(value: float, count: int = 3) -> str:
+    """That many significant figures, with thousands separated and no exponent."""
+    if math.isnan(value):
+        return "–"
+    places = count - 1 - math.floor(math.log10(abs(value))) if value else 0
+    return f"{round(value, places):,.{min(max(places, 0), 9)}f}"
 
 
 def percent(share: float) -> str:

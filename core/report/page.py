@@ -8,18 +8,11 @@ from html import escape
 from typing import Any
 
 from ..builtin.resource_tables import RESOURCES
+from ..wording import figures
 from .figures import data_url
 
 # A table with more rows may break across printed pages.
 _SHORT_ROWS = 25
-
-
-def figures(value: float, count: int = 3) -> str:
-    """That many significant figures, with thousands separated and no exponent."""
-    if math.isnan(value):
-        return "–"
-    places = count - 1 - math.floor(math.log10(abs(value))) if value else 0
-    return f"{round(value, places):,.{min(max(places, 0), 9)}f}"
 
 
 class Share(float):

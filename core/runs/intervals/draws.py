@@ -98,13 +98,18 @@ def drawn_food(
     return food_g * year_class.landings_share / GRAMS_PER_TONNE, run.scaling
 
 
+def default_draws(count: int, species_key: str) -> Draws:
+    """With the default ranges and seed."""
+    rows = resource_rows("uncertainty.csv")
+    ranges = {row["factor"]: (float(row["low"]), float(row["high"])) for row in rows}
+    return draws_of(ranges, count, 1, species_key)
+
+
 def total_interval_g(
     cohorts: Sequence[Cohort], stage: str, settings: Settings, count: int
 ) -> np.ndarray:
-    """The 90% interval of the carbon that they all eat, with the default ranges and seed."""
-    rows = resource_rows("uncertainty.csv")
-    ranges = {row["factor"]: (float(row["low"]), float(row["high"])) for row in rows}
-    draws = {key: draws_of(ranges, count, 1, key) for key in {own.species.key for own in cohorts}}
+    """The 90% interval of the carbon that those cohorts eat, from the default draws."""
+    draws = {key: default_draws(count, key) for key in {own.species.key for own in cohorts}}
     total_g = np.zeros(count)
     for cohort in cohorts:
         species = cohort.species

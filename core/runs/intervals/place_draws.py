@@ -8,22 +8,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...space.density import Shares
-from ...space.rectangles import with_neighbours
 from ...space.sea import Sea
 from ...space.stages import Stage, has_members, is_trusted
 from ..placing.distribution import Placing
 from ..summaries.zonal import ZonalSums
 from .place_members import MEMBERS, PlaceMembers
-
-# A matrix of scipy's, which is imported late.
-Sparse = Any
-# Lets a zone that only grazes a cell take that cell's rectangles.
-_SLIVER = 1e-9
+from .zone_parts import ZoneParts
 
 
 class StageFood(NamedTuple):
@@ -63,21 +58,6 @@ class _StageSums:
         self.drawn = np.zeros((draws, rectangles), np.float32)
 
 
-def _by_rectangle(zones: ZonalSums, members: PlaceMembers) -> Sparse:
-    """(rectangle and zone, cell). A zone's part of a cell goes to the rectangles that hold both."""
-    from scipy import sparse
-
-    parts = zones.cell_shares().tocoo()
-    split = members.in_rectangles[parts.row].tocoo()
-    part = split.row
-    zone = parts.col[part]
-    covered = np.array([members.covered(shape) for shape in zones.shapes])
-    weights = split.data * (covered[zone, split.col] + _SLIVER)
-    weights *= (parts.data / np.bincount(part, weights, len(parts.data)))[part]
-    rows = split.col.astype(np.int64) * len(covered) + zone
-    return sparse.csr_matrix((weights, (rows, parts.row[part])), (covered.size, parts.shape[0]))
-
-
 class PlaceDraws:
     def __init__(
         self,
@@ -87,13 +67,11 @@ class PlaceDraws:
         map_draws: int,
         zones: ZonalSums | None,
     ) -> None:
-        self._placing = placing
         self._members = PlaceMembers(placing, sea, seed)
         self._in_rectangles = self._members.in_rectangles
-        self._in_zones = _by_rectangle(zones, self._members) if zones else None
+        self._parts = ZoneParts(zones, self._members) if zones else None
         self._map_draws = map_draws
         self._sums: dict[Stage, _StageSums] = {}
-        self._unsurveyed: dict[Stage | None, np.ndarray] = {}
         self.rectangle_m2 = sea.area_m2 @ self._in_rectangles
         # Of the years in the mean, by rectangle: each species' food; and all food, by member.
         self.by_species_g: dict[str, np.ndarray] = {}
@@ -104,16 +82,13 @@ class PlaceDraws:
         in_zones = []
         for food in foods:
             by_rectangle = food.shares.cells @ self._in_rectangles
-            factors = np.ones_like(self.by_member_g)
-            if food.stage and has_members(food.stage):
-                factors = self._members.factors(key, food.stage, year)
-                # On this grid, too, every member keeps the stock's total.
-                wholes = factors @ by_rectangle + food.shares.outside
-                factors = factors / np.where(wholes > 0, wholes, 1)[:, None]
+            factors = self._members.on_grid(
+                key, food.stage, year, by_rectangle, food.shares.outside
+            )
             if is_in_mean:
                 self._add_to_mean(key, food, by_rectangle, factors)
-            if self._in_zones is not None:
-                in_zones.append(self._zone_food(key, year, food, factors, self._in_zones))
+            if self._parts:
+                in_zones.append(self._zone_food(key, year, food, factors, self._parts))
         return sum(in_zones[1:], in_zones[0]) if in_zones else None
 
     def _add_to_mean(
@@ -135,29 +110,22 @@ class PlaceDraws:
             sums.drawn[start : start + MEMBERS] += drawn_g[:, None] * by_member[: len(drawn_g)]
 
     def _zone_food(
-        self, key: str, year: int, food: StageFood, factors: np.ndarray, in_zones: Sparse
+        self, key: str, year: int, food: StageFood, factors: np.ndarray, parts: ZoneParts
     ) -> ZoneFood:
         stage = food.stage
-        if stage not in self._unsurveyed:
-            self._unsurveyed[stage] = self._members.unsurveyed(stage)
-        cells = food.shares.cells
-        by_rectangle, unsurveyed = (
-            (in_zones @ own).reshape(len(self.rectangle_m2), -1)
-            for own in (cells, cells * self._unsurveyed[stage])
-        )
-        by_member = np.column_stack([factors @ by_rectangle, np.ones(MEMBERS)])
+        by_part = parts.by_part(food.shares.cells)
+        unsurveyed = parts.by_part(food.shares.cells * self._members.unsurveyed(stage))
+        by_member = np.column_stack([parts.by_member(by_part, factors), np.ones(MEMBERS)])
         shares = by_member[np.arange(len(food.drawn_g)) % MEMBERS]
-        best_g = food.best_g * np.append(by_rectangle.sum(axis=0), 1)
-        own = self._placing.own_years(key, stage).get(year)
-        fished = with_neighbours(own.fished) if own else np.zeros(0)
-        is_own = np.isin(self._members.rectangles.numbers, fished)
+        best_g = food.best_g * np.append(parts.by_zone(by_part), 1)
+        own = parts.by_zone(by_part, self._members.near_own_hauls(key, stage, year))
         return ZoneFood(
             best_g,
             food.drawn_g[:, None] * shares,
             food.best_g * shares,
             best_g * (not is_trusted(stage)),
-            food.best_g * np.append(unsurveyed.sum(axis=0), 0),
-            food.best_g * np.append(is_own @ by_rectangle, 0),
+            food.best_g * np.append(parts.by_zone(unsurveyed), 0),
+            food.best_g * np.append(own, 0),
         )
 
     def maps_g(self, cells: slice) -> Iterator[np.ndarray]:

@@ -12,10 +12,10 @@ from ...space.coverage import covered_cells
 from ...space.density import DensitySharing, Surface
 from ...space.fields import distances_km
 from ...space.members import Members
-from ...space.rectangles import rectangle_numbers
+from ...space.rectangles import rectangle_numbers, with_neighbours
 from ...space.sea import Sea
 from ...space.shapes import Shape
-from ...space.stages import Doubt, Stage
+from ...space.stages import Doubt, Stage, has_members
 from ..placing.distribution import Placing
 from ..surveys.skill import Rectangles
 
@@ -41,6 +41,7 @@ class PlaceMembers:
         self.in_rectangles = _parts_of_cells(sea, self.rectangles.numbers)
         self._members: dict[str, Members] = {}
         self._long_term: dict[Stage, tuple[np.ndarray, np.ndarray]] = {}
+        self._unsurveyed: dict[Stage | None, np.ndarray] = {}
 
     def factors(self, key: str, stage: Stage, year: int) -> np.ndarray:
         """(member, rectangle), on that year class's surface.
@@ -67,6 +68,22 @@ class PlaceMembers:
         of_year, lasting = self._long_term[stage]
         return of_year[order] * lasting
 
+    def on_grid(
+        self, key: str, stage: Stage | None, year: int, by_rectangle: np.ndarray, outside: float
+    ) -> np.ndarray:
+        """As `factors`, scaled so that every member keeps the whole of a stock's shares on a run's
+        grid, given by rectangle and beyond it. They are all 1 for a stage with no members."""
+        if not (stage and has_members(stage)):
+            return np.ones((MEMBERS, len(by_rectangle)))
+        factors = self.factors(key, stage, year)
+        wholes = factors @ by_rectangle + outside
+        return factors / np.where(wholes > 0, wholes, 1)[:, None]
+
+    def near_own_hauls(self, key: str, stage: Stage | None, year: int) -> np.ndarray:
+        """The numbers of the rectangles in or beside which that year class's survey fished."""
+        own = self._placing.own_years(key, stage).get(year)
+        return with_neighbours(own.fished) if own else np.zeros(0)
+
     def _density(self, surface: Surface | None) -> np.ndarray:
         shares = self._sharing.shares(surface).cells
         return np.bincount(self.rectangles.of_cell, shares) / self.rectangles.area_m2
@@ -81,6 +98,11 @@ class PlaceMembers:
 
     def unsurveyed(self, stage: Stage | None) -> np.ndarray:
         """By cell, the share of that stage's fish that no haul was near."""
+        if stage not in self._unsurveyed:
+            self._unsurveyed[stage] = self._find_unsurveyed(stage)
+        return self._unsurveyed[stage]
+
+    def _find_unsurveyed(self, stage: Stage | None) -> np.ndarray:
         if stage and stage.unsurveyed:
             return self._placing.unsurveyed_by_cell(stage)
         is_unfished = np.zeros(len(self.rectangles.numbers), bool)

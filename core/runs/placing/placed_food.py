@@ -78,17 +78,21 @@ class PlacedFood:
         placed = tuple(part for own in self._parts.values() for part in own)
         feedback.learn(placed=placed, patterns=patterns, is_by_year=self.is_by_year)
 
-    def split(self, cohort: Cohort, daily_food: np.ndarray) -> list[tuple[Placed, float]]:
-        """Each stage, with the food of that cohort that it places."""
-        key = cohort.species.key
-        parts = []
+    def stages(self, key: str, year: int) -> list[tuple[Stage | None, Placed, np.ndarray]]:
+        """Each stage that places some of that year class: as it is, as a fact, and its weight on
+        each day."""
+        stages = []
         for part, (stage, weights) in zip(self._parts[key], self._weights[key].items()):
-            is_own = cohort.year_class.year in self._placing.own_years(key, stage)
-            if is_own and part.source == EVENLY:
+            if year in self._placing.own_years(key, stage) and part.source == EVENLY:
                 # It has a pattern of its own, though no long-term one beat an even spread.
                 part = replace(part, source=self._placing.source_of(key, stage), grade="weak")
-            parts.append((part, float(weights @ daily_food)))
-        return parts
+            stages.append((stage, part, weights))
+        return stages
+
+    def split(self, cohort: Cohort, daily_food: np.ndarray) -> list[tuple[Placed, float]]:
+        """Each stage, with the food of that cohort that it places."""
+        stages = self.stages(cohort.species.key, cohort.year_class.year)
+        return [(part, float(weights @ daily_food)) for _, part, weights in stages]
 
     def own(
         self, key: str, year: int, daily_food: np.ndarray, days: slice = slice(None)
