@@ -1,0 +1,1 @@
+"""Core areas: the smallest sea that holds a share of the food."""
