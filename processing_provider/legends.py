@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import calendar
+from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from qgis.core import (
+    QgsCategorizedSymbolRenderer,
     QgsColorRampLegendNodeSettings,
     QgsColorRampShader,
+    QgsFeatureRequest,
     QgsFillSymbol,
     QgsGradientColorRamp,
     QgsGradientStop,
     QgsGraduatedSymbolRenderer,
     QgsRasterShader,
+    QgsRendererCategory,
     QgsRendererRange,
     QgsSingleBandPseudoColorRenderer,
 )
@@ -25,7 +29,7 @@ from ..core.builtin.resource_tables import ramp_colours
 from ..core.scales import class_breaks, is_skewed, round_breaks
 
 if TYPE_CHECKING:
-    from ..algorithms.outputs.presenter import ColourScale
+    from ..algorithms.outputs.presenter import Category, ColourScale
 
 _YES_OR_NO = {
     "hatched": ("Not hatched within the data", "Hatched"),
@@ -66,6 +70,9 @@ class Legend:
 
     def _breaks(self) -> list[float]:
         scale = self._scale
+        if self._key == "core_persistence":
+            # So that a colour means the same in every run.
+            return round_breaks(0, 1, False)
         if self._is_skewed:
             return class_breaks(scale.low, scale.high, scale.mean, False)
         return round_breaks(scale.low, scale.high, scale.is_signed)
@@ -155,6 +162,29 @@ class Legend:
         renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), band, raster_shader)
         renderer.setClassificationMin(low)
         renderer.setClassificationMax(high)
+        return renderer
+
+    def category_renderer(
+        self, column: str, categories: Sequence[Category]
+    ) -> QgsCategorizedSymbolRenderer:
+        """For nested polygons. The smaller are drawn over the larger."""
+        ramp = self._ramp()
+        items = []
+        for own in categories:
+            colour = ramp.color(own.shade)
+            symbol = QgsFillSymbol.createSimple(
+                {
+                    "color": colour.name(),
+                    "outline_color": colour.darker(160).name(),
+                    "outline_width": "0.15",
+                }
+            )
+            symbol.setOpacity(0.8)
+            items.append(QgsRendererCategory(own.value, symbol, own.label, own.is_shown))
+        renderer = QgsCategorizedSymbolRenderer(column, items)
+        largest_first = QgsFeatureRequest.OrderByClause("area($geometry)", False)
+        renderer.setOrderBy(QgsFeatureRequest.OrderBy([largest_first]))
+        renderer.setOrderByEnabled(True)
         return renderer
 
     def polygon_renderer(self, column: str) -> QgsGraduatedSymbolRenderer:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 class SavedStyle:
     def __init__(self, layer: Any, description: LayerDescription, file_name: str) -> None:
         self.title = description.title
+        self.is_on_top = description.is_on_top
         self._metadata = _metadata(layer, description)
         # It tells a later run whose style this is, where datasets share a name.
         self._metadata.setIdentifier(file_name)
@@ -67,6 +69,8 @@ class LayerStyles:
     def style_on_load(self, details: Any, style: Style | None, placement: Placement) -> None:
         # QGIS deletes each with its run's context.
         self._post_processors = [own for own in self._post_processors if not sip.isdeleted(own)]
+        if style and style.is_on_top:
+            placement = replace(placement, rank=-1)
         on_load = OnLoad(style, placement)
         self._post_processors.append(on_load)
         details.setPostProcessor(on_load)
@@ -79,9 +83,9 @@ class LayerStyles:
                 corner, description.title, "gdal", QgsRasterLayer.LayerOptions(False)
             )
             periods = description.info.periods if description.info else ()
-            band = periods.index(description.lively[0]) + 1 if periods else 1
+            band = periods.index(description.lively[0]) if periods else description.first_band
             legend = Legend(description.scale)
-            layer.setRenderer(legend.raster_renderer(layer, band))
+            layer.setRenderer(legend.raster_renderer(layer, band + 1))
             _note_for_legend(layer, legend, description)
             if periods:
                 layer_dates.keep_periods(layer, periods, description.lively)
@@ -99,7 +103,11 @@ class LayerStyles:
         )
         if description.column and layer.isSpatial():
             legend = Legend(description.scale)
-            layer.setRenderer(legend.polygon_renderer(description.column))
+            layer.setRenderer(
+                legend.polygon_renderer(description.column)
+                if description.categories is None
+                else legend.category_renderer(description.column, description.categories)
+            )
             _note_for_legend(layer, legend, description)
         if description.region and not is_subarea_4(description.region):
             layer.setCustomProperty(REGION_PROPERTY, to_ogr(description.region.shape).ExportToWkt())

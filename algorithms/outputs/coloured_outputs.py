@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -26,6 +27,10 @@ class _Coloured:
         # By period, with NaN for one that has no value.
         self._means: list[float] = []
         self._spreads: list[float] = []
+
+    def describe(self, **fields: Any) -> None:
+        """Sets those fields of its LayerDescription, which its meaning alone does not give."""
+        self._description = replace(self._description, **fields)
 
     def _see(self, values: np.ndarray, low: float, high: float) -> None:
         """Takes in one period's values, and their extremes."""
@@ -79,7 +84,7 @@ class LayerOutput(_Coloured):
         return replace(super().description(), column=column)
 
     def append(self, frame: pd.DataFrame) -> None:
-        if self._description.column:
+        if self._description.column and self._description.categories is None:
             values = frame[self._description.column].to_numpy(dtype=float)
             self._see(values, *extremes_of(values))
         if self._description.provenance.feedback.is_synthetic:

@@ -35,6 +35,17 @@ class ColourScale:
 
 
 @dataclass(frozen=True)
+class Category:
+    """The features that have one text in the column to colour by."""
+
+    value: str
+    label: str
+    # Its place on the colour ramp, from 0 to 1.
+    shade: float
+    is_shown: bool = True
+
+
+@dataclass(frozen=True)
 class LayerDescription:
     """All that goes into a layer's name, style and metadata."""
 
@@ -53,6 +64,12 @@ class LayerDescription:
     scenario: str = ""
     # For cells, which reach beyond it.
     region: Region | None = None
+    # Where that column holds names, and not values.
+    categories: tuple[Category, ...] | None = None
+    # The band, from 0, on which a raster with no periods opens.
+    first_band: int = 0
+    # Whether it is shown, and on top, where its run loads a raster too.
+    is_on_top: bool = False
 
     @property
     def scale(self) -> ColourScale:
@@ -89,6 +106,7 @@ class Style(Protocol):
 
     title: str
     qml: str
+    is_on_top: bool
 
     def write_beside(self, path: Path) -> None:
         """As the .qml and .qmd files that QGIS looks for."""

@@ -99,5 +99,13 @@ MEASURES = {
             has_true_zero=False,
         ),
         Measure("larval_survival", "larval survival", "1", "share that survive"),
+        Measure("core_share", "core areas", "1", "share of the food"),
+        Measure(
+            "core_persistence",
+            "persistence in the cores",
+            "1",
+            "share of the surveyed year classes",
+            has_true_zero=False,
+        ),
     )
 }

@@ -47,7 +47,7 @@ class Subject:
     depths: str = ""
     # Of life, for food: prerecruit, first_year or larval.
     stage: str = "prerecruit"
-    # Where a map is limited to, as in "the spawning area".
+    # Where or when a map is limited to, as in "the spawning area" or "June to August".
     place: str = ""
 
     @classmethod
