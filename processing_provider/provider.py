@@ -12,6 +12,7 @@ from ..algorithms.check_inputs import CheckInputs
 from ..algorithms.cohort_model import CohortModel
 from ..algorithms.compare import Compare
 from ..algorithms.consumption import Consumption
+from ..algorithms.core_areas import CoreAreas
 from ..algorithms.egg_development import EggDevelopment
 from ..algorithms.example_data import ExampleData
 from ..algorithms.fit_growth import FitGrowth
@@ -37,6 +38,7 @@ ALGORITHMS = (
     FitGrowth,
     EggDevelopment, Consumption, CohortModel, FoodWebBudget,
     SizeMortality, PredationExperiment, PredationMap,
+    CoreAreas,
     ZonalSummary, Compare, Uncertainty, Report, Atlas,
 )  # fmt: skip
 

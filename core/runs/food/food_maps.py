@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import calendar
 from collections import Counter
-from collections.abc import Generator, Iterable, Mapping
+from collections.abc import Collection, Generator, Iterable, Mapping
 from contextlib import closing
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -24,6 +24,7 @@ from ...space import allocation
 from ...space.allocation import Predation, Spread
 from ...space.density import Shares, SurveyShares
 from ...space.periods import Period, month_period, year_period
+from ...space.stages import Stage
 from ...wording import counted, in_sentence, in_words
 from ..larvae.survival_map import report_shift
 from ..meaning.maps import MapInfo
@@ -85,6 +86,12 @@ def stage_ends(all_species: Iterable[Species], stage: str) -> str:
     return f"Food drops where the mapped stage ends, though the fish eat on: {'; '.join(ends)}."
 
 
+def calendar_months(first_day: date, day_count: int) -> np.ndarray:
+    """The month, from 1 to 12, of each of that many days."""
+    days = np.datetime64(first_day) + np.arange(day_count)
+    return days.astype("datetime64[M]").astype(np.int64) % 12 + 1
+
+
 class ConsumptionRun:
     """Iterate `maps` once; `totals` is ready after that."""
 
@@ -96,6 +103,8 @@ class ConsumptionRun:
         self.wanted = gridded.wanted
         self.temperatures = gridded.temperatures
         self._unmapped_t: dict[Cohort, float] = {}
+        # The calendar months whose food is counted, or None for all.
+        self._months: list[int] | None = None
         placing = gridded.placing
         settling_age_days = gridded.study.settings.settling_age_days
         self.last_days = {
@@ -135,6 +144,10 @@ class ConsumptionRun:
                 **({"evidence": evidence} if evidence else {}),
             },
         )
+
+    def count_only(self, months: Collection[int]) -> None:
+        """Maps, totals and facts are then of those calendar months. Call it before `hatch`."""
+        self._months = list(months)
 
     def _last_feeding_day(self, species: Species, year: int) -> date:
         return species.hatch_date(year) + timedelta(days=self.last_days[species.key] - 1)
@@ -315,7 +328,24 @@ class ConsumptionRun:
         return pd.concat([table, by_source], axis=1)
 
     def _daily_food_t(self, cohort: Cohort) -> np.ndarray:
-        return diet.daily_food_t(cohort, self.options.prey, self.options.stage)
+        food_t = diet.daily_food_t(cohort, self.options.prey, self.options.stage)
+        if self._months is None:
+            return food_t
+        months = calendar_months(cohort.species.hatch_date(cohort.year_class.year), len(food_t))
+        return food_t * np.isin(months, self._months)
+
+    def food_by_stage(self, eater: Feeding) -> dict[Stage | None, float]:
+        """The food that takes each stage's pattern, in the run's unit for the whole region."""
+        species = eater.cohort.species
+        route = self._routes[species.key]
+        days = 1 + np.arange(len(eater.daily_food_t))
+        by_step = allocation.stage_weights([age for age, _ in route], days) @ eater.daily_food_t
+        stages = [self.gridded.placing.eggs[species.key], *(stage for _, stage in route)]
+        by_stage: dict[Stage | None, float] = {}
+        for stage, food in zip(stages, self._amount(species, by_step)):
+            if food > 0:
+                by_stage[stage] = by_stage.get(stage, 0.0) + float(food)
+        return by_stage
 
     def _by_source_t(self, cohort: Cohort) -> dict[str, Any]:
         """With NaN for the food in unsurveyed sea, where surveys place none."""

@@ -1,0 +1,84 @@
+"""What a run of core areas finds."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...facts import EVENLY, TRUSTED_GRADES, Facts
+from ...space.sea import Sea
+from ...space.shapes import Shape
+from ..meaning.quantities import Subject
+from .core_choices import CoreChoices
+from .mean_food import MeanFood
+from .persistence import Persistence
+from .smallest_sea import RULES, Cells
+from .unseen_years import Unseen
+
+
+@dataclass(frozen=True, eq=False)
+class Core:
+    """The smallest sea that holds one share of one species' food, or of the total."""
+
+    food: MeanFood
+    share: float
+    cells: Cells
+    shape: Shape
+    area_km2: float
+    # Of the mapped sea.
+    sea_share: float
+    # Eaten within it by the mean year class.
+    carbon_t: float
+    # Of the food within it, where no haul was near. NaN where that is not known.
+    unsurveyed_share: float
+    unseen: Unseen
+    persistence: Persistence
+    # Of its area: that which has a persistence, and that which is in most classes' own cores.
+    reached_share: float
+    persistent_share: float
+
+
+@dataclass(frozen=True, eq=False)
+class CoreAreas:
+    sea: Sea
+    subject: Subject
+    choices: CoreChoices
+    years: tuple[int, ...]
+    # The total, and then any species.
+    foods: Sequence[MeanFood]
+    # In that order, each with its smallest share first. A food may lack some or all.
+    cores: Sequence[Core]
+
+    def cores_of(self, food: MeanFood) -> list[Core]:
+        """Those that it has, the smallest first."""
+        return [core for core in self.cores if core.food is food]
+
+    def shares_without_core(self, food: MeanFood) -> list[float]:
+        """Those that were asked for, and for which it has none."""
+        found = {core.share for core in self.cores_of(food)}
+        return [share for share in self.choices.shares if share not in found]
+
+    def persistence_maps(self) -> list[tuple[MeanFood, float, np.ndarray]]:
+        """By food and share, with values by sea cell, whether or not any is known."""
+        return [
+            (food, share, persistence.values)
+            for food in self.foods
+            for share, persistence in zip(self.choices.shares, food.persistence)
+        ]
+
+
+def good_or_fair_share(facts: Facts) -> float:
+    """Of that food, the share that surveys of those grades place."""
+    return min(facts.share(lambda part: part.grade in TRUSTED_GRADES), 1.0)
+
+
+def is_mostly_weak(facts: Facts) -> bool:
+    """Whether most of that food is placed by surveys, on evidence that is not good or fair."""
+    return facts.share(lambda part: part.grade not in ("", *TRUSTED_GRADES)) > 0.5
+
+
+def is_mostly_even(facts: Facts) -> bool:
+    """Whether too much of that food is spread evenly for a core to show where the fish are."""
+    return facts.share(lambda part: part.source == EVENLY) > RULES["most_even"]
