@@ -16,6 +16,7 @@ __all__ = [
     "cell_table",
     "cohort",
     "consumption",
+    "core_areas",
     "egg_development",
     "zonal_summary",
 ]
