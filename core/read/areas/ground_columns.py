@@ -10,8 +10,9 @@ from ...builtin.resource_tables import resource_rows
 from ...errors import InputError
 from ...feedback import Feedback
 from ...model.species import Species, find_species, folded
+from ...wording import in_words
 from ..tables.numbers import is_number
-from ..tables.table import SPECIES_COLUMNS, YEAR_COLUMNS, Table, header_key
+from ..tables.table import SPECIES_COLUMNS, YEAR_COLUMNS, Table, find_column, header_key
 from .rectangle_names import RECTANGLE_COLUMNS
 
 # A bare "age" is in years wherever fisheries tables have it.
@@ -21,6 +22,10 @@ _DENSITY_COLUMNS = "density relative_density weight intensity cpue abundance val
 _PLACES = "id fid objectid x x.1 y lon long longitude lat latitude".split()  # noqa: SIM905
 _NOT_DENSITY = frozenset(
     map(header_key, (*YEAR_COLUMNS, *RECTANGLE_COLUMNS, *_PLACES, "", "quarter", "month"))
+)
+# The sizes and keys that a GIS adds.
+_OF_THE_POLYGON = re.compile(
+    r"(shape|st)*(area|len|leng|length|perimeter)(m2|km2|sqkm|km|ha)?|(o|g|ogcf|object|f)id\d*"
 )
 
 
@@ -33,8 +38,8 @@ def named_density(table: Table, field: str, parameter: str) -> int | None:
     return table.field(field, f"{parameter}_FIELD") if field else table.column(*_DENSITY_COLUMNS)
 
 
-def only_number_column(table: Table, parameter: str) -> int | None:
-    numeric = [
+def _number_columns(table: Table) -> list[int]:
+    return [
         column
         for column, header in enumerate(table.headers)
         if header_key(header) not in _NOT_DENSITY
@@ -42,6 +47,32 @@ def only_number_column(table: Table, parameter: str) -> int | None:
         and (cells := set(table.texts(column)) - {""})
         and sum(map(is_number, cells)) > len(cells) / 2
     ]
+
+
+def warn_of_unused_numbers(table: Table, parameter: str, feedback: Feedback) -> None:
+    """Polygons take no field as their density unless its name or the user says so."""
+    unused = [
+        f"'{table.headers[column]}'"
+        for column in _number_columns(table)
+        if len(set(table.texts(column))) > 1
+        and not _OF_THE_POLYGON.fullmatch(header_key(table.headers[column]))
+    ]
+    if unused:
+        feedback.warn(
+            f"The numbers of {table.name} in {in_words(unused)} are not used.",
+            effect="All its polygons have the same density.",
+            remedy=f"If a field is the density, name it in {parameter}_FIELD.",
+        )
+
+
+def survey_times(table: Table) -> list[tuple[str, ...]]:
+    """Equal for rows of one year and season."""
+    columns = ((*YEAR_COLUMNS, "survey_year"), ["quarter"], ["month"])
+    return list(zip(*(table.texts(find_column(table.headers, names)) for names in columns)))
+
+
+def only_number_column(table: Table, parameter: str) -> int | None:
+    numeric = _number_columns(table)
     if len(numeric) > 1:
         raise InputError(
             f"{table.name} has several columns that could be the density: "

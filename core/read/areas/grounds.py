@@ -20,11 +20,11 @@ from ...wording import counted
 from ..tables.sheet import TableSource
 from ..tables.table import YEAR_COLUMNS, Table, header_key, is_synthetic, read_table
 from . import ground_columns
+from .ground_means import Patch, mean_over_times
 from .rectangle_names import RECTANGLE_COLUMNS, parse_rectangle, rectangle_column
 from .survey_downloads import refuse_download, refuse_survey_table
 
 _LEAST_UNLISTED = 0.0005
-Patch = tuple[Shape, float]
 
 
 class GroundsReader:
@@ -43,23 +43,37 @@ class GroundsReader:
         self.feedback = feedback
 
     def from_polygons(self, table: Table, shapes: Sequence[Shape], field: str) -> Grounds:
-        """Densities add up where they overlap. Of intensities in words, the highest holds."""
+        """Densities add up where they overlap, and years are averaged. Of intensities in words,
+        the highest holds."""
         column = ground_columns.named_density(table, field, self.parameter)
         ranks = ground_columns.intensity_weights(table, column, self.feedback)
         if column is None:
             ranks = [1.0] * len(shapes)
+            ground_columns.warn_of_unused_numbers(table, self.parameter, self.feedback)
         values = ranks or table.amounts(column)
+        times = ground_columns.survey_times(table)
+        is_averaged = not ranks and len(set(times)) > 1
         inside = self.overlay.clip(shapes, self.region.shape)
         how = "equal density" if column is None else f"density from '{table.headers[column]}'"
         self.feedback.info(f"{self.parameter}: polygons of {table.name}, with {how}.")
+        if is_averaged:
+            self.feedback.assume(
+                f"{table.name} has rows of several years or seasons. Each place takes the mean of "
+                "those that cover it."
+            )
         if empty := sum(map(math.isnan, values)):
             self.feedback.warn(
                 f"{table.name} has {counted(empty, 'polygon')} with no density.",
-                effect="A missing density counts as 0.",
+                effect="A missing density is left out of its place's mean, or else counts as 0."
+                if is_averaged
+                else "A missing density counts as 0.",
             )
         patches = {}
         for stage, rows in ground_columns.rows_by_stage(table, self.known, self.feedback).items():
             own = [(inside[row], values[row]) for row in rows if values[row] > 0]
+            if is_averaged:
+                known = [(inside[row], values[row], times[row]) for row in rows if values[row] >= 0]
+                own = mean_over_times(known, self.overlay, self.feedback)
             patches[stage] = self._highest(own) if ranks else own
         return self._grounds(table, patches)
 
