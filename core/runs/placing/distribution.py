@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -23,6 +24,12 @@ from ...wording import in_words
 # Outlines of one sea differ a little along its coasts and edges.
 _MOST_BEYOND_SURVEYS = 0.02
 _WHOLE_SEA = 0.9
+# A region with less than this in Subarea 4 is another sea, which may have stocks of its own.
+_LEAST_WITHIN_SURVEYS = 0.25
+_USE_ZONES = (
+    "For a part of the North Sea, leave REGION empty, and give that part as zones to 'Summary by "
+    "zone' (zonalsummary)."
+)
 _WHOLE_YEAR = 0.85
 _BUILT_IN = {"surveys": survey_grounds, "surveys_by_year": survey_grounds_by_year}
 
@@ -80,20 +87,28 @@ class Placing:
         self._amounts: dict[Density, float] = {}
         self._reaches: dict[Stage, dict[int, float]] = {}
 
-    def _check_sea(self) -> None:
+    @cached_property
+    def _share_beyond_surveys(self) -> float:
+        """Of the region's area."""
         cover = survey_cover()
         region = self._sea.region
-        beyond = 1.0
-        if cover.grid.window(region.shape.bounds):
+        try:
             sea = Sea.on_grid(region, cover.grid, "The surveys' grid")
-            beyond -= cell_means(cover, sea) @ sea.area_m2 / sea.region_m2
-        if beyond > _MOST_BEYOND_SURVEYS:
-            raise InputError(
-                f"The built-in surveys are of ICES Subarea 4, and {beyond:.0%} of {region.name} "
-                "lies beyond it. If that is land, clip it off. For another sea, set DISTRIBUTION "
-                "to uniform; 'Grounds from surveys' makes SPAWNING and NURSERY from its own "
-                "surveys."
-            )
+        except InputError:
+            return 1.0
+        return float(1 - cell_means(cover, sea) @ sea.area_m2 / sea.region_m2)
+
+    def _check_sea(self) -> None:
+        beyond = self._share_beyond_surveys
+        if beyond <= _MOST_BEYOND_SURVEYS:
+            return
+        for_a_part = f"{_USE_ZONES} If what lies beyond is land, clip it off. "
+        raise InputError(
+            f"The built-in surveys are of ICES Subarea 4, and at least {beyond:.0%} of "
+            f"{self._sea.region.name} lies beyond it. {for_a_part * (beyond < 0.995)}For another "
+            "sea with its own stocks, set DISTRIBUTION to uniform; 'Grounds from surveys' makes "
+            "SPAWNING and NURSERY from its own surveys."
+        )
 
     def _check_roles(self) -> None:
         """Grounds whose ages do not suit their input would otherwise pass unused."""
@@ -225,13 +240,18 @@ class Placing:
 
     def _report_part_of_sea(self) -> None:
         """A built-in surface has a mean of 1 over Subarea 4, so its amount is a share of that."""
-        whole_m2 = area_m2(subarea_4().shape)
-        if not self._is_surveys or self._sea.region_m2 > _WHOLE_SEA * whole_m2:
+        if self._sea.region is subarea_4():
             return
+        whole_m2 = area_m2(subarea_4().shape)
+        within = 1 - self._share_beyond_surveys
+        if within < _LEAST_WITHIN_SURVEYS or self._sea.region_m2 > _WHOLE_SEA * whole_m2:
+            return
+        # Whatever places the fish in this run, the surveys say how few of them live there.
+        surveyed = self._builtin if self._is_surveys else survey_grounds()
         shares = [
             f"{self._feedback.name(key)} {self._amount(stages[0].density) / whole_m2:.1%}"
-            for key, stages in self.later.items()
-            if stages and stages[0].unsurveyed and stages[0].density
+            for key in self.later
+            if (stages := surveyed.after_hatching(key)) and stages[0].density
         ]
         if shares:
             self._feedback.warn(
@@ -239,7 +259,7 @@ class Placing:
                 f"{self._sea.region.name}: {', '.join(shares)}.",
                 effect="Each whole stock is put there all the same, so its food is far too high "
                 "for that sea.",
-                remedy="For a part of the sea, leave REGION empty and use 'Summary by zone'.",
+                remedy=_USE_ZONES,
             )
 
     def route(self, key: str, settling_age_days: float) -> list[tuple[float, Stage]]:
