@@ -70,7 +70,7 @@ class Report(Algorithm):
 
         inputs = job.inputs
         run = inputs.consumption_run(temperature_input.read(job), is_for_means=True)
-        data = gather_report(run, inputs.zones(inputs.region), OgrOverlay())
+        data = gather_report(run, inputs.sites(inputs.region, can_buffer=False), OgrOverlay())
         # Readers give their last warnings as they close, and the report lists them all.
         job.open_inputs.close()
         job.feedback.stage = (0.6, 1)

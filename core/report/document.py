@@ -7,6 +7,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from .. import statements
 from ..builtin.choice_words import choice_label
@@ -16,8 +17,9 @@ from ..runs.food.food_maps import stage_ends
 from ..runs.meaning.quantities import with_scenario
 from ..runs.summaries.report_data import INTERVAL_DRAWS, ReportData
 from ..runs.summaries.report_findings import prey_table
+from ..runs.summaries.zone_words import WHOLE_SHARE
 from ..space.shapes import Shape
-from ..wording import capitalised, sentences
+from ..wording import capitalised, counted, sentences
 from .annex import Annex
 from .first_page import FEW_ZONES, FirstPage
 from .map_plots import Field, MapPlots
@@ -147,29 +149,21 @@ class _Body(Sections):
 
     def zones(self) -> None:
         self.page.heading("Zones")
-        by_zone = self.data.zone_years.groupby("index")
-        names = by_zone["zone"].first()
-        means = by_zone[["area_km2", "value", "total"]].mean()
-        region_t = (
-            self.totals.groupby("year")["stage_gc_m2"].sum().mean() * self.data.sea.region_m2 / 1e6
-        )
-        self.page.table(
-            f"{self.words.adjective} food by zone, {self.mean_of}. Cells are split by their "
-            "sea area in each zone.",
-            [
-                "Zone",
-                "Mapped sea (km²)",
-                "gC/m²",
-                "Tonnes of carbon",
-                "Share of the region's food (%)",
-            ],
-            [
-                [name, area, value, total, Share(total / (region_t or np.nan))]
-                for name, (area, value, total) in zip(names, means.to_numpy())
-            ],
-        )
-        if len(names) <= FEW_ZONES:
-            annual = self.data.zone_years.pivot(index="year", columns="index", values="value")
+        data = self.data
+        ranked = data.ranked_zones
+        is_long = len(data.zone_means) > FEW_ZONES
+        if len(ranked) or not is_long:
+            self._zone_table(ranked if is_long else data.zone_means, is_ranked=is_long)
+        unvalued = data.zone_means["zone"].drop(ranked.index)
+        if is_long and len(unvalued):
+            self.page.paragraph(
+                f"There is no mapped sea, and so no value, in {counted(len(unvalued), 'zone')}: "
+                f"{'; '.join(unvalued)}."
+            )
+        if 0 < len(ranked) <= FEW_ZONES:
+            names = ranked["zone"].sort_index()
+            by_year = data.zone_years.pivot(index="year", columns="index", values="value")
+            annual = by_year[names.index]
             caption = f"{self.words.adjective} food by zone and year class, in gC/m²."
             headers = ["Year class", *names]
             rows = [[year, *row] for year, row in annual.iterrows()]
@@ -181,6 +175,38 @@ class _Body(Sections):
                 headers.append("Placed by its own surveys (%)")
                 rows = [[*row, Share(sum(own[str(row[0])].values()))] for row in rows]
             self.page.table(caption, headers, rows)
+
+    def _zone_table(self, means: pd.DataFrame, is_ranked: bool) -> None:
+        sums = self.data.zone_sums
+        region_t = (
+            self.totals.groupby("year")["stage_gc_m2"].sum().mean() * self.data.sea.region_m2 / 1e6
+        )
+        columns = {
+            "Zone": means["zone"],
+            "Mapped sea (km²)": means["area_km2"],
+            "gC/m²": means["value"],
+            "Tonnes of carbon": means["total"],
+            # Not as a Share, whose one decimal would show most sites as 0.0.
+            "Share of the region's food (%)": 100 * means["total"] / (region_t or np.nan),
+        }
+        if (means["area_km2"] < WHOLE_SHARE * means["whole_km2"]).any():
+            columns["Whole zone (km²)"] = means["whole_km2"]
+        notes = {
+            "Cells are split by their sea area in each zone.": True,
+            "Rows of one name are one zone, their union.": any(
+                zone.row_count > 1 for zone in sums.zones
+            ),
+            "Some zones overlap, so they must not be added up.": sums.overlaps,
+        }
+        self.page.table(
+            sentences(
+                f"{self.words.adjective} food by zone, {self.mean_of}"
+                f"{', with the most food first' * is_ranked}.",
+                *(note for note, is_due in notes.items() if is_due),
+            ),
+            list(columns),
+            zip(*columns.values()),
+        )
 
     def eggs(self, plots: MapPlots) -> None:
         self.page.heading("Eggs")

@@ -99,16 +99,21 @@ class FirstPage(Sections):
         total = by_species.sum() or np.nan
         season, season_share = peak_season(self.data)
         prey = prey_table(self.data)["carbon_t"]
-        zones = self.data.zone_years.groupby(["index", "zone"])["total"].sum()
+        zones = self.data.ranked_zones
         leads = [
             f"The main season is {season} ({percent(season_share)})",
             f"the main prey {choice_label('PREY', prey.idxmax()).lower()} "
             f"({percent(prey.max() / (prey.sum() or np.nan))})",
         ]
-        if len(zones) > 1:
-            share = zones.max() * 1e6 / self.data.sea.region_m2 / total
+        if len(zones) > 1 and zones["total"].max() > 0:
+            main = zones.iloc[0]
+            region_t = total / self.totals["year"].nunique() * self.data.sea.region_m2 / 1e6
             which = "mapped zone" if self.data.facts.unmapped_share else "zone"
-            leads.append(f"the main {which} {zones.idxmax()[1]} ({percent(share)})")
+            share = main["total"] / region_t
+            in_digits = percent(share) if share >= 0.01 else f"{figures(100 * share, 2)}%"
+            row_count = self.data.zone_sums.zones[main.name].row_count
+            rows = f", as the union of its {row_count} rows" * (row_count > 1)
+            leads.append(f"the main {which} {main['zone']} ({in_digits}{rows})")
         text = f"{in_words(leads)}."
         if len(by_species) == 1:
             return text
@@ -131,8 +136,13 @@ class FirstPage(Sections):
 
     def _main_figure(self, plots: MapPlots) -> None:
         data = self.data
-        names = data.zone_years.groupby("index")["zone"].first()
-        zones = list(zip(names, data.zone_sums.shapes)) if len(names) <= FEW_ZONES else []
+        ranked = data.ranked_zones["zone"]
+        zones = [
+            (name, data.zone_sums.shapes[index]) for index, name in ranked.head(FEW_ZONES).items()
+        ]
+        which = "zones"
+        if len(ranked) > FEW_ZONES:
+            which = f"{FEW_ZONES} zones with the most food, of {len(ranked):,} that have a value"
         figure, (left, right) = new_figure(1, 2, 6.2, gridspec_kw={"width_ratios": [1.7, 1]})
         plots.main_map(
             left,
@@ -142,7 +152,7 @@ class FirstPage(Sections):
         )
         cohort_plots.food_by_year(right, self.totals, data.species)
         notes = {
-            "White lines bound the zones.": zones,
+            f"White lines bound the {which}.": zones,
             _UNSURVEYED: data.is_unsurveyed.any(),
             _FILLED: data.is_filled.any(),
         }

@@ -18,8 +18,11 @@ from ..space.grid import METRES_PER_DEGREE
 from ..space.sea import Sea
 from ..space.shapes import Shape
 from .figures import PAGE_WIDTH_IN, new_figure, plain
+from .map_labels import Label, LabelRoom
 
 _LEAST_RANGE = 0.2
+# Of the map's width and height.
+_LEAST_LABELLED_WITHIN = 0.15
 _FOOD = "consumption_gc_m2"
 
 
@@ -94,17 +97,7 @@ class MapPlots:
         self._hatch(axes, marks.is_filled, "xxxxx")
         self._hatch(axes, marks.is_unsurveyed, "/////")
         halo = [withStroke(linewidth=2, foreground="white")]
-        for name, shape in marks.zones:
-            axes.add_artist(_patch(shape, fill=False, edgecolor="white", linewidth=0.7))
-            axes.text(
-                *_label_point(shape),
-                plain(name),
-                fontsize=8,
-                weight="bold",
-                ha="center",
-                path_effects=halo,
-                clip_on=True,
-            )
+        self._zones(axes, marks.zones, halo)
         for row in resource_rows("places.csv"):
             point = float(row["lon"]), float(row["lat"])
             shift = {"west": -3, "east": 3, "sea": 0}[row["label_side"]]
@@ -132,6 +125,43 @@ class MapPlots:
                 )
             )
         _colour_bar(axes.figure, mesh, axes, units, orientation="horizontal", pad=0.01, aspect=30)
+
+    def _zones(self, axes: Any, zones: Sequence[tuple[str, Shape]], halo: list[Any]) -> None:
+        """A name would hide a small zone, so it stands beside it, on a line."""
+        corner, opposite = np.transpose(self._limits)
+
+        def on_map(points: Any) -> np.ndarray:
+            return (np.reshape(points, (-1, 2)) - corner) / (opposite - corner)
+
+        places = [
+            Label(row["name"], *on_map([float(row["lon"]), float(row["lat"])])[0])
+            for row in resource_rows("places.csv")
+        ]
+        room = LabelRoom(places, [on_map(shape.bounds).ravel() for _, shape in zones])
+        for name, shape in zones:
+            axes.add_artist(_patch(shape, fill=False, edgecolor="white", linewidth=0.7))
+            point = _label_point(shape)
+            style = {"weight": "bold", "ha": "center", "path_effects": halo}
+            if np.ptp(on_map(shape.bounds), axis=0).min() > _LEAST_LABELLED_WITHIN:
+                axes.text(*point, plain(name), fontsize=8, clip_on=True, **style)
+                continue
+            label = room.beside(name, *on_map(point)[0])
+            axes.annotate(
+                plain(label.text),
+                point,
+                (label.x, label.y),
+                textcoords="axes fraction",
+                va="center",
+                fontsize=6.5,
+                arrowprops={
+                    "arrowstyle": "-",
+                    "linewidth": 0.5,
+                    "shrinkA": 0,
+                    "shrinkB": 0,
+                    "path_effects": [withStroke(linewidth=1.2, foreground="white")],
+                },
+                **style,
+            ).set_in_layout(False)
 
     def _hatch(self, axes: Any, is_marked: np.ndarray, pattern: str) -> None:
         if not is_marked.any():

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -60,6 +61,19 @@ class ReportData:
     # Of the mean year class's food, in gC/m². None if some draws are impossible.
     interval: np.ndarray | None
 
+    @cached_property
+    def zone_means(self) -> pd.DataFrame:
+        """By zone's number: its name, and its means over the year classes."""
+        by_zone = self.zone_years.groupby("index")
+        means = by_zone[["area_km2", "whole_km2", "value", "total"]].mean()
+        return means.assign(zone=by_zone["zone"].first())
+
+    @property
+    def ranked_zones(self) -> pd.DataFrame:
+        """Those of `zone_means` that have a value, with the most food first."""
+        means = self.zone_means.dropna(subset=["total"])
+        return means.sort_values("total", ascending=False, kind="stable")
+
 
 def gather_report(
     run: ConsumptionRun,
@@ -103,6 +117,7 @@ def gather_report(
                 day_counts[key] += ~np.isnan(days)
     run.state_facts(unmapped_t)
     sums.warn_of_partial_zones("numbers")
+    sums.warn_of_overlaps("numbers")
     return ReportData(
         sea=sea,
         scenario=gridded.subject.scenario,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -133,6 +134,11 @@ class ZonalSums:
         self.zones = list(zones)
         self.names = [zone.name for zone in zones]
         self._site_names = [zone.site_name for zone in zones]
+        counts = Counter(self._site_names)
+        # For messages, which are of rows.
+        self._labels = [
+            f"one row of {name}" if counts[name] > 1 else name for name in self._site_names
+        ]
         self._overlay = overlay
         self._feedback = feedback
         # By zone: the least share of its sea that had a value, in any frame that gave it one.
@@ -156,7 +162,9 @@ class ZonalSums:
         is_mapped = self._pieces.summed(self._pieces.area_m2) > 0
         # The reader has said why a zone has no shape.
         missed = [
-            zone.site_name for zone, own in zip(self.zones, is_mapped) if not (own or zone.problem)
+            label
+            for label, zone, own in zip(self._labels, self.zones, is_mapped)
+            if not (own or zone.problem)
         ]
         if missed:
             self._feedback.warn(
@@ -168,7 +176,7 @@ class ZonalSums:
                 remedy="Check the zones and their CRS." * (not is_mapped.any()),
             )
         if partial := partial_shares(
-            (self._site_names[index], self.sea_m2[index] / self.whole_m2[index])
+            (self._labels[index], self.sea_m2[index] / self.whole_m2[index])
             for index in np.flatnonzero(is_mapped)
         ):
             self._feedback.warn(
@@ -260,7 +268,7 @@ class ZonalSums:
 
     def warn_of_partial_zones(self, scope: Scope = "run") -> None:
         """Call it after the last frame. An atlas works it out anew for each page."""
-        if words := partial_zones_in_words(zip(self._site_names, self._least_covered)):
+        if words := partial_zones_in_words(zip(self._labels, self._least_covered)):
             self._feedback.give(Notice(words, scope=scope))
 
     def warn_of_overlaps(self, scope: Scope = "run") -> None:
