@@ -12,6 +12,8 @@ from ...core.errors import InputError
 from ...core.read.tables.sheet import split_source
 from ...core.runs.meaning.measures import MEASURES
 from ..framework.given_layers import close_layer, plain
+from .atlas_page import keyword
+from .atlas_sites import with_sites_joined
 from .presenter import ColourScale, Presenter
 
 _COPIED = "This is a copy of a result, without the sources and cautions that came with it."
@@ -29,6 +31,12 @@ def own_copy(given: Any, presenter: Presenter) -> QgsVectorLayer:
     except InputError:
         close_layer(layer)
         raise
+    joined = with_sites_joined(layer) if is_zones(layer) else None
+    if joined is not None:
+        close_layer(layer)
+        layer = joined
+        if _has_values_beyond_legend(layer):
+            _colour_zones(layer, presenter)
     presenter.animate(layer)
     return layer
 
@@ -84,7 +92,6 @@ def _only_text(layer: QgsVectorLayer, column: str) -> str:
 def _restore_zones(layer: QgsVectorLayer, presenter: Presenter) -> None:
     """A zone's row says what it holds, and so that survives any tool that keeps the columns."""
     unit, title, key = (_only_text(layer, column) for column in ("units", "title", "quantity"))
-    measure_key = re.sub(r"(_difference|_change|_trend)+$", "", key)
     metadata = layer.metadata()
     if not metadata.keywords("prerecruit:unit"):
         source = layer.fields().indexOf("source")
@@ -94,8 +101,28 @@ def _restore_zones(layer: QgsVectorLayer, presenter: Presenter) -> None:
         for name, text in facts.items():
             metadata.addKeywords(f"prerecruit:{name}", [text])
         layer.setMetadata(metadata)
-    if not _is_one_colour(layer):
-        return
+    if _is_one_colour(layer):
+        _colour_zones(layer, presenter)
+
+
+def _has_values_beyond_legend(layer: QgsVectorLayer) -> bool:
+    """A site may hold more than any of its rows, and would then not be drawn."""
+    renderer = layer.renderer()
+    if renderer.type() != "graduatedSymbol" or renderer.classAttribute() != "value":
+        return False
+    values = map(plain, layer.uniqueValues(layer.fields().indexOf("value")))
+    spans = [(own.lowerValue(), own.upperValue()) for own in renderer.ranges()]
+    return any(
+        not any(low <= value <= high for low, high in spans)
+        for value in values
+        if isinstance(value, float)
+    )
+
+
+def _colour_zones(layer: QgsVectorLayer, presenter: Presenter) -> None:
+    unit = keyword(layer, "unit") or _only_text(layer, "units")
+    key = _only_text(layer, "quantity") or keyword(layer, "quantity")
+    measure_key = re.sub(r"(_difference|_change|_trend)+$", "", key)
     request = QgsFeatureRequest().setSubsetOfAttributes(["value", "start"], layer.fields())
     request.setFlags(request.flags() | QgsFeatureRequest.Flag.NoGeometry)
     rows = [(plain(row["value"]), str(plain(row["start"]))) for row in layer.getFeatures(request)]

@@ -15,12 +15,14 @@ from qgis.core import (
     QgsPrintLayout,
     QgsProject,
     QgsReadWriteContext,
+    QgsRectangle,
     QgsVectorLayer,
 )
 from qgis.PyQt import sip
 from qgis.PyQt.QtXml import QDomDocument
 
 from ...core.builtin.resource_tables import RESOURCES
+from ...core.builtin.subarea import subarea_4
 from ...core.errors import InputError
 from ...core.facts import OWN_SHARE
 from ...core.feedback import Feedback
@@ -29,6 +31,7 @@ from ...core.wording import sentences
 from ..framework.given_layers import close_layer, plain
 from .atlas_input import is_zones
 from .atlas_page import beyond_region, keyword, page_texts, shorten_legend
+from .atlas_sites import JOINED_PROPERTY, ValuedZones
 from .atlas_zones import ZoneDoubts, draw_small_zones_last, label_zones
 from .coastline import land_layer
 from .page_layer import Periods, page_layer
@@ -62,6 +65,7 @@ def _fill(
     project.setCrs(_WGS84)
     periods = Periods(layer)
     doubts = ZoneDoubts(layer) if is_zones(layer) else None
+    valued = ValuedZones(layer) if doubts else None
     above = [
         own
         for own in (land_layer(), doubts.hatching if doubts else beyond_region(layer))
@@ -70,8 +74,8 @@ def _fill(
     project.addMapLayers(above)
     if doubts:
         draw_small_zones_last(layer)
-    if doubts and not layer.labelsEnabled():
-        label_zones(layer, max(map(len, periods.ids.values())))
+    if valued and not layer.labelsEnabled():
+        label_zones(layer, valued)
     if doubts and doubts.of_outlines:
         feedback.warn(
             doubts.of_outlines, remedy="For the new outlines, give them to 'Summary by zone'."
@@ -85,6 +89,7 @@ def _fill(
     def word_page(feature: Any) -> None:
         # After the last page there is none.
         doubt = doubts.turn_to(feature["period"]) if doubts and feature.isValid() else ""
+        doubt = sentences(doubt, layer.customProperty(JOINED_PROPERTY, ""))
         if feature.isValid() and OWN_SHARE in layer.fields().names():
             doubt = sentences(doubt, own_in_period(float(plain(feature[OWN_SHARE]) or 0)))
         # A variable is only ever text, whereas a label's own text would be run as an expression.
@@ -94,7 +99,7 @@ def _fill(
     atlas.featureChanged.connect(word_page)
     # A user's template may draw on the whole layer, in its legend, labels or choice of dates.
     drawn = layer if template else page_layer(layer, periods, atlas)
-    _frame(layout.itemById("map"), layer, [*above, drawn], project)
+    _frame(layout.itemById("map"), layer, _box(layer, valued), [*above, drawn])
     if legend := layout.itemById("legend"):
         legend.setAutoUpdateModel(False)
         tree = legend.model().rootGroup()
@@ -120,15 +125,23 @@ def _load_template(layout: QgsPrintLayout, template: Path) -> None:
         )
 
 
-def _frame(
-    map_item: Any, layer: QgsVectorLayer, layers: list[QgsVectorLayer], project: QgsProject
-) -> None:
-    """An equal-area map, centred on the data."""
-    centre = QgsCoordinateTransform(layer.crs(), _WGS84, project).transform(layer.extent().center())
+def _box(layer: QgsVectorLayer, valued: ValuedZones | None) -> Any:
+    if valued and valued.extent is not None:
+        return valued.extent
+    if any(row.hasGeometry() for row in layer.getFeatures()):
+        return layer.extent()
+    to_layer = QgsCoordinateTransform(_WGS84, layer.crs(), layer.project())
+    return to_layer.transformBoundingBox(QgsRectangle(*subarea_4().shape.bounds))
+
+
+def _frame(map_item: Any, layer: QgsVectorLayer, box: Any, layers: list[QgsVectorLayer]) -> None:
+    """An equal-area map, centred on that box of the layer."""
+    project = layer.project()
+    centre = QgsCoordinateTransform(layer.crs(), _WGS84, project).transform(box.center())
     crs = QgsCoordinateReferenceSystem.fromProj(
         f"+proj=laea +lat_0={centre.y():.2f} +lon_0={centre.x():.2f} +datum=WGS84 +units=m"
     )
-    extent = QgsCoordinateTransform(layer.crs(), crs, project).transformBoundingBox(layer.extent())
+    extent = QgsCoordinateTransform(layer.crs(), crs, project).transformBoundingBox(box)
     extent.scale(1.03)
     if is_zones(layer):
         # A lone site needs some sea and coast around it.

@@ -23,6 +23,7 @@ from ...core.runs.summaries.zone_words import WHOLE_SHARE, partial_zones_in_word
 from ...core.wording import in_words
 from ..framework.given_layers import plain
 from .atlas_page import keyword
+from .atlas_sites import ValuedZones, name_column
 from .numerals import grouping_locale
 
 # Up to this many on a page, every zone has a label, beside it if need be.
@@ -56,18 +57,14 @@ def draw_small_zones_last(layer: QgsVectorLayer) -> None:
     layer.renderer().setOrderByEnabled(True)
 
 
-def _is_sparse(layer: QgsVectorLayer) -> bool:
-    areas = {row["zone"]: row.geometry().area() for row in layer.getFeatures()}
-    return sum(areas.values()) < _SPARSE_SHARE * layer.extent().area()
-
-
-def label_zones(layer: QgsVectorLayer, zones_on_a_page: int) -> None:
-    is_few = zones_on_a_page <= _FEW_ZONES or (zones_on_a_page <= _FEW_SITES and _is_sparse(layer))
+def label_zones(layer: QgsVectorLayer, valued: ValuedZones) -> None:
+    count = valued.most_on_a_page
+    is_few = count <= _FEW_ZONES or (count <= _FEW_SITES and valued.share_of_map < _SPARSE_SHARE)
     is_date = keyword(layer, "quantity") == "hatch_day"
     value = _DATE if is_date else _NUMBER.format(locale=grouping_locale().name())
     settings = QgsPalLayerSettings()
     settings.isExpression = True
-    settings.fieldName = f""""zone" || '\\n' || coalesce({value}, '–')"""
+    settings.fieldName = f""""{name_column(layer)}" || '\\n' || coalesce({value}, '–')"""
     if _has_coverage(layer):
         settings.fieldName += " || " + _COVERED.format(words=" of its sea mapped" * is_few)
     settings.placement = QgsPalLayerSettings.Placement.Horizontal
@@ -119,7 +116,7 @@ class ZoneDoubts:
         ruler.setEllipsoid("EPSG:7030")
         measured = set()
         for row in layer.getFeatures() if _has_coverage(layer) else ():
-            name = str(plain(row["zone"]))
+            name = str(plain(row[name_column(layer)]))
             area_km2, sea_km2 = (float(plain(row[own]) or 0) for own in ("area_km2", "sea_km2"))
             if not (area_km2 and sea_km2):
                 continue
