@@ -105,6 +105,7 @@ class Uncertainty(Algorithm):
         from ..core.runs.intervals.draws import FACTORS
         from ..core.runs.intervals.monte_carlo import MonteCarlo
         from ..core.runs.intervals.ranking import PLACE
+        from ..core.runs.intervals.zone_intervals import with_sites
         from ..core.runs.summaries.zonal import ZonalSums
 
         ranges = {name: job.limits(f"{name.upper()}_RANGE") for name in FACTORS}
@@ -125,9 +126,11 @@ class Uncertainty(Algorithm):
         elif inputs.data.has("ZONES"):
             job.feedback.warn_of_run("ZONES is not used.", remedy="Ask for OUTPUT_ZONES too.")
         result = draws.run(job.outputs.wanted("OUTPUT_MAP"), zones)
-        if result.zones is not None:
+        if zones and result.zones is not None:
             noun = "prerecruit consumption intervals by zone"
-            job.outputs.table("OUTPUT_ZONES", noun, result.zones, inputs.subject)
+            table = with_sites(result.zones, zones)
+            job.outputs.table("OUTPUT_ZONES", noun, table, inputs.subject)
+            zones.warn_of_overlaps()
         job.outputs.table(
             "OUTPUT", "prerecruit consumption intervals", result.intervals, inputs.subject
         )

@@ -11,7 +11,8 @@ import pandas as pd
 from ... import statements
 from ...facts import OWN_SHARE
 from ...model.cohort import GRAMS_PER_TONNE
-from ..summaries.zonal import WHOLE_SHARE
+from ..summaries.zonal import ZonalSums
+from ..summaries.zone_words import WHOLE_SHARE
 from .place_draws import ZoneFood
 
 # A share is not known if more than this of the food is placed without good or fair evidence: of
@@ -22,6 +23,16 @@ _MOST_UNSURVEYED = 0.5
 # Members vary between rectangles, and not within one.
 _LEAST_RECTANGLES = 10
 _ALL = "all"
+
+
+def with_sites(table: pd.DataFrame, sums: ZonalSums) -> pd.DataFrame:
+    """The table of `ZoneIntervals`, with each zone's site, and why any has no shape."""
+    rows_each = len(table) // len(sums.zones)
+    problems = np.repeat([zone.problem for zone in sums.zones], rows_each)
+    return table.assign(
+        note=np.where(problems == "", table["note"], problems),
+        **{name: np.repeat(own, rows_each) for name, own in sums.site_columns().items()},
+    )
 
 
 class ZoneIntervals:
