@@ -40,7 +40,7 @@ class LayerData:
             return "polygons"
         else:
             # QGIS types a layer of mixed geometries by its first feature.
-            is_spatial = isinstance(given, VectorCopy) and given.is_spatial
+            is_spatial = isinstance(given, VectorCopy) and given.has_geometry
         return "polygons" if is_spatial and self.features(name).has_polygons else "table"
 
     def table(self, name: str) -> TableSource:

@@ -73,8 +73,10 @@ class VectorCopy(LayerCopy):
     def __init__(self, layer: QgsVectorLayer, values: ParameterValues, name: str) -> None:
         super().__init__(layer)
         value = values.raw(name)
-        crs = layer.crs()
         provider = layer.dataProvider()
+        # QGIS loads geometry collections as a table, with no CRS.
+        self.has_geometry = layer.wkbType() != QgsWkbTypes.Type.NoGeometry
+        crs = provider.crs() if provider and not layer.isSpatial() else layer.crs()
         self.field_names: list[str] = layer.fields().names()
         self.is_spatial: bool = layer.isSpatial()
         self.is_polygons = layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry

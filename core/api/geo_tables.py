@@ -119,7 +119,7 @@ def zonal_summary(
     `zones` is a GeoDataFrame or its file, "divisions" (the default) or "ices_rectangles".
     `variable` names the map, if it is not the main one.
     """
-    if isinstance(zones, str) and "." not in zones:
+    if isinstance(zones, str) and set(zones).isdisjoint("./\\"):
         zone_set = options.checked_choice("zones", zones, options.ZONE_SETS)
         zones = None
     inputs = run_inputs({"zones": zones, "zone_field": zone_field, "zone_set": zone_set})

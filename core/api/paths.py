@@ -97,7 +97,7 @@ class PyogrioFiles:
                 about, ids, wkb, columns = read(layer.dataset, return_fids=True, **options)
             except UnicodeDecodeError:
                 about, ids, wkb, columns = read(
-                    layer.dataset, return_fids=True, encoding="latin-1", **options
+                    layer.dataset, return_fids=True, encoding="ISO-8859-1", **options
                 )
         cells = [own.tolist() for own in columns]
         rows = ([mended(own[row]) for own in cells] for row in range(len(ids)))

@@ -128,6 +128,7 @@ class VectorWriter:
         return kept_as_text(text) if self._driver == "CSV" else text
 
     def _create_layer(self, dataset: Any, frame: pd.DataFrame) -> Any:
+        has_undrawn = bool(self._outlines and not self._outlines.is_drawn.all())
         options = {
             "CSV": [
                 "CREATE_CSVT=YES",
@@ -138,8 +139,7 @@ class VectorWriter:
             # It comes once the rows are in.
             "GPKG": ["SPATIAL_INDEX=NO"],
             # Its index has no room for a feature without a geometry.
-            "FlatGeobuf": ["SPATIAL_INDEX=NO"]
-            * bool(self._outlines and not self._outlines.is_drawn.all()),
+            "FlatGeobuf": ["SPATIAL_INDEX=NO"] * has_undrawn,
         }.get(self._driver, [])
         crs = None
         kind = ogr.wkbNone
@@ -158,6 +158,11 @@ class VectorWriter:
         if self._driver == "ESRI Shapefile" and any(len(name) > 10 for name in frame):
             self.feedback.warn_of_run(
                 f"{self.path.name}: a shapefile cuts column names to 10 letters."
+            )
+        if self._driver == "FlatGeobuf" and has_undrawn:
+            self.feedback.warn_of_run(
+                f"{self.path.name}: FlatGeobuf may leave out the zones that have no shape.",
+                remedy="To keep their rows, choose GeoPackage.",
             )
         return layer
 

@@ -13,7 +13,7 @@ from ...formats.gdal_calls import gdal_errors, spatial_reference
 from ...formats.ogr_shapes import OgrOverlay, flat_wkb, from_ogr, to_ogr
 from ...formats.projection import WGS84, OsrProjection
 from ...space.shapes import Region, Shape
-from ..tables.ogr_sheets import field_names, field_values, open_layers
+from ..tables.ogr_sheets import field_names, field_values, in_stated_encoding, open_layers
 from ..tables.sheet import Sheet, split_source
 from .features import Features
 from .vector_files import UNREADABLE_REMEDY, StoredLayer, layer_kind, open_options
@@ -60,7 +60,7 @@ class OgrFiles:
 
     def read(self, layer: StoredLayer, label: str) -> Features:
         with gdal_errors(f"Cannot read {label}", UNREADABLE_REMEDY):
-            opened = _opened(layer.dataset)
+            opened = in_stated_encoding(_opened(layer.dataset))
             stored = opened.GetLayer(layer.position)
             rows = list(stored)
             sheet = Sheet.from_records(label, field_names(stored), map(field_values, rows))

@@ -77,7 +77,9 @@ class RowShapes:
         self._labels = labels or [f"row {number}" for number in features.sheet.lines[1:]]
         self._buffer_name = buffer_name
         self._buffer_km = buffer_km
-        self._placed = self._in_lonlat(list(map(self._repaired, features.parts)))
+        repaired = list(map(self._repaired, features.parts))
+        self._note_repairs(repaired)
+        self._placed = self._in_lonlat(repaired)
         self.rows = list(map(self._row, features.parts, self._placed))
 
     def for_zones(self) -> list[RowShape]:
@@ -105,6 +107,17 @@ class RowShapes:
             return Parts(valid_shape(parts.polygons, self._overlay).polygons, parts.paths)
         except InputError:
             return None
+
+    def _note_repairs(self, repaired: list[Parts | None]) -> None:
+        is_changed = [
+            bool(was and now and now.polygons and now.arrays[0] is not was.arrays[0])
+            for was, now in zip(self._features.parts, repaired)
+        ]
+        if cause := self._listed(is_changed, "polygons that overlap or cross themselves"):
+            self._feedback.info(
+                f"{cause} Each is taken as the union of its parts, so a part within another is "
+                "not a hole."
+            )
 
     def _in_lonlat(self, rows: list[Parts | None]) -> list[Parts | None]:
         projection = self._features.projection
@@ -162,7 +175,10 @@ class RowShapes:
             sentences(self._cause(flaw), self._remedy(flaw))
             for flaw in self._flaws
             if flaw is not _NO_GEOMETRY
-        ] or ["Choose a polygon layer, and check any filter on it."]
+        ] or [
+            "Choose a polygon layer, and check any filter on it. A CSV file needs a column WKT, "
+            "named on its first line."
+        ]
         raise InputError(sentences(f"{self._name} has no polygons that can be used.", *reasons))
 
     def _warn(self, effect: str) -> None:

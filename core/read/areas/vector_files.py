@@ -13,8 +13,8 @@ from ...feedback import Feedback
 from ...space.parts import Parts
 from ..tables.sheet import Sheet, split_source
 from ..tables.sheet_files import MAX_TABLE_BYTES
-from ..tables.table import header_key
-from ..tables.text_files import TextFile
+from ..tables.table import find_column
+from ..tables.text import split_lines
 from ..tables.zips import (
     GIS_SUFFIXES,
     TEXT_SUFFIXES,
@@ -32,11 +32,7 @@ _DOCUMENT_SUFFIXES = (".kml", ".kmz", ".gpx")
 # QGIS's styles, and the vertices of a GPX file's lines.
 _NOT_FEATURES = ("layer_styles", "route_points", "track_points")
 _WKT_COLUMNS = ("wkt", "wkt_geom", "geometry", "geom", "the_geom")
-_CSV_OPTIONS = {
-    "GEOM_POSSIBLE_NAMES": ",".join(_WKT_COLUMNS),
-    "X_POSSIBLE_NAMES": "lon,long,longitude",
-    "Y_POSSIBLE_NAMES": "lat,latitude",
-}
+_HEADER_BYTES = 20_000
 _IN_ZIP = re.compile(r"/vsizip/\{?(.+?\.(?:zip|kmz|shz))\}?(?:[/\\](.*))?", re.IGNORECASE)
 
 UNREADABLE_REMEDY = "Check that it is a whole vector file, or save it again as a GeoPackage."
@@ -67,8 +63,23 @@ def layer_kind(geometry_type: str | None) -> LayerKind:
     return "points or lines" if is_thin else "polygons or any"
 
 
+def _first_line(path: Path) -> list[str]:
+    """Its cells. In later lines, the commas and spaces of WKT would pass for separators."""
+    with path.open("rb") as file:
+        return re.split("[,;\t]", split_lines(file.read(_HEADER_BYTES), path.name)[0])
+
+
+def _has_wkt(headers: Sequence[str]) -> bool:
+    return find_column(headers, _WKT_COLUMNS) is not None
+
+
 def open_options(dataset: str) -> dict[str, str]:
-    return _CSV_OPTIONS if dataset.lower().endswith(TEXT_SUFFIXES) else {}
+    """For a CSV file, the columns of its geometry. OGR would put points before outlines."""
+    if not dataset.lower().endswith(TEXT_SUFFIXES):
+        return {}
+    if Path(dataset).is_file() and not _has_wkt(_first_line(Path(dataset))):
+        return {"X_POSSIBLE_NAMES": "lon,long,longitude", "Y_POSSIBLE_NAMES": "lat,latitude"}
+    return {"GEOM_POSSIBLE_NAMES": ",".join(_WKT_COLUMNS)}
 
 
 class VectorPath:
@@ -95,9 +106,8 @@ class VectorPath:
         if suffix == ".zip":
             return not is_zip_of_tables(self.file)
         if suffix in TEXT_SUFFIXES and not self._member:
-            headers = next(iter(TextFile.at(self.file).sample().rows), [])
-            has_wkt = set(map(header_key, headers)) & set(map(header_key, _WKT_COLUMNS))
-            return bool(has_wkt) and rectangle_column(headers) is None
+            headers = _first_line(self.file)
+            return _has_wkt(headers) and rectangle_column(headers) is None
         return self.file.is_dir() or suffix in (*GIS_SUFFIXES, *_ZIP_SUFFIXES, ".vrt")
 
     def datasets(self) -> list[str]:

@@ -23,9 +23,23 @@ _RAW_CELLS = {
 _REMEDY = "Check that it is whole, or save it again as CSV, xlsx, ods or GeoPackage."
 
 
+def in_stated_encoding(dataset: Any) -> Any:
+    """The dataset, opened again if need be. QGIS stops GDAL from decoding any shapefile's text."""
+    if dataset.GetDriver().ShortName != "ESRI Shapefile" or dataset.GetLayerCount() != 1:
+        return dataset
+    about = dataset.GetLayer(0).GetMetadata("SHAPEFILE")
+    stated = about.get("ENCODING_FROM_CPG") or about.get("ENCODING_FROM_LDID")
+    # These are often stated wrongly, and `mended` tells them apart.
+    if about.get("SOURCE_ENCODING") or stated in (None, "UTF-8", "CP1252", "ISO-8859-1"):
+        return dataset
+    return gdal.OpenEx(
+        dataset.GetDescription(), gdal.OF_VECTOR, open_options=[f"ENCODING={stated}"]
+    )
+
+
 def open_layers(path: Path, layer_name: str | None) -> tuple[Any, list[Any]]:
     """The dataset, which must outlive its layers, and the named layer or else all of them."""
-    dataset = open_dataset(str(path), gdal.OF_VECTOR, _REMEDY)
+    dataset = in_stated_encoding(open_dataset(str(path), gdal.OF_VECTOR, _REMEDY))
     layers = [dataset.GetLayer(index) for index in range(dataset.GetLayerCount())]
     layers = [layer for layer in layers if layer.GetName() != "layer_styles"]
     chosen = [layer for layer in layers if layer_name in (None, layer.GetName())]
