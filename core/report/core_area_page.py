@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from datetime import date
 from typing import Any
 
 from .. import statements
-from ..builtin.resource_tables import plugin_version, resource_rows
+from ..builtin.resource_tables import resource_rows
 from ..facts import BUILT_IN
 from ..formats.map_tags import Provenance
 from ..runs.cores import core_sentences as said
@@ -16,8 +15,9 @@ from ..runs.cores.core_results import Core, CoreAreas, good_or_fair_share
 from ..runs.cores.core_table import cores_info
 from ..runs.cores.mean_food import MeanFood
 from ..space.shapes import Shape
-from ..wording import counted, percent, sentences
+from ..wording import counted, figures, percent, sentences
 from .core_area_plots import CorePlots
+from .credits import made_on, write_synthetic_notice
 from .page import Page
 
 _CITED = ("heath", "coast")
@@ -52,15 +52,10 @@ class _Writer:
         total = areas.foods[0]
         page.paragraph(
             f"{areas.sea.region.name}, {said.year_classes(areas.years)}, "
-            f"{months_in_words(areas.choices.months)}. Made on {date.today()} with Prerecruit "
-            f"{plugin_version()}.",
+            f"{months_in_words(areas.choices.months)}. {made_on()}",
             "subtitle",
         )
-        if self._log.is_synthetic:
-            page.paragraph(
-                "Some or all inputs are synthetic. These results only illustrate the method.",
-                "notice",
-            )
+        write_synthetic_notice(page, self._log)
         warnings = len(self._log.for_readers)
         answers = said.answers(total, areas)
         answers[said.TRUST] = sentences(
@@ -145,7 +140,7 @@ def _row(core: Core) -> list[Any]:
     return [
         core.food.name,
         share_in_words(core.share),
-        said.rounded_km2(core.area_km2),
+        figures(core.area_km2),
         percent(core.sea_share),
         percent(core.cells.share_held),
         f"{held.mean:.0%}" if held else "not tested",

@@ -10,13 +10,13 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import BoundaryNorm, LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch, Rectangle
-from matplotlib.path import Path
 
-from ..builtin.resource_tables import ramp_colours, resource_rows
+from ..builtin.resource_tables import ramp_colours
 from ..runs.cores.core_choices import share_in_words
 from ..runs.cores.core_results import CoreAreas
 from ..runs.cores.mean_food import MeanFood
 from ..space.shapes import Shape
+from .base_map import BaseMap, path_of
 from .figures import PAGE_WIDTH_IN, plain
 
 _SEA = "#e3eef5"
@@ -26,31 +26,20 @@ _KEY_IN = 0.55
 _PERSISTENCE_BREAKS = np.linspace(0, 1, 6)
 
 
-def _path(shape: Shape) -> Path:
-    return Path.make_compound_path(*(Path(ring, closed=True) for ring in shape.oriented_rings()))
-
-
 def _ramp(measure: str, count: int = 256) -> Any:
     return LinearSegmentedColormap.from_list(measure, ramp_colours(measure, False), count)
 
 
-class CorePlots:
+class CorePlots(BaseMap):
     """Panels are placed by hand: with twenty of them, a layout engine takes longer than the run."""
 
     def __init__(self, areas: CoreAreas, land: Shape, mark: str) -> None:
         """`mark` is printed on each figure, as a scenario or synthetic data must be."""
+        super().__init__(areas.sea, land)
         self._areas = areas
         self._mark = mark
-        region = areas.sea.region.shape
-        self._region = _path(region)
-        self._land = None if land.is_empty else _path(land)
-        west, south, east, north = region.bounds
-        margin = 0.03 * max(east - west, north - south)
-        self._limits = (west - margin, east + margin), (south - margin, north + margin)
-        self._aspect = 1 / np.cos(np.radians((south + north) / 2))
-        self._tallness = min(self._aspect * np.ptp(self._limits[1]) / np.ptp(self._limits[0]), 1.6)
-        grid = areas.sea.grid
-        self._corners = grid.to_lonlat(*np.meshgrid(grid.x_edges, grid.y_edges))
+        self._region = path_of(areas.sea.region.shape)
+        self._land = None if land.is_empty else path_of(land)
         shares = areas.choices.shares
         shades = 1 - np.arange(len(shares)) / max(len(shares) - 1, 1)
         self._colours = dict(zip(shares, _ramp("core_share")(shades)))
@@ -64,7 +53,7 @@ class CorePlots:
             mesh = self._persistence(axes[1], food, "Persistence")
             self._persistence_key(figure, mesh, 0.75)
         for panel in axes:
-            self._name_places(panel)
+            self.name_places(panel)
         return figure
 
     def cores_by_species(self, foods: Sequence[MeanFood]) -> Any:
@@ -83,7 +72,7 @@ class CorePlots:
     def _panels(self, count: int, columns: int) -> tuple[Any, list[Any]]:
         rows = -(-count // columns)
         width = 1 / columns
-        map_in = 0.96 * width * PAGE_WIDTH_IN * self._tallness
+        map_in = 0.96 * width * PAGE_WIDTH_IN * self.tallness
         height_in = rows * (map_in + _TITLE_IN) + _KEY_IN
         figure = Figure(figsize=(PAGE_WIDTH_IN, height_in))
         FigureCanvasAgg(figure)
@@ -93,8 +82,8 @@ class CorePlots:
         for row, column in (divmod(index, columns) for index in range(count)):
             bottom = 1 - (row + 1) * (map_in + _TITLE_IN) / height_in
             box = spare + (column + 0.02) * width, bottom, 0.96 * width, map_in / height_in
-            panel = figure.add_axes(box, xlim=self._limits[0], ylim=self._limits[1])
-            panel.set_aspect(self._aspect)
+            panel = figure.add_axes(box, xlim=self.limits[0], ylim=self.limits[1])
+            panel.set_aspect(self.aspect)
             panel.set_axis_off()
             axes.append(panel)
         return figure, axes
@@ -110,7 +99,7 @@ class CorePlots:
 
     def _mesh(self, axes: Any, values: np.ndarray, **colouring: Any) -> Any:
         by_cell = np.ma.masked_invalid(self._areas.sea.scatter(values))
-        mesh = axes.pcolormesh(*self._corners, by_cell, zorder=1, **colouring)
+        mesh = axes.pcolormesh(*self.corners, by_cell, zorder=1, **colouring)
         mesh.set_clip_path(self._region, axes.transData)
         return mesh
 
@@ -122,7 +111,7 @@ class CorePlots:
             self._mesh(axes, np.zeros(len(sea.cells)), cmap=one_colour)
         for core in reversed(self._areas.cores_of(food)):
             colour = self._colours[core.share]
-            axes.add_artist(PathPatch(_path(core.shape), facecolor=colour, linewidth=0, zorder=2))
+            axes.add_artist(PathPatch(path_of(core.shape), facecolor=colour, linewidth=0, zorder=2))
 
     def _persistence(self, axes: Any, food: MeanFood, title: str) -> Any:
         self._base(axes, title, _UNKNOWN)
@@ -136,21 +125,8 @@ class CorePlots:
         for core in self._areas.cores_of(food):
             if core.share == self._areas.choices.shares[0]:
                 line = {"fill": False, "edgecolor": "#d7301f", "linewidth": 0.7}
-                axes.add_artist(PathPatch(_path(core.shape), zorder=2, **line))
+                axes.add_artist(PathPatch(path_of(core.shape), zorder=2, **line))
         return mesh
-
-    def _name_places(self, axes: Any) -> None:
-        (west, east), (south, north) = self._limits
-        for row in resource_rows("places.csv"):
-            lon = float(row["lon"])
-            lat = float(row["lat"])
-            if not (west < lon < east and south < lat < north):
-                continue
-            align = {"west": "right", "east": "left", "sea": "center"}[row["label_side"]]
-            if row["label_side"] != "sea":
-                axes.plot(lon, lat, "k.", markersize=2.5, zorder=5)
-            style = {"size": 6, "style": "italic", "zorder": 5, "clip_on": True}
-            axes.text(lon, lat, f" {row['name']} ", ha=align, va="center", **style)
 
     def _core_key(self, figure: Any, middle: float) -> None:
         colours = {f"{share_in_words(share)} core": own for share, own in self._colours.items()}

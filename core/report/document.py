@@ -11,7 +11,6 @@ import pandas as pd
 
 from .. import statements
 from ..builtin.choice_words import choice_label
-from ..builtin.resource_tables import resource_rows
 from ..formats.map_tags import Provenance
 from ..runs.food.food_maps import stage_ends
 from ..runs.meaning.quantities import with_scenario
@@ -21,6 +20,7 @@ from ..runs.summaries.zone_words import WHOLE_SHARE
 from ..space.shapes import Shape
 from ..wording import capitalised, counted, sentences
 from .annex import Annex
+from .credits import write_sources
 from .first_page import FEW_ZONES, FirstPage
 from .map_plots import Field, MapPlots
 from .page import Page, Share
@@ -259,23 +259,4 @@ class _Body(Sections):
         )
 
     def record(self) -> None:
-        page = self.page
-        page.heading("Sources and settings")
-        page.bullets(f"{use}: {source}." for use, source in self.provenance.sources.items())
-        page.table(
-            "The inputs of this run, and any setting that is not at its default.",
-            ["Input", "Value"],
-            self.provenance.settings_in_words.items(),
-            2,
-        )
-        page.table(
-            "Each stock's assessment, as its file names it, and the source of its parameters. "
-            "Another assessment of a stock may give food far beyond the interval.",
-            ["Species", "Assessment", "Parameters"],
-            [
-                [own.name, self.data.assessments[own.key] or "Not named", own.source]
-                for own in self.data.species
-            ],
-            3,
-        )
-        page.bullets(row["source"] for row in resource_rows("citations.csv"))
+        write_sources(self.page, self.provenance, self.data.species, self.data.assessments)

@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-from datetime import date
-
 import numpy as np
 
 from .. import statements
 from ..builtin.choice_words import choice_label
-from ..builtin.resource_tables import plugin_version
 from ..builtin.subarea import is_subarea_4
 from ..runs.summaries.report_findings import peak_season, prey_table, trend
-from ..wording import counted, in_sentence, in_words, percent, sentences
+from ..wording import counted, figures, in_sentence, in_words, percent, sentences
 from . import cohort_plots
+from .credits import made_on, write_synthetic_notice
 from .figures import new_figure
 from .map_plots import Field, MapPlots, Marks
-from .page import figures
 from .sections import Sections
 
 # More zones than this would hide the map, and make the table by year unreadable.
@@ -31,15 +28,10 @@ class FirstPage(Sections):
     def write(self, plots: MapPlots) -> None:
         page = self.page
         page.paragraph(
-            f"{self.data.sea.region.name}, {self.year_classes}. Made on {date.today()} with "
-            f"Prerecruit {plugin_version()}, by the method of Heath (2007).",
+            f"{self.data.sea.region.name}, {self.year_classes}. {made_on()}",
             "subtitle",
         )
-        if self.log.is_synthetic:
-            page.paragraph(
-                "Some or all inputs are synthetic. These results only illustrate the method.",
-                "notice",
-            )
+        write_synthetic_notice(page, self.log)
         page.answers(
             {
                 "How much": sentences(

@@ -13,10 +13,9 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ..builtin.resource_tables import ramp_colours, resource_rows
-from ..scales import calm_range, class_breaks, colour_limits, is_skewed, round_breaks
-from ..space.grid import METRES_PER_DEGREE
-from ..space.sea import Sea
+from ..scales import calm_range, class_breaks, colour_limits, is_skewed
 from ..space.shapes import Shape
+from .base_map import HALO, BaseMap, patch_of
 from .figures import PAGE_WIDTH_IN, new_figure, plain
 from .map_labels import Label, LabelRoom
 
@@ -24,13 +23,6 @@ _LEAST_RANGE = 0.2
 # Of the map's width and height.
 _LEAST_LABELLED_WITHIN = 0.15
 _FOOD = "consumption_gc_m2"
-
-
-def _patch(shape: Shape, **style: Any) -> PathPatch:
-    return PathPatch(
-        Path.make_compound_path(*(Path(ring, closed=True) for ring in shape.oriented_rings())),
-        **style,
-    )
 
 
 class Field(NamedTuple):
@@ -56,25 +48,10 @@ def _label_point(shape: Shape) -> tuple[float, float]:
     return float(x), float(y)
 
 
-class MapPlots:
-    def __init__(self, sea: Sea, land: Shape) -> None:
-        self.sea = sea
-        self.land = land
-        west, south, east, north = sea.region.shape.bounds
-        margin = 0.03 * max(east - west, north - south)
-        self._limits = (west - margin, east + margin), (south - margin, north + margin)
-        self._aspect = 1 / np.cos(np.radians((south + north) / 2))
-        self._tallness = min(self._aspect * np.ptp(self._limits[1]) / np.ptp(self._limits[0]), 1.6)
-        grid = sea.grid
-        self._corners = (
-            grid.to_lonlat(*np.meshgrid(grid.x_edges, grid.y_edges))
-            if grid.projection
-            else (grid.x_edges, grid.y_edges)
-        )
-
+class MapPlots(BaseMap):
     def _draw(self, axes: Any, values: np.ndarray, scale: Normalize, measure: str) -> Any:
         mesh = axes.pcolormesh(
-            *self._corners,
+            *self.corners,
             np.ma.masked_invalid(self.sea.scatter(values)),
             cmap=LinearSegmentedColormap.from_list(measure, ramp_colours(measure, False)),
             # As vectors, the cells would make an SVG file of many megabytes.
@@ -82,39 +59,17 @@ class MapPlots:
             norm=scale,
         )
         # Cells reach beyond the region, but their values are those of the part inside it.
-        mesh.set_clip_path(_patch(self.sea.region.shape, transform=axes.transData))
-        if not self.land.is_empty:
-            axes.add_artist(
-                _patch(self.land, facecolor="#e4e1da", edgecolor="#6b6b6b", linewidth=0.3, zorder=2)
-            )
-        axes.set(xlim=self._limits[0], ylim=self._limits[1], aspect=self._aspect)
-        for spine in axes.spines.values():
-            spine.set(visible=True, color="#b0b0b0", linewidth=0.5)
+        mesh.set_clip_path(patch_of(self.sea.region.shape, transform=axes.transData))
+        self.frame(axes)
         return mesh
 
     def main_map(self, axes: Any, field: Field, units: str, marks: Marks) -> None:
         mesh = self._draw(axes, field.values, _scale([field]), _FOOD)
         self._hatch(axes, marks.is_filled, "xxxxx")
         self._hatch(axes, marks.is_unsurveyed, "/////")
-        halo = [withStroke(linewidth=2, foreground="white")]
-        self._zones(axes, marks.zones, halo)
-        for row in resource_rows("places.csv"):
-            point = float(row["lon"]), float(row["lat"])
-            shift = {"west": -3, "east": 3, "sea": 0}[row["label_side"]]
-            align = {"west": "right", "east": "left", "sea": "center"}[row["label_side"]]
-            axes.plot(*point, "k.", markersize=abs(shift))
-            axes.annotate(
-                row["name"],
-                point,
-                (shift, 0),
-                textcoords="offset points",
-                ha=align,
-                va="center",
-                fontsize=6,
-                style="italic",
-                path_effects=halo,
-            ).set_in_layout(False)
-        self._scale_bar(axes)
+        self._zones(axes, marks.zones)
+        self.name_places(axes)
+        self.scale_bar(axes)
         for axis, sides in ((axes.xaxis, "WE"), (axes.yaxis, "SN")):
             axis.set_major_locator(MaxNLocator(5))
             axis.set_major_formatter(
@@ -126,9 +81,9 @@ class MapPlots:
             )
         _colour_bar(axes.figure, mesh, axes, units, orientation="horizontal", pad=0.01, aspect=30)
 
-    def _zones(self, axes: Any, zones: Sequence[tuple[str, Shape]], halo: list[Any]) -> None:
+    def _zones(self, axes: Any, zones: Sequence[tuple[str, Shape]]) -> None:
         """A name would hide a small zone, so it stands beside it, on a line."""
-        corner, opposite = np.transpose(self._limits)
+        corner, opposite = np.transpose(self.limits)
 
         def on_map(points: Any) -> np.ndarray:
             return (np.reshape(points, (-1, 2)) - corner) / (opposite - corner)
@@ -139,9 +94,9 @@ class MapPlots:
         ]
         room = LabelRoom(places, [on_map(shape.bounds).ravel() for _, shape in zones])
         for name, shape in zones:
-            axes.add_artist(_patch(shape, fill=False, edgecolor="white", linewidth=0.7))
+            axes.add_artist(patch_of(shape, fill=False, edgecolor="white", linewidth=0.7))
             point = _label_point(shape)
-            style = {"weight": "bold", "ha": "center", "path_effects": halo}
+            style = {"weight": "bold", "ha": "center", "path_effects": HALO}
             if np.ptp(on_map(shape.bounds), axis=0).min() > _LEAST_LABELLED_WITHIN:
                 axes.text(*point, plain(name), fontsize=8, clip_on=True, **style)
                 continue
@@ -180,27 +135,7 @@ class MapPlots:
             boxes, fill=False, hatch=pattern, edgecolor="white", linewidth=0, alpha=0.6, zorder=1
         )
         axes.add_artist(patch).set_clip_path(
-            _patch(self.sea.region.shape, transform=axes.transData)
-        )
-
-    def _scale_bar(self, axes: Any) -> None:
-        """It is true at its own latitude."""
-        (west, east), (south, north) = self._limits
-        lat = south + 0.03 * (north - south)
-        km_per_degree = METRES_PER_DEGREE / 1000 * np.cos(np.radians(lat))
-        length_km = round_breaks(0, (east - west) * km_per_degree, False)[1]
-        end = east - 0.04 * (east - west)
-        start = end - length_km / km_per_degree
-        axes.plot(
-            [start, end], [lat, lat], color="black", linewidth=1.5, solid_capstyle="butt", zorder=5
-        )
-        axes.annotate(
-            f"{length_km:g} km",
-            ((start + end) / 2, lat),
-            (0, 3),
-            textcoords="offset points",
-            ha="center",
-            fontsize=6.5,
+            patch_of(self.sea.region.shape, transform=axes.transData)
         )
 
     def panel(
@@ -212,7 +147,7 @@ class MapPlots:
     ) -> Any:
         columns = 6 if len(maps) > 10 else min(max(len(maps), 3), 5)
         rows = -(-len(maps) // columns)
-        row_in = PAGE_WIDTH_IN / columns * self._tallness * 0.9 + (0.3 if one_scale else 1.05)
+        row_in = PAGE_WIDTH_IN / columns * self.tallness * 0.9 + (0.3 if one_scale else 1.05)
         figure, axes = new_figure(rows, columns, rows * row_in)
         common = _scale(maps)
         for panel, field in zip(axes, maps):

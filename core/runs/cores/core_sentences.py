@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 
 from ... import statements
 from ...feedback import Feedback, Notice, spans
 from ...space.stages import EGG_AGE_DAYS
-from ...wording import in_sentence, in_words, percent, sentences
+from ...wording import figures, in_sentence, in_words, percent, sentences
 from .core_choices import ALL_MONTHS, months_in_words, share_in_words
 from .core_results import Core, CoreAreas, is_mostly_even, is_mostly_weak
 from .mean_food import ALL_SPECIES, MeanFood
@@ -63,17 +62,11 @@ def year_classes(years: Sequence[int]) -> str:
     return f"year class{'es' * (len(years) > 1)} {spans(years)}"
 
 
-def rounded_km2(area_km2: float) -> str:
-    """To three figures, with thousands separated."""
-    places = 2 - math.floor(math.log10(area_km2))
-    return f"{round(area_km2, places):,.{max(places, 0)}f}"
-
-
 def extent(core: Core, areas: CoreAreas) -> str:
     """How large a core is, and the share that it really holds."""
     mapped = "mapped " * bool(areas.sea.outside_m2)
     said = (
-        f"The {share_in_words(core.share)} core covers {rounded_km2(core.area_km2)} km², "
+        f"The {share_in_words(core.share)} core covers {figures(core.area_km2)} km², "
         f"{percent(core.sea_share)} of the {mapped}sea, and holds "
         f"{percent(core.cells.share_held)} of the {mapped}food in the model's map."
     )

@@ -118,7 +118,7 @@ class ConsumptionRun:
                 options.predation.days,
                 checksum(np.nan_to_num(options.predation.survival)),
             )
-        self._placed = PlacedFood(
+        self.placed = PlacedFood(
             placing, self.last_days, settling_age_days, gridded.feedback, thinning
         )
         # By cohort: the wet tonnes that LARVAL_SURVIVAL puts in other cells.
@@ -215,7 +215,7 @@ class ConsumptionRun:
 
     def record_own_share(self, period: Period, food: FoodMap) -> Period:
         """Keeps the share that own surveys place, for the facts, and gives the period with it."""
-        if not self._placed.is_by_year:
+        if not self.placed.is_by_year:
             return period
         self._own_by_period[period.label] = food.own_shares
         return replace(period, own_share=round(sum(food.own_shares.values(), 0.0), 4))
@@ -282,11 +282,11 @@ class ConsumptionRun:
             if days.start == days.stop:
                 continue
             for food_t, shares in eater.spread.share_out(eater.daily_food_t[days], days.start + 1):
-                terms[species.key].append((self._amount(species, food_t), shares))
+                terms[species.key].append((self.amount(species, food_t), shares))
                 unmapped_t += food_t * shares.outside
-            daily = self._amount(species, eater.daily_food_t)
+            daily = self.amount(species, eater.daily_food_t)
             by_own_stage.update(
-                self._placed.own(species.key, eater.cohort.year_class.year, daily, days)
+                self.placed.own(species.key, eater.cohort.year_class.year, daily, days)
             )
         placing = self.gridded.placing
         parts = {}
@@ -302,7 +302,8 @@ class ConsumptionRun:
         own_shares = {name: round(own / whole, 4) for name, own in by_own_stage.items()}
         return FoodMap(total, parts, unmapped_t, own_shares)
 
-    def _amount(self, species: Species, food_t: Any) -> Any:
+    def amount(self, species: Species, food_t: Any) -> Any:
+        """Wet tonnes of that species' food in the run's units, before any division by area."""
         if self.options.units == "gc_m2":
             return diet.carbon_g(species, food_t)
         return food_t * (GRAMS_PER_TONNE if self.options.units == "wet_g_m2" else 1)
@@ -337,27 +338,21 @@ class ConsumptionRun:
     def food_by_stage(self, eater: Feeding) -> dict[Stage | None, float]:
         """The food that takes each stage's pattern, in the run's unit for the whole region."""
         species = eater.cohort.species
-        route = self._routes[species.key]
-        days = 1 + np.arange(len(eater.daily_food_t))
-        by_step = allocation.stage_weights([age for age, _ in route], days) @ eater.daily_food_t
-        stages = [self.gridded.placing.eggs[species.key], *(stage for _, stage in route)]
-        by_stage: dict[Stage | None, float] = {}
-        for stage, food in zip(stages, self._amount(species, by_step)):
-            if food > 0:
-                by_stage[stage] = by_stage.get(stage, 0.0) + float(food)
-        return by_stage
+        stages = self.placed.stages(species.key, eater.cohort.year_class.year)
+        foods_t = {stage: float(weights @ eater.daily_food_t) for stage, _, weights in stages}
+        return {stage: self.amount(species, own) for stage, own in foods_t.items() if own > 0}
 
     def _by_source_t(self, cohort: Cohort) -> dict[str, Any]:
         """With NaN for the food in unsurveyed sea, where surveys place none."""
         food_t = self._daily_food_t(cohort)
-        parts = self._placed.split(cohort, food_t)
+        parts = self.placed.split(cohort, food_t)
         has_surveys = any(part.grade for part, _ in parts)
         unsurveyed_t = sum(part.unsurveyed_share * placed_t for part, placed_t in parts)
         by_source = {"by_surveys_t": 0.0, "by_grounds_t": 0.0, "even_t": 0.0}
         for part, placed_t in parts:
             column = {BUILT_IN: "by_surveys_t", EVENLY: "even_t"}.get(part.source, "by_grounds_t")
             by_source[column] += placed_t
-        own_t = self._placed.own(cohort.species.key, cohort.year_class.year, food_t)
+        own_t = self.placed.own(cohort.species.key, cohort.year_class.year, food_t)
         return {
             "unsurveyed_t": unsurveyed_t if has_surveys else np.nan,
             **by_source,
@@ -369,14 +364,14 @@ class ConsumptionRun:
 
     def state_facts(self, unmapped_t: Mapping[Cohort, float]) -> None:
         """Works out what places the food of those cohorts, once they have all been run."""
-        daily = {own: self._amount(own.species, self._daily_food_t(own)) for own in unmapped_t}
+        daily = {own: self.amount(own.species, self._daily_food_t(own)) for own in unmapped_t}
         self.gridded.feedback.learn(own_by_period=self._own_by_period)
         total = sum(food.sum() for food in daily.values())
         if self.options.predation and total > 0:
-            moved = sum(self._amount(own.species, self._moved_t[own]) for own in daily)
-            reach = sum(self._placed.at_hatching(own.species.key, daily[own]) for own in daily)
+            moved = sum(self.amount(own.species, self._moved_t[own]) for own in daily)
+            reach = sum(self.placed.at_hatching(own.species.key, daily[own]) for own in daily)
             report_shift(moved / total, reach / total, self.gridded.feedback)
-        self._placed.state(
+        self.placed.state(
             daily,
-            sum(self._amount(cohort.species, food_t) for cohort, food_t in unmapped_t.items()),
+            sum(self.amount(cohort.species, food_t) for cohort, food_t in unmapped_t.items()),
         )
