@@ -8,20 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ... import statements
 from ...facts import OWN_SHARE
 from ...model.cohort import GRAMS_PER_TONNE
 from ..summaries.zonal import ZonalSums
-from ..summaries.zone_words import WHOLE_SHARE
+from .known_shares import KnownShares
 from .place_draws import ZoneFood
 
-# A share is not known if more than this of the food is placed without good or fair evidence: of
-# one species, and of all. In the sum, the others' wide ranges still make an honest interval.
-_MOST_DOUBTFUL = 0.25
-_MOST_DOUBTFUL_OF_ALL = 0.5
-_MOST_UNSURVEYED = 0.5
-# Members vary between rectangles, and not within one.
-_LEAST_RECTANGLES = 10
 _ALL = "all"
 
 
@@ -48,9 +40,7 @@ class ZoneIntervals:
     ) -> None:
         self._names = names
         self._area_m2 = area_m2
-        # The whole region's share is known, wherever the fish are.
-        self._is_part = area_m2 < WHOLE_SHARE * region_m2
-        self._is_unresolved = self._is_part & (rectangle_count < _LEAST_RECTANGLES)
+        self._known = KnownShares(area_m2, region_m2, rectangle_count)
         self._percentiles = percentiles
         self._parts: list[dict[str, Any]] = []
         self._over_years: dict[str, ZoneFood] = {}
@@ -91,26 +81,21 @@ class ZoneIntervals:
     ) -> dict[str, Any]:
         """The table's columns, each with a value for each zone or one for all."""
         best_g = np.where(food.best > 0, food.best, np.nan)
-        doubtful = np.fmax(food.doubtful / best_g, food.doubtful[-1] / best_g[-1])[:-1]
         is_sum = key == _ALL and species_count > 1
-        is_doubtful = self._is_part & (
-            doubtful > (_MOST_DOUBTFUL_OF_ALL if is_sum else _MOST_DOUBTFUL)
-        )
-        is_unsurveyed = self._is_part & ((food.unsurveyed / best_g)[:-1] > _MOST_UNSURVEYED)
+        is_known, notes = self._known.verdicts(food.best, food.doubtful, food.unsurveyed, is_sum)
         has_sea = self._area_m2 > 0
-        is_known = has_sea & ~(is_doubtful | is_unsurveyed | self._is_unresolved)
         per_m2 = 1 / years / np.where(has_sea, self._area_m2, np.nan)
         low, median, high = (
             np.where(is_known, np.percentile(food.drawn[:, :-1], self._percentiles, axis=0), np.nan)
             * per_m2
         )
         ends = np.percentile(food.placed[:, :-1], self._percentiles[::2], axis=0) / best_g[-1]
-        share_low, share_high = np.where(is_known, ends, np.nan)
         best_gc_m2 = food.best[:-1] * per_m2
         share = np.where(has_sea, food.best[:-1] / best_g[-1], np.nan)
         # Sea that is empty in most members would otherwise get an interval of 0 to 0.
         high = np.maximum(high, best_gc_m2)
-        share_high = np.maximum(share_high, share)
+        share_low, share_high = self._known.share_interval(ends, share, is_known)
+        low = np.where(share_low == 0, 0, low)
         to_tonnes = self._area_m2 / GRAMS_PER_TONNE
         return {
             "zone": self._names,
@@ -130,14 +115,6 @@ class ZoneIntervals:
             "interval_pct": self._percentiles[2] - self._percentiles[0],
             OWN_SHARE: (food.own / best_g)[:-1],
             "share_known": is_known.astype(np.int64),
-            "note": list(
-                map(
-                    statements.unknown_share,
-                    has_sea,
-                    is_doubtful,
-                    is_unsurveyed,
-                    self._is_unresolved,
-                )
-            ),
+            "note": notes,
             "assumed": 0,
         }
