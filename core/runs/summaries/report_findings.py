@@ -72,6 +72,11 @@ def peak_season(data: ReportData) -> tuple[str, float]:
         food_g = carbon_g(cohort.species, daily_food_t(cohort, "all", data.stage))
         days = pd.date_range(cohort.species.hatch_date(2001), periods=len(food_g))
         by_month += np.bincount(days.month - 1, food_g, 12)
+    return main_season(by_month)
+
+
+def main_season(by_month: np.ndarray) -> tuple[str, float]:
+    """From amounts by month, January first: the three in a row with the most, and their share."""
     sums = sum(np.roll(by_month, -later) for later in range(_SEASON_MONTHS))
     first = int(np.argmax(sums))
     names = (calendar.month_name[(first + later) % 12 + 1] for later in (0, _SEASON_MONTHS - 1))

@@ -1,0 +1,56 @@
+"""Each zone's share of a species' eggs, and their time to hatch."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model import egg_time
+from ..food.cohorts import Spawning
+from .zone_feeding import ZoneFeeding
+
+# In times an even spread. Where the map has fewer eggs, their time is the mean over the sea.
+_LEAST_EGGS = 1e-6
+
+
+class Eggs(NamedTuple):
+    """By zone, over the year classes. Days are NaN where no cell has a temperature."""
+
+    share: np.ndarray
+    days: np.ndarray
+    least_days: np.ndarray
+    most_days: np.ndarray
+
+
+class SiteEggs:
+    def __init__(self, feeding: ZoneFeeding) -> None:
+        self._feeding = feeding
+        # By species key, a value for each year class: its eggs, and by zone their share and days.
+        self._years: dict[str, list[tuple[float, np.ndarray, np.ndarray]]] = {}
+
+    def add(self, spawning: Spawning) -> None:
+        """Takes in one cohort's eggs."""
+        run = self._feeding.run
+        in_zones = self._feeding.in_zones
+        cohort = spawning.cohort
+        days = egg_time.fast_development_days(
+            cohort.species, spawning.temperature_c, run.gridded.study.settings
+        )
+        weights = spawning.eggs.cells + _LEAST_EGGS * run.sea.area_m2 / run.sea.region_m2
+        weights = weights * ~np.isnan(days)
+        total = in_zones(weights)
+        mean_days = in_zones(weights * np.nan_to_num(days)) / np.where(total > 0, total, np.nan)
+        year = cohort.year_class.eggs, in_zones(spawning.eggs.cells), mean_days
+        self._years.setdefault(cohort.species.key, []).append(year)
+
+    def of(self, key: str) -> Eggs:
+        """The share is of all those years' eggs, and the days are a plain mean of the years."""
+        counts, shares, days = map(np.array, zip(*self._years[key]))
+        known_years = (~np.isnan(days)).sum(axis=0)
+        return Eggs(
+            counts @ shares / counts.sum(),
+            np.nansum(days, axis=0) / np.where(known_years > 0, known_years, np.nan),
+            np.fmin.reduce(days),
+            np.fmax.reduce(days),
+        )
