@@ -197,10 +197,15 @@ class RunInputs:
         return EggTemperatures(source, self.region, self.offset_c, self.feedback)
 
     def gridded_cohorts(
-        self, source: TemperatureSource, common_years: bool = True, is_for_means: bool = False
+        self,
+        source: TemperatureSource,
+        common_years: bool = True,
+        is_for_means: bool = False,
+        years: YearRange | None = None,
     ) -> GriddedCohorts:
+        """`years` takes the place of FIRST_YEAR and LAST_YEAR."""
         temperatures = self.egg_temperatures(source)
-        study = replace(self.study, drops_assumed_years=is_for_means)
+        study = replace(self.study, years=years or self.years, drops_assumed_years=is_for_means)
         return GriddedCohorts(study, temperatures, self.distribution, self.feedback, common_years)
 
     def cohorts_at_one_temperature(self) -> list[Cohort] | None:
@@ -226,9 +231,9 @@ class RunInputs:
         return self.options.choice("EGG_SURVIVAL", allowed.EGG_SURVIVAL_MODES)
 
     def consumption_run(
-        self, source: TemperatureSource, is_for_means: bool = False
+        self, source: TemperatureSource, is_for_means: bool = False, years: YearRange | None = None
     ) -> ConsumptionRun:
-        gridded = self.gridded_cohorts(source, is_for_means=is_for_means)
+        gridded = self.gridded_cohorts(source, is_for_means=is_for_means, years=years)
         survival = self._larval_survival
         options = ConsumptionOptions(
             period=self.options.choice("PERIOD", allowed.CONSUMPTION_PERIODS),
