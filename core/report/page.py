@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import base64
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
@@ -13,10 +14,31 @@ from .figures import data_url
 
 # A table with more rows may break across printed pages.
 _SHORT_ROWS = 25
+_PIXELS_PER_INCH = 96
 
 
 class Share(float):
     """A proportion, which a table shows in percent with one decimal."""
+
+
+class Shaded(str):
+    """The text of a table's cell that has a background."""
+
+    colour: str
+
+    @classmethod
+    def of(cls, text: str, colour: str) -> Shaded:
+        shaded = cls(text)
+        shaded.colour = colour
+        return shaded
+
+
+def _cell(tag: str, value: Any, is_number: bool) -> str:
+    # Word keeps what a cell's own attributes say, and may drop a style sheet.
+    attributes = ' class="number" align="right"' * is_number
+    if isinstance(value, Shaded):
+        attributes += f' bgcolor="{escape(value.colour)}"'
+    return f"<{tag}{attributes}>{escape(_text(value))}</{tag}>"
 
 
 def _text(value: Any) -> str:
@@ -37,6 +59,21 @@ class Page:
         """All so far is printed on one sheet, on which the figure takes what room is left."""
         self._parts[0] = '<section class="first">'
         self._parts.append("</section><section>")
+
+    def new_sheet(self, heading: str) -> None:
+        """What follows starts a printed page, in a browser and in Word."""
+        self._parts.append(
+            '</section><section class="sheet">'
+            f'<h2 style="page-break-before: always">{escape(heading)}</h2>'
+        )
+
+    def picture_at_right(self, png: bytes, description: str, width_in: float) -> None:
+        """The text that follows runs beside it, up to the next table."""
+        source = "data:image/png;base64," + base64.b64encode(png).decode()
+        self._parts.append(
+            f'<img class="beside" align="right" width="{round(width_in * _PIXELS_PER_INCH)}" '
+            f'src="{source}" alt="{escape(description)}">'
+        )
 
     def heading(self, text: str, level: int = 2) -> None:
         self._parts.append(f"<h{level}>{escape(text)}</h{level}>")
@@ -67,27 +104,20 @@ class Page:
         headers: Sequence[str],
         rows: Iterable[Sequence[Any]],
         text_columns: int = 1,
+        style: str = "",
     ) -> None:
         """Cells are text, or floats to round."""
         rows = list(rows)
         self.tables.append(([headers, *rows], caption))
 
         def cells(tag: str, values: Sequence[Any]) -> str:
-            texts = map(_text, values)
-            styles = (
-                "" if index < text_columns else ' class="number"' for index in range(len(values))
-            )
-            return (
-                "<tr>"
-                + "".join(
-                    f"<{tag}{style}>{escape(text)}</{tag}>" for text, style in zip(texts, styles)
-                )
-                + "</tr>"
-            )
+            row = (_cell(tag, value, index >= text_columns) for index, value in enumerate(values))
+            return f"<tr>{''.join(row)}</tr>"
 
         body = [cells("td", row) for row in rows]
+        length = "short" if len(body) <= _SHORT_ROWS else "long"
         self._parts += [
-            f'<table class="{"short" if len(body) <= _SHORT_ROWS else "long"}">',
+            f'<table class="{f"{length} {style}".strip()}">',
             f"<caption><b>Table {len(self.tables)}.</b> {escape(caption)}</caption>",
             f"<thead>{cells('th', headers)}</thead><tbody>{''.join(body)}</tbody></table>",
         ]
