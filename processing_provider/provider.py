@@ -15,6 +15,7 @@ from ..algorithms.consumption import Consumption
 from ..algorithms.core_areas import CoreAreas
 from ..algorithms.egg_development import EggDevelopment
 from ..algorithms.example_data import ExampleData
+from ..algorithms.explain_change import ExplainChange
 from ..algorithms.fit_growth import FitGrowth
 from ..algorithms.food_web_budget import FoodWebBudget
 from ..algorithms.framework.base import help_url
@@ -25,6 +26,7 @@ from ..algorithms.import_assessment import ImportAssessment
 from ..algorithms.predation_experiment import PredationExperiment
 from ..algorithms.predation_map import PredationMap
 from ..algorithms.report import Report
+from ..algorithms.sites import Sites
 from ..algorithms.size_mortality import SizeMortality
 from ..algorithms.species_table import SpeciesTable
 from ..algorithms.survey_grounds import SurveyGrounds
@@ -38,7 +40,7 @@ ALGORITHMS = (
     FitGrowth,
     EggDevelopment, Consumption, CohortModel, FoodWebBudget,
     SizeMortality, PredationExperiment, PredationMap,
-    CoreAreas,
+    Sites, CoreAreas, ExplainChange,
     ZonalSummary, Compare, Uncertainty, Report, Atlas,
 )  # fmt: skip
 

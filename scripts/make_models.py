@@ -224,6 +224,30 @@ def annual_report() -> None:
     model.save("annual_report")
 
 
+def leases_to_pages() -> None:
+    model = Model(
+        "Leases to pages",
+        "Writes a printable page for each lease or other site, and maps the sites with their "
+        "figures beside the core areas of the same food.",
+    )
+    sites = model.inputs("sites", "ZONES", "ZONE_FIELD", "BUFFER_KM")
+    model.model.parameterDefinition("ZONES").setDescription("Leases or other sites")
+    run = model.inputs(
+        "sites",
+        "TEMPERATURE",
+        "BOTTOM_TEMPERATURE",
+        "ASSESSMENT",
+        "FIRST_YEAR",
+        "LAST_YEAR",
+        "DISTRIBUTION",
+        "LANDINGS_SHARE",
+    )
+    model.step("core_areas", "coreareas", (0, 0), {"OUTPUT": "Core areas"}, **run)
+    outputs = {"OUTPUT": "Pages", "OUTPUT_ZONES": "Sites", "OUTPUT_MONTHS": "By month"}
+    model.step("pages", "sites", (0, 1), outputs, **run, **sites, **model.inputs("sites", "TITLE"))
+    model.save("leases_to_pages")
+
+
 def batch_files() -> None:
     """One for QGIS 3.40 and later, and one for earlier versions, which read Python literals."""
     algorithm = QgsApplication.processingRegistry().algorithmById("prerecruit:consumption")
@@ -252,7 +276,13 @@ def batch_files() -> None:
 def main() -> None:
     qgis_session.start_qgis()
     qgis_session.load_plugin()
-    for make in (observations_to_zones, baseline_against_warming, annual_report, batch_files):
+    for make in (
+        observations_to_zones,
+        baseline_against_warming,
+        annual_report,
+        leases_to_pages,
+        batch_files,
+    ):
         make()
     qgis_session.finish()
 

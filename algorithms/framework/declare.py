@@ -43,6 +43,12 @@ def advanced(*parameters: Parameter) -> list[Parameter]:
     return list(parameters)
 
 
+def skippable(parameter: Parameter) -> Parameter:
+    """A main output that a run may leave out."""
+    parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagOptional)
+    return parameter
+
+
 def _leaving_paths_unopened(kind: Any) -> Any:
     """QGIS opens a raster only to check or log its path, which writes statistics beside it."""
 
@@ -89,8 +95,8 @@ def field(name: str, label: str, help_text: str, parent: str) -> Parameter:
     )
 
 
-def text(name: str, label: str, help_text: str) -> Parameter:
-    return helped(QgsProcessingParameterString(name, label, optional=True), help_text)
+def text(name: str, label: str, help_text: str, optional: bool = True) -> Parameter:
+    return helped(QgsProcessingParameterString(name, label, optional=optional), help_text)
 
 
 def switch(

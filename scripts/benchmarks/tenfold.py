@@ -18,9 +18,9 @@ _LIMIT = 12
 _LONG_RUN_S = 10
 _SUFFIXES = {
     **dict.fromkeys(("cohort", "foodwebbudget", "fitgrowth", "importassessment"), ".csv"),
-    **dict.fromkeys(("uncertainty", "predationexperiment"), ".csv"),
-    **dict.fromkeys(("checkinputs", "report"), ".html"),
-    "zonalsummary": ".gpkg",
+    **dict.fromkeys(("uncertainty", "predationexperiment", "explainchange"), ".csv"),
+    **dict.fromkeys(("checkinputs", "report", "sites"), ".html"),
+    **dict.fromkeys(("zonalsummary", "coreareas"), ".gpkg"),
     "atlas": ".pdf",
 }
 
@@ -156,6 +156,17 @@ CASES = (
             "INPUT": size.food(size.years(PERIOD="month")),
             "ZONE_SET": "ices_rectangles",
         },
+    ),
+    Case("sites", "20 zones", lambda size: size.usual(ZONES=size.boxes(20))),
+    Case("sites", "years", lambda size: size.years()),
+    Case("coreareas", "cells", lambda size: size.cells()),
+    Case("coreareas", "years", lambda size: size.years()),
+    Case(
+        "explainchange",
+        "200 zones",
+        lambda size: size.usual(
+            ZONES=size.boxes(200), BASELINE_YEARS="1990-1998", OTHER_YEARS="1999-2007"
+        ),
     ),
     Case("report", "cells", lambda size: size.cells()),
     Case("report", "years", lambda size: size.years()),

@@ -52,6 +52,8 @@ def in_one_file(run, steady, tmp_path):
         "cohort",
         "uncertainty",
         "report",
+        "sites",
+        "explainchange",
         "predationexperiment",
         "exampledata",
         "gridobservations",
@@ -69,6 +71,7 @@ def test_a_cancelled_run_stops_at_once_and_leaves_nothing(
 
     log.progressChanged.connect(cancel_midway)
     inputs = {**small, "SPECIES": "cod", "OUTPUT_CELLS": tmp_path / "cells.gpkg", "DRAWS": 20}
+    inputs.update(BASELINE_YEARS=2003, OTHER_YEARS=2004)
     assert run(algorithm, inputs, log, INPUT=example["observations"]).outputs == {}
     assert len(seen) == 1
     assert not list(tmp_path.iterdir())

@@ -105,6 +105,17 @@ def test_annual_report(run_model, years, example):
     assert "Example wind farm" in read_table(paths["Food by zone"]).zone.tolist()
 
 
+def test_leases_to_pages(run_model, run, years, example):
+    inputs = {**years, "TEMPERATURE": example["temperature"], "ZONES": example["zones"]}
+    inputs["FIRST_YEAR"] = 2005
+    outputs = {"Pages": "a.html", "Sites": "b.gpkg", "By month": "c.csv", "Core areas": "d.gpkg"}
+    paths = run_model("leases_to_pages", inputs, outputs)
+    assert "Example wind farm (synthetic data)</h2>" in paths["Pages"].read_text(encoding="utf-8")
+    # No DISTRIBUTION is given, and yet the year class's own surveys are used.
+    assert read_table(paths["Sites"]).own_survey_share.min() > 0.1
+    assert sorted(read_table(paths["Core areas"]).share) == [0.5, 0.9]
+
+
 def test_the_batch_file_through_the_batch_dialog(
     run, provider, small, tmp_path, monkeypatch, qgis_iface
 ):

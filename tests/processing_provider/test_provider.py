@@ -52,7 +52,7 @@ def test_our_widget_is_named_only_where_qgis_can_show_it(
 
 def test_models_survive_a_refresh(provider):
     provider.refreshAlgorithms()
-    assert len(provider.algorithms()) == len(ALGORITHMS) + 3
+    assert len(provider.algorithms()) == len(ALGORITHMS) + 4
     assert provider.algorithm("annual_report").destinationParameterDefinitions()
 
 
