@@ -18,6 +18,8 @@ __all__ = [
     "consumption",
     "core_areas",
     "egg_development",
+    "explain_change",
+    "sites",
     "zonal_summary",
 ]
 

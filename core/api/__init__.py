@@ -3,5 +3,15 @@
 from .core_area_function import core_areas
 from .functions import cohort, consumption, egg_development
 from .geo_tables import cell_table, zonal_summary
+from .place_functions import explain_change, sites
 
-__all__ = ["cell_table", "cohort", "consumption", "core_areas", "egg_development", "zonal_summary"]
+__all__ = [
+    "cell_table",
+    "cohort",
+    "consumption",
+    "core_areas",
+    "egg_development",
+    "explain_change",
+    "sites",
+    "zonal_summary",
+]

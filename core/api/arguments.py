@@ -15,6 +15,7 @@ import geopandas as gpd
 import pandas as pd
 import xarray as xr
 
+from .. import statements
 from ..errors import InputError, ModelWarning
 from ..feedback import Feedback
 from ..formats.map_tags import Provenance
@@ -23,8 +24,9 @@ from ..read.areas.vector_files import VectorPath, read_features
 from ..read.grids.raster import Raster
 from ..read.run_inputs import Form, RunInputs
 from ..read.tables.sheet import OGR_SUFFIXES, Sheet, TableSource
-from ..runs.options import Options
+from ..runs.options import ZONE_SETS, Options, checked_choice
 from ..space.shapes import Region
+from ..wording import sentences
 from .arrays import raster_of
 from .geo import ShapelyOverlay, features_in, flat_wkb
 from .paths import PyogrioFiles, is_path, is_raster_path, read_layer
@@ -115,13 +117,32 @@ def run_inputs(arguments: Mapping[str, Any]) -> RunInputs:
     return RunInputs(_GivenArguments(arguments, feedback), options, feedback)
 
 
+def zones_or_set(zones: Any, zone_set: str | None) -> dict[str, Any]:
+    """Those two keywords. `zones` may name a built-in set, in place of a frame or a file."""
+    if isinstance(zones, str) and set(zones).isdisjoint("./\\"):
+        return {"zones": None, "zone_set": checked_choice("zones", zones, ZONE_SETS)}
+    return {"zones": zones, "zone_set": zone_set}
+
+
+def described(table: Any, log: Feedback) -> Any:
+    """That frame, with what its run says of its pattern, stocks and warnings in its `attrs`."""
+    if log.is_synthetic:
+        table["source"] = "synthetic data"
+    table.attrs.update(
+        pattern=sentences(*statements.pattern(log.facts)),
+        stocks=sentences(*statements.stocks(log.facts)),
+        warnings=log.warnings,
+    )
+    return table
+
+
 def provenance(function: str, arguments: Mapping[str, Any], feedback: Feedback) -> Provenance:
-    def described(value: Any) -> Any:
+    def in_brief(value: Any) -> Any:
         if isinstance(value, os.PathLike) or (isinstance(value, str) and os.path.isfile(value)):
             return Path(value).name
         if isinstance(value, (str, int, list, tuple, dict)):
             return value
         return float(value) if isinstance(value, Real) else type(value).__name__
 
-    given = {name: described(value) for name, value in arguments.items() if value is not None}
+    given = {name: in_brief(value) for name, value in arguments.items() if value is not None}
     return Provenance(f"prerecruit.{function}", given, feedback)

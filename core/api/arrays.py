@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from ..errors import InputError
@@ -175,6 +176,13 @@ class Ensemble:
 
     def members(self) -> list[Member]:
         return [dict(zip(self.sizes, index)) for index in np.ndindex(*self.sizes.values())]
+
+    def stacked(self, tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
+        """One table from each member's, with a leading column for each of their dimensions."""
+        for member, table in zip(self.members(), tables):
+            for position, (name, index) in enumerate(member.items()):
+                table.insert(position, name, self.coordinates[name].values[index])
+        return pd.concat(tables, ignore_index=True)
 
     def open(self, member: Member | None, region: Region, feedback: Feedback) -> LayeredTemperature:
         """One member to read or, with None, a description that holds no data and can be pickled."""

@@ -2,28 +2,23 @@
 
 from __future__ import annotations
 
-import difflib
-import inspect
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import pyproj
 import xarray as xr
 
-from .. import statements
-from ..errors import InputError
 from ..formats.map_tags import Provenance
 from ..runs.cores import core_sentences, core_table
 from ..runs.cores.core_choices import CoreChoices
 from ..runs.cores.core_results import CoreAreas
 from ..runs.cores.core_run import find_cores
 from ..wording import sentences
-from .arguments import provenance, run_inputs
+from .arguments import described, provenance, run_inputs
 from .arrays import Ensemble
-from .functions import consumption
+from .food_keywords import taking_food_keywords
 from .geo import to_shapely
 
 
@@ -34,24 +29,7 @@ class CoresAndPersistence(NamedTuple):
     persistence: xr.DataArray
 
 
-def food_options(function: str, options: Mapping[str, Any]) -> dict[str, Any]:
-    """The keywords of `consumption` but its period and units, by year class unless told not."""
-    defaults = {
-        name: parameter.default
-        for name, parameter in inspect.signature(consumption).parameters.items()
-        if parameter.kind is parameter.KEYWORD_ONLY and name not in ("period", "units")
-    }
-    for name in options:
-        if name not in defaults:
-            near = difflib.get_close_matches(name.lower(), defaults, 1, cutoff=0.75)
-            raise InputError(
-                f"{function} has no option '{name}'. It takes the keywords of consumption, except "
-                f"period and units.{f' Did you mean {near[0]}?' if near else ''}"
-            )
-    distribution = str(options.get("distribution") or "").strip() or "surveys_by_year"
-    return {**defaults, **options, "distribution": distribution}
-
-
+@taking_food_keywords()
 def core_areas(
     temperature: xr.Dataset | xr.DataArray,
     assessment: Any,
@@ -59,18 +37,18 @@ def core_areas(
     shares: str | float | Iterable[float] = (50, 90),
     months: str | int | Iterable[int | str] | None = None,
     by_species: bool = False,
-    **options: Any,
+    **keywords: Any,
 ) -> CoresAndPersistence:
     """The smallest sea that holds each share of the food, and how often each cell is in it.
 
-    `options` are the keywords of `consumption`, except `period` and `units`; `distribution`
+    The other keywords are those of `consumption`, except `period` and `units`; `distribution`
     defaults to "surveys_by_year". Any other dimensions of the temperature become leading columns of
     the cores, and leading dimensions of the persistence. Lazy input is computed at once.
     """
     arguments = {
         "temperature": temperature,
         "assessment": assessment,
-        **food_options("core_areas", options),
+        **keywords,
         "by_species": by_species,
     }
     inputs = run_inputs(arguments)
@@ -90,24 +68,13 @@ def core_areas(
 
 
 def _cores(found: Sequence[CoreAreas], ensemble: Ensemble, made_by: Provenance) -> gpd.GeoDataFrame:
-    frames = []
-    geometries = []
-    for member, areas in zip(ensemble.members(), found):
-        cores = core_table.in_drawing_order(areas)
-        frame = core_table.core_frame(cores, areas)
-        for position, (name, index) in enumerate(member.items()):
-            frame.insert(position, name, ensemble.coordinates[name].values[index])
-        frames.append(frame)
-        geometries += [to_shapely(core.shape) for core in cores]
-    table = gpd.GeoDataFrame(pd.concat(frames, ignore_index=True), geometry=geometries, crs=4326)
-    if made_by.feedback.is_synthetic:
-        table["source"] = "synthetic data"
+    cores = [core_table.in_drawing_order(areas) for areas in found]
+    frame = ensemble.stacked(list(map(core_table.core_frame, cores, found)))
+    geometries = [to_shapely(core.shape) for own in cores for core in own]
+    table = described(gpd.GeoDataFrame(frame, geometry=geometries, crs=4326), made_by.feedback)
     table.attrs.update(
         title=made_by.marked(core_table.cores_info(found[0]).quantity.title),
         history=made_by.made_by,
-        pattern=sentences(*statements.pattern(made_by.facts)),
-        stocks=sentences(*statements.stocks(made_by.facts)),
-        warnings=made_by.feedback.warnings,
     )
     return table
 

@@ -232,7 +232,4 @@ def cohort(
         partial(inputs.gridded_cohorts, common_years=False),
         lambda gridded: cohort_table(gridded.cohorts(), gridded.sea.region_m2, inputs.settings),
     )
-    for member, table in zip(ensemble.members(), tables):
-        for position, (name, index) in enumerate(member.items()):
-            table.insert(position, name, ensemble.coordinates[name].values[index])
-    return pd.concat(tables, ignore_index=True)
+    return ensemble.stacked(tables)

@@ -13,11 +13,10 @@ import xarray as xr
 
 from ..errors import InputError
 from ..read.results.stored_maps import StoredMaps
-from ..runs import options
 from ..runs.summaries.cell_tables import CellTable, band_columns, egg_columns, food_columns
 from ..runs.summaries.zonal import ZonalSums
 from ..space.sea import Sea
-from .arguments import PythonFeedback, run_inputs
+from .arguments import PythonFeedback, run_inputs, zones_or_set
 from .arrays import projection_of_variable, variables_of
 from .geo import to_shapely
 from .paths import loaded
@@ -119,10 +118,7 @@ def zonal_summary(
     `zones` is a GeoDataFrame or its file, "divisions" (the default) or "ices_rectangles".
     `variable` names the map, if it is not the main one.
     """
-    if isinstance(zones, str) and set(zones).isdisjoint("./\\"):
-        zone_set = options.checked_choice("zones", zones, options.ZONE_SETS)
-        zones = None
-    inputs = run_inputs({"zones": zones, "zone_field": zone_field, "zone_set": zone_set})
+    inputs = run_inputs({**zones_or_set(zones, zone_set), "zone_field": zone_field})
     result = _Result(dataset)
     name = result.maps.choose(variable or "", "variable")
     if "species" in result.dataset[name].dims:

@@ -76,8 +76,8 @@ def test_an_even_spread_gives_no_rows_and_a_warning(temperature, assessment):
 @pytest.mark.parametrize(
     ("given", "message"),
     [
-        ({"first_yaer": 2003}, "no option 'first_yaer'.*Did you mean first_year"),
-        ({"period": "month"}, "no option 'period'"),
+        ({"first_yaer": 2003}, "no keyword 'first_yaer'.*Did you mean first_year"),
+        ({"period": "month"}, "no keyword 'period'"),
         ({"shares": [0.5, 90]}, "shares is '0.5, 90'"),
         ({"months": 0}, "months has '0'"),
     ],

@@ -22,6 +22,9 @@ ONLY_IN_THE_TOOLBOX = {
         ("cohort", "cohort"),
         ("eggdevelopment", "egg_development"),
         ("zonalsummary", "zonal_summary"),
+        ("sites", "sites"),
+        ("coreareas", "core_areas"),
+        ("explainchange", "explain_change"),
     ],
 )
 def test_every_parameter_of_the_toolbox_is_a_keyword(qgis_process, algorithm, function):
