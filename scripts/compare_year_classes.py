@@ -1,4 +1,4 @@
-"""Prints the skill of the year classes' own maps, and the coverage of the intervals of a place.
+"""Prints the skill of the year classes' own maps, on rectangles left out of their fit.
 
 Usage: .venv/bin/python scripts/compare_year_classes.py [DATA_FOLDER]     (default: ../shared/data)
 """
@@ -20,21 +20,14 @@ import qgis_session
 from compare_surveys import FIRST_YEAR_DAYS, MAIN, skill, write_bands
 from comparing import print_table, run_for_table
 
-from prerecruit.core.builtin.subarea import subarea_4
 from prerecruit.core.feedback import Feedback
-from prerecruit.core.read.grids.raster_files import read_raster
 from prerecruit.core.read.surveys.survey_inputs import fit_surveys, read_surveys
-from prerecruit.core.runs.intervals.place_members import PlaceMembers
-from prerecruit.core.runs.placing.distribution import Distribution, Placing
 from prerecruit.core.runs.surveys.observed_stages import ObservedStage, observed_stages
 from prerecruit.core.runs.surveys.year_class_fit import year_class_offset
-from prerecruit.core.space.rectangles import rectangle_centres, rectangle_numbers
 from prerecruit.core.space.sea import Sea
 
 SPECIES = "herring, norway_pout, cod, haddock, whiting"
 FOLDS = 3
-# Divisions 4.c, 4.b and 4.a meet at these latitudes.
-DIVISION_EDGES_DEG = (53.5, 57.5)
 
 
 def read_catches(data: Path) -> list[Any]:
@@ -135,102 +128,6 @@ def print_skill(found: pd.DataFrame) -> None:
     )
 
 
-def interval_scores(low: np.ndarray, high: np.ndarray, share: np.ndarray) -> tuple[float, float]:
-    """The share of zones that are held; and the sum of widths, plus 20 times the misses."""
-    miss = np.maximum(low - share, 0) + np.maximum(share - high, 0)
-    return float(np.mean(miss < 1e-12)), float(np.sum(high - low + 20 * miss))
-
-
-def coverages(
-    data: Path, catches: list[Any], stages: list[ObservedStage], folder: Path
-) -> Iterator[list[Any]]:
-    """Of each year's survey shares, by the members of a fit that lacks that year."""
-    known = {stage.species.key: stage.species for stage in stages}
-    for year in builtin.YEARS:
-        sea, fitted = fitted_without(data, catches, lambda hauls, own=year: hauls["year"] == own)
-        write_bands(sea, fitted, folder / "own.tif")
-        raster = read_raster(str(folder / "own.tif"), "", subarea_4(), Feedback())
-        distribution = Distribution(nursery=raster.grounds(known, Feedback()))
-        placing = Placing(distribution, list(known.values()), sea, Feedback())
-        members = PlaceMembers(placing, sea, seed=1)
-        numbers = members.rectangles.numbers
-        lon, lat = rectangle_centres(numbers)
-        zones = {
-            "Divisions": np.digitize(lat, DIVISION_EDGES_DEG),
-            "Blocks of 16 rectangles": lon // 4 * 100 + lat // 2,
-            "Single rectangles": numbers,
-        }
-        for observed in stages:
-            key = observed.species.key
-            stage = next(
-                own
-                for own in placing.later[key]
-                if own.evidence and own.evidence.stage == observed.name
-            )
-            drawn = members.factors(key, stage, year - year_class_offset(observed))
-            drawn = drawn * (placing.shares(stage).cells @ members.in_rectangles)
-            hauls = observed.hauls
-            places = rectangle_numbers(hauls["lon"].to_numpy(), hauls["lat"].to_numpy())
-            rates = (
-                hauls.groupby([hauls["year"], places])["rate"]
-                .mean()
-                .unstack()
-                .reindex(columns=numbers)
-            )
-            is_fished = rates.loc[year].notna().to_numpy()
-            # Another year's unfished rectangles take their mean, in times each year's own.
-            relative = rates.div(rates.mean(axis=1), axis=0)
-            others = relative.drop(year)
-            by_year = [relative.loc[[year]], others.fillna(others.mean()).fillna(0)]
-            for name, zone in zones.items():
-                to_zones = pd.get_dummies(zone[is_fished]).to_numpy(dtype=float)
-                seen, other_years, ours = (
-                    (amounts := own[:, is_fished] @ to_zones) / amounts.sum(axis=1, keepdims=True)
-                    for own in (
-                        *(own.to_numpy() * members.rectangles.area_m2 for own in by_year),
-                        drawn,
-                    )
-                )
-                low, high = np.nanpercentile(ours, [5, 95], axis=0)
-                yield [
-                    name,
-                    key,
-                    observed.name,
-                    *interval_scores(low, high, seen[0]),
-                    *interval_scores(other_years.min(axis=0), other_years.max(axis=0), seen[0]),
-                ]
-
-
-def print_coverage(rows: Iterator[list[Any]]) -> None:
-    columns = ["zones", "key", "stage", "held", "score", "plain_held", "plain_score"]
-    by_stage = pd.DataFrame(rows, columns=columns).groupby(columns[:3], sort=False).mean()
-    by_stage["ratio"] = by_stage["score"] / by_stage["plain_score"]
-    print_table(
-        "90% intervals of a zone's share, on left-out years",
-        [
-            "Zones",
-            "Held",
-            "By stage",
-            "Score",
-            "Plain range: held",
-            "Its score",
-            "Score ratio by stage",
-        ],
-        [
-            [
-                name,
-                f"{own['held'].mean():.0%}",
-                f"{own['held'].min():.0%}-{own['held'].max():.0%}",
-                f"{own['score'].mean():.2f}",
-                f"{own['plain_held'].mean():.0%}",
-                f"{own['plain_score'].mean():.2f}",
-                f"{own['ratio'].min():.2f}-{own['ratio'].max():.2f}",
-            ]
-            for name, own in by_stage.groupby("zones", sort=False)
-        ],
-    )
-
-
 def main(data: Path) -> None:
     qgis_session.start_qgis()
     qgis_session.load_plugin()
@@ -240,10 +137,8 @@ def main(data: Path) -> None:
         for stage in observed_stages(catches, Feedback())
         if 0 < (stage.age_days or 0) <= FIRST_YEAR_DAYS
     ]
-    main_stages = [stage for stage in stages if (stage.species.key, stage.name) in MAIN]
     with tempfile.TemporaryDirectory() as folder:
         print_skill(pd.concat(predictions(data, catches, stages, Path(folder))))
-        print_coverage(coverages(data, catches, main_stages, Path(folder)))
     qgis_session.finish()
 
 

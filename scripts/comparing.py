@@ -19,7 +19,7 @@ def published(name: str) -> pd.DataFrame:
 def run_for_table(algorithm: str, output: str = "OUTPUT", **parameters: Any) -> pd.DataFrame:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "table.csv"
-        qgis_session.run(algorithm, **{"OUTPUT": "TEMPORARY_OUTPUT", output: path}, **parameters)
+        qgis_session.run(algorithm, **{"OUTPUT": "TEMPORARY_OUTPUT", output: path, **parameters})
         return pd.read_csv(path, dtype={"zone": str})
 
 
