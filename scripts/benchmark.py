@@ -13,7 +13,16 @@ import tempfile
 from itertools import chain
 from pathlib import Path
 
-from benchmarks import floors, footprint, large_outputs, models, tenfold, users_path, year_classes
+from benchmarks import (
+    floors,
+    footprint,
+    large_outputs,
+    models,
+    places,
+    tenfold,
+    users_path,
+    year_classes,
+)
 from benchmarks.inputs import Inputs
 from benchmarks.table import print_table
 from osgeo import gdal
@@ -24,6 +33,7 @@ PARTS = {
     "classes": year_classes.maps,
     "fit": year_classes.fit,
     "intervals": year_classes.intervals,
+    "places": places.rows,
     "report": users_path.report,
     "cells": large_outputs.cells,
     "zones": large_outputs.zones,
