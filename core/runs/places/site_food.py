@@ -22,6 +22,9 @@ WHOLE = MONTHS
 ENDS_PCT = (50 - INTERVAL_PCT / 2, 50 + INTERVAL_PCT / 2)
 # The range for any one year pools about this many members, evenly from the year classes.
 _POOLED = 1000
+# With several year classes it also pools this many that have no survey. A few surveyed years may
+# be alike by chance, and would give too narrow a range for another.
+_UNSURVEYED_YEARS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,28 +47,30 @@ class SiteFood:
 
 
 class _Sums:
-    """What a `SiteFood` is made from. A pool has each year class's members in turn."""
+    """What a `SiteFood` is made from. A pool has each year class's members in turn, and then
+    those of the unsurveyed ones."""
 
-    def __init__(self, zone_count: int, year_count: int) -> None:
+    def __init__(self, zone_count: int, year_count: int, pooled_years: int) -> None:
         self._year_count = year_count
-        self._per_year = min(math.ceil(_POOLED / year_count), MEMBERS)
+        self._per_year = min(math.ceil(_POOLED / pooled_years), MEMBERS)
         rows = MONTHS + 1
         # The first five of SiteFood's fields.
         self._best = np.zeros((5, rows, zone_count + 1))
-        self._region_g = np.zeros((rows, year_count))
+        self._region_g = np.zeros((rows, pooled_years))
         self._by_member_g = np.zeros((rows, zone_count, MEMBERS), np.float32)
-        self._pool_g = np.zeros((rows, zone_count, year_count, self._per_year), np.float32)
-        self._pool_t = np.zeros((zone_count, year_count, self._per_year), np.float32)
+        self._pool_g = np.zeros((rows, zone_count, pooled_years, self._per_year), np.float32)
+        self._pool_t = np.zeros((zone_count, pooled_years, self._per_year), np.float32)
 
     def add(
         self, position: int, best: np.ndarray, placed_g: np.ndarray, drawn_t: np.ndarray
     ) -> None:
-        """One cohort, by its year's position. Members are the last axis of the other two."""
+        """One cohort, by its position in the pool. Members are the last axis of the other two."""
+        if position < self._year_count:
+            self._best += best
+            self._by_member_g += placed_g
         # The years take turns through the members, so that the pool has them all.
         members = (position * self._per_year + np.arange(self._per_year)) % MEMBERS
-        self._best += best
         self._region_g[:, position] += best[1, :, -1]
-        self._by_member_g += placed_g
         self._pool_g[:, :, position] += placed_g[..., members]
         self._pool_t[:, position] += drawn_t[..., members]
 
@@ -75,7 +80,7 @@ class _Sums:
             if (has_food := region_g > 0).any():
                 shares = self._pool_g[month][:, has_food] / region_g[has_food, None]
                 year_share[:, month] = _ends(shares)
-                mean_share[:, month] = _ends(self._by_member_g[month]) / region_g.sum()
+                mean_share[:, month] = _ends(self._by_member_g[month]) / self._best[1, month, -1]
         wet_t, carbon_g, doubtful_g, unsurveyed_g, own_g = self._best / self._year_count
         return SiteFood(
             wet_t,
@@ -96,13 +101,20 @@ def _ends(by_zone: np.ndarray) -> np.ndarray:
 
 def site_food(feeding: ZoneFeeding) -> dict[str, SiteFood]:
     """By species key, and then ALL. The cohorts must have been run."""
-    shape = len(feeding.mapped_m2), len(feeding.run.gridded.plan)
+    year_count = len(feeding.run.gridded.plan)
+    # By position among the year classes: those that lend their food to the unsurveyed ones.
+    lenders = np.linspace(0, year_count - 1, _UNSURVEYED_YEARS * (year_count > 1)).round()
+    shape = len(feeding.mapped_m2), year_count, year_count + len(lenders)
     of_all = _Sums(*shape)
     found = {}
     for done, (key, cohorts) in enumerate(feeding.portions.items()):
         feeding.feedback.progress(done / len(feeding.portions))
         of_species = _Sums(*shape)
-        for position, (cohort, portions) in enumerate(cohorts.items()):
+        pooled = list(cohorts.items())
+        # No survey has a year as small as these.
+        for year, (cohort, portions) in enumerate([pooled[int(own)] for own in lenders]):
+            pooled.append((cohort, [feeding.as_unsurveyed(cohort, own, year) for own in portions]))
+        for position, (cohort, portions) in enumerate(pooled):
             if portions:
                 amounts = _amounts(feeding, cohort, portions)
                 of_species.add(position, *amounts)

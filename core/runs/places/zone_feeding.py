@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Generator, Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -39,6 +39,8 @@ class Portion:
 
     stage: Stage | None
     placed: Placed
+    # The year class whose pattern it takes.
+    year: int
     # By day: how much of the cohort's food it is.
     day_weights: np.ndarray
     # Wet tonnes in the whole region, January first.
@@ -103,11 +105,29 @@ class ZoneFeeding:
         factors = self._members.on_grid(
             cohort.species.key,
             portion.stage,
-            cohort.year_class.year,
+            portion.year,
             portion.by_rectangle,
             portion.beyond_grid,
         )
         return self._parts.by_member(portion.by_part, factors)
+
+    def as_unsurveyed(self, cohort: Cohort, portion: Portion, year: int) -> Portion:
+        """The same food, for drawing where it would be in a year class that has no survey."""
+        placing = self.run.gridded.placing
+        if portion.year not in placing.own_years(cohort.species.key, portion.stage):
+            return replace(portion, year=year)
+        shares = placing.shares(portion.stage)
+        return replace(
+            portion,
+            year=year,
+            by_part=self._parts.by_part(shares.cells),
+            by_rectangle=shares.cells @ self._members.in_rectangles,
+            beyond_grid=shares.outside,
+        )
+
+    def unsurveyed(self, stage: Stage | None, by_cell: np.ndarray) -> np.ndarray:
+        """Each zone's part of that stage's shares that no haul was near."""
+        return self.in_zones(by_cell * self._members.unsurveyed(stage))
 
     def _portions(self, eater: Feeding) -> Iterator[Portion]:
         key = eater.cohort.species.key
@@ -127,13 +147,14 @@ class ZoneFeeding:
                 yield Portion(
                     stage,
                     placed,
+                    year,
                     day_weights,
                     np.bincount(months - 1, day_weights * eater.daily_food_t, MONTHS),
                     by_part,
                     shares.cells @ self._members.in_rectangles,
                     shares.outside,
                     share=self._parts.by_zone(by_part),
-                    unsurveyed=self.in_zones(shares.cells * self._members.unsurveyed(stage)),
+                    unsurveyed=self.unsurveyed(stage, shares.cells),
                     own=self._parts.by_zone(by_part, near_hauls),
                 )
 
