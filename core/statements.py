@@ -95,9 +95,9 @@ def own_surveys(facts: Facts) -> str:
     by_period = sorted(sum(own.values()) for own in facts.own_by_period.values())
     ends = list(dict.fromkeys(percent(min(own, 1)) for own in by_period[:1] + by_period[-1:]))
     spread = f" (from {ends[0]} to {ends[1]} by period)" if len(ends) == 2 else ""
-    return (
-        f"The year classes' own surveys place {percent(facts.own_share)} of the food{spread}. The "
-        "rest has the same pattern in every year."
+    return sentences(
+        f"The year classes' own surveys place {percent(facts.own_share)} of the food{spread}.",
+        "The rest has the same pattern in every year." * (facts.own_share < 1 - 1e-6),
     )
 
 

@@ -86,20 +86,18 @@ def scores(
     month = (stage.species.hatch_date(YEAR_CLASS) + timedelta(stage.age_days or 0)).month
     fished_sea = write_zones(folder / "fished.geojson", [("", own) for own in fished])
     for whole, region in (("Fished sea", fished_sea), ("Subarea 4", None)):
-        table = run_for_table(
-            "sites",
-            "OUTPUT_MONTHS",
-            TEMPERATURE=data / "ocean/grids/ahoi_temp_0-10m_monthly_1990-2014.nc",
-            ASSESSMENT=data / "assessments/north_sea_assessments.csv",
-            SPECIES=stage.species.key,
-            FIRST_YEAR=YEAR_CLASS,
-            LAST_YEAR=YEAR_CLASS,
-            DISTRIBUTION="surveys",
-            REGION=region,
-            ZONES=write_zones(folder / "zones.geojson", rows),
-            OUTPUT=None,
-            **placing,
-        )
+        given = {
+            "TEMPERATURE": data / "ocean/grids/ahoi_temp_0-10m_monthly_1990-2014.nc",
+            "ASSESSMENT": data / "assessments/north_sea_assessments.csv",
+            "SPECIES": stage.species.key,
+            "FIRST_YEAR": YEAR_CLASS,
+            "LAST_YEAR": YEAR_CLASS,
+            "DISTRIBUTION": "surveys",
+            "REGION": region,
+            "ZONES": write_zones(folder / "zones.geojson", rows),
+            "OUTPUT": None,
+        }
+        table = run_for_table("sites", "OUTPUT_MONTHS", **{**given, **placing})
         ours = table[table["month"] == month].set_index("zone").dropna(subset=["share_low"])
         for size in SIZES:
             by_zone = shares.groupby(zones[size]).sum()
@@ -129,11 +127,11 @@ def left_out_years(data: Path, folder: Path) -> Iterator[list[Any]]:
             yield from scores(data, stage, year, {"NURSERY": folder / "own.tif"}, folder)
 
 
-def later_winters(data: Path, folder: Path) -> Iterator[list[Any]]:
-    """The built-in long-term surfaces, against the winters after their fit."""
+def later_winters(data: Path, folder: Path, **given: Any) -> Iterator[list[Any]]:
+    """The built-in surfaces, against the winters after their fit."""
     for stage in builtin.winter_series(data):
         # Haddock have recruited by their first winter.
-        placing = {"STAGE": "first_year"}
+        placing = {"STAGE": "first_year", **given}
         for year in sorted(set(stage.hauls["year"])):
             if year > builtin.YEARS[-1]:
                 yield from scores(data, stage, year, placing, folder)
@@ -183,6 +181,15 @@ def main(data: Path) -> None:
     qgis_session.load_plugin()
     with tempfile.TemporaryDirectory() as folder:
         print_coverage("Later winters", later_winters(data, Path(folder)))
+        by_year = later_winters(
+            data,
+            Path(folder),
+            ASSESSMENT=data / "assessments/recent_at_age.csv",
+            FIRST_YEAR=builtin.YEARS[0],
+            LAST_YEAR=builtin.YEARS[-2],
+            DISTRIBUTION="surveys_by_year",
+        )
+        print_coverage("Later winters, in the range for any one year of 2004-2011", by_year)
         print_coverage("Each year of 2004-2012 left out", left_out_years(data, Path(folder)))
     qgis_session.finish()
 

@@ -237,6 +237,7 @@ def leases_to_pages() -> None:
         "TEMPERATURE",
         "BOTTOM_TEMPERATURE",
         "ASSESSMENT",
+        "SPECIES",
         "FIRST_YEAR",
         "LAST_YEAR",
         "DISTRIBUTION",

@@ -29,6 +29,7 @@ _NOT_KNOWN = "not known"
 # From these ratios to the regional mean per km², the darkest first.
 _SHADES = ((2.0, "#f6b26b"), (1.0, "#fde9cf"))
 _SPAWNING = "•"
+_WHEN = {"prerecruit": "until the assessments count them"}
 # In times the regional mean. Below it, the map cannot tell few eggs from very few.
 _FEW_EGGS = 0.1
 _RANGES = (
@@ -37,7 +38,7 @@ _RANGES = (
     "rectangle upwards. The interval of a mean of years, and that of a year class with a survey of "
     "its own, have not been tested.",
     "A share is not known if much of that food is placed without good or fair evidence, or lies in "
-    "unsurveyed sea. The map's figure is then shown in brackets, with no interval.",
+    "unsurveyed sea. The model's figure is then shown in brackets, with no interval.",
     "The range of the tonnes adds the year classes' sizes, and assumed errors of the model's "
     "parameters. It leaves out the choice of mortality law and of assessment, which can change "
     "the tonnes far more.",
@@ -83,8 +84,8 @@ class _Writer:
         if len(run.species) <= 3:
             who = in_words(in_sentence(species.name) for species in run.species)
         self._subject = (
-            f"It counts the {food} that the larvae and juveniles of {who} eat "
-            f"{STAGE_WORDS[run.options.stage].when}."
+            f"This is the {food} that the young of {who} eat "
+            f"{_WHEN.get(run.options.stage, STAGE_WORDS[run.options.stage].when)}."
         )
 
     def _marked(self, title: str) -> str:
@@ -104,28 +105,28 @@ class _Writer:
         )
         if self.answers.ranked:
             page.table(
-                f"The zones, ranked by the food that {self._of_year} eats in each, as carbon. A "
-                "larger zone ranks higher, and where ranges overlap the order is not certain. Each "
+                f"The zones, ranked by the food that {self._of_year} eats in each, as carbon. "
+                "Size counts, and where ranges overlap the order is not certain. Each "
                 "zone is answered whole, so those that overlap must not be added up. A figure in "
-                "brackets is the map's, where the share is not known.",
+                "brackets is the model's, where the share is not known.",
                 ["Rank", "Zone", "Cautions", "Sea (km²)", *self._food_headers()],
                 map(self._ranked_row, self.answers.ranked),
                 3,
                 "small",
             )
-        unanswered = [
-            [site.name, reason]
-            for site in self.answers.sites
-            if (reason := SiteWords(site, self.run).no_answer)
-        ]
-        if unanswered:
-            page.table("Zones with no answer.", ["Zone", "Why"], unanswered, 2, "small")
+        by_reason: dict[str, list[str]] = {}
+        for site in self.answers.sites:
+            if reason := SiteWords(site, self.run).no_answer:
+                by_reason.setdefault(reason, []).append(site.name)
+        if by_reason:
+            page.heading("Zones with no answer", 3)
+            page.bullets(f"{'; '.join(names)}. {reason}" for reason, names in by_reason.items())
 
     def _ranked_row(self, site: Site) -> list[object]:
         words = SiteWords(site, self.run)
         flags = {
             "partly counted": words.of_cover,
-            "small": words.of_size,
+            "finer than the surveys": words.of_size,
             "unsurveyed": words.of_unsurveyed_sea,
         }
         return [
@@ -178,7 +179,7 @@ class _Writer:
         page.paragraph(sentences(*words.trust(), *statements.stocks(self.log.facts)), "fine")
         page.paragraph(
             sentences(
-                site_statements.of_eggs(self.run, self.run.species),
+                site_statements.of_egg_maps(self.run, self.run.species),
                 site_statements.PURPOSE,
                 f"The section Limits has {counted(count, 'warning')} on the whole run."
                 * bool(count),
@@ -201,8 +202,9 @@ class _Writer:
         self.page.table(
             f"Tonnes of wet food that {self._of_year} eats here, by month. Shaded: above the "
             "regional mean per km² at the best estimate; darker, over twice it. In brackets: the "
-            f"share is not known. {_SPAWNING} marks assumed spawning. Only the young are "
-            "counted, so a drop or a blank does not mean that the fish have left.",
+            "share is not known. Only the young are counted, so a drop or a blank does not mean "
+            f"that the fish have left. {_SPAWNING} marks spawning. "
+            + site_statements.of_spawning_months(self.run.species),
             ["Species", *calendar.month_abbr[1:]],
             rows,
             style="small",
@@ -241,6 +243,8 @@ class _Writer:
             share = _NOT_KNOWN
         elif row["egg_times_mean"] < _FEW_EGGS:
             share = "few mapped"
+        elif not row["egg_share_known"]:
+            share = f"[{share}]"
         days = "no temperature" if math.isnan(row["egg_days"]) else f"{row['egg_days']:.0f}"
         return [share, days + " (seabed)" * (species.egg_layer == "deep")]
 
@@ -255,7 +259,6 @@ class _Writer:
         )
         page.heading("What places the food in the whole region", 3)
         page.paragraph(sentences(*statements.pattern(self.log.facts)) or site_statements.NO_FOOD)
-        page.bullets(site_statements.survey_gaps(self.run, self.log.facts))
         stocks = self.run.gridded.study.stocks
         assessments = {key: stock.assessment for key, stock in stocks.items()}
         write_sources(page, self.provenance, self.run.species, assessments)

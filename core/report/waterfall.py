@@ -45,8 +45,8 @@ def _movement_remark(rows: pd.DataFrame) -> str:
     """Of the rows of one species or more."""
     exceeding = ((rows["movement_low"] > 0) | (rows["movement_high"] < 0)).sum()
     if not exceeding:
-        return f"{'each ' * (len(rows) > 1)}within the error"
-    return f"{f'for {exceeding} ' * (len(rows) > 1)}beyond the error"
+        return "too unsure to call"
+    return "beyond the error" if len(rows) == 1 else f"{exceeding} of them beyond the error"
 
 
 def _steps(rows: pd.DataFrame, names: dict[str, str]) -> list[_Step]:
@@ -152,6 +152,8 @@ def waterfall_chart(table: ChangeTable, provenance: Provenance) -> Any:
         f"The table has all {len(zones)} zones; these {MOST_ZONES} change most."
         * (len(zones) > MOST_ZONES),
         MEANING,
+        "A movement within that error is too unsure to call."
+        * frame["movement"].notna().any().item(),
         *statements.stocks(log.facts),
         statements.sources(log.facts),
         statements.evidence(log.facts),

@@ -111,6 +111,28 @@ def test_the_range_for_any_one_year_holds_each_year_and_leads_the_page(run, stea
     assert page.index("In any one year class") < page.index("Over all of 2000-2005")
 
 
+def test_two_like_years_do_not_narrow_the_range_for_another(run, small):
+    def northern(first, last):
+        given = {**small, "SPECIES": "haddock", "FIRST_YEAR": first, "LAST_YEAR": last}
+        return run("sites", given, **TABLES).table("OUTPUT_SPECIES").iloc[0]
+
+    # The surveys put about 70% in 4.a in both of those years, and under half in 2005 and 2008.
+    alike = northern(2011, 2012)
+    others = [northern(year, year).share for year in (2005, 2008)]
+    assert alike.share_low < min(others) < max(others) < alike.mean_share_low
+
+
+@pytest.mark.parametrize(
+    ("species", "words"), [("herring,whiting", "no three months"), ("sandeel", "July to September")]
+)
+def test_a_main_season_is_named_only_if_the_calendar_has_one(run, small, species, words):
+    given = {**small, "SPECIES": species, "LAST_YEAR": 2003, "DISTRIBUTION": "uniform"}
+    result = run("sites", given, **TABLES)
+    by_month = result.table("OUTPUT_MONTHS").query("zone == '4.b'").groupby("month").food_t.sum()
+    assert (by_month.rolling(3).sum().max() > 0.35 * by_month.sum()) == (species == "sandeel")
+    assert words in result.table("OUTPUT_ZONES").findings[1]
+
+
 def test_a_range_starts_at_zero_where_a_survey_may_find_nothing(run, small):
     months = (
         run("sites", small, **TABLES).table("OUTPUT_MONTHS").set_index(["species", "month", "zone"])
@@ -166,6 +188,9 @@ def test_each_zone_gets_its_own_cautions_and_the_rest_still_run(run, small, odd_
     assert "on land, or in another sea" in zones.note["Kattegat"]
     assert "only points" in zones.note["Buoy"]
     assert zones.area_km2["Bank"] == pytest.approx(3 * zones.area_km2["Inner"])
+    haddock = result.table("OUTPUT_SPECIES").query("species == 'haddock'").set_index("zone")
+    assert haddock.egg_share_known[["Bank", "Trench"]].tolist() == [1, 0]
+    assert "good or fair for" not in pages["Trench"]
     assert "Some zones overlap" in result.warnings
 
 

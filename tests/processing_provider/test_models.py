@@ -107,12 +107,13 @@ def test_annual_report(run_model, years, example):
 
 def test_leases_to_pages(run_model, run, years, example):
     inputs = {**years, "TEMPERATURE": example["temperature"], "ZONES": example["zones"]}
-    inputs["FIRST_YEAR"] = 2005
+    inputs.update(FIRST_YEAR=2005, SPECIES=["cod", "haddock"])
     outputs = {"Pages": "a.html", "Sites": "b.gpkg", "By month": "c.csv", "Core areas": "d.gpkg"}
     paths = run_model("leases_to_pages", inputs, outputs)
     assert "Example wind farm (synthetic data)</h2>" in paths["Pages"].read_text(encoding="utf-8")
     # No DISTRIBUTION is given, and yet the year class's own surveys are used.
     assert read_table(paths["Sites"]).own_survey_share.min() > 0.1
+    assert set(read_table(paths["By month"]).species) == {"cod", "haddock"}
     assert sorted(read_table(paths["Core areas"]).share) == [0.5, 0.9]
 
 

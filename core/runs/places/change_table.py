@@ -28,10 +28,11 @@ PART_NAMES = {
 }
 MEANING = (
     "The parts are an accounting of the model's figures, and not causes. Movement counts only "
-    "where the year classes' own surveys place that food in both spans. It is a difference between "
-    "those years, which may not last, and the surveys' error is a 90% interval, which chance alone "
-    "can exceed. Any other change in the map's pattern comes from a switch of surveys, weak "
-    "evidence, egg survival or the timing of growth: it does not show that fish moved."
+    "where the year classes' own surveys place that food in both spans, and is a difference "
+    "between those years, which may not last. The surveys' error is a wide 90% interval: real "
+    "movement often lies within it, and chance alone can exceed it. Any other change in the map's "
+    "pattern does not show that fish moved. It comes from a switch of surveys, own surveys that "
+    "reach too little of the zone, weak evidence, egg survival or the timing of growth."
 )
 _SMALL = "It is finer than the surveys can resolve, so its parts are those of the sea around it."
 
@@ -154,8 +155,9 @@ class ChangeTable:
         self._feeding.feedback.caveat(
             f"Movement is not known for {' to '.join(ends)} of a zone's food.",
             effect="The fish may have moved all the same.",
-            remedy="It is known only where the year classes' own surveys place the food in both "
-            "spans, which needs DISTRIBUTION set to surveys_by_year, or a raster of 'Grounds from "
+            remedy="The built-in surveys place most in the year classes 2004-2012."
+            if self.run.gridded.placing.name == "surveys_by_year"
+            else "It needs DISTRIBUTION set to surveys_by_year, or a raster of 'Grounds from "
             "surveys' with BY_YEAR_CLASS.",
         )
 

@@ -56,9 +56,7 @@ class SiteAnswers:
         wholes = {key: pd.DataFrame(self.tables.whole(key)) for key in self._foods}
         ranks = wholes[ALL]["food_tc"].rank(method="first", ascending=False)
         rows = {key: frame.to_dict("records") for key, frame in wholes.items()}
-        month_t, times_mean, is_known, carbon_t = map(
-            self._by_month, ("food_t", "times_mean", "share_known", "food_tc")
-        )
+        month_t, times_mean, is_known = map(self._by_month, ("food_t", "times_mean", "share_known"))
         cell_m2 = np.multiply(sea.grid.cell_size, sea.grid.metres_per_unit()).prod()
         return [
             Site(
@@ -76,7 +74,6 @@ class SiteAnswers:
                 month_t={key: own[:, index] for key, own in month_t.items()},
                 month_times_mean={key: own[:, index] for key, own in times_mean.items()},
                 month_is_known={key: own[:, index] == 1 for key, own in is_known.items()},
-                month_carbon_t=np.nan_to_num(carbon_t[ALL][:, index]),
             )
             for index, zone in enumerate(zones.zones)
         ]

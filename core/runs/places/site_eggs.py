@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model import egg_time
+from ...space.stages import is_trusted
 from ..food.cohorts import Spawning
 from .zone_feeding import ZoneFeeding
 
@@ -18,6 +19,8 @@ class Eggs(NamedTuple):
     """By zone, over the year classes. Days are NaN where no cell has a temperature."""
 
     share: np.ndarray
+    # Whether the evidence supports that share, by the rule for the food's.
+    is_known: np.ndarray
     days: np.ndarray
     least_days: np.ndarray
     most_days: np.ndarray
@@ -26,8 +29,9 @@ class Eggs(NamedTuple):
 class SiteEggs:
     def __init__(self, feeding: ZoneFeeding) -> None:
         self._feeding = feeding
-        # By species key, a value for each year class: its eggs, and by zone their share and days.
-        self._years: dict[str, list[tuple[float, np.ndarray, np.ndarray]]] = {}
+        # By species key, a value for each year class: its eggs; and by zone their share, its
+        # unsurveyed part, and their days.
+        self._years: dict[str, list[tuple[float, np.ndarray, np.ndarray, np.ndarray]]] = {}
 
     def add(self, spawning: Spawning) -> None:
         """Takes in one cohort's eggs."""
@@ -41,15 +45,24 @@ class SiteEggs:
         weights = weights * ~np.isnan(days)
         total = in_zones(weights)
         mean_days = in_zones(weights * np.nan_to_num(days)) / np.where(total > 0, total, np.nan)
-        year = cohort.year_class.eggs, in_zones(spawning.eggs.cells), mean_days
+        stage = run.gridded.placing.eggs[cohort.species.key]
+        unsurveyed = self._feeding.unsurveyed(stage, spawning.eggs.cells)
+        year = cohort.year_class.eggs, in_zones(spawning.eggs.cells), unsurveyed, mean_days
         self._years.setdefault(cohort.species.key, []).append(year)
 
     def of(self, key: str) -> Eggs:
         """The share is of all those years' eggs, and the days are a plain mean of the years."""
-        counts, shares, days = map(np.array, zip(*self._years[key]))
+        counts, shares, unsurveyed, days = map(np.array, zip(*self._years[key]))
+        weights = counts / counts.sum()
+        share = np.append(weights @ shares, 1)
+        doubtful = share * (not is_trusted(self._feeding.run.gridded.placing.eggs[key]))
+        verdicts = self._feeding.known.verdicts(
+            share, doubtful, np.append(weights @ unsurveyed, 0), is_sum=False
+        )
         known_years = (~np.isnan(days)).sum(axis=0)
         return Eggs(
-            counts @ shares / counts.sum(),
+            share[:-1],
+            verdicts.is_known,
             np.nansum(days, axis=0) / np.where(known_years > 0, known_years, np.nan),
             np.fmin.reduce(days),
             np.fmax.reduce(days),

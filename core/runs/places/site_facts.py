@@ -36,8 +36,6 @@ class Site:
     month_t: Mapping[str, np.ndarray]
     month_times_mean: Mapping[str, np.ndarray]
     month_is_known: Mapping[str, np.ndarray]
-    # Of all species.
-    month_carbon_t: np.ndarray
 
     @property
     def name(self) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ... import statements
 from ...builtin.resource_tables import resource_rows
-from ...facts import BUILT_IN, Facts
+from ...facts import BUILT_IN, EVENLY, Facts
 from ...feedback import Notice, spans
 from ...model.species import Species, folded
 from ...wording import (
@@ -37,6 +37,10 @@ PURPOSE = (
 # Of a zone's food: a species is named among the main eaters, and unsurveyed sea leads its page.
 _MAIN_EATER = 0.1
 _MUCH_UNSURVEYED = 0.25
+# Of a zone's food too: less than this is not worth a caution.
+_NEGLIGIBLE = 0.01
+# An even year has a quarter of its food in any three months.
+_LEAST_PEAK = 0.35
 
 
 def times(ratio: float) -> str:
@@ -64,8 +68,23 @@ class ShareDigits:
         return f"{start} to {self.one(high)}"
 
 
+def of_spawning_months(all_species: Sequence[Species]) -> str:
+    """What the reader of those species' spawning months must know."""
+    return sentences(
+        "The spawning months are the model's assumption.",
+        *_caveats("spawning_caveats.csv", all_species),
+        "So they cannot set a closed season: eggs may be present in other months, and where few "
+        "are mapped.",
+    )
+
+
 def of_eggs(run: ConsumptionRun, all_species: Sequence[Species]) -> str:
-    """All that the reader of those species' eggs and spawning months must know."""
+    """All that the reader of those species' eggs must know."""
+    return sentences(of_spawning_months(all_species), of_egg_maps(run, all_species))
+
+
+def of_egg_maps(run: ConsumptionRun, all_species: Sequence[Species]) -> str:
+    """What those species' egg shares and times rest on."""
     placing = run.gridded.placing
     name = run.gridded.feedback.name
     by_source: dict[str, list[str]] = {}
@@ -77,10 +96,6 @@ def of_eggs(run: ConsumptionRun, all_species: Sequence[Species]) -> str:
     seabed = [own.key for own in all_species if own.egg_layer == "deep"]
     is_from_surface = bool(seabed) and not run.temperatures.source.has_deep_layer
     return sentences(
-        "The spawning months are the model's assumption.",
-        *_caveats("spawning_caveats.csv", all_species),
-        "So these figures cannot set a closed season: eggs may be present in other months, and "
-        "where the map has few.",
         *(
             "Adults or larvae stand in for eggs, so the eggs' shares are rough, with no interval."
             if source == BUILT_IN
@@ -181,7 +196,7 @@ class SiteWords:
         if not self._all["food_t"] > 0:
             if self._all["note"] == NO_FOOD:
                 return [NO_FOOD]
-            return ["The map puts no food here. That does not show that the fish stay away."]
+            return ["The model puts no food here. That does not show that the fish stay away."]
         said = (
             self._share(),
             sentences(self._tonnes(), self._wider_stocks()),
@@ -201,7 +216,7 @@ class SiteWords:
         )
         if not row["share_known"]:
             return sentences(
-                row["note"], f"The map gives it {estimate} of the region's food.", density
+                row["note"], f"The model's own figure is {estimate} of the region's food.", density
             )
         if self.site.area_share >= WHOLE_SHARE:
             return "The zone is the whole region."
@@ -214,7 +229,8 @@ class SiteWords:
         of_mean = digits.between(row["mean_share_low"], row["mean_share_high"])
         return (
             f"In any one year class, {of_year} of the region's food is eaten here ({INTERVAL_PCT}% "
-            f"range). Over all of {spans(self._years)} it is {estimate} ({INTERVAL_PCT}% interval "
+            "range, unsurveyed years included)."
+            f" Over all of {spans(self._years)} it is {estimate} ({INTERVAL_PCT}% interval "
             f"{of_mean}). {density}"
         )
 
@@ -223,7 +239,7 @@ class SiteWords:
         which = "that year class" if len(self._years) == 1 else "a mean year class"
         estimate = f"{figures(row['food_t'], 2)} tonnes of wet food for {which}"
         if math.isnan(row["food_low_t"]):
-            return f"On the map, that comes to {estimate}."
+            return f"In the model, that comes to {estimate}."
         ends = f"{figures(row['food_low_t'], 2)} to {figures(row['food_high_t'], 2)} tonnes"
         of_what = "it lies" if len(self._years) == 1 else "any one year class lies"
         return (
@@ -231,14 +247,14 @@ class SiteWords:
             f"within {ends} ({INTERVAL_PCT}%)."
         )
 
-    def _main_eaters(self) -> dict[str, float]:
+    def _main_eaters(self, least_share: float = _MAIN_EATER) -> dict[str, float]:
         """By species key, the largest first: its share of the zone's carbon."""
         shares = {
             own.key: self.site.rows[own.key]["food_tc"] / (self._all["food_tc"] or np.nan)
             for own in self._run.species
         }
         ranked = sorted(shares.items(), key=lambda pair: -pair[1])
-        return {key: share for key, share in ranked if share >= _MAIN_EATER}
+        return {key: share for key, share in ranked if share >= least_share}
 
     def _eaters(self) -> str:
         main = self._main_eaters()
@@ -248,13 +264,17 @@ class SiteWords:
         unknown = [key for key in main if not self.site.rows[key]["share_known"]]
         which = "eaters here are" if len(main) > 1 else "eater here is"
         return sentences(
-            f"On the map, by carbon, the main {which} {listed}.",
+            f"In the model, by carbon, the main {which} {listed}.",
             f"The surveys cannot confirm that for {self._name(*unknown)}." if unknown else "",
         )
 
     def _season(self) -> str:
-        season, share = main_season(self.site.month_carbon_t)
-        return f"Of the food that is counted, {percent(share)} is eaten in the peak of {season}."
+        season, share = main_season(np.nan_to_num(self.site.month_t[ALL]))
+        if share < _LEAST_PEAK:
+            return (
+                f"In the model, no three months in a row have over {percent(share)} of the tonnes."
+            )
+        return f"In the model, the main season is {season}, with {percent(share)} of the tonnes."
 
     def _standing(self) -> str:
         """The species whose mean share lies clear of the zone's share of the sea."""
@@ -263,18 +283,21 @@ class SiteWords:
         rows = {own.key: self.site.rows[own.key] for own in self._run.species}
         area_share = self.site.area_share
         sides = {
-            "above": [key for key, row in rows.items() if row["mean_share_low"] > area_share],
-            "below": [key for key, row in rows.items() if row["mean_share_high"] < area_share],
+            "above the region's": [
+                key for key, row in rows.items() if row["mean_share_low"] > area_share
+            ],
+            "below the region's": [
+                key for key, row in rows.items() if row["mean_share_high"] < area_share
+            ],
         }
-        said = [
-            f"{side} the regional mean per km² for {self._name(*keys)}"
-            for side, keys in sides.items()
-            if keys
-        ]
+        said = [f"{side} for {self._name(*keys)}" for side, keys in sides.items() if keys]
         if not said:
             return ""
-        which = "The share's interval" if len(self._years) == 1 else "The mean share's interval"
-        return f"{which} lies wholly {', and '.join(said)}."
+        over = f"Over {spans(self._years)}, its" if len(self._years) > 1 else "Its"
+        return (
+            f"{over} food per km² is {', and '.join(said)}. For any other species, the surveys do "
+            "not show which."
+        )
 
     def of_its_place(self) -> list[str]:
         """The cautions that come from the zone's own outline. They lead its page."""
@@ -322,17 +345,23 @@ class SiteWords:
         facts = site.facts
         main = {self._name(key) for key in self._main_eaters()}
         of_main = replace(facts, placed=tuple(own for own in facts.placed if own.species in main))
-        said = (
-            statements.sources(facts)
-            if facts.sources != {BUILT_IN} or not facts.is_by_year
-            else "",
+        of_surveys = (
             statements.evidence(facts),
-            "" if self.of_unsurveyed_sea else self._own_surveys(),
-            "" if self.of_unsurveyed_sea else statements.unsurveyed(facts),
-            *survey_gaps(self._run, of_main),
+            self._own_surveys(),
+            statements.unsurveyed(facts) if facts.unsurveyed_share >= _NEGLIGIBLE else "",
+        )
+        is_even = facts.sources == {EVENLY}
+        said = (
+            "" if facts.sources == {BUILT_IN} and facts.is_by_year else statements.sources(facts),
+            "Any difference from the regional mean comes from the eggs' survival." * is_even,
+            "The surveys' grades are for the whole sea, and do not hold where it is unsurveyed."
+            if self.of_unsurveyed_sea
+            else sentences(*of_surveys),
+            # Of every species: one that trawls miss is, for that reason, no main eater.
+            *survey_gaps(self._run, facts),
             statements.beyond_region(of_main),
             "It is smaller than a cell of the temperature grid, and takes that cell's food by area."
-            * site.is_finer_than_grid,
+            * (site.is_finer_than_grid and not self.of_size),
             f"It is the union of {counted(site.zone.row_count, 'row')} with this name."
             * (site.zone.row_count > 1),
         )
@@ -344,17 +373,16 @@ class SiteWords:
             return ""
         if not facts.own_share:
             return "No year class has a survey of its own here, so each pattern is a long-term one."
-        return (
-            f"The year classes' own surveys place {percent(min(facts.own_share, 1))} of it, and "
-            "the rest has the same pattern in every year."
-        )
+        return f"The year classes' own surveys place {percent(min(facts.own_share, 1))} of it."
 
     def _wider_stocks(self) -> str:
         landings = self._run.gridded.study.landings
         names = [
             in_sentence(own.name)
             for own in self._run.species
-            if own.wider_stock and not landings.has_species(own.key)
+            if own.wider_stock
+            and not landings.has_species(own.key)
+            and own.key in self._main_eaters(_NEGLIGIBLE)
         ]
         if not names:
             return ""

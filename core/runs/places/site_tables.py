@@ -95,8 +95,10 @@ class SiteTables:
             notes = [site_statements.NO_FOOD] * len(notes)
         in_zones_g = np.where(self._has_sea, carbon_g[:-1], np.nan)
         share = in_zones_g / (carbon_g[-1] or np.nan)
-        low, high = known.share_interval(food.year_share[:, month], share, is_known)
         mean_low, mean_high = known.share_interval(food.mean_share[:, month], share, is_known)
+        low, high = known.share_interval(food.year_share[:, month], share, is_known)
+        # Rare large catches can lift the mean's upper end above that of nine single years in ten.
+        high = np.maximum(high, mean_high)
         return {
             "share": share,
             "share_low": low,
@@ -120,6 +122,7 @@ class SiteTables:
         eggs = self._eggs.of(key)
         return {
             "egg_share": eggs.share,
+            "egg_share_known": eggs.is_known.astype(np.int64),
             "egg_times_mean": eggs.share / self._area_share,
             "egg_days": eggs.days,
             "egg_days_min": eggs.least_days,

@@ -22,7 +22,7 @@ def parse_span(given: Any, parameter: str) -> range:
     if isinstance(given, Iterable) and not isinstance(given, str):
         years = list(given)
         is_run = all(as_number(later) - as_number(own) == 1 for own, later in zip(years, years[1:]))
-        if years and (is_run or len(years) == 2):
+        if years and (is_run or (len(years) == 2 and not isinstance(given, range))):
             text = f"{as_number(years[0]):g}-{as_number(years[-1]):g}"
     span = range(0)
     if found := _SPAN.fullmatch(text):

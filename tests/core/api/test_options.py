@@ -12,6 +12,8 @@ ONLY_IN_THE_TOOLBOX = {
     "BOTTOM_PATTERN",
     "START_MONTH",
     "INPUT",
+    # Of a page.
+    "TITLE",
 }
 
 

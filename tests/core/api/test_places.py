@@ -24,7 +24,7 @@ def given(files, leases, tmp_path_factory):
 
 
 def assert_same_numbers(ours, path):
-    theirs = pd.read_csv(path)
+    theirs = pd.read_csv(path).drop(columns="WKT", errors="ignore")
     assert list(theirs) == [name for name in ours if name != "geometry"]
     numbers = theirs.dropna(axis=1, how="all").select_dtypes("number")
     assert len(numbers.columns) > 8

@@ -43,7 +43,8 @@ def test_a_span_however_it_is_typed(first, more, between):
 
 
 @pytest.mark.parametrize(
-    "typed", ["1990,1995", "95-99", "1999-02", "1990s", [1990, 1992, 1995], []]
+    "typed",
+    ["1990,1995", "95-99", "1999-02", "1990s", [1990, 1992, 1995], [], range(2000, 2005, 4)],
 )
 def test_an_unclear_span_is_refused(typed):
     with pytest.raises(InputError, match=r"YEARS is .* such as 1983-1990"):
