@@ -25,6 +25,14 @@ def valid_shape(polygons: Sequence[Rings], overlay: Overlay) -> Shape:
     return overlay.union(_valid_polygon(rings, overlay) for rings in shape.polygons)
 
 
+def left_out(polygons: Sequence[Rings], repaired: Shape, overlay: Overlay) -> Shape:
+    """What the repair would have gained if every ring were a part, and none a hole."""
+    rings = [ring for own in polygons if own[1:] for ring in own if len(ring) > 3]
+    enclosed = overlay.union(map(overlay.enclosed, rings))
+    rest = enclosed if enclosed.is_empty else overlay.difference(enclosed, repaired)
+    return rest if _flat_area(rest) > _TOUCHING_SHARE * _flat_area(enclosed) else Shape(())
+
+
 def _valid_polygon(rings: Rings, overlay: Overlay) -> Shape:
     """A ring's size and place say whether it is a hole, as its order and winding may be wrong."""
     if overlay.is_valid(Shape((rings,))):

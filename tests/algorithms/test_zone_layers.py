@@ -190,6 +190,16 @@ def test_loaded_geometry_collections_keep_their_crs(summed, layer, load):
     assert "A (row 1). Each is taken as the union of its parts" in result.notes
 
 
+def test_a_part_that_a_shapefile_has_made_a_hole(summed, layer, tmp_path):
+    nested = [box(1, 54.5, 3.5, 56), WEST, box(3.2, 55, 4, 55.5)]
+    # As the writer of QGIS's 'Collect geometries' winds them.
+    outer, inner, beside = (own["coordinates"][0] for own in nested)
+    parts = {"type": "MultiPolygon", "coordinates": [[outer, inner[::-1]], [beside]]}
+    result = summed(converted(layer((parts, "A")), tmp_path / "a.shp", dstSRS="EPSG:25831"))
+    assert re.search("leaves out 3,540 km² as holes.*shapefile.*Dissolve", result.warnings)
+    assert "union of its parts" not in result.notes
+
+
 @pytest.mark.parametrize("suffix", ["gpkg", "shp", "geojson", "csv"])
 def test_a_row_with_no_shape_is_written_and_named(summed, layer, tmp_path, suffix):
     path = layer((None, "Planned"), (WEST, "Array"), (POINT, "Mast"), field="SITENAME")

@@ -14,11 +14,12 @@ from ...errors import InputError
 from ...feedback import Feedback
 from ...runs.summaries.zone_words import some_in_words
 from ...space.buffers import buffered
+from ...space.coverage import area_m2
 from ...space.grid import Projection
 from ...space.parts import Parts, densified
-from ...space.repair import valid_shape
+from ...space.repair import left_out, valid_shape
 from ...space.shapes import Overlay, Shape
-from ...wording import counted, sentences
+from ...wording import counted, figures, sentences
 from .features import Features
 
 # A straight edge in one CRS is a curve in another, so it is cut to this share of its feature.
@@ -78,7 +79,7 @@ class RowShapes:
         self._buffer_name = buffer_name
         self._buffer_km = buffer_km
         repaired = list(map(self._repaired, features.parts))
-        self._note_repairs(repaired)
+        self._report_repairs(repaired)
         self._placed = self._in_lonlat(repaired)
         self.rows = list(map(self._row, features.parts, self._placed))
 
@@ -108,16 +109,31 @@ class RowShapes:
         except InputError:
             return None
 
-    def _note_repairs(self, repaired: list[Parts | None]) -> None:
-        is_changed = [
-            bool(was and now and now.polygons and now.arrays[0] is not was.arrays[0])
-            for was, now in zip(self._features.parts, repaired)
+    def _report_repairs(self, repaired: list[Parts | None]) -> None:
+        """Holes in an invalid row may be parts, which a shapefile's writer has wound as holes."""
+        holes = list(map(self._holes, self._features.parts, repaired))
+        holes_m2 = [
+            area_m2(Shape(own.polygons)) if own and _is_on_globe(own) else 0.0
+            for own in self._in_lonlat(holes)
         ]
-        if cause := self._listed(is_changed, "polygons that overlap or cross themselves"):
-            self._feedback.info(
-                f"{cause} Each is taken as the union of its parts, so a part within another is "
-                "not a hole."
+        is_union = [own is not None and not own.polygons for own in holes]
+        if cause := self._listed(is_union, "overlapping or invalid polygons"):
+            self._feedback.info(f"{cause} Each is taken as the union of its parts.")
+        if cause := self._listed(list(map(bool, holes_m2)), "invalid polygons that have holes"):
+            self._feedback.warn(
+                cause,
+                effect=f"The repair leaves out {figures(sum(holes_m2) / 1e6)} km² as holes. "
+                "They may be meant as parts: a shapefile turns a part within another into a hole.",
+                remedy="If so, go back to the layer that this one was made from, and run "
+                "'Dissolve' on it, or save it as a GeoPackage.",
             )
+
+    def _holes(self, drawn: Parts | None, repaired: Parts | None) -> Parts | None:
+        """What a row's repair took to be holes; or None if the row was not repaired."""
+        if not (drawn and repaired and repaired.polygons) or repaired.arrays[0] is drawn.arrays[0]:
+            return None
+        self._feedback.check_cancelled()
+        return Parts(left_out(drawn.polygons, Shape(repaired.polygons), self._overlay).polygons)
 
     def _in_lonlat(self, rows: list[Parts | None]) -> list[Parts | None]:
         projection = self._features.projection
@@ -175,10 +191,7 @@ class RowShapes:
             sentences(self._cause(flaw), self._remedy(flaw))
             for flaw in self._flaws
             if flaw is not _NO_GEOMETRY
-        ] or [
-            "Choose a polygon layer, and check any filter on it. A CSV file needs a column WKT, "
-            "named on its first line."
-        ]
+        ] or ["Choose a polygon layer, and check any filter on it. A CSV file needs a column WKT."]
         raise InputError(sentences(f"{self._name} has no polygons that can be used.", *reasons))
 
     def _warn(self, effect: str) -> None:

@@ -77,10 +77,8 @@ OUTER, INNER = ring(0, 0, 4, 4), ring(1, 1, 2, 2)
         pytest.param("POLYGON((0 0,4 0,4 3,1 3,1 1,3 1,3 4,0 4,0 0))", 15, id="loop"),
         pytest.param("POLYGON((0 0,2 0,1 1,3 1,2 0,4 0,4 4,0 4,0 0))", 15, id="hole at the edge"),
         pytest.param(f"POLYGON({OUTER},{INNER})", 15, id="hole"),
-        pytest.param(f"POLYGON({INNER},{OUTER})", 15, id="hole first"),
-        pytest.param(f"POLYGON({OUTER},{INNER},{INNER})", 15, id="hole twice"),
         pytest.param(f"POLYGON({OUTER},{ring(5, 0, 6, 1)})", 17, id="part given as a hole"),
-        pytest.param(f"MULTIPOLYGON(({OUTER},{INNER}),({ring(3, 0, 5, 1)}))", 16, id="hole stays"),
+        pytest.param(f"MULTIPOLYGON(({OUTER},{INNER}),({INNER}))", 16, id="hole filled"),
         pytest.param("POLYGON ZM((0 0 1 2,2 0 1 2,2 2 9 2,0 0 1 2))", 2, id="Z and M"),
         pytest.param("CURVEPOLYGON(CIRCULARSTRING(0 0,2 0,0 0))", math.pi, id="curve"),
         pytest.param("TIN(((0 0,2 0,2 2,0 0)),((0 0,2 2,0 2,0 0)))", 4, id="TIN"),
@@ -90,6 +88,22 @@ OUTER, INNER = ring(0, 0, 4, 4), ring(1, 1, 2, 2)
 def test_a_polygon_is_what_its_author_drew(wkt, expected):
     (site,), warnings = sites((wkt, "A"))
     assert (square_degrees(site), warnings) == (pytest.approx(expected, rel=1e-3), "")
+
+
+# On WGS 84, a square degree is 12,305 km² at 1-2°N.
+@pytest.mark.parametrize(
+    ("wkt", "expected", "holes"),
+    [
+        pytest.param(f"POLYGON({INNER},{OUTER})", 15, "12,300", id="hole first"),
+        pytest.param(f"POLYGON({OUTER},{INNER},{INNER})", 15, "12,300", id="hole twice"),
+        pytest.param(f"MULTIPOLYGON(({OUTER},{INNER}),({ring(3, 0, 5, 1)}))", 16, "12,300"),
+        pytest.param(f"POLYGON({OUTER},{ring(3, 1, 5, 2)})", 15, "24,600", id="across its shell"),
+    ],
+)
+def test_the_holes_of_an_invalid_row_stay_with_a_warning(wkt, expected, holes):
+    (site,), warnings = sites((wkt, "A"))
+    assert square_degrees(site) == pytest.approx(expected)
+    assert f"A (row 1). The repair leaves out {holes} km² as holes" in warnings
 
 
 def test_a_row_with_no_shape_is_kept_and_named():
