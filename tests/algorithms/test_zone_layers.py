@@ -326,6 +326,24 @@ def test_years_of_grounds_are_averaged(run, even, tmp_path, rows, expected):
     np.testing.assert_allclose(found / found[0] * expected[0], expected, atol=1e-4)
 
 
+@pytest.mark.parametrize(
+    ("field", "form", "ratio"),
+    [
+        ("Jahr", "200{}", 1),
+        ("year_class", "200{}", 1),
+        ("Survey date", "200{}-02-01", 1),
+        ("cruise", "C{}", 3),
+    ],
+)
+def test_repeated_grounds_are_averaged_or_warned_of(run, even, tmp_path, field, form, ratio):
+    rows = (WEST, 1), (WEST, 2), (WEST, 3), (EAST, 1)
+    features = ((shape, {field: form.format(time), "density": 5}) for shape, time in rows)
+    result = run("consumption", even, SPAWNING=write_features(tmp_path / "e.geojson", *features))
+    raster = result.raster()
+    assert raster.at(2.5, 55.2) == pytest.approx(ratio * raster.at(4.5, 55.2))
+    assert ("2 rows with the same polygon as another" in result.warnings) == (ratio == 3)
+
+
 def test_the_real_wind_farms(summed, shared):
     result = summed(next((shared / "data/sites").glob("*.shp")))
     table = result.table()

@@ -12,7 +12,7 @@ from ...feedback import Feedback
 from ...model.species import Species, find_species, folded
 from ...wording import in_words
 from ..tables.numbers import is_number
-from ..tables.table import SPECIES_COLUMNS, YEAR_COLUMNS, Table, find_column, header_key
+from ..tables.table import SPECIES_COLUMNS, Table, header_key
 from .rectangle_names import RECTANGLE_COLUMNS
 
 # A bare "age" is in years wherever fisheries tables have it.
@@ -20,9 +20,14 @@ AGE_DAYS_HEADER = re.compile(r"age(in)?d(ays?)?")
 MOST_AGE_DAYS = 1000
 _DENSITY_COLUMNS = "density relative_density weight intensity cpue abundance value".split()  # noqa: SIM905
 _PLACES = "id fid objectid x x.1 y lon long longitude lat latitude".split()  # noqa: SIM905
-_NOT_DENSITY = frozenset(
-    map(header_key, (*YEAR_COLUMNS, *RECTANGLE_COLUMNS, *_PLACES, "", "quarter", "month"))
+# In English, and in the languages round the North Sea.
+_TIME_HEADER = re.compile(
+    r"(survey|sample|sampling|spawning|obs)?"
+    r"(years?|yr|jahr|jaar|år|aar|ann[ée]e|yearclass|cohort|jahrgang|jaarklasse|årgang|årsklasse"
+    r"|quarter|qtr|quartal|kwartaal|kvartal|trimestre|month|monat|maand|måned|månad|mois"
+    r"|season|saison|seizoen|sæson|sesong|säsong|period|date|datum|dato|datetime|time)"
 )
+_NOT_DENSITY = frozenset(map(header_key, (*RECTANGLE_COLUMNS, *_PLACES, "")))
 # The sizes and keys that a GIS adds.
 _OF_THE_POLYGON = re.compile(
     r"(shape|st)*(area|len|leng|length|perimeter)(m2|km2|sqkm|km|ha)?|(o|g|ogcf|object|f)id\d*"
@@ -43,6 +48,7 @@ def _number_columns(table: Table) -> list[int]:
         column
         for column, header in enumerate(table.headers)
         if header_key(header) not in _NOT_DENSITY
+        and not _TIME_HEADER.fullmatch(header_key(header))
         and column != age_column(table.headers)
         and (cells := set(table.texts(column)) - {""})
         and sum(map(is_number, cells)) > len(cells) / 2
@@ -67,8 +73,12 @@ def warn_of_unused_numbers(table: Table, parameter: str, feedback: Feedback) -> 
 
 def survey_times(table: Table) -> list[tuple[str, ...]]:
     """Equal for rows of one year and season."""
-    columns = ((*YEAR_COLUMNS, "survey_year"), ["quarter"], ["month"])
-    return list(zip(*(table.texts(find_column(table.headers, names)) for names in columns)))
+    columns: list[int | None] = [
+        column
+        for column, header in enumerate(table.headers)
+        if _TIME_HEADER.fullmatch(header_key(header))
+    ]
+    return list(zip(*map(table.texts, columns or [None])))
 
 
 def only_number_column(table: Table, parameter: str) -> int | None:

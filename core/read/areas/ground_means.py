@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
 
+import numpy as np
+
 from ...feedback import Feedback
 from ...space.coverage import area_m2
 from ...space.shapes import Overlay, Shape
@@ -39,6 +41,15 @@ def mean_over_times(
         parts = [] if sea.is_empty else overlay.clip(filled, sea)
         patches += [(part, sums[shape] / count) for shape, part in zip(filled, parts)]
     return patches
+
+
+def repeats(rows: Iterable[tuple[Shape, Hashable]]) -> int:
+    """How many rows have the corners and the time of an earlier one."""
+    keys = [
+        (np.unique(np.concatenate(shape.oriented_rings()), axis=0).tobytes(), time)
+        for shape, time in rows
+    ]
+    return len(keys) - len(set(keys))
 
 
 def _by_count(covers: Sequence[Shape], overlay: Overlay, feedback: Feedback) -> list[Shape]:

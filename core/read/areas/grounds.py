@@ -20,7 +20,7 @@ from ...wording import counted
 from ..tables.sheet import TableSource
 from ..tables.table import YEAR_COLUMNS, Table, header_key, is_synthetic, read_table
 from . import ground_columns
-from .ground_means import Patch, mean_over_times
+from .ground_means import Patch, mean_over_times, repeats
 from .rectangle_names import RECTANGLE_COLUMNS, parse_rectangle, rectangle_column
 from .survey_downloads import refuse_download, refuse_survey_table
 
@@ -69,12 +69,23 @@ class GroundsReader:
                 else "A missing density counts as 0.",
             )
         patches = {}
+        repeated = 0
         for stage, rows in ground_columns.rows_by_stage(table, self.known, self.feedback).items():
             own = [(inside[row], values[row]) for row in rows if values[row] > 0]
+            if not ranks:
+                used = (row for row in rows if values[row] >= 0 and not inside[row].is_empty)
+                repeated += repeats((shapes[row], times[row]) for row in used)
             if is_averaged:
                 known = [(inside[row], values[row], times[row]) for row in rows if values[row] >= 0]
                 own = mean_over_times(known, self.overlay, self.feedback)
             patches[stage] = self._highest(own) if ranks else own
+        if repeated:
+            self.feedback.warn(
+                f"{table.name} has {counted(repeated, 'row')} with the same polygon as another.",
+                effect="Their densities are added up, so a place with more rows gets more fish.",
+                remedy="If they are of several years or surveys, call the field that tells them "
+                "apart 'year', and they are averaged.",
+            )
         return self._grounds(table, patches)
 
     def _highest(self, patches: list[Patch]) -> list[Patch]:
