@@ -183,6 +183,15 @@ def test_a_row_keeps_its_number_and_takes_no_others(summed, layer, load):
     assert summed(loaded, ZONE_FIELD="code").table().zone.tolist() == expected[1:]
 
 
+def test_the_column_zone_stays_as_it_was_typed(summed, tmp_path):
+    rows = (WEST, {"ZONE": "n/a", "SITENAME": "Dogger"}), (EAST, {"ZONE": "Core", "SITENAME": "-"})
+    table = summed(
+        write_features(tmp_path / "a.geojson", *rows), OUTPUT=tmp_path / "a.gpkg"
+    ).table()
+    assert table.zone.tolist() == ["n/a", "Core"]
+    assert table.site.tolist() == ["Dogger", "Unnamed (row 2)"]
+
+
 def test_loaded_geometry_collections_keep_their_crs(summed, layer, load):
     collection = {"type": "GeometryCollection", "geometries": [WEST, box(2.5, 55, 3.5, 55.5)]}
     result = summed(load(layer((collection, "A"))))

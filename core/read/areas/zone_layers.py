@@ -32,7 +32,7 @@ def read_zones(
         options.spelt("BUFFER_KM") if can_buffer else "",
         options.number("BUFFER_KM") or 0,
     ).for_zones()
-    names.warn_of_spellings()
+    names.warn_of_doubtful_sites()
     return [
         Zone(name, row.shape, row.problem, site=site)
         for name, site, row in zip(names.zones(), names.sites(), rows)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections.abc import Container
 
@@ -16,11 +17,22 @@ from .features import Features
 
 # The only fields that the column `zone` takes by itself, as it was released.
 _ZONE_FIELDS = ("name", "zone", "zone_name")
+# What is typed where there is no name, without case or punctuation.
+_PLACEHOLDER = re.compile(
+    r"|na|nan|null|nil|none|nodata|noname|missing|unknown|unnamed|untitled|undefined|unspecified"
+    r"|not(available|applicable|known|named|reported|specified)|tb[acd]"
+    r"|unbekannt|unbenannt|ohnenamen?|onbekend|naamloos|nvt|ukendt|ukjent|okänd|inconnue?|sansnom"
+)
 
 
 def _key(name: str) -> str:
     """Equal for names that differ only in case, or in the spaces around their words."""
     return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+
+
+def _name(cell: str) -> str:
+    """'' for a placeholder. NA, unlike N/A, may be a real name or code."""
+    return "" if _key(cell) != "na" and _PLACEHOLDER.fullmatch(folded(cell)) else cell
 
 
 def _cells(sheet: Sheet, header: str | None) -> list[str]:
@@ -41,24 +53,28 @@ class ZoneNames:
         self._parameter = parameter
         self._feedback = feedback
         self._chosen = table.headers[table.field(field, parameter)] if field else None
-        self._header = self._chosen or self._usual_header()
-        self._typed = _cells(self._sheet, self._header)
+        self._header, *self._other_headers = (
+            [self._chosen] if self._chosen else [*self._usual_headers(), None]
+        )
+        self._typed = list(map(_name, _cells(self._sheet, self._header)))
         self._report_field()
 
-    def _usual_header(self) -> str | None:
-        """The first usual name field that holds words; or else the first that holds anything."""
+    def _usual_headers(self) -> list[str]:
+        """The usual name fields that hold a name, in their order, but those of numbers last."""
         filled = {
-            header: cells
+            header: names
             for row in resource_rows("name_fields.csv")
             for header in self._sheet.rows[0]
-            if header_key(header) == folded(row["field"]) and (cells := self._in_layer(header))
+            if header_key(header) == folded(row["field"]) and (names := self._names_in(header))
         }
-        worded = (header for header, cells in filled.items() if not all(map(is_number, cells)))
-        return next(worded, next(iter(filled), None))
+        return sorted(filled, key=lambda header: all(map(is_number, filled[header])))
 
     def _in_layer(self, header: str | None) -> list[str]:
-        """The field's names, in rows that are not selected too."""
+        """The field's cells that are not empty, in rows that are not selected too."""
         return list(filter(None, [*_cells(self._whole, header), *_cells(self._sheet, header)]))
+
+    def _names_in(self, header: str | None) -> list[str]:
+        return list(filter(_name, self._in_layer(header)))
 
     def _report_field(self) -> None:
         name = self._sheet.name
@@ -68,6 +84,12 @@ class ZoneNames:
             else f"{name} has no usual name field, so its sites go by row. {self._parameter} "
             "can name one."
         )
+        cells = dict.fromkeys(_cells(self._sheet, self._header))
+        if placeholders := [f"'{cell}'" for cell in cells if cell and not _name(cell)]:
+            self._feedback.info(
+                f"In {name}, a row called {some_in_words(placeholders).replace(' and ', ' or ')} "
+                "is taken as unnamed, and is a site of its own."
+            )
         if any("\ufffd" in own for own in self._typed):
             self._feedback.warn(
                 f"Some names in {name} have letters that could not be decoded.",
@@ -77,7 +99,7 @@ class ZoneNames:
 
     def sites(self) -> list[str]:
         """By row. The rows of one site all take its first spelling."""
-        names = self._in_layer(self._header)
+        names = self._names_in(self._header)
         spellings = {_key(name): name for name in reversed(names)}
         return [
             spellings[_key(name)] if name else _unnamed(number, spellings)
@@ -102,7 +124,34 @@ class ZoneNames:
             for name, site, number in zip(self._typed, self.sites(), self._numbers)
         ]
 
-    def warn_of_spellings(self) -> None:
+    def warn_of_doubtful_sites(self) -> None:
+        """Of rows that are taken as one site, and may not be."""
+        self._warn_of_spellings()
+        self._warn_of_other_names()
+        if (count := list(map(_key, self._typed)).count("na")) > 1:
+            self._feedback.warn(
+                f"{self._sheet.name} has {count:,} rows called NA.",
+                effect="That is taken as a name, so they are one site.",
+                remedy="If it means that they have no name, empty those cells.",
+            )
+
+    def _warn_of_other_names(self) -> None:
+        sites = self.sites()
+        for header in self._other_headers:
+            others: dict[str, set[str]] = {}
+            for site, cell in zip(sites, _cells(self._sheet, header)):
+                if _name(cell):
+                    others.setdefault(site, set()).add(_key(cell))
+            if mixed := [site for site, own in others.items() if len(own) > 1]:
+                self._feedback.warn(
+                    f"In {self._sheet.name}, rows with one name in '{self._header}' differ in "
+                    f"'{header}': {some_in_words(mixed)}.",
+                    effect="Rows of one name are taken as one site.",
+                    remedy=f"Set {self._parameter} to the field that names the sites.",
+                )
+                return
+
+    def _warn_of_spellings(self) -> None:
         spellings: dict[str, dict[str, None]] = {}
         for name in filter(None, self._typed):
             spellings.setdefault(_key(name), {})[f"'{name}'"] = None

@@ -139,6 +139,26 @@ def test_names():
     assert (site.name, site.row_count) == ("7", 5)
 
 
+def test_a_sites_own_name_comes_before_its_kind_of_zone():
+    headers = ("ZONE", "SITENAME")
+    found, warnings = sites((BOX, "Core", "Dogger"), (BOX, "Core", "Klaver"), headers=headers)
+    assert ([site.name for site in found], warnings) == (["Dogger", "Klaver"], "")
+    rows = (BOX, "Core", "Dogger"), (BOX, "Buffer", "Dogger")
+    assert "in 'SITENAME' differ in 'ZONE': Dogger" in sites(*rows, headers=headers)[1]
+    assert not sites(*rows, headers=headers, ZONE_FIELD="SITENAME")[1]
+
+
+def test_a_placeholder_is_no_name():
+    names = "n/a", "n/a", "Unknown", "UNKNOWN", "-", "<Null>", "NA", "NA", "Unknown Bank"
+    found, warnings = sites(*((BOX, name) for name in names))
+    unnamed = [f"Unnamed (row {number})" for number in range(1, 7)]
+    assert [site.name for site in found] == [*unnamed, "NA", "Unknown Bank"]
+    assert "2 rows called NA" in warnings
+    assert "case or spaces" not in warnings
+    (site,), _ = sites((BOX, "n/a", "Dogger"), headers=("name", "NAVN"))
+    assert site.name == "Dogger"
+
+
 def in_crs(wkt, epsg):
     source, target = osr.SpatialReference(), osr.SpatialReference()
     source.SetFromUserInput("OGC:CRS84")
