@@ -1,6 +1,8 @@
 """Zones, regions and grounds in the files and layers that agencies hold."""
 
+import gzip
 import re
+import tarfile
 import zipfile
 
 import numpy as np
@@ -113,6 +115,33 @@ def test_a_tables_outlines_come_before_its_centres(run, even, summed, tmp_path):
     path = write_text(tmp_path / "sites.csv", text)
     assert summed(path).table().sea_km2[0] == pytest.approx(BOX_KM2)
     assert "polygons of sites.csv" in run("consumption", even, SPAWNING=path).notes
+
+
+def test_title_rows_above_a_column_of_wkt(run, even, summed, tmp_path):
+    text = 'Leases, 2024\n\nname,WKT\nØst,"POLYGON((2 55, 3 55, 3 55.5, 2 55.5, 2 55))"\n'
+    path = write_text(tmp_path / "sites.csv", text)
+    table = summed(path).table()
+    assert (table.site[0], table.sea_km2[0]) == ("Øst", pytest.approx(BOX_KM2))
+    assert "polygons of sites.csv" in run("consumption", even, SPAWNING=path).notes
+
+
+def test_gzip_and_tar(run, even, food, summed, layer, tmp_path, monkeypatch):
+    source = layer((WEST, "A"))
+    packed, tar = tmp_path / "a.geojson.gz", tmp_path / "a.tar.gz"
+    packed.write_bytes(gzip.compress(source.read_bytes()))
+    (tmp_path / "data").mkdir()
+    with tarfile.open(tar, "w:gz") as archive:
+        archive.add(converted(source, tmp_path / "data/a.shp").parent, "./data")
+    paths = packed, f"/vsigzip/{packed}", tar, f"/vsitar/{tar}/data/a.shp|layername=a"
+    for path in paths:
+        assert summed(path).table().sea_km2.tolist() == pytest.approx([BOX_KM2])
+    assert "polygons of a.tar.gz" in run("consumption", even, SPAWNING=tar).notes
+    cut = tmp_path / "cut.geojson.gz"
+    cut.write_bytes(packed.read_bytes()[:-20])
+    assert "cannot be unpacked" in run.refusal("zonalsummary", INPUT=food, ZONES=cut)
+    monkeypatch.setattr("prerecruit.core.read.areas.vector_files.MAX_TABLE_BYTES", 10)
+    for path in paths:
+        assert "The limit is" in run.refusal("zonalsummary", INPUT=food, ZONES=path)
 
 
 def test_a_zip_that_is_too_large_is_not_opened(run, food, tmp_path, monkeypatch):

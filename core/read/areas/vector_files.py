@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import posixpath
 import re
-from collections.abc import Sequence
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Literal, NamedTuple, Protocol
@@ -12,8 +16,9 @@ from ...errors import InputError
 from ...feedback import Feedback
 from ...space.parts import Parts
 from ..tables.sheet import Sheet, split_source
-from ..tables.sheet_files import MAX_TABLE_BYTES
+from ..tables.sheet_files import MAX_TABLE_BYTES, read_lines
 from ..tables.table import find_column
+from ..tables.tarballs import is_tar_or_gzip, repack_as_zip
 from ..tables.text import split_lines
 from ..tables.zips import (
     GIS_SUFFIXES,
@@ -33,7 +38,12 @@ _DOCUMENT_SUFFIXES = (".kml", ".kmz", ".gpx")
 _NOT_FEATURES = ("layer_styles", "route_points", "track_points")
 _WKT_COLUMNS = ("wkt", "wkt_geom", "geometry", "geom", "the_geom")
 _HEADER_BYTES = 20_000
-_IN_ZIP = re.compile(r"/vsizip/\{?(.+?\.(?:zip|kmz|shz))\}?(?:[/\\](.*))?", re.IGNORECASE)
+_WKT = re.compile(
+    r"(POLYGON|POINT|STRING|SURFACE|CURVE|COLLECTION)[ ZM]*\(+ *[-\dA-Z]", re.IGNORECASE
+)
+_IN_ZIP = re.compile(
+    r"/vsi(?:zip|gzip|tar)/\{?(.+?\.(?:zip|kmz|shz|tar|tgz|gz))\}?(?:[/\\](.*))?", re.IGNORECASE
+)
 
 UNREADABLE_REMEDY = "Check that it is a whole vector file, or save it again as a GeoPackage."
 
@@ -63,27 +73,43 @@ def layer_kind(geometry_type: str | None) -> LayerKind:
     return "points or lines" if is_thin else "polygons or any"
 
 
-def _first_line(path: Path) -> list[str]:
-    """Its cells. In later lines, the commas and spaces of WKT would pass for separators."""
-    with path.open("rb") as file:
-        return re.split("[,;\t]", split_lines(file.read(_HEADER_BYTES), path.name)[0])
-
-
 def _has_wkt(headers: Sequence[str]) -> bool:
     return find_column(headers, _WKT_COLUMNS) is not None
+
+
+def _header(path: Path) -> tuple[int, list[str]]:
+    """The index and cells of the line that names a column of WKT, or else of the first line."""
+    with path.open("rb") as file:
+        lines = split_lines(file.read(_HEADER_BYTES), path.name)
+    # From the first WKT on, its commas and spaces would pass for separators.
+    end = next((index for index, line in enumerate(lines) if _WKT.search(line)), 0)
+    rows = [re.split("[,;\t]", line) for line in lines[: max(end, 1)]]
+    return next(((index, row) for index, row in enumerate(rows) if _has_wkt(row)), (0, rows[0]))
+
+
+def _without_titles(path: Path, scratch: Path) -> Path:
+    """OGR takes a text's first line as its header."""
+    start, _ = _header(path)
+    if not start:
+        return path
+    copy = scratch / path.name
+    copy.write_text("\n".join(read_lines(path)[start:]), encoding="utf-8")
+    if path.with_suffix(".prj").is_file():
+        shutil.copyfile(path.with_suffix(".prj"), copy.with_suffix(".prj"))
+    return copy
 
 
 def open_options(dataset: str) -> dict[str, str]:
     """For a CSV file, the columns of its geometry. OGR would put points before outlines."""
     if not dataset.lower().endswith(TEXT_SUFFIXES):
         return {}
-    if Path(dataset).is_file() and not _has_wkt(_first_line(Path(dataset))):
+    if Path(dataset).is_file() and not _has_wkt(_header(Path(dataset))[1]):
         return {"X_POSSIBLE_NAMES": "lon,long,longitude", "Y_POSSIBLE_NAMES": "lat,latitude"}
     return {"GEOM_POSSIBLE_NAMES": ",".join(_WKT_COLUMNS)}
 
 
 class VectorPath:
-    """A path as QGIS writes one: perhaps into a zip, and with options after a |."""
+    """A path as QGIS writes one: perhaps into an archive, and with options after a |."""
 
     def __init__(self, source: str | Path) -> None:
         text, bar, self._options = str(source).partition("|")
@@ -103,18 +129,35 @@ class VectorPath:
     def may_hold_polygons(self) -> bool:
         """As against a table by ICES rectangle."""
         suffix = Path(self._member or self.file).suffix.lower()
+        if is_tar_or_gzip(self.file):
+            return True
         if suffix == ".zip":
             return not is_zip_of_tables(self.file)
         if suffix in TEXT_SUFFIXES and not self._member:
-            headers = _first_line(self.file)
+            _, headers = _header(self.file)
             return _has_wkt(headers) and rectangle_column(headers) is None
         return self.file.is_dir() or suffix in (*GIS_SUFFIXES, *_ZIP_SUFFIXES, ".vrt")
 
-    def datasets(self) -> list[str]:
-        """As GDAL opens them."""
-        if self.file.suffix.lower() not in _ZIP_SUFFIXES or self.file.is_dir():
-            return [str(self.file)]
-        with opened_zip(self.file) as archive:
+    @contextmanager
+    def datasets(self) -> Iterator[list[str]]:
+        """As GDAL opens them, for as long as the block lasts."""
+        scratch = Path(tempfile.mkdtemp())
+        suffix = self.file.suffix.lower() if self.file.is_file() else ""
+        try:
+            if is_tar_or_gzip(self.file):
+                repack_as_zip(self.file, scratch / "repacked.zip", MAX_TABLE_BYTES)
+                yield self._in_zip(scratch / "repacked.zip")
+            elif suffix in _ZIP_SUFFIXES:
+                yield self._in_zip(self.file)
+            else:
+                is_text = suffix in TEXT_SUFFIXES
+                yield [str(_without_titles(self.file, scratch) if is_text else self.file)]
+        finally:
+            # After an error, GDAL may still hold a file, which Windows then cannot delete.
+            shutil.rmtree(scratch, ignore_errors=True)
+
+    def _in_zip(self, file: Path) -> list[str]:
+        with opened_zip(file) as archive:
             members = archive.infolist()
         check_unpacked_size(self.file, members, MAX_TABLE_BYTES)
         if self.file.suffix.lower() == ".kmz" and not self._member:
@@ -126,7 +169,7 @@ class VectorPath:
             if not member_name(member).startswith(".")
         )
         inner = (
-            [self._member]
+            [posixpath.normpath(self._member)]
             if self._member
             else [name for name in names if name.lower().endswith(GIS_SUFFIXES)]
             or [name for name in names if name.lower().endswith(".csv")]
@@ -136,22 +179,22 @@ class VectorPath:
                 f"{self.file.name} holds no layer that can be opened. Unpack it, and give the "
                 "layer's file."
             )
-        return [f"/vsizip/{self.file.absolute().as_posix()}/{name}" for name in inner]
+        return [f"/vsizip/{file.absolute().as_posix()}/{name}" for name in inner]
 
 
 def read_features(source: str | Path, library: VectorLibrary, feedback: Feedback) -> Features:
     path = VectorPath(source)
-    layers = _chosen_layers(path, _stored_layers(path, library), feedback)
-    features = _stacked([library.read(layer, path.label) for layer in layers])
+    with path.datasets() as datasets:
+        layers = _chosen_layers(path, _stored_layers(datasets, library), feedback)
+        features = _stacked([library.read(layer, path.label) for layer in layers])
     # QGIS loads a file of mixed geometries as a layer for each kind.
     if kind := path.option("geometrytype").lower():
         return _rows_of(features, [_is_of_kind(parts, kind) for parts in features.parts])
     return features
 
 
-def _stored_layers(path: VectorPath, library: VectorLibrary) -> list[StoredLayer]:
+def _stored_layers(datasets: list[str], library: VectorLibrary) -> list[StoredLayer]:
     layers: list[StoredLayer] = []
-    datasets = path.datasets()
     for dataset in datasets:
         try:
             layers += library.layers(dataset)

@@ -22,7 +22,7 @@ GIS_SUFFIXES = (
     *(".shp", ".gpkg", ".gdb", ".sqlite", ".fgb", ".tab", ".mif", ".dxf", ".gpx"),
     *(".geojson", ".geojsonl", ".geojsons", ".json", ".topojson", ".gml", ".kml"),
 )
-_MOST_MEMBERS = 1000
+MOST_MEMBERS = 1000
 
 
 def member_name(member: zipfile.ZipInfo) -> str:
@@ -55,10 +55,10 @@ def is_zip_of_tables(path: Path) -> bool:
 
 def check_unpacked_size(path: Path, members: Sequence[zipfile.ZipInfo], limit_bytes: int) -> None:
     size = sum(member.file_size for member in members)
-    if size > limit_bytes or len(members) > _MOST_MEMBERS:
+    if size > limit_bytes or len(members) > MOST_MEMBERS:
         raise InputError(
             f"{path.name} unpacks to {size / 1e6:,.0f} MB in {len(members):,} file(s). The limit "
-            f"is {limit_bytes // 10**6:,} MB in {_MOST_MEMBERS:,} files. Download less at a time, "
+            f"is {limit_bytes // 10**6:,} MB in {MOST_MEMBERS:,} files. Download less at a time, "
             "or unpack it yourself."
         )
 
