@@ -297,6 +297,27 @@ def test_a_core_that_is_unlike_the_tested_ones_has_no_figure(
     assert re.search(said, cores.trust[0])
 
 
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [
+        # Cod's summer survey places little of this food, and its core once held none of the fish.
+        ({"SPECIES": ["cod", "norway_pout"]}, "from 0% to 88% in single surveys"),
+        ({"SPECIES": "cod", "MONTHS": "Feb"}, "a mean of 32% for cod (age 1 in quarter 1). Do"),
+        ({"SPECIES": "norway_pout"}, "of 4 other species held means of 32% to 48%"),
+    ],
+)
+def test_a_core_does_not_flatter_its_species(run, tmp_path, changes, said):
+    header = ["species", "year", "recruitment", "ssb", "recruitment_age"]
+    stocks = ("cod", 3e4, 1e5, 1), ("norway_pout", 5e7, 1e5, 1)
+    rows = [[name, year, *own] for name, *own in stocks for year in (2003, 2004)]
+    given = {
+        "TEMPERATURE": write_temperature(tmp_path / "t.nc"),
+        "ASSESSMENT": write_rows(tmp_path / "sag.csv", [header, *rows]),
+    }
+    cores = run("coreareas", given, **changes, DISTRIBUTION="surveys", SHARES=50).table()
+    assert said in cores.trust[0]
+
+
 def test_a_dialog_shows_the_cores_and_not_an_empty_persistence(provider, strip, qgis_new_project):
     outputs = dict.fromkeys(("OUTPUT", "OUTPUT_PERSISTENCE"), "TEMPORARY_OUTPUT")
     run_and_load(provider, "coreareas", {**strip, "MONTHS": "6-8"}, **outputs)

@@ -149,14 +149,19 @@ def no_promise(cores: Sequence[Core]) -> str:
     """It follows `unseen`, whatever that says."""
     shares = _shares([core.share for core in cores], "or")
     warning = f"Do not count on {shares} in any one year."
-    tested = next((core.share for core in cores if core.unseen.of_stages), None)
+    tested = next((core for core in cores if core.unseen.of_stages), None)
     if tested is None:
         return warning
-    later = held_later(tested)
+    others = held_later(tested.share).values()
+    means = [f"{mean:.0%} for {name} ({stage})" for name, stage, mean in tested.unseen.later]
+    held = (
+        f"held a mean of {in_words(means)}"
+        if means
+        else f"of {len(others)} other species held means of {min(others):.0%} to {max(others):.0%}"
+    )
     return (
-        f"In winter surveys later than their maps, the {share_in_words(tested)} cores of "
-        f"{len(later)} species held a mean of "
-        f"{sum(later) / len(later):.0%}. {warning}"
+        f"In winter surveys later than their maps, {share_in_words(tested.share)} cores {held}. "
+        f"{warning}"
     )
 
 

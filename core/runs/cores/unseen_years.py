@@ -17,8 +17,6 @@ from .mean_food import MeanFood
 from .smallest_sea import RULES
 
 TESTS_FILE = "core_tests.csv"
-# A stage that places less of the tested food than this does not widen the range of single years.
-_MINOR_STAGE = 0.1
 
 
 class Held(NamedTuple):
@@ -50,6 +48,8 @@ class Unseen(NamedTuple):
     # Of the core's food, that which those stages place.
     tested_share: float
     untested: Untested | None
+    # By species and stage in words: the mean in later winters, for its species that have one.
+    later: tuple[tuple[str, str, float], ...] = ()
 
     @property
     def held(self) -> Held | None:
@@ -69,13 +69,13 @@ def core_tests() -> Mapping[tuple[str, str, float], Held]:
 
 
 @cache
-def held_later(share: float) -> list[float]:
-    """For each species with winter surveys after the long-term maps' years: its mean in those."""
-    return [
-        float(row["held_later"])
+def held_later(share: float) -> Mapping[tuple[str, str], float]:
+    """By species key and stage, the mean in any winter surveys after the long-term maps' years."""
+    return {
+        (row["species"], row["stage"]): float(row["held_later"])
         for row in resource_rows(TESTS_FILE)
         if row["held_later"] and float(row["share"]) == share
-    ]
+    }
 
 
 def unseen_years(run: ConsumptionRun, food: MeanFood, share: float, share_held: float) -> Unseen:
@@ -93,14 +93,18 @@ def unseen_years(run: ConsumptionRun, food: MeanFood, share: float, share_held: 
     if untested := _unlike_the_test(run, food, share, share_held, tested_share):
         return Unseen(None, tested_share, untested)
     means, lows, highs = np.array([core_tests()[key, stage, share] for key, stage, _ in parts]).T
-    is_main = weights >= min(_MINOR_STAGE * tested_share, weights.max())
     held = Held(
         float(means @ weights / tested_share),
-        float(lows[is_main].min()),
-        float(highs[is_main].max()),
+        float(lows.min()),
+        float(highs.max()),
     )
     is_partly = tested_share < RULES["least_tested_share"]
-    return Unseen(held, tested_share, Untested.PARTLY if is_partly else None)
+    later = tuple(
+        (feedback.name(key), stage, mean)
+        for (key, stage), mean in held_later(share).items()
+        if key in {tested for tested, _, _ in parts}
+    )
+    return Unseen(held, tested_share, Untested.PARTLY if is_partly else None, later)
 
 
 def _unlike_the_test(
