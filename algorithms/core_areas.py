@@ -29,7 +29,7 @@ class CoreAreas(Algorithm):
         "was not tested.",
         "Persistence is the share of the surveyed year classes in which a cell lies in that "
         "class's own core. It has no value where their own surveys place too little of the food, "
-        "as for all ten species over the whole year: choose one species, or ask for each.",
+        "as for all ten species over the whole year: choose one species.",
     )
     MAIN = (*food_input.MAIN, "SHARES", "MONTHS", "STAGE", "BY_SPECIES")
 

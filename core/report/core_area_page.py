@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -137,6 +138,7 @@ class _Writer:
 
 def _row(core: Core) -> list[Any]:
     held = core.unseen.held
+    evidence = good_or_fair_share(core.food.facts)
     return [
         core.food.name,
         share_in_words(core.share),
@@ -146,5 +148,5 @@ def _row(core: Core) -> list[Any]:
         f"{held.mean:.0%}" if held else "not tested",
         f"{100 * held.low:.0f}-{100 * held.high:.0f}" if held else "–",
         percent(core.persistent_share) if core.reached_share else "not known",
-        percent(good_or_fair_share(core.food.facts)),
+        "not graded" if math.isnan(evidence) else percent(evidence),
     ]

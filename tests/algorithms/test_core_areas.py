@@ -119,7 +119,7 @@ def test_a_core_does_not_spill_into_the_evenly_spread_food_of_another_species(ru
     given = {"NURSERY": write_features(tmp_path / "one.geojson", nursery), "BY_SPECIES": True}
     result = run("coreareas", strip, **given, SPECIES=["cod", "sole"], SHARES="50, 99")
     assert result.table().name.tolist() == [
-        "All 2 species, 50% core",
+        "Total of 2 species, 50% core",
         "Cod, 99% core",
         "Cod, 50% core",
     ]
@@ -213,6 +213,24 @@ def test_too_few_surveyed_classes_give_no_persistence(run, surveyed, changes, re
     assert re.search(f"Persistence is not known.*{reason}", result.warnings)
 
 
+def test_the_remedy_for_no_persistence_fits_the_run(run, small):
+    several = run("coreareas", small, LAST_YEAR=2003, BY_SPECIES=True, OUTPUT_PAGE=True)
+    assert re.search("Choose one species.*The built-in surveys place most", several.warnings)
+    assert "their own surveys place, and this run has none" in words_of(several["OUTPUT_PAGE"])
+
+
+def test_given_grounds_have_no_grade_and_no_use_for_the_built_in_surveys(run, strip):
+    given = {
+        "SPAWNING": write_features(strip["REGION"].with_name("e.json"), (box(0, 54, 4, 55), {}))
+    }
+    result = run("coreareas", strip, **given, DISTRIBUTION="surveys_by_year", OUTPUT_PAGE=True)
+    (warning,) = (own for own in result.warnings.splitlines() if "Persistence is not" in own)
+    assert "built-in" not in warning
+    assert "BY_YEAR_CLASS" in warning
+    assert result.table().good_or_fair_share.isna().all()
+    assert "not known not graded" in words_of(result["OUTPUT_PAGE"])
+
+
 def test_persistence_worked_by_hand_from_a_users_cruises(run, small, tmp_path):
     # Cod lie in the west in four of the six years, and in the east in two.
     rows = [
@@ -266,7 +284,7 @@ def test_the_layer_the_log_and_the_page_state_the_test_that_applies(run, surveye
     layer = QgsVectorLayer(result["OUTPUT"])
     shown = {own.label(): own.renderState() for own in layer.renderer().categories()}
     assert shown[f"Cod, 50% core (held {held:.0%} in unseen years)"] is False
-    assert shown["All 2 species, 50% core (weak evidence; not tested on unseen years)"] is True
+    assert shown["Total of 2 species, 50% core (weak evidence; not tested on unseen years)"] is True
     raster = QgsRasterLayer(result["OUTPUT_PERSISTENCE"])
     renderer = raster.renderer()
     assert raster.bandName(renderer.band()).endswith("Cod, 50% core")

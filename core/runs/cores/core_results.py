@@ -70,7 +70,9 @@ class CoreAreas:
 
 
 def good_or_fair_share(facts: Facts) -> float:
-    """Of that food, the share that surveys of those grades place."""
+    """Of that food, the share that surveys of those grades place. NaN if most has no grade."""
+    if facts.share(lambda part: part.source != EVENLY and not part.grade) > 0.5:
+        return np.nan
     return min(facts.share(lambda part: part.grade in TRUSTED_GRADES), 1.0)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ... import statements
+from ...facts import BUILT_IN, EVENLY
 from ...feedback import Feedback, Notice, spans
 from ...space.stages import EGG_AGE_DAYS
 from ...wording import figures, in_sentence, in_words, percent, sentences
@@ -196,22 +197,29 @@ def no_persistence(foods: Sequence[MeanFood], areas: CoreAreas) -> Notice | None
     lacking = [food for food in foods if not any(own.is_known for own in food.persistence)]
     if not lacking:
         return None
+    has_built_in = any(BUILT_IN in food.facts.sources for food in lacking)
+    own_raster = "a raster from 'Grounds from surveys' that was made with BY_YEAR_CLASS"
     if not areas.foods[0].facts.is_by_year:
+        is_given = all(food.facts.sources.isdisjoint((BUILT_IN, EVENLY)) for food in lacking)
         return Notice(
             "Persistence is not known: this run gives every year class the same pattern.",
-            remedy="Set DISTRIBUTION to surveys_by_year, or give a raster from 'Grounds from "
-            "surveys' that was made with BY_YEAR_CLASS.",
+            remedy=f"{'Give' if is_given else 'Set DISTRIBUTION to surveys_by_year, or give'} "
+            f"{own_raster}.",
             scope="facts",
         )
-    is_total_only = len(areas.foods) == 1 and areas.foods[0].key == ALL_SPECIES
+    has_surveys = has_built_in or any(food.facts.own_share for food in lacking)
+    has_none = not any(own.is_known for food in areas.foods for own in food.persistence)
     return Notice(
         f"Persistence is not known for {in_words(map(_whose, lacking))}. It needs "
         f"{_LEAST_CLASSES} year classes whose own surveys place at least {_OWN} of the food and "
         f"fished the same sea, and this run has {_class_count(lacking)}.",
         remedy=sentences(
-            "Set BY_SPECIES: single species may have enough." * is_total_only,
+            "Choose one species in SPECIES: a run of several keeps to the year classes that they "
+            "all share." * (has_surveys and has_none and areas.foods[0].key == ALL_SPECIES),
             "The built-in surveys place most in the year classes 2004-2012, and with MONTHS near "
-            "a survey: August or February.",
+            "a survey: August or February."
+            if has_built_in
+            else f"Give {own_raster}, from surveys of enough years.",
         ),
         scope="facts",
     )
@@ -333,7 +341,8 @@ def beside_table(food: MeanFood, areas: CoreAreas) -> str:
         unseen([core for core in cores if not core.unseen.held]),
         f"Persistence is of {year_classes(years)}."
         if food.persistence[0].is_known
-        else f"Persistence is not known: {len(years) or 'none'} of its year classes can count.",
+        else f"Persistence is not known: it needs {_LEAST_CLASSES} year classes that their own "
+        f"surveys place, and this run has {_class_count([food])}.",
         *map(loose_edge, cores),
         statements.unmapped(food.facts),
         _weakness(food),
@@ -367,7 +376,8 @@ def table_caption(areas: CoreAreas) -> str:
         "years is the mean that like cores held in surveys that their maps were not fitted to, "
         "and the range is of single surveys. Persistent is the part of its area that lay in the "
         f"own core of at least {percent(RULES['persistent'])} of the surveyed year classes. "
-        f"Evidence is the share of the species' food that good or fair surveys place.{mapped}"
+        f"Evidence is the share of the species' food that good or fair surveys place; it is not "
+        f"graded where given grounds with no grade place most of it.{mapped}"
     )
 
 

@@ -80,7 +80,7 @@ class _Tally:
         species, *others = self._species
         return MeanFood(
             ALL_SPECIES if others else species.key,
-            f"All {len(self._species)} species" if others else species.name,
+            f"Total of {len(self._species)} species" if others else species.name,
             self._density / len(self._run.gridded.plan),
             self._by_stage,
             self._larval_g / (sum(self._by_stage.values()) or 1),
