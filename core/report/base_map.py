@@ -54,6 +54,40 @@ class BaseMap:
         for spine in axes.spines.values():
             spine.set(visible=True, color="#b0b0b0", linewidth=0.5)
 
+    def hatch(
+        self,
+        axes: Any,
+        is_marked: np.ndarray,
+        pattern: str,
+        colour: str = "white",
+        zorder: float = 1,
+    ) -> None:
+        """`is_marked` is by sea cell."""
+        if not is_marked.any():
+            return
+        # A box for each run of marked cells along a row.
+        steps = np.diff(self.sea.scatter(is_marked) == 1, axis=1, prepend=False, append=False)
+        rows, columns = np.nonzero(steps)
+        grid = self.sea.grid
+        west, east = grid.x_edges[columns.reshape(-1, 2).T]
+        north, south = grid.y_edges[rows[::2] + np.array([[0], [1]])]
+        corners = grid.to_lonlat(
+            np.array([west, east, east, west]).T, np.array([south, south, north, north]).T
+        )
+        boxes = Path.make_compound_path_from_polys(np.stack(corners, axis=-1))
+        patch = PathPatch(
+            boxes,
+            fill=False,
+            hatch=pattern,
+            edgecolor=colour,
+            linewidth=0,
+            alpha=0.6,
+            zorder=zorder,
+        )
+        axes.add_artist(patch).set_clip_path(
+            patch_of(self.sea.region.shape, transform=axes.transData)
+        )
+
     def name_places(self, axes: Any) -> None:
         for row in resource_rows("places.csv"):
             point = float(row["lon"]), float(row["lat"])
@@ -91,4 +125,5 @@ class BaseMap:
             textcoords="offset points",
             ha="center",
             fontsize=6.5,
+            zorder=5,
         )

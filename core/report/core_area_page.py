@@ -68,7 +68,8 @@ class _Writer:
         if areas.cores_of(total) or _has_persistence(total):
             has_persistence = _has_persistence(total)
             caption = sentences(
-                said.cores_caption(areas), said.persistence_caption(areas) * has_persistence
+                said.cores_caption(areas, [total]),
+                said.persistence_caption(areas) * has_persistence,
             )
             page.figure(self._plots.main(total, has_persistence), caption)
             page.end_first_page()
@@ -100,7 +101,8 @@ class _Writer:
             return
         self.page.heading("Each species")
         if with_cores := [food for food in foods if areas.cores_of(food)]:
-            self.page.figure(self._plots.cores_by_species(with_cores), said.cores_caption(areas))
+            caption = said.cores_caption(areas, with_cores)
+            self.page.figure(self._plots.cores_by_species(with_cores), caption)
         self._log.check_cancelled()
         if surveyed := list(filter(_has_persistence, foods)):
             figure = self._plots.persistence_by_species(surveyed)

@@ -21,6 +21,8 @@ from .figures import PAGE_WIDTH_IN, plain
 
 _SEA = "#e3eef5"
 _UNKNOWN = "#b9bdc2"
+# It shows on pale sea and on the darkest core.
+_STRIPES = "#8a8f96"
 _TITLE_IN = 0.25
 _KEY_IN = 0.55
 _PERSISTENCE_BREAKS = np.linspace(0, 1, 6)
@@ -86,6 +88,7 @@ class CorePlots(BaseMap):
             panel.set_aspect(self.aspect)
             panel.set_axis_off()
             axes.append(panel)
+        self.scale_bar(axes[0])
         return figure, axes
 
     def _base(self, axes: Any, title: str, sea_colour: str) -> None:
@@ -112,6 +115,7 @@ class CorePlots(BaseMap):
         for core in reversed(self._areas.cores_of(food)):
             colour = self._colours[core.share]
             axes.add_artist(PathPatch(path_of(core.shape), facecolor=colour, linewidth=0, zorder=2))
+        self.hatch(axes, self._areas.is_unsurveyed[food.key], "/////", _STRIPES, 2.5)
 
     def _persistence(self, axes: Any, food: MeanFood, title: str) -> Any:
         self._base(axes, title, _UNKNOWN)

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.colors import BoundaryNorm, LinearSegmentedColormap, Normalize
-from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
@@ -65,8 +64,8 @@ class MapPlots(BaseMap):
 
     def main_map(self, axes: Any, field: Field, units: str, marks: Marks) -> None:
         mesh = self._draw(axes, field.values, _scale([field]), _FOOD)
-        self._hatch(axes, marks.is_filled, "xxxxx")
-        self._hatch(axes, marks.is_unsurveyed, "/////")
+        self.hatch(axes, marks.is_filled, "xxxxx")
+        self.hatch(axes, marks.is_unsurveyed, "/////")
         self._zones(axes, marks.zones)
         self.name_places(axes)
         self.scale_bar(axes)
@@ -117,26 +116,6 @@ class MapPlots(BaseMap):
                 },
                 **style,
             ).set_in_layout(False)
-
-    def _hatch(self, axes: Any, is_marked: np.ndarray, pattern: str) -> None:
-        if not is_marked.any():
-            return
-        # A box for each run of marked cells along a row.
-        steps = np.diff(self.sea.scatter(is_marked) == 1, axis=1, prepend=False, append=False)
-        rows, columns = np.nonzero(steps)
-        grid = self.sea.grid
-        west, east = grid.x_edges[columns.reshape(-1, 2).T]
-        north, south = grid.y_edges[rows[::2] + np.array([[0], [1]])]
-        corners = grid.to_lonlat(
-            np.array([west, east, east, west]).T, np.array([south, south, north, north]).T
-        )
-        boxes = Path.make_compound_path_from_polys(np.stack(corners, axis=-1))
-        patch = PathPatch(
-            boxes, fill=False, hatch=pattern, edgecolor="white", linewidth=0, alpha=0.6, zorder=1
-        )
-        axes.add_artist(patch).set_clip_path(
-            patch_of(self.sea.region.shape, transform=axes.transData)
-        )
 
     def panel(
         self,

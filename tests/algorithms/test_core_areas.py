@@ -336,6 +336,31 @@ def test_a_core_does_not_flatter_its_species(run, tmp_path, changes, said):
     assert said in cores.trust[0]
 
 
+def test_the_first_page_says_that_a_small_region_gets_whole_stocks(run, strip):
+    result = run("coreareas", strip, OUTPUT_PAGE=True)
+    first = words_of(result["OUTPUT_PAGE"]).partition(" Where ")[0]
+    assert "its food is far too high for that sea" in first
+    assert result.table().trust[0].startswith("The surveys find only these shares")
+    assert "striped" not in words_of(result["OUTPUT_PAGE"])
+
+
+def test_the_map_has_a_scale_and_stripes_unsurveyed_sea(run, surveyed, monkeypatch):
+    from prerecruit.core.report.page import Page
+
+    drawn = []
+    monkeypatch.setattr(Page, "figure", lambda _, *given: drawn.append(given))
+    run("coreareas", surveyed, SPECIES="cod", MONTHS="Feb", LAST_YEAR=2002, OUTPUT_PAGE=True)
+    ((figure, caption),) = drawn
+    panel = figure.axes[0]
+    assert any(re.fullmatch(r"\d+ km", text.get_text()) for text in panel.texts)
+    (stripes,) = (
+        own.get_path() for own in panel.get_children() if getattr(own, "get_hatch", bool)()
+    )
+    # The trawl survey keeps out of the Norwegian Trench, and covers the central North Sea.
+    assert stripes.contains_points([(4.5, 59.5), (2.5, 56.5)]).tolist() == [True, False]
+    assert "In striped sea" in caption
+
+
 def test_a_dialog_shows_the_cores_and_not_an_empty_persistence(provider, strip, qgis_new_project):
     outputs = dict.fromkeys(("OUTPUT", "OUTPUT_PERSISTENCE"), "TEMPORARY_OUTPUT")
     run_and_load(provider, "coreareas", {**strip, "MONTHS": "6-8"}, **outputs)

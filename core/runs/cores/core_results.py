@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...facts import EVENLY, TRUSTED_GRADES, Facts
+from ...feedback import Notice
 from ...space.sea import Sea
 from ...space.shapes import Shape
 from ..meaning.quantities import Subject
@@ -50,6 +51,10 @@ class CoreAreas:
     foods: Sequence[MeanFood]
     # In that order, each with its smallest share first. A food may lack some or all.
     cores: Sequence[Core]
+    # By food's key and sea cell: whether no haul was near most of that food.
+    is_unsurveyed: Mapping[str, np.ndarray]
+    # Where whole stocks are put in a part of their sea.
+    part_of_sea: Notice | None
 
     def cores_of(self, food: MeanFood) -> list[Core]:
         """Those that it has, the smallest first."""

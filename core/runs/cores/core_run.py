@@ -46,6 +46,8 @@ def find_cores(run: ConsumptionRun, choices: CoreChoices, overlay: Overlay) -> C
         tuple(run.gridded.plan),
         foods,
         [replace(core, shape=shape) for core, shape in zip(cores, shapes)],
+        {food.key: finder.unsurveyed_cells(food) for food in foods},
+        run.gridded.placing.part_of_sea,
     )
     core_sentences.report(areas, feedback)
     return areas
@@ -79,6 +81,14 @@ class _Finder:
             if stage and stage.density:
                 is_even &= self._placing.shares(stage).cells == 0
         return is_even
+
+    def unsurveyed_cells(self, food: MeanFood) -> np.ndarray:
+        """By sea cell: whether no haul was near most of that food, by the long-term maps."""
+        excess = np.zeros(len(self._area_m2))
+        for (_, stage), amount in food.by_stage.items():
+            unsurveyed = self._unsurveyed_by_cell(stage) if stage else 0.0
+            excess += amount * self._placing.shares(stage).cells * (unsurveyed - 0.5)
+        return excess > 0
 
     def _unsurveyed_share(self, food: MeanFood, is_in: np.ndarray) -> float:
         """By the long-term maps. Only the built-in ones mark their unsurveyed cells."""

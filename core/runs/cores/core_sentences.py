@@ -296,9 +296,10 @@ def evidence(food: MeanFood) -> str:
     )
 
 
-def trust(core: Core) -> str:
+def trust(core: Core, areas: CoreAreas) -> str:
     """For a core's row: all that its user must know, the weightiest first."""
     return sentences(
+        _for_reader(areas.part_of_sea),
         unseen([core]),
         no_promise([core]),
         loose_edge(core),
@@ -316,6 +317,7 @@ def answers(food: MeanFood, areas: CoreAreas) -> dict[str, str]:
     cores = areas.cores_of(food)
     every_year = sentences(*map(persistence, cores))
     return {
+        "Warning": _for_reader(areas.part_of_sea),
         "Where": sentences(
             *(extent(core, areas) for core in cores),
             *map(loose_edge, cores),
@@ -353,10 +355,14 @@ def beside_table(food: MeanFood, areas: CoreAreas) -> str:
     )
 
 
-def cores_caption(areas: CoreAreas) -> str:
-    """Under a map of cores."""
+def cores_caption(areas: CoreAreas, foods: Sequence[MeanFood]) -> str:
+    """Under maps of those foods' cores."""
     nested = " Each core includes the smaller ones." * (len(areas.choices.shares) > 1)
-    return f"The smallest sea that holds each share of the mean year class's food.{nested}"
+    is_striped = any(areas.is_unsurveyed[food.key].any() for food in foods)
+    return sentences(
+        f"The smallest sea that holds each share of the mean year class's food.{nested}",
+        "In striped sea, most of the food is of stages that no haul was near." * is_striped,
+    )
 
 
 def persistence_caption(areas: CoreAreas) -> str:

@@ -68,7 +68,7 @@ def _row(core: Core, areas: CoreAreas) -> dict[str, Any]:
         "months": spans(areas.choices.months),
         "stage": areas.subject.stage,
         "year_classes": spans(areas.years),
-        "trust": core_sentences.trust(core),
+        "trust": core_sentences.trust(core, areas),
     }
 
 

@@ -238,29 +238,32 @@ class Placing:
         ]
         return np.mean(shares, axis=0) > 0.5 if shares else np.zeros(len(self._sea.cells), bool)
 
-    def _report_part_of_sea(self) -> None:
-        """A built-in surface has a mean of 1 over Subarea 4, so its amount is a share of that."""
+    @cached_property
+    def part_of_sea(self) -> Notice | None:
+        """For a region that is a part of the North Sea, and is given its whole stocks."""
         if self._sea.region is subarea_4():
-            return
+            return None
         whole_m2 = area_m2(subarea_4().shape)
         within = 1 - self._share_beyond_surveys
         if within < _LEAST_WITHIN_SURVEYS or self._sea.region_m2 > _WHOLE_SEA * whole_m2:
-            return
+            return None
         # Whatever places the fish in this run, the surveys say how few of them live there.
         surveyed = self._builtin if self._is_surveys else survey_grounds()
+        # A built-in surface has a mean of 1 over Subarea 4, so its amount is a share of that.
         shares = [
             f"{self._feedback.name(key)} {self._amount(stages[0].density) / whole_m2:.1%}"
             for key in self.later
             if (stages := surveyed.after_hatching(key)) and stages[0].density
         ]
-        if shares:
-            self._feedback.warn(
-                "The surveys find only these shares of the North Sea's young fish in "
-                f"{self._sea.region.name}: {', '.join(shares)}.",
-                effect="Each whole stock is put there all the same, so its food is far too high "
-                "for that sea.",
-                remedy=_USE_ZONES,
-            )
+        if not shares:
+            return None
+        return Notice(
+            "The surveys find only these shares of the North Sea's young fish in "
+            f"{self._sea.region.name}: {', '.join(shares)}.",
+            effect="Each whole stock is put there all the same, so its food is far too high "
+            "for that sea.",
+            remedy=_USE_ZONES,
+        )
 
     def route(self, key: str, settling_age_days: float) -> list[tuple[float, Stage]]:
         """The stages after hatching, each with the age at which it is reached, youngest first."""
@@ -343,7 +346,8 @@ class Placing:
                 f"No NURSERY grounds for {', '.join(staying)}: they stay where they hatch."
             )
         self._report_stages(last_days)
-        self._report_part_of_sea()
+        if self.part_of_sea:
+            self._feedback.give(self.part_of_sea)
         self._report_lost_stages(last_days)
         self._report_unused_years(last_days)
         doubtful = {
