@@ -62,7 +62,8 @@ class ZonalSummary(Algorithm):
         info = stored.info
         job.feedback.facts = stored.facts
         sea = Sea.on_grid(stored.region, stored.grid, stored.name)
-        sums = ZonalSums(inputs.zones(sea.region), sea, OgrOverlay(), job.feedback)
+        # An atlas says for itself which of the zones that it prints lie outside the region.
+        sums = ZonalSums(inputs.zones(sea.region), sea, OgrOverlay(), job.feedback, "run")
         outlines = zone_outlines(sums.shapes, len(info.band_names), job.feedback)
         by_zone = replace(
             info,

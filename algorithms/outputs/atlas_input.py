@@ -13,7 +13,7 @@ from ...core.read.tables.sheet import split_source
 from ...core.runs.meaning.measures import MEASURES
 from ..framework.given_layers import close_layer, plain
 from .atlas_page import keyword
-from .atlas_sites import with_sites_joined
+from .atlas_sites import OUTSIDE_PROPERTY, sites_partly_outside, with_sites_joined
 from .presenter import ColourScale, Presenter
 
 _COPIED = "This is a copy of a result, without the sources and cautions that came with it."
@@ -31,12 +31,14 @@ def own_copy(given: Any, presenter: Presenter) -> QgsVectorLayer:
     except InputError:
         close_layer(layer)
         raise
+    outside = sites_partly_outside(layer)
     joined = with_sites_joined(layer) if is_zones(layer) else None
     if joined is not None:
         close_layer(layer)
         layer = joined
         if _has_values_beyond_legend(layer):
             _colour_zones(layer, presenter)
+    layer.setCustomProperty(OUTSIDE_PROPERTY, outside)
     presenter.animate(layer)
     return layer
 

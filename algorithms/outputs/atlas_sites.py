@@ -7,10 +7,17 @@ from typing import Any
 from qgis.core import QgsFeatureRequest, QgsGeometry, QgsVectorLayer
 from qgis.PyQt.QtXml import QDomDocument
 
-from ...core.runs.summaries.zone_words import some_in_words
+from ...core.runs.summaries.zone_words import (
+    WHOLE_SHARE,
+    partial_shares,
+    partly_outside,
+    some_in_words,
+)
 from ..framework.given_layers import plain
 
 JOINED_PROPERTY = "prerecruit/joined_sites"
+OUTSIDE_PROPERTY = "prerecruit/partly_outside"
+_MOST_NAMED = 3
 _OF_SITE = ("site", "site_value", "site_km2", "site_cover")
 
 
@@ -21,6 +28,24 @@ def name_column(layer: QgsVectorLayer) -> str:
 
 def has_value(row: Any) -> bool:
     return plain(row["value"]) not in (None, "")
+
+
+def sites_partly_outside(layer: QgsVectorLayer) -> str:
+    """From rows that are not yet joined. A site of several has no share, as they may overlap."""
+    if not {"site", "sea_km2", "whole_km2"} <= set(layer.fields().names()):
+        return ""
+    areas: dict[str, set[tuple[float, float]]] = {}
+    for row in layer.getFeatures():
+        sea_km2, whole_km2 = (float(plain(row[own]) or 0) for own in ("sea_km2", "whole_km2"))
+        if whole_km2:
+            areas.setdefault(str(plain(row["site"])), set()).add((sea_km2, whole_km2))
+    shares = {name: [sea / whole for sea, whole in own] for name, own in areas.items()}
+    inside = {name: own for name, own in shares.items() if max(own) > 0}
+    labels = [
+        *partial_shares((name, own[0]) for name, own in inside.items() if not own[1:]),
+        *(name for name, own in inside.items() if own[1:] and min(own) < WHOLE_SHARE),
+    ]
+    return partly_outside(labels, "the region", _MOST_NAMED).for_reader if labels else ""
 
 
 def _rows_by_site(layer: QgsVectorLayer) -> list[list[Any]]:
@@ -69,7 +94,7 @@ def with_sites_joined(layer: QgsVectorLayer) -> QgsVectorLayer | None:
     joined.setCustomProperty(
         JOINED_PROPERTY,
         "Rows of one name are one site, their union: "
-        f"{some_in_words(list(dict.fromkeys(names)), 3)}.",
+        f"{some_in_words(list(dict.fromkeys(names)), _MOST_NAMED)}.",
     )
     return joined
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from typing import Any
 
 from qgis.core import (
     QgsDistanceArea,
     QgsFeature,
     QgsFeatureRequest,
+    QgsGeometry,
     QgsLinePatternFillSymbolLayer,
     QgsPalLayerSettings,
     QgsProperty,
@@ -19,11 +21,16 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QSizeF
 from qgis.PyQt.QtGui import QColor, QFont
 
-from ...core.runs.summaries.zone_words import WHOLE_SHARE, partial_zones_in_words
-from ...core.wording import in_words
+from ...core.runs.summaries.zone_words import (
+    OVERLAP,
+    WHOLE_SHARE,
+    is_overlap,
+    partial_zones_in_words,
+)
+from ...core.wording import counted, in_words, sentences
 from ..framework.given_layers import plain
 from .atlas_page import keyword
-from .atlas_sites import ValuedZones, name_column
+from .atlas_sites import OUTSIDE_PROPERTY, ValuedZones, has_value, name_column
 from .numerals import grouping_locale
 
 # Up to this many on a page, every zone has a label, beside it if need be.
@@ -105,7 +112,7 @@ def _only_where_they_fit(settings: QgsPalLayerSettings) -> None:
 
 
 class ZoneDoubts:
-    """The zones of each page that the map covers in part, or whose outlines a tool has changed."""
+    """The zones that overlap, are counted in part or not at all, or that a tool has reshaped."""
 
     def __init__(self, layer: QgsVectorLayer) -> None:
         self.hatching = _hatched_layer(layer)
@@ -114,19 +121,24 @@ class ZoneDoubts:
         ruler = QgsDistanceArea()
         ruler.setSourceCrs(layer.crs(), layer.transformContext())
         ruler.setEllipsoid("EPSG:7030")
-        measured = set()
+        self._outside = layer.customProperty(OUTSIDE_PROPERTY, "")
+        # By period.
+        self._unvalued: Counter[Any] = Counter()
+        measured: dict[tuple[str, float], Any] = {}
         for row in layer.getFeatures() if _has_coverage(layer) else ():
             name = str(plain(row[name_column(layer)]))
             area_km2, sea_km2 = (float(plain(row[own]) or 0) for own in ("area_km2", "sea_km2"))
+            self._unvalued[row["period"]] += not has_value(row)
             if not (area_km2 and sea_km2):
                 continue
             if area_km2 / sea_km2 < WHOLE_SHARE:
                 own = (name, area_km2 / sea_km2, row.geometry())
                 self._partial.setdefault(row["period"], []).append(own)
             if (name, sea_km2) not in measured:
-                measured.add((name, sea_km2))
+                measured[name, sea_km2] = row.geometry()
                 if abs(ruler.measureArea(row.geometry()) / 1e6 / sea_km2 - 1) > _AREA_TOLERANCE:
                     self._reshaped[name] = None
+        self._overlaps = _overlap(list(measured.values()))
 
     @property
     def of_outlines(self) -> str:
@@ -148,9 +160,22 @@ class ZoneDoubts:
         self.hatching.dataProvider().truncate()
         self.hatching.dataProvider().addFeatures(features)
         words = partial_zones_in_words((name, share) for name, share, _ in partial)
-        return " ".join(
-            filter(None, [self.of_outlines, words, words and "Such zones are hatched."])
+        unvalued = self._unvalued[period]
+        return sentences(
+            OVERLAP * self._overlaps,
+            self._outside,
+            self.of_outlines,
+            words,
+            words and "Such zones are hatched.",
+            f"There is no mapped sea, and so no value, in {counted(unvalued, 'zone')}."
+            * bool(unvalued),
         )
+
+
+def _overlap(outlines: list[Any]) -> bool:
+    drawn = [own for own in outlines if own.area() > 0]
+    union = QgsGeometry.unaryUnion(drawn)
+    return not union.isEmpty() and is_overlap([own.area() for own in drawn], union.area())
 
 
 def _hatched_layer(zones: QgsVectorLayer) -> QgsVectorLayer:

@@ -299,8 +299,17 @@ def test_the_atlas_joins_a_sites_rows_and_frames_those_with_values(run, summed, 
     labels = [float(own.replace(",", "")) for own in re.findall(r"Split ([\d,.]+)", text)]
     assert labels == pytest.approx([1.5 * sums.table().value[0]], rel=5e-3)
     assert "their union: Split" in text
+    assert "overlap" not in text
     # Its scale bar.
     assert int(re.search(r"(\d+) km", text)[1]) <= 50
+
+
+def test_the_atlas_leads_with_overlaps_and_parts_and_counts_the_rest(run, summed, layer, tmp_path):
+    rows = (WEST, "A"), (box(2.5, 55, 3.5, 55.5), "B"), (box(-4.9, 58.9, -3.9, 59.1), "Edge")
+    sums = summed(layer(*rows, (KATTEGAT, "Anholt")), OUTPUT=tmp_path / "sums.gpkg")
+    caution = words_of(run("atlas", INPUT=sums["OUTPUT"])["OUTPUT"]).partition("Caution: ")[2]
+    assert re.match(r"Some zones overlap.* Edge \(10%\).* no value, in 1 zone\.", caution)
+    assert "Anholt" not in caution
 
 
 def test_the_report_ranks_sites_and_draws_the_leading_ones(run, even, layer, tmp_path):

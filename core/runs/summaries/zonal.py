@@ -23,16 +23,14 @@ from ..meaning.quantities import Quantity
 from .cell_tables import marks_last
 from .zone_words import WHOLE_SHARE as WHOLE_SHARE
 from .zone_words import (
+    OVERLAP,
     amounts_apart,
+    is_overlap,
     partial_shares,
     partial_zones_in_words,
+    partly_outside,
     some_in_words,
 )
-
-# Neighbours that were drawn or projected apart overlap by less than this share of the smaller.
-_SLIVER_SHARE = 0.005
-# Or, for long borders, by less than this share of them all.
-_ROUNDING = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,10 +123,18 @@ class _Pieces:
 
 
 class ZonalSums:
-    """Each zone is answered whole, whether or not others overlap it."""
+    """Each zone is answered whole, whether or not others overlap it.
+
+    `scope` is that of the warnings of zones that lie outside the region, wholly or in part.
+    """
 
     def __init__(
-        self, zones: Sequence[Zone], sea: Sea, overlay: Overlay, feedback: Feedback
+        self,
+        zones: Sequence[Zone],
+        sea: Sea,
+        overlay: Overlay,
+        feedback: Feedback,
+        scope: Scope = "numbers",
     ) -> None:
         self.sea = sea
         self.zones = list(zones)
@@ -155,9 +161,9 @@ class ZonalSums:
         # For each frame, if zones overlap: the sum of their totals, and the total of their union.
         self._totals: list[tuple[float, float]] = []
         self._total_unit = ""
-        self._warn_of_zones_outside()
+        self._warn_of_zones_outside(scope)
 
-    def _warn_of_zones_outside(self) -> None:
+    def _warn_of_zones_outside(self, scope: Scope) -> None:
         region = self.sea.region.name
         is_mapped = self._pieces.summed(self._pieces.area_m2) > 0
         # The reader has said why a zone has no shape.
@@ -167,23 +173,21 @@ class ZonalSums:
             if not (own or zone.problem)
         ]
         if missed:
-            self._feedback.warn(
+            notice = Notice(
                 f"There is no mapped sea in {counted(len(missed), 'zone')}: "
                 f"{some_in_words(missed)}.",
                 effect="Such zones get no value."
                 if is_mapped.any()
                 else f"No zone overlaps the mapped part of {region}, so none gets a value.",
                 remedy="Check the zones and their CRS." * (not is_mapped.any()),
+                scope=scope,
             )
+            self._feedback.give(notice)
         if partial := partial_shares(
             (self._labels[index], self.sea_m2[index] / self.whole_m2[index])
             for index in np.flatnonzero(is_mapped)
         ):
-            self._feedback.warn(
-                f"Only part of {counted(len(partial), 'zone')} lies in {region}: "
-                f"{some_in_words(partial)}.",
-                effect="The rest is land or another sea, and is not counted.",
-            )
+            self._feedback.give(replace(partly_outside(partial, region), scope=scope))
 
     def cell_shares(self) -> Any:
         """Sparse (sea cell, zone): the share of each cell's sea that lies in each zone."""
@@ -220,9 +224,7 @@ class ZonalSums:
         if len(areas_m2) < 2:
             return None
         union = _Pieces([self._overlay.union(self._inside)], self.sea, self._feedback)
-        twice_m2 = areas_m2.sum() - union.sea_m2[0]
-        is_overlap = twice_m2 > max(_SLIVER_SHARE * areas_m2.min(), _ROUNDING * areas_m2.sum())
-        return union if is_overlap else None
+        return union if is_overlap(areas_m2.tolist(), union.sea_m2[0]) else None
 
     @property
     def overlaps(self) -> bool:
@@ -285,8 +287,7 @@ class ZonalSums:
                 f" {whose} totals add up to {summed} {self._total_unit}, but their union holds "
                 f"{union} {self._total_unit}."
             )
-        cause = "Some zones overlap. Each is counted whole, so they must not be added up."
-        self._feedback.give(Notice(cause, effect, scope=scope))
+        self._feedback.give(Notice(OVERLAP, effect, scope=scope))
 
 
 def builtin_zones(zone_set: str, region: Region, overlay: Overlay) -> list[Zone]:

@@ -5,11 +5,23 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 
-from ...wording import in_words
+from ...feedback import Notice
+from ...wording import counted, in_words
 
 # With less of it counted than this, a zone is named as counted in part.
 WHOLE_SHARE = 0.995
 _MOST_LISTED = 10
+# Neighbours that were drawn or projected apart overlap by less than this share of the smaller.
+_SLIVER_SHARE = 0.005
+# Or, for long borders, by less than this share of them all.
+_ROUNDING = 1e-5
+
+OVERLAP = "Some zones overlap. Each is counted whole, so they must not be added up."
+
+
+def is_overlap(areas: Sequence[float], union_area: float) -> bool:
+    """Whether zones of those areas overlap by enough to say so."""
+    return sum(areas) - union_area > max(_SLIVER_SHARE * min(areas), _ROUNDING * sum(areas))
 
 
 def some_in_words(names: Sequence[str], most: int = _MOST_LISTED) -> str:
@@ -35,6 +47,14 @@ def partial_shares(shares: Iterable[tuple[str, float]]) -> list[str]:
         f"{name} ({'under 1%' if share < 0.005 else f'{min(share, 0.99):.0%}'})"
         for name, share in partial
     ]
+
+
+def partly_outside(labels: Sequence[str], region: str, most: int = _MOST_LISTED) -> Notice:
+    return Notice(
+        f"Only part of {counted(len(labels), 'zone')} lies in {region}: "
+        f"{some_in_words(labels, most)}.",
+        effect="The rest is land or another sea, and is not counted.",
+    )
 
 
 def partial_zones_in_words(shares: Iterable[tuple[str, float]]) -> str:
