@@ -38,6 +38,8 @@ from .page_layer import Periods, page_layer
 
 _WGS84 = QgsCoordinateReferenceSystem("EPSG:4326")
 _LEAST_FRAME_M = 100_000
+# The plugin's layout has room for that many letters of cautions, at that size.
+_CAVEAT_LETTERS, _CAVEAT_POINTS = 1450, 7
 
 
 def export_atlas(
@@ -93,8 +95,11 @@ def _fill(
         if feature.isValid() and OWN_SHARE in layer.fields().names():
             doubt = sentences(doubt, own_in_period(float(plain(feature[OWN_SHARE]) or 0)))
         # A variable is only ever text, whereas a label's own text would be run as an expression.
-        for name, text in page_texts(layer, title, doubt).items():
+        texts = page_texts(layer, title, doubt)
+        for name, text in texts.items():
             QgsExpressionContextUtils.setLayoutVariable(layout, f"prerecruit_{name}", text)
+        if not template:
+            _fit_caveat(layout.itemById("caveat"), texts["caveat"])
 
     atlas.featureChanged.connect(word_page)
     # A user's template may draw on the whole layer, in its legend, labels or choice of dates.
@@ -112,6 +117,20 @@ def _fill(
     atlas.setFilterFeatures(True)
     one_of_each = ", ".join(str(ids[-1]) for ids in periods.ids.values())
     atlas.setFilterExpression(f"$id IN ({one_of_each})")
+
+
+def _fit_caveat(label: Any, text: str) -> None:
+    """In smaller type if need be, as a label cuts off what does not fit."""
+    points = _CAVEAT_POINTS * (_CAVEAT_LETTERS / max(len(text), _CAVEAT_LETTERS)) ** 0.5
+    # From QGIS 3.24.
+    if hasattr(label, "textFormat"):
+        style = label.textFormat()
+        style.setSize(points)
+        label.setTextFormat(style)
+    else:
+        font = label.font()
+        font.setPointSizeF(points)
+        label.setFont(font)
 
 
 def _load_template(layout: QgsPrintLayout, template: Path) -> None:

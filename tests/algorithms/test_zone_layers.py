@@ -305,11 +305,13 @@ def test_the_atlas_joins_a_sites_rows_and_frames_those_with_values(run, summed, 
 
 
 def test_the_atlas_leads_with_overlaps_and_parts_and_counts_the_rest(run, summed, layer, tmp_path):
-    rows = (WEST, "A"), (box(2.5, 55, 3.5, 55.5), "B"), (box(-4.9, 58.9, -3.9, 59.1), "Edge")
+    edge = "A name that fills the room for cautions " * 45 + "Edge"
+    rows = (WEST, "A"), (box(2.5, 55, 3.5, 55.5), "B"), (box(-4.9, 58.9, -3.9, 59.1), edge)
     sums = summed(layer(*rows, (KATTEGAT, "Anholt")), OUTPUT=tmp_path / "sums.gpkg")
     caution = words_of(run("atlas", INPUT=sums["OUTPUT"])["OUTPUT"]).partition("Caution: ")[2]
     assert re.match(r"Some zones overlap.* Edge \(10%\).* no value, in 1 zone\.", caution)
     assert "Anholt" not in caution
+    assert "Shares are of the whole run." in caution
 
 
 def test_the_report_ranks_sites_and_draws_the_leading_ones(run, even, layer, tmp_path):

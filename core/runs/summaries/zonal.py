@@ -21,7 +21,6 @@ from ...space.shapes import Overlay, Region, Shape
 from ...wording import counted
 from ..meaning.quantities import Quantity
 from .cell_tables import marks_last
-from .zone_words import WHOLE_SHARE as WHOLE_SHARE
 from .zone_words import (
     OVERLAP,
     amounts_apart,
@@ -31,6 +30,7 @@ from .zone_words import (
     partly_outside,
     some_in_words,
 )
+from .zone_words import WHOLE_SHARE as WHOLE_SHARE
 
 
 @dataclass(frozen=True, eq=False)

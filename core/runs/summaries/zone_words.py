@@ -50,6 +50,7 @@ def partial_shares(shares: Iterable[tuple[str, float]]) -> list[str]:
 
 
 def partly_outside(labels: Sequence[str], region: str, most: int = _MOST_LISTED) -> Notice:
+    """Of those zones, which reach onto land or into another sea."""
     return Notice(
         f"Only part of {counted(len(labels), 'zone')} lies in {region}: "
         f"{some_in_words(labels, most)}.",
