@@ -341,7 +341,7 @@ def test_the_first_page_says_that_a_small_region_gets_whole_stocks(run, strip):
     first = words_of(result["OUTPUT_PAGE"]).partition(" Where ")[0]
     assert "its food is far too high for that sea" in first
     assert result.table().trust[0].startswith("The surveys find only these shares")
-    assert "striped" not in words_of(result["OUTPUT_PAGE"])
+    assert "Striped" not in words_of(result["OUTPUT_PAGE"])
 
 
 def test_the_map_has_a_scale_and_stripes_unsurveyed_sea(run, surveyed, monkeypatch):
@@ -358,7 +358,7 @@ def test_the_map_has_a_scale_and_stripes_unsurveyed_sea(run, surveyed, monkeypat
     )
     # The trawl survey keeps out of the Norwegian Trench, and covers the central North Sea.
     assert stripes.contains_points([(4.5, 59.5), (2.5, 56.5)]).tolist() == [True, False]
-    assert "In striped sea" in caption
+    assert "Striped sea is unsurveyed" in caption
 
 
 def test_a_dialog_shows_the_cores_and_not_an_empty_persistence(provider, strip, qgis_new_project):

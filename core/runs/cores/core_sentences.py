@@ -361,7 +361,8 @@ def cores_caption(areas: CoreAreas, foods: Sequence[MeanFood]) -> str:
     is_striped = any(areas.is_unsurveyed[food.key].any() for food in foods)
     return sentences(
         f"The smallest sea that holds each share of the mean year class's food.{nested}",
-        "In striped sea, most of the food is of stages that no haul was near." * is_striped,
+        "Striped sea is unsurveyed: most or all of its food is filled in from the nearest hauls."
+        * is_striped,
     )
 
 
