@@ -53,9 +53,9 @@ class ZoneNames:
         self._parameter = parameter
         self._feedback = feedback
         self._chosen = table.headers[table.field(field, parameter)] if field else None
-        self._header, *self._other_headers = (
-            [self._chosen] if self._chosen else [*self._usual_headers(), None]
-        )
+        headers = [self._chosen] if self._chosen else self._usual_headers()
+        self._header = headers[0] if headers else None
+        self._other_headers = headers[1:]
         self._typed = list(map(_name, _cells(self._sheet, self._header)))
         self._report_field()
 
