@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -66,6 +67,16 @@ class Sea:
         full = np.full(self.grid.size, np.nan, dtype=dtype)
         full[self.cells] = values
         return full.reshape(self.grid.shape)
+
+    def points_in_cells(self, apart_m: float, most_across: int) -> tuple[np.ndarray, np.ndarray]:
+        """The longitudes and latitudes, as (cell, point), of a square of points in each cell."""
+        grid = self.grid
+        size_m = max(np.multiply(grid.cell_size, grid.metres_per_unit()))
+        across = min(math.ceil(size_m / apart_m), most_across)
+        steps = (np.arange(across) + 0.5) / across
+        along_x, along_y = map(np.ravel, np.meshgrid(steps, steps))
+        west, south, east, north = grid.boxes(self.cells).T[:, :, None]
+        return grid.to_lonlat(west + (east - west) * along_x, south + (north - south) * along_y)
 
     def positions(self, flat_cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Where grid cells stand in a vector, and which of them are sea cells at all."""

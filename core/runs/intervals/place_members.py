@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import zlib
 from typing import Any
 
@@ -115,19 +114,12 @@ def _parts_of_cells(sea: Sea, numbers: np.ndarray) -> Any:
     """By a few points in each cell. One with none in those rectangles takes the nearest."""
     from scipy import sparse
 
-    grid = sea.grid
-    size_m = max(np.multiply(grid.cell_size, grid.metres_per_unit()))
-    across = min(math.ceil(size_m / _POINTS_M), _MOST_POINTS_ACROSS)
-    steps = (np.arange(across) + 0.5) / across
-    along_x, along_y = map(np.ravel, np.meshgrid(steps, steps))
-    west, south, east, north = grid.boxes(sea.cells).T[:, :, None]
-    lon, lat = grid.to_lonlat(west + (east - west) * along_x, south + (north - south) * along_y)
-    found = rectangle_numbers(lon, lat)
+    found = rectangle_numbers(*sea.points_in_cells(_POINTS_M, _MOST_POINTS_ACROSS))
     is_held = np.isin(found, numbers)
     columns = np.minimum(np.searchsorted(numbers, found), len(numbers) - 1)
     for cell in np.flatnonzero(~is_held.any(axis=1)):
         columns[cell] = distances_km(found[cell], numbers).argmin(axis=1)
         is_held[cell] = True
     weights = is_held / is_held.sum(axis=1, keepdims=True)
-    rows = np.repeat(np.arange(len(found)), across**2)
+    rows = np.repeat(np.arange(len(found)), found.shape[1])
     return sparse.csr_matrix((weights.ravel(), (rows, columns.ravel())), (len(found), len(numbers)))

@@ -9,20 +9,19 @@ from functools import cached_property
 import numpy as np
 
 from ...builtin.subarea import subarea_4
-from ...builtin.survey_maps import survey_cover, survey_grounds, survey_grounds_by_year
+from ...builtin.survey_maps import survey_grounds, survey_grounds_by_year
 from ...errors import InputError
 from ...feedback import Feedback, Notice
 from ...model.species import Species
 from ...space.allocation import weighted_sum
 from ...space.coverage import area_m2
-from ...space.density import Density, DensitySharing, Shares, Surface, SurveyShares, cell_means
+from ...space.density import Density, DensitySharing, Shares, Surface, SurveyShares
 from ...space.rectangles import rectangle_numbers, with_neighbours
 from ...space.sea import Sea
 from ...space.stages import Grounds, OwnYear, Stage
 from ...wording import in_words
+from .north_sea import MOST_BEYOND_NORTH_SEA, share_beyond_north_sea
 
-# Outlines of one sea differ a little along its coasts and edges.
-_MOST_BEYOND_SURVEYS = 0.02
 _WHOLE_SEA = 0.9
 # A region with less than this in Subarea 4 is another sea, which may have stocks of its own.
 _LEAST_WITHIN_SURVEYS = 0.25
@@ -67,8 +66,7 @@ class Placing:
         self._shares: dict[object, Shares] = {}
         self._is_surveys = self.name in _BUILT_IN
         builtin = _BUILT_IN.get(self.name, Grounds)()
-        # Not by its name: a user's layer may have that name and another outline.
-        if self._is_surveys and sea.region is not subarea_4():
+        if self._is_surveys:
             self._check_sea()
         keys = [species.key for species in all_species]
         self.eggs = {key: distribution.spawning.eggs(key) or builtin.eggs(key) for key in keys}
@@ -89,18 +87,11 @@ class Placing:
 
     @cached_property
     def _share_beyond_surveys(self) -> float:
-        """Of the region's area."""
-        cover = survey_cover()
-        region = self._sea.region
-        try:
-            sea = Sea.on_grid(region, cover.grid, "The surveys' grid")
-        except InputError:
-            return 1.0
-        return float(1 - cell_means(cover, sea) @ sea.area_m2 / sea.region_m2)
+        return share_beyond_north_sea(self._sea.region)
 
     def _check_sea(self) -> None:
         beyond = self._share_beyond_surveys
-        if beyond <= _MOST_BEYOND_SURVEYS:
+        if beyond <= MOST_BEYOND_NORTH_SEA:
             return
         for_a_part = f"{_USE_ZONES} If what lies beyond is land, clip it off. "
         raise InputError(

@@ -1,0 +1,26 @@
+"""Whether a region is one that the built-in North Sea data can serve."""
+
+from __future__ import annotations
+
+from ...builtin.subarea import subarea_4
+from ...builtin.survey_maps import survey_cover
+from ...errors import InputError
+from ...space.density import cell_means
+from ...space.sea import Sea
+from ...space.shapes import Region
+
+# Outlines of one sea differ a little along its coasts and edges.
+MOST_BEYOND_NORTH_SEA = 0.02
+
+
+def share_beyond_north_sea(region: Region) -> float:
+    """Of its area: what lies beyond Subarea 4 and the narrow border that the surveys' maps add."""
+    # Not by its name: a user's layer may have that name and another outline.
+    if region is subarea_4():
+        return 0.0
+    cover = survey_cover()
+    try:
+        sea = Sea.on_grid(region, cover.grid, "The surveys' grid")
+    except InputError:
+        return 1.0
+    return float(1 - cell_means(cover, sea) @ sea.area_m2 / sea.region_m2)
