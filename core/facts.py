@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
@@ -45,6 +46,47 @@ class StockYears:
 
 
 @dataclass(frozen=True)
+class EggCheck:
+    """One species' egg formula, against the published times that can test it."""
+
+    # As a sentence names it.
+    species: str
+    # paper, measured or given.
+    formula: str
+    # By measurement: its temperature, and the formula's days over its own.
+    temperatures_c: Sequence[float]
+    ratios: Sequence[float]
+    study_count: int
+    # The only published times are those that the paper's formula was fitted to.
+    has_only_source: bool = False
+    # On those measurements.
+    caveat: str = ""
+
+    @property
+    def has_interval(self) -> bool:
+        return len(self.ratios) > 1
+
+    @property
+    def factors(self) -> tuple[float, float]:
+        """From the formula's days to the least and the most that it or a measurement gives."""
+        if not self.has_interval:
+            return math.nan, math.nan
+        return 1 / max(*self.ratios, 1), 1 / min(*self.ratios, 1)
+
+
+@dataclass(frozen=True)
+class Seabed:
+    """Where the eggs that lie on the seabed get their temperature."""
+
+    # deep, upper or estimated; or '' with no such eggs.
+    layer: str = ""
+    species: Sequence[str] = ()
+    # Of the estimate, as root mean squares.
+    summer_error_c: float = 0.0
+    winter_error_c: float = 0.0
+
+
+@dataclass(frozen=True)
 class Facts:
     # What the shares are of: food or eggs.
     amount: str = "food"
@@ -73,6 +115,10 @@ class Facts:
     placed_by_inputs: str = ""
     # What a map of an earlier release, which kept no shares, said of its pattern.
     earlier_pattern: str = ""
+    # Of the species' egg times, whether the result shows those or only rests on them.
+    egg_checks: tuple[EggCheck, ...] = ()
+    seabed: Seabed = Seabed()
+    shows_egg_times: bool = False
 
     def share(self, is_counted: Callable[[Placed], Any] = bool) -> float:
         return sum(part.share or 0.0 for part in self.placed if is_counted(part))
@@ -117,6 +163,8 @@ class Facts:
             left_out=tuple(given["left_out"]),
             assumed=years(given["assumed"]),
             lacking=years(given["lacking"]),
+            egg_checks=tuple(EggCheck(**row) for row in given.get("egg_checks", ())),
+            seabed=Seabed(**given.get("seabed", {})),
         )
 
 
@@ -142,6 +190,12 @@ def compared_facts(baseline: Facts, other: Facts) -> Facts:
         assumed=joined("assumed"),
         lacking=joined("lacking"),
         is_by_year=any(own.is_by_year and own.own_share != 0 for own in (baseline, other)),
+        egg_checks=(
+            *baseline.egg_checks,
+            *(own for own in other.egg_checks if own not in baseline.egg_checks),
+        ),
+        # Of two sides, an estimate is the one that needs its warning.
+        seabed=other.seabed if other.seabed.layer == "estimated" else baseline.seabed,
         own_share=None,
         own_by_period={},
         earlier_pattern=baseline.earlier_pattern if is_alike and not sides else "",

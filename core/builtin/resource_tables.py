@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import configparser
 import csv
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields, replace
 from functools import cache
 from pathlib import Path
@@ -13,7 +13,7 @@ from typing import Any
 
 from ..model.settings import Settings
 from ..model.sizespectrum import Spectrum
-from ..model.species import PREY_GROUPS, Species
+from ..model.species import PREY_GROUPS, Species, folded
 
 RESOURCES = Path(__file__).resolve().parents[2] / "resources"
 
@@ -82,6 +82,16 @@ def default_settings() -> Settings:
 def resource_numbers(file_name: str) -> dict[str, float]:
     """A table of named numbers."""
     return {row["name"]: float(row["value"]) for row in resource_rows(file_name)}
+
+
+def species_caveats(file_name: str, all_species: Iterable[Species]) -> list[str]:
+    """The column `caveat` of that table, in the rows of those species' Latin names."""
+    latin_names = {folded(species.latin_name) for species in all_species}
+    return [
+        row["caveat"]
+        for row in resource_rows(file_name)
+        if folded(row["latin_name"]) in latin_names
+    ]
 
 
 def default_spectrum() -> Spectrum:

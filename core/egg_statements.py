@@ -1,0 +1,150 @@
+"""What is said of egg times: how close each formula comes, and what the seabed's eggs rest on."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from .facts import EggCheck, Facts, Seabed
+from .wording import counted, in_words, sentences
+
+CREDIT = (
+    "The measured egg times were read in abstracts and databases, and not in the full papers. A "
+    "few references are inferred, and the studies differ in the share of the eggs that had hatched."
+)
+# With a smaller mean error, no direction is named.
+_NOTABLE_ERROR = 0.15
+_FRACTIONS = {
+    1 / 6: "a sixth",
+    1 / 5: "a fifth",
+    1 / 4: "a quarter",
+    1 / 3: "a third",
+    1 / 2: "half",
+}
+_FORMULAS = {
+    "paper": "the paper's formula",
+    "measured": "the fitted formula",
+    "given": "the given formula",
+}
+
+
+def temperatures(check: EggCheck) -> str:
+    """As in '4-15 °C'."""
+    ends = dict.fromkeys(
+        f"{own:g}" for own in (min(check.temperatures_c), max(check.temperatures_c))
+    )
+    return f"{'-'.join(ends)} °C"
+
+
+def errors(ratios: Sequence[float]) -> str:
+    """As in '7-53% longer', or '24% shorter to 6% longer'."""
+    low, high = (round(100 * (own - 1)) for own in (min(ratios), max(ratios)))
+    if low < 0 < high:
+        return f"{-low}% shorter to {high}% longer"
+    ends = dict.fromkeys(map(str, sorted([abs(low), abs(high)])))
+    return f"{'-'.join(ends)}% {'longer' if high > 0 else 'shorter'}"
+
+
+def bias(check: EggCheck) -> str:
+    """As in 'about a third too long', where all the measurements lie well to one side; or ''."""
+    if not check.has_interval or min(check.ratios) < 1 < max(check.ratios):
+        return ""
+    error = math.prod(check.ratios) ** (1 / len(check.ratios)) - 1
+    if abs(error) < _NOTABLE_ERROR:
+        return ""
+    nearest = min(_FRACTIONS, key=lambda own: abs(own - abs(error)))
+    amount = _FRACTIONS[nearest] if abs(nearest - abs(error)) < 0.05 else f"{abs(error):.0%}"
+    return f"about {amount} too {'long' if error > 0 else 'short'}"
+
+
+def formula_error(check: EggCheck, is_from_surface: bool = False) -> str:
+    """`is_from_surface` is for eggs on the seabed that take the surface's temperature."""
+    formula = _FORMULAS[check.formula]
+    if not check.ratios:
+        why = (
+            "the published times are its own source"
+            if check.has_only_source
+            else "no independent measurement was found"
+        )
+        return f"For {check.species}, {formula} for egg time is untested: {why}."
+    if not check.has_interval:
+        return sentences(
+            f"For {check.species}, only one measured egg time, at {temperatures(check)}, tests "
+            f"{formula}, whose own is {errors(check.ratios)}. That gives no interval.",
+            check.caveat,
+        )
+    studies = "1 study" if check.study_count == 1 else f"{check.study_count} studies"
+    unseen = ", each left out of the fit in turn" * (check.formula == "measured")
+    effect = f"So its times may be {bias(check)}." * bool(bias(check))
+    if effect and is_from_surface:
+        effect = "The surface's temperature adds an error of its own, which may hide that one."
+    return sentences(
+        f"For {check.species}, {formula} gives egg times {errors(check.ratios)} than "
+        f"{counted(len(check.ratios), 'measurement')} at {temperatures(check)} "
+        f"({studies}{unseen}).",
+        effect,
+        check.caveat,
+    )
+
+
+def kept_formulas(checks: Sequence[EggCheck]) -> str:
+    """For the species that have no formula fitted to measurements, where one was asked for."""
+    paper, given = (
+        [own.species for own in checks if own.formula == kind] for kind in ("paper", "given")
+    )
+    return sentences(
+        f"The paper's egg formula is kept for {in_words(paper)}: a fitted one needs two studies "
+        "that cover the North Sea's temperatures, and must beat it."
+        if paper
+        else "",
+        f"The species table's own egg formula is kept for {in_words(given)}." if given else "",
+    )
+
+
+def estimate(seabed: Seabed) -> str:
+    """For eggs whose temperature is estimated from the surface's; or ''."""
+    if seabed.layer != "estimated":
+        return ""
+    return (
+        f"The seabed's temperature, for the eggs of {in_words(seabed.species)}, is an estimate "
+        "from the surface's and the depth. Against trawl hauls it is typically "
+        f"{seabed.summer_error_c:.1f} °C out in summer, and {seabed.winter_error_c:.1f} °C in "
+        "winter. No hauls test September and October. In summer, none test the tidal waters off "
+        "the British coast, where it may be too cold. Sea deeper than the shelf has no value."
+    )
+
+
+def egg_times(facts: Facts) -> list[str]:
+    """All that the reader of those species' egg times must know of their errors."""
+    on_surface = facts.seabed.species if facts.seabed.layer == "upper" else ()
+    checks = (formula_error(own, own.species in on_surface) for own in facts.egg_checks)
+    return list(filter(None, [estimate(facts.seabed), *checks]))
+
+
+def in_brief(checks: Sequence[EggCheck], seabed: Seabed) -> str:
+    """For a page that has the egg times of many species, and their checks elsewhere."""
+    of_seabed = ""
+    if seabed.species and seabed.layer == "upper":
+        of_seabed = (
+            f"The eggs of {in_words(seabed.species)} lie on the seabed, but their times are from "
+            "the surface's temperature, which is far warmer in summer."
+        )
+    elif seabed.species and seabed.layer == "estimated":
+        of_seabed = f"The seabed's temperature, for {in_words(seabed.species)}, is an estimate."
+    biased = [f"{bias(own)} for {own.species}" for own in checks if bias(own)]
+    untested = [own.species for own in checks if not own.has_interval]
+    said = [f"may be {in_words(biased)}"] if biased else []
+    if untested:
+        said.append(f"are hardly tested, or not at all, for {in_words(untested)}")
+    return sentences(of_seabed, f"The egg formulas' times {', and '.join(said)}." * bool(said))
+
+
+def for_legend(facts: Facts) -> str:
+    """In the fewest words."""
+    layer = facts.seabed.layer
+    said = {
+        "estimated": "Seabed temperature estimated.",
+        "upper": "From the surface, not the seabed.",
+    }
+    biases = [bias(own) for own in facts.egg_checks if layer != "upper"]
+    return sentences(said.get(layer, ""), *(f"May be {own}." for own in biases if own))
