@@ -33,7 +33,7 @@ class EggDevelopment(Algorithm):
         "Maps the days from spawning to hatching for one species, with egg mortality and survival.",
         "The formulas are those of Heath (2007), Table 3 and Eq. 10. By season, each year has "
         "one band, at the mean temperature of the species' spawning months. By month, every "
-        "month has one.",
+        "month has one. The log says how close the formula comes to measured times.",
         "With a spawning date, development is instead summed day by day through the changing "
         "temperature, which gives a hatch date for each cell. Eggs do not drift.",
     )
@@ -105,7 +105,8 @@ class EggDevelopment(Algorithm):
                 "OUTPUT_SUMMARY",
                 "Egg-weighted means",
                 "A row per period: means weighted by the eggs in each cell, and the range of egg "
-                "time over the spawning area.",
+                "time over the spawning area. egg_days_low and egg_days_high bound the mean by the "
+                "formula's error against measured times, where there are any.",
                 by_default=True,
             ),
         ]

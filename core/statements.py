@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from . import egg_statements
 from .facts import BUILT_IN, EVENLY, TRUSTED_GRADES, Facts, Placed, StockYears
 from .feedback import Notice, spans
 from .wording import capitalised, counted, in_words, percent, sentences
@@ -302,7 +303,7 @@ def stocks(facts: Facts) -> list[str]:
 
 def for_legend(facts: Facts) -> str:
     """In the fewest words."""
-    said = []
+    said = [egg_statements.for_legend(facts)] * facts.shows_egg_times
     if facts.has_shares:
         kinds: Counter[str] = Counter()
         for source, share in _source_shares(facts).items():
@@ -331,7 +332,10 @@ def under_map(facts: Facts, notices: Sequence[Notice]) -> str:
     main = [own for own in pattern(facts, 1) if own not in lesser]
     if facts.has_shares:
         main.append("Shares are of the whole run.")
-    ranked = list(filter(None, [*warnings[:1], *stocks(facts), *main, *lesser, *warnings[1:]]))
+    of_eggs = egg_statements.egg_times(facts) * facts.shows_egg_times
+    ranked = list(
+        filter(None, [*warnings[:1], *of_eggs, *stocks(facts), *main, *lesser, *warnings[1:]])
+    )
     kept: list[str] = []
     for statement in ranked:
         if len(sentences(*kept, statement)) <= _MOST_LETTERS:

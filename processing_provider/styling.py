@@ -17,7 +17,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..algorithms.outputs.presenter import REGION_PROPERTY
-from ..core import statements
+from ..core import egg_statements, statements
 from . import layer_dates, versions
 from .legend_nodes import BASIS_VARIABLE, UNIT_VARIABLE
 from .legends import Legend
@@ -167,7 +167,11 @@ def _metadata(layer: Any, description: LayerDescription) -> QgsLayerMetadata:
     provenance = description.provenance
     metadata = QgsLayerMetadata()
     log = provenance.feedback
-    facts = [*statements.stocks(log.facts), *statements.pattern(log.facts)]
+    facts = [
+        *statements.stocks(log.facts),
+        *statements.pattern(log.facts),
+        *egg_statements.egg_times(log.facts),
+    ]
     metadata.setTitle(description.title)
     metadata.setType("dataset")
     metadata.setLanguage("ENG")

@@ -150,7 +150,7 @@ def baseline_against_warming() -> None:
         "the total.",
     )
     sea = model.inputs(
-        "consumption", "TEMPERATURE", "BOTTOM_TEMPERATURE", "FIRST_YEAR", "LAST_YEAR"
+        "consumption", "TEMPERATURE", "BOTTOM_TEMPERATURE", "DEEP_LAYER", "FIRST_YEAR", "LAST_YEAR"
     )
     stocks = model.inputs("consumption", "ASSESSMENT", "DISTRIBUTION", "SPAWNING", "LANDINGS_SHARE")
     offset = model.inputs("consumption", "TEMPERATURE_OFFSET", TEMPERATURE_OFFSET=2.0)
@@ -192,6 +192,7 @@ def annual_report() -> None:
         "report",
         "TEMPERATURE",
         "BOTTOM_TEMPERATURE",
+        "DEEP_LAYER",
         "ASSESSMENT",
         "FIRST_YEAR",
         "LAST_YEAR",
@@ -236,6 +237,7 @@ def leases_to_pages() -> None:
         "sites",
         "TEMPERATURE",
         "BOTTOM_TEMPERATURE",
+        "DEEP_LAYER",
         "ASSESSMENT",
         "SPECIES",
         "FIRST_YEAR",
@@ -261,7 +263,12 @@ def batch_files() -> None:
     def rows(written: Callable[[Any], Any]) -> str:
         lines = []
         for key in algorithm.parameterDefinition("SPECIES").options():
-            given = {**defaults, "SPECIES": [key], "DISTRIBUTION": "surveys_by_year"}
+            given = {
+                **defaults,
+                "SPECIES": [key],
+                "DISTRIBUTION": "surveys_by_year",
+                "DEEP_LAYER": "estimated",
+            }
             values = {name: written(value) for name, value in given.items()}
             outputs = {"OUTPUT": f"consumption_{key}.tif", "OUTPUT_CELLS": "", "OUTPUT_TOTALS": ""}
             lines.append(json.dumps({"PARAMETERS": values, "OUTPUTS": outputs}))

@@ -19,7 +19,7 @@ _ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
 # Advanced parameters by subject: what is mapped, the stocks, where the fish are, and zones. The
 # others follow as they are declared: how to read the temperature, and then the model's constants.
 _SUBJECTS = (
-    ("PREY", "STAGE", "TEMPERATURE_OFFSET"),
+    ("PREY", "STAGE", "TEMPERATURE_OFFSET", "DEEP_LAYER", "EGG_FORMULAS"),
     ("LANDINGS_SHARE", "SPECIES_TABLE", "OTHER_SPECIES"),
     ("REGION", "SPAWNING", "SPAWNING_FIELD", "NURSERY", "NURSERY_FIELD", "SELECTED_GROUNDS_ONLY"),
     ("SETTLING_AGE", "EGG_SURVIVAL", "LARVAL_SURVIVAL", "LARVAL_SURVIVAL_DAYS"),

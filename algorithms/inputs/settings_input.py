@@ -12,6 +12,14 @@ from ..framework.declare import Parameter
 def egg_choices() -> list[Parameter]:
     settings = default_settings()
     return p.advanced(
+        p.added_choice(
+            "EGG_FORMULAS",
+            "Egg formulas",
+            "paper: those of Heath (2007). measured: for herring, a formula fitted to published "
+            "measurements, which gives times about a quarter shorter. Other species have too few "
+            "measurements, and keep the paper's. The log gives each formula's error.",
+            options.EGG_FORMULAS,
+        ),
         p.shared_number(
             "FIXED_EGG_DAYS",
             "Fixed egg time (days)",

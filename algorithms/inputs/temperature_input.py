@@ -51,9 +51,19 @@ def temperature(optional: bool = False) -> list[Parameter]:
             "BOTTOM_TEMPERATURE",
             "Bottom temperature",
             "The deep layer, where it is a separate file. Herring and sandeel eggs lie on the "
-            "seabed; without a deep layer they use the surface, with a warning.",
+            "seabed; DEEP_LAYER says what they use if there is none.",
         ),
         *p.advanced(
+            p.added_choice(
+                "DEEP_LAYER",
+                "With no deep layer, seabed eggs take",
+                "estimated: the seabed's temperature, from that year's surface in March and in the "
+                "month, and built-in depths. It serves only the North Sea. surface: the surface's "
+                "own, which in summer is about 5 °C too warm. Dialogs open on estimated; a script "
+                "that leaves it out gets surface, and a warning.",
+                options.DEEP_LAYERS,
+                in_dialogs="estimated",
+            ),
             p.text(
                 "VARIABLE",
                 "Temperature variable",

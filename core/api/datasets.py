@@ -141,8 +141,12 @@ def egg_dataset(
         egg_shares = xr.DataArray(np.array(by_period), dims=("time", *plane))
     in_area = xr.DataArray(run.sea.scatter(run.area.is_in_area) == 1, dims=plane)
     days = dataset["egg_days"].reset_coords(drop=True).where(in_area)
+    mean = days.weighted(egg_shares.fillna(0)).mean(plane)
+    low, high = (mean * factor for factor in run.area.interval_factors.values())
     for name, meaning, series in (
-        ("mean", "egg-weighted mean", days.weighted(egg_shares.fillna(0)).mean(plane)),
+        ("mean", "egg-weighted mean", mean),
+        ("low", "least mean that the formula or a measurement gives", low),
+        ("high", "greatest mean that the formula or a measurement gives", high),
         ("min", "shortest in the spawning area", days.min(plane)),
         ("max", "longest in the spawning area", days.max(plane)),
     ):

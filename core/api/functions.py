@@ -68,6 +68,7 @@ def consumption(
     bottom_temperature_unit: str = "auto",
     depth_levels: str = "auto",
     zero_values: str = "auto",
+    deep_layer: str = "surface",
     temperature_offset: float = 0.0,
     species: str | Sequence[str] | None = None,
     other_species: str | Sequence[str] | None = None,
@@ -92,6 +93,7 @@ def consumption(
     mortality_law: str = "houde",
     mortality_weight_unit: str | None = None,
     dry_wet_ratio: float | None = None,
+    egg_formulas: str = "paper",
     fixed_egg_days: float | None = None,
     fixed_egg_mortality: float | None = None,
     warn_below: float | None = None,
@@ -140,6 +142,7 @@ def egg_development(
     bottom_temperature_unit: str = "auto",
     depth_levels: str = "auto",
     zero_values: str = "auto",
+    deep_layer: str = "surface",
     temperature_offset: float = 0.0,
     other_species: str | None = None,
     period: str = "season",
@@ -152,6 +155,7 @@ def egg_development(
     spawning_field: str | None = None,
     spawning_area_only: bool = True,
     species_table: Any = None,
+    egg_formulas: str = "paper",
     fixed_egg_days: float | None = None,
     fixed_egg_mortality: float | None = None,
     warn_below: float | None = None,
@@ -161,7 +165,8 @@ def egg_development(
     """`egg_days`, `egg_mortality`, `egg_survival` and `temperature_c`, as `eggdevelopment`.
 
     `egg_days_mean` is weighted by eggs, and `egg_days_min` and `egg_days_max` span the spawning
-    area. A spawning date adds `hatch_day` and `hatched`. It is computed at once even from lazy
+    area. `egg_days_low` and `egg_days_high` bound that mean by the formula's error against measured
+    times. A spawning date adds `hatch_day` and `hatched`. It is computed at once even from lazy
     input, because the days to read are not known until the eggs have hatched.
     """
     arguments = dict(locals())
@@ -190,6 +195,7 @@ def cohort(
     bottom_temperature_unit: str = "auto",
     depth_levels: str = "auto",
     zero_values: str = "auto",
+    deep_layer: str = "surface",
     temperature_offset: float = 0.0,
     species: str | Sequence[str] | None = None,
     other_species: str | Sequence[str] | None = None,
@@ -204,6 +210,7 @@ def cohort(
     mortality_law: str = "houde",
     mortality_weight_unit: str | None = None,
     dry_wet_ratio: float | None = None,
+    egg_formulas: str = "paper",
     fixed_egg_days: float | None = None,
     fixed_egg_mortality: float | None = None,
     warn_below: float | None = None,

@@ -12,7 +12,7 @@ from typing import Any, Optional
 
 import numpy as np
 
-from .. import statements
+from .. import egg_statements, statements
 from ..builtin.resource_tables import plugin_version
 from ..errors import InputError
 from ..facts import BUILT_IN, Facts
@@ -104,7 +104,11 @@ class Provenance:
 
     def tags(self) -> dict[str, str]:
         facts = self.facts
-        in_words = {"pattern": statements.pattern(facts), "stocks": statements.stocks(facts)}
+        in_words = {
+            "pattern": statements.pattern(facts),
+            "stocks": statements.stocks(facts),
+            "egg_times": egg_statements.egg_times(facts),
+        }
         return {
             "history": self.made_by,
             **{name: sentences(*said) for name, said in in_words.items() if said},

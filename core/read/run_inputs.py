@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Literal, Protocol
@@ -16,6 +17,7 @@ from ..model.species import Species, require_species
 from ..model.stock import Stock
 from ..runs import options as allowed
 from ..runs.eggs.egg_area import SpawningArea
+from ..runs.eggs.egg_checks import state_egg_checks, with_measured_formula
 from ..runs.eggs.egg_maps import EggRun
 from ..runs.eggs.egg_temperature import EggTemperatures
 from ..runs.eggs.hatching import HatchingRun
@@ -74,7 +76,17 @@ class RunInputs:
     @cached_property
     def known_species(self) -> dict[str, Species]:
         table = self.data.table("SPECIES_TABLE") if self.data.has("SPECIES_TABLE") else None
-        return read_species(table, self.feedback)
+        known = read_species(table, self.feedback)
+        if self._egg_formulas == "measured":
+            return {key: with_measured_formula(species) for key, species in known.items()}
+        return known
+
+    @property
+    def _egg_formulas(self) -> str:
+        return self.options.choice("EGG_FORMULAS", allowed.EGG_FORMULAS)
+
+    def _state_egg_checks(self, all_species: Sequence[Species]) -> None:
+        state_egg_checks(all_species, self.settings, self._egg_formulas, self.feedback)
 
     @property
     def chosen_species(self) -> list[Species]:
@@ -194,7 +206,8 @@ class RunInputs:
         return joined_by_name(self.zones(region, can_buffer), self.data.overlay, self.feedback)
 
     def egg_temperatures(self, source: TemperatureSource) -> EggTemperatures:
-        return EggTemperatures(source, self.region, self.offset_c, self.feedback)
+        deep_layer = self.options.choice("DEEP_LAYER", allowed.DEEP_LAYERS)
+        return EggTemperatures(source, self.region, self.offset_c, self.feedback, deep_layer)
 
     def gridded_cohorts(
         self,
@@ -206,7 +219,11 @@ class RunInputs:
         """`years` takes the place of FIRST_YEAR and LAST_YEAR."""
         temperatures = self.egg_temperatures(source)
         study = replace(self.study, years=years or self.years, drops_assumed_years=is_for_means)
-        return GriddedCohorts(study, temperatures, self.distribution, self.feedback, common_years)
+        gridded = GriddedCohorts(
+            study, temperatures, self.distribution, self.feedback, common_years
+        )
+        self._state_egg_checks(study.species)
+        return gridded
 
     def cohorts_at_one_temperature(self) -> list[Cohort] | None:
         """None if a grid is given in place of TEMPERATURE_VALUE."""
@@ -224,6 +241,7 @@ class RunInputs:
                     f"{self.options.spelt(name)} has no use beside {value_name}. Give one or the "
                     "other."
                 )
+        self._state_egg_checks(self.study.species)
         return cohorts_at(self.study, temperature_c + self.offset_c, self.feedback)
 
     @property
@@ -260,6 +278,9 @@ class RunInputs:
             temperatures.sea,
             self.feedback,
         )
+        temperatures.report_layers([species])
+        self.feedback.learn(shows_egg_times=True)
+        self._state_egg_checks([species])
         return (HatchingRun if spawning_date else EggRun)(
             area, temperatures, spawning_date or period, self.years, self.settings
         )

@@ -29,6 +29,8 @@ TIME_STEPS = ("auto", "month", "week", "day")
 TEMPERATURE_UNITS = ("auto", "celsius", "kelvin", "fahrenheit")
 DEPTH_LEVELS = ("auto", "depths", "terrain_following")
 ZERO_VALUES = ("auto", "land", "water")
+DEEP_LAYERS = ("surface", "estimated")
+EGG_FORMULAS = ("paper", "measured")
 ZONE_SETS = ("divisions", "ices_rectangles")
 
 _YES_OR_NO = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}

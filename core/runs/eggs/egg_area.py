@@ -110,8 +110,9 @@ class SpawningArea:
         egg_shares = self.shares_in(period.start.year)
         shares = Shares(egg_shares * self.is_in_area, 0.0)
         days = values["egg_days"][self.is_in_area]
+        mean_days = weighted_mean(shares, values["egg_days"])
         return {
-            "egg_days_mean": weighted_mean(shares, values["egg_days"]),
+            "egg_days_mean": mean_days,
             "egg_days_min": np.fmin.reduce(days, initial=np.nan),
             "egg_days_max": np.fmax.reduce(days, initial=np.nan),
             **{
@@ -120,7 +121,18 @@ class SpawningArea:
                 if key in values
             },
             "egg_share": egg_shares[self.is_in_area][~np.isnan(days)].sum(),
+            **{name: mean_days * factor for name, factor in self.interval_factors.items()},
         }
+
+    @property
+    def interval_factors(self) -> dict[str, float]:
+        """By column: from a mean egg time to an end of its interval, or NaN if it has none."""
+        checks = self._feedback.facts.egg_checks
+        return dict(
+            zip(
+                ("egg_days_low", "egg_days_high"), checks[0].factors if checks else (np.nan, np.nan)
+            )
+        )
 
 
 def _least_core_density(

@@ -7,12 +7,17 @@ from collections import Counter
 from collections.abc import Generator, Iterable, Mapping, Sequence
 from contextlib import closing
 from datetime import date
+from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
+from ... import egg_statements
+from ...builtin.seabed_tables import seabed_errors_c
+from ...facts import Seabed
 from ...feedback import Feedback
+from ...model.seabed import WINTER_MONTH
 from ...model.settings import Settings
 from ...model.species import Species
 from ...space.sea import Sea
@@ -20,55 +25,96 @@ from ...space.shapes import Region
 from ...space.temperature_source import MonthLayer, TemperatureSource
 from ...wording import percent
 from ..prefetch import prefetched
+from .seabed_estimate import SeabedEstimate
+
+# A layer that no input holds: the seabed's temperature, from the upper layer's.
+ESTIMATED = "estimated"
+FOR_ESTIMATE = (
+    ", which the seabed's estimate needs (with DEEP_LAYER set to surface, it is not needed)"
+)
 
 
 class Season(NamedTuple):
     months: tuple[int, ...]
+    # upper, deep or ESTIMATED.
     layer: str
 
     def __str__(self) -> str:
         names = dict.fromkeys(calendar.month_name[self.months[index]] for index in (0, -1))
         return "-".join(names)
 
+    @property
+    def needs(self) -> list[MonthLayer]:
+        """The input's months and layers that it is made from."""
+        if self.layer != ESTIMATED:
+            return [(month, self.layer) for month in self.months]
+        march = [WINTER_MONTH] * (max(self.months) > WINTER_MONTH)
+        return [(month, "upper") for month in (*self.months, *march)]
+
 
 def months_of(seasons: Iterable[Season]) -> list[MonthLayer]:
     """The months and layers that those seasons need, in order and once each."""
-    return sorted({(month, season.layer) for season in seasons for month in season.months})
+    return sorted({own for season in seasons for own in season.needs})
 
 
 class EggTemperatures:
     """A temperature input laid over the region, with the scenario's offset added."""
 
     def __init__(
-        self, source: TemperatureSource, region: Region, offset_c: float, feedback: Feedback
+        self,
+        source: TemperatureSource,
+        region: Region,
+        offset_c: float,
+        feedback: Feedback,
+        deep_layer: str = "surface",
     ) -> None:
+        """`deep_layer` says what stands for a deep layer that the source lacks."""
         self.source = source
         self.offset_c = offset_c
         self.feedback = feedback
         self.sea = Sea.on_grid(region, source.grid, source.name)
+        self._seabed_layer = "deep"
+        if not source.has_deep_layer:
+            self._seabed_layer = ESTIMATED if deep_layer == ESTIMATED else "upper"
         self._told: set[str] = set()
         if offset_c:
             feedback.assume(f"Scenario: {offset_c:+g} °C is added to every temperature.")
 
+    @cached_property
+    def estimate(self) -> SeabedEstimate:
+        """Made only for eggs that need it, as it is refused in another sea."""
+        return SeabedEstimate(self.sea)
+
     def report_layers(self, all_species: Sequence[Species]) -> None:
-        """One warning for all those whose eggs lie in a layer that the input lacks."""
+        """One statement for all those whose eggs lie in a layer that the input lacks."""
+        feedback = self.feedback
         keys = [
             own.key for own in all_species if own.egg_layer == "deep" and own.key not in self._told
         ]
-        if keys and not self.source.has_deep_layer:
-            self._told.update(keys)
-            self.feedback.warn(
-                f"The eggs of {self.feedback.name(*keys)} lie on the seabed, but "
-                f"{self.source.name} has no deep layer.",
+        if not keys:
+            return
+        self._told.update(keys)
+        errors_c = seabed_errors_c() if self._seabed_layer == ESTIMATED else ()
+        names = (*feedback.facts.seabed.species, *map(feedback.name, keys))
+        feedback.learn(seabed=Seabed(self._seabed_layer, names, *errors_c))
+        if self._seabed_layer == ESTIMATED and self.estimate:
+            feedback.assume(
+                egg_statements.estimate(feedback.facts.seabed),
+                "A BOTTOM_TEMPERATURE would take its place.",
+            )
+        elif self._seabed_layer == "upper":
+            feedback.warn(
+                f"The eggs of {feedback.name(*keys)} lie on the seabed, but {self.source.name} has "
+                "no deep layer.",
                 effect="Its surface temperature is used, and in August the North Sea's surface "
                 "is about 5 °C warmer than its deep layer.",
-                remedy="Give BOTTOM_TEMPERATURE to mend this.",
+                remedy="Give BOTTOM_TEMPERATURE or, in the North Sea, set DEEP_LAYER to estimated.",
             )
 
     def layer(self, species: Species) -> str:
-        """The layer to read for that species' eggs: the upper one if the input has no other."""
+        """The layer in which that species' eggs are taken to be."""
         self.report_layers([species])
-        return species.egg_layer if self.source.has_deep_layer else "upper"
+        return self._seabed_layer if species.egg_layer == "deep" else "upper"
 
     def season(self, species: Species) -> Season:
         """The months and layer in which that species' eggs develop."""
@@ -76,9 +122,10 @@ class EggTemperatures:
 
     def gap(self, season: Season, year: int) -> str | None:
         """What the input lacks for that season, if anything."""
-        for month in season.months:
-            if not self.source.has_month(year, month, season.layer):
-                return self.source.explain_gap(year, month, season.layer)
+        for month, layer in season.needs:
+            if not self.source.has_month(year, month, layer):
+                gap = self.source.explain_gap(year, month, layer)
+                return gap if month in season.months else gap + FOR_ESTIMATE
         return None
 
     def read(
@@ -96,8 +143,15 @@ class EggTemperatures:
     ) -> dict[Season, np.ndarray]:
         """Each season's °C by sea cell, from its months' grids."""
         vectors = {key: self.sea.gather(values) for key, values in grids.items()}
+
+        def in_month(month: int, layer: str) -> np.ndarray:
+            if layer != ESTIMATED:
+                return vectors[month, layer]
+            march_c = vectors[min(month, WINTER_MONTH), "upper"]
+            return self.estimate.in_month(month, vectors[month, "upper"], march_c)
+
         return {
-            season: self._mean([vectors[month, season.layer] for month in season.months])
+            season: self._mean([in_month(month, season.layer) for month in season.months])
             for season in set(seasons)
         }
 

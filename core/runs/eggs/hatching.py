@@ -11,6 +11,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...model import egg_time, eggs
+from ...model.seabed import WINTER_MONTH
 from ...model.settings import Settings
 from ...space.periods import Period, month_start
 from ...wording import counted
@@ -18,7 +19,7 @@ from ..meaning.maps import MapInfo
 from ..years import YearRange
 from .egg_area import SpawningArea
 from .egg_maps import EggMap, choose_years, egg_quantities, no_values
-from .egg_temperature import EggTemperatures, Season, TemperatureAudit
+from .egg_temperature import ESTIMATED, FOR_ESTIMATE, EggTemperatures, Season, TemperatureAudit
 
 # Eggs that are still unhatched after a year are reported as not hatched.
 LONGEST_DAYS = 365
@@ -46,7 +47,8 @@ class _DailyTemperature:
         self.layer = layer
         self._months: dict[date, np.ndarray | None] = {}
 
-    def _month(self, start: date) -> np.ndarray | None:
+    def month(self, start: date) -> np.ndarray | None:
+        """The mean of the month that starts on that day, if the input holds it."""
         if start not in self._months:
             self._months = dict(list(self._months.items())[-2:])
             season = Season((start.month,), self.layer)
@@ -55,25 +57,51 @@ class _DailyTemperature:
             self._months[start] = years_c[0][season] if years_c else None
         return self._months[start]
 
-    def has(self, day: date) -> bool:
-        source = self.temperatures.source
-        return source.has_day(day, self.layer) or source.has_month(day.year, day.month, self.layer)
+    def gap(self, day: date) -> str | None:
+        """What the input lacks for that day, if anything."""
+        if self.temperatures.source.has_day(day, self.layer):
+            return None
+        return self.temperatures.gap(Season((day.month,), self.layer), day.year)
 
     def on(self, day: date) -> np.ndarray | None:
         if self.temperatures.source.has_day(day, self.layer):
             return self.temperatures.read_day(day, self.layer)
         start = day.replace(day=1)
-        this = self._month(start)
+        this = self.month(start)
         if this is None:
             return None
         length = calendar.monthrange(day.year, day.month)[1]
         from_middle = day.day - 0.5 - length / 2
         other_start = month_start(day.year, day.month + (1 if from_middle > 0 else -1))
-        other = self._month(other_start)
+        other = self.month(other_start)
         if other is None:
             return this
         between_middles = (length + calendar.monthrange(other_start.year, other_start.month)[1]) / 2
         return this + np.nan_to_num(other - this) * abs(from_middle) / between_middles
+
+
+class _DailyEstimate:
+    """Each day's temperature at the seabed, from that day's and March's at the surface."""
+
+    def __init__(self, temperatures: EggTemperatures) -> None:
+        self._estimate = temperatures.estimate
+        self._surface = _DailyTemperature(temperatures, "upper")
+        # Its own, so that March is not read again for each month.
+        self._marches = _DailyTemperature(temperatures, "upper")
+
+    def gap(self, day: date) -> str | None:
+        """What the input lacks for that day, if anything."""
+        march = self._surface.temperatures.gap(Season((WINTER_MONTH,), "upper"), day.year)
+        is_needed = march and day.month > WINTER_MONTH
+        return self._surface.gap(day) or (f"{march}{FOR_ESTIMATE}" if is_needed else None)
+
+    def on(self, day: date) -> np.ndarray | None:
+        march_c = surface_c = self._surface.on(day)
+        if day.month > WINTER_MONTH:
+            march_c = self._marches.month(date(day.year, WINTER_MONTH, 1))
+        if surface_c is None or march_c is None:
+            return None
+        return self._estimate.on_day(day, surface_c, march_c)
 
 
 class HatchingRun:
@@ -96,15 +124,17 @@ class HatchingRun:
         self.feedback = feedback
         self.sea = temperatures.sea
         layer = temperatures.layer(species)
-        self._daily = _DailyTemperature(temperatures, layer)
+        self._daily = (
+            _DailyEstimate(temperatures)
+            if layer == ESTIMATED
+            else _DailyTemperature(temperatures, layer)
+        )
         only_year, month, day = parse_spawning_date(spawning_date)
         if only_year is not None:
             years = YearRange(only_year, only_year)
 
         def gap_in(year: int) -> str | None:
-            if self._daily.has(date(year, month, min(day, calendar.monthrange(year, month)[1]))):
-                return None
-            return temperatures.source.explain_gap(year, month, layer)
+            return self._daily.gap(date(year, month, min(day, calendar.monthrange(year, month)[1])))
 
         starts = [
             date(year, month, day) for year in choose_years(temperatures, years, gap_in, feedback)

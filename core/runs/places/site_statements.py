@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ... import statements
-from ...builtin.resource_tables import resource_rows
+from ... import egg_statements, statements
+from ...builtin.resource_tables import species_caveats
 from ...facts import BUILT_IN, EVENLY, Facts
 from ...feedback import Notice, spans
-from ...model.species import Species, folded
+from ...model.species import Species
 from ...wording import (
     capitalised,
     counted,
@@ -72,7 +72,7 @@ def of_spawning_months(all_species: Sequence[Species]) -> str:
     """What the reader of those species' spawning months must know."""
     return sentences(
         "The spawning months are the model's assumption.",
-        *_caveats("spawning_caveats.csv", all_species),
+        *species_caveats("spawning_caveats.csv", all_species),
         "So they cannot set a closed season: eggs may be present in other months, and where few "
         "are mapped.",
     )
@@ -93,8 +93,10 @@ def of_egg_maps(run: ConsumptionRun, all_species: Sequence[Species]) -> str:
             source = placing.source_of(species.key, placing.eggs[species.key])
             by_source.setdefault(source, []).append(species.key)
     even = [own.key for own in all_species if own.key in placing.uniform_species]
-    seabed = [own.key for own in all_species if own.egg_layer == "deep"]
-    is_from_surface = bool(seabed) and not run.temperatures.source.has_deep_layer
+    facts = run.gridded.feedback.facts
+    names = {name(own.key) for own in all_species}
+    checks = [own for own in facts.egg_checks if own.species in names]
+    seabed = [name(own.key) for own in all_species if own.egg_layer == "deep"]
     return sentences(
         *(
             "Adults or larvae stand in for eggs, so the eggs' shares are rough, with no interval."
@@ -105,25 +107,17 @@ def of_egg_maps(run: ConsumptionRun, all_species: Sequence[Species]) -> str:
         f"The eggs of {name(*even)} are spread evenly, so their share is not known."
         if even
         else "",
-        f"The eggs of {name(*seabed)} lie on the seabed, but their times are from the surface's "
-        "temperature, which is far warmer in summer."
-        if is_from_surface
-        else "",
+        egg_statements.in_brief(checks, replace(facts.seabed, species=seabed)),
     )
-
-
-def _caveats(table: str, all_species: Sequence[Species]) -> list[str]:
-    latin_names = {folded(species.latin_name) for species in all_species}
-    return [
-        row["caveat"] for row in resource_rows(table) if folded(row["latin_name"]) in latin_names
-    ]
 
 
 def survey_gaps(run: ConsumptionRun, facts: Facts) -> list[str]:
     """What trawls are known to miss, of the species that surveys place in those facts."""
     surveyed = {part.species for part in facts.placed if part.grade}
     name = run.gridded.feedback.name
-    return _caveats("survey_caveats.csv", [own for own in run.species if name(own.key) in surveyed])
+    return species_caveats(
+        "survey_caveats.csv", [own for own in run.species if name(own.key) in surveyed]
+    )
 
 
 def no_answer(zone: Zone, sea_area: float, region: str) -> str:

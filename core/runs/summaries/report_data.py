@@ -16,6 +16,7 @@ from ...feedback import Feedback
 from ...model import egg_time
 from ...model.cohort import Cohort
 from ...model.growth import GrowthFit
+from ...model.settings import Settings
 from ...model.species import Species
 from ...space.periods import month_period, year_period
 from ...space.sea import Sea
@@ -38,6 +39,7 @@ class ReportData:
     sea: Sea
     scenario: str
     species: Sequence[Species]
+    settings: Settings
     cohorts: Sequence[Cohort]
     totals: pd.DataFrame
     food: np.ndarray
@@ -122,6 +124,7 @@ def gather_report(
         sea=sea,
         scenario=gridded.subject.scenario,
         species=study.species,
+        settings=study.settings,
         cohorts=list(unmapped_t),
         totals=run.totals(unmapped_t),
         food=np.sum(list(food.values()), axis=0),
