@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from .. import egg_statements
 from ..runs.stocks.cohort_tables import guild_years, share_table
-from . import cohort_plots
+from ..wording import sentences
+from . import cohort_plots, egg_plots
 from .page import Share
 from .sections import Sections
 
@@ -18,6 +20,24 @@ class Annex(Sections):
             "Egg-weighted temperature, and egg development time over the years (as Heath 2007, "
             "Figure 2).",
         )
+
+    def egg_formulas(self) -> None:
+        data = self.data
+        if not data.facts.egg_checks:
+            return
+        self.page.heading("The egg formulas against measurements", 3)
+        self._figure(
+            egg_plots.curves_among_points(data.species, data.settings),
+            sentences(egg_plots.CAPTION, egg_statements.CREDIT),
+        )
+        self.page.table(
+            "Each formula's times, set against the measurements that test it. One measurement is "
+            "too few to give its error, and a fitted formula is scored with each study left out.",
+            egg_plots.TABLE_HEADERS,
+            map(egg_plots.table_row, data.facts.egg_checks),
+            4,
+        )
+        self.page.bullets(egg_plots.references(data.species))
 
     def cohorts(self) -> None:
         data = self.data

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from .. import statements
+from .. import egg_statements, statements
 from ..builtin.choice_words import choice_label
 from ..formats.map_tags import Provenance
 from ..runs.food.food_maps import stage_ends
@@ -60,6 +60,7 @@ def report_page(data: ReportData, land: Shape, title: str, provenance: Provenanc
         body.limits,
         body.record,
         annex.eggs,
+        annex.egg_formulas,
         annex.cohorts,
         annex.shares,
     )
@@ -214,7 +215,8 @@ class _Body(Sections):
         self._figure(
             plots.panel(maps, "days", one_scale=False, measure="egg_days"),
             f"Egg development time in the spawning season, {self.mean_of}, whether or not "
-            "the species spawns there. Each map has its own scale. White sea has no temperature.",
+            "the species spawns there. Each map has its own scale. White sea has no temperature. "
+            + egg_statements.in_brief(self.data.facts.egg_checks, self.data.facts.seabed),
         )
 
     def limits(self) -> None:

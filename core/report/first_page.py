@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .. import statements
+from .. import egg_statements, statements
 from ..builtin.choice_words import choice_label
 from ..builtin.subarea import is_subarea_4
 from ..runs.summaries.report_findings import peak_season, prey_table, trend
@@ -122,6 +122,7 @@ class FirstPage(Sections):
 
     def _trust(self) -> str:
         said = statements.pattern(self.data.facts, most_beyond=2)
+        said.append(egg_statements.in_brief(self.data.facts.egg_checks, self.data.facts.seabed))
         if count := len(self.log.for_readers):
             said.append(f"The section Limits has {counted(count, 'warning')}.")
         return sentences(*said)
