@@ -30,6 +30,7 @@ from osgeo import gdal
 PARTS = {
     "dialog": users_path.dialog,
     "surveys": users_path.surveys,
+    "seabed": users_path.seabed,
     "classes": year_classes.maps,
     "fit": year_classes.fit,
     "intervals": year_classes.intervals,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import product
 from statistics import median
 from typing import Any
 
@@ -13,11 +14,20 @@ from .measuring import TURNS, in_turns, run, run_as_dialog
 from .table import Row, time_ratio
 
 PERIODS = {"year_class": "by year class", "month": "by month"}
+# Herring's egg map has the least other work to hide the estimate's behind.
+_SEABED_RUNS: dict[str, dict[str, str]] = {
+    "consumption": {},
+    "eggdevelopment": {"SPECIES": "herring"},
+}
 NO_HISTORY = f"git has no {FIRST_RELEASE}"
 
 
+def _map_s(inputs: Inputs, algorithm: str, **parameters: Any) -> float:
+    return run(algorithm, **parameters, OUTPUT=inputs.output("map.tif")).s
+
+
 def raster_s(inputs: Inputs, **parameters: Any) -> float:
-    return run("consumption", **parameters, OUTPUT=inputs.output("food.tif")).s
+    return _map_s(inputs, "consumption", **parameters)
 
 
 def _dialog_s(**parameters: Any) -> float:
@@ -55,6 +65,23 @@ def surveys(inputs: Inputs) -> Iterator[Row]:
         ASSESSMENT=inputs.assessment(USUAL_YEARS),
     )
     yield time_ratio("The same on a projected grid of 7 km, by year class", times_s, 1.5)
+
+
+def seabed(inputs: Inputs) -> Iterator[Row]:
+    projected = inputs.made("projected.nc", data.write_projected, 7000, USUAL_YEARS)
+    studies = {
+        "7 km": inputs.study(SHAPES["7 km"]),
+        "1.5 km": inputs.study(SHAPES["1.5 km"]),
+        "7 km projected": {**inputs.study(SHAPES["7 km"]), "TEMPERATURE": projected},
+    }
+    for (grid, study), (algorithm, species) in product(studies.items(), _SEABED_RUNS.items()):
+        seconds = partial(_map_s, inputs, algorithm, **study, **species, DISTRIBUTION="surveys")
+        times_s = in_turns(
+            partial(seconds, DEEP_LAYER="estimated"), partial(seconds, DEEP_LAYER="surface")
+        )
+        yield time_ratio(
+            f"`{algorithm}` with the seabed estimated, over the surface, {grid}", times_s, 1.5
+        )
 
 
 def report(inputs: Inputs) -> Iterator[Row]:
