@@ -1,6 +1,8 @@
 """Fits the built-in survey surfaces with the code of `surveygrounds`, into resources/.
 
 Usage: make_survey_maps.py [DATA_FOLDER]     (default: ../shared/data)
+
+The fit bounds the eggs' grades by resources/egg_checks.csv, which compare_egg_grounds.py writes.
 """
 
 from __future__ import annotations

@@ -75,7 +75,7 @@ def test_given_grounds_are_said_to_place_the_food_that_moves_with_them(
     layer = QgsRasterLayer(west["OUTPUT"])
     legend = QgsExpressionContextUtils.layerScope(layer).variable("prerecruit_basis")
     assert said_share("given grounds #", legend) == pytest.approx(share, abs=0.005)
-    lost = "eggs (evidence fair)." if role == "SPAWNING" else "age 0 in quarter 3 (evidence fair)"
+    lost = "eggs (evidence weak)." if role == "SPAWNING" else "age 0 in quarter 3 (evidence fair)"
     assert f"replace these stages of the built-in surveys: {lost}" in west.warnings
 
 
@@ -294,7 +294,7 @@ def test_a_comparison_tells_two_patterns_by_their_values(run, cod, tmp_path):
         assert "by different sources" in against(**changes).warnings
     warmer = against(TEMPERATURE_OFFSET=2)
     assert not warmer.warnings
-    assert "evidence is good or fair for" in warmer.raster().tags["pattern"]
+    assert "evidence is weak for" in warmer.raster().tags["pattern"]
 
 
 def test_the_main_season_is_that_of_all_the_food_on_any_grid(run, cod, halves):

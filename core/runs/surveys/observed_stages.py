@@ -41,14 +41,13 @@ class ObservedStage:
     # Its catches are of all ages, and so show no year class.
     is_pooled: bool = False
 
-    @property
-    def source(self) -> str:
-        """One or more sentences."""
+    def source(self, check: str = "") -> str:
+        """One or more sentences. `check` says how well its stand-in shows the eggs."""
         surveys = in_words(self.hauls["survey"].unique())
         years = spans(sorted(set(self.hauls["year"]) - {0}))
         origin = "; ".join(filter(None, [f"{surveys} {years}".strip(), self.method]))
         stand_in = f"{self.stand_in} stand in for eggs." if self.stand_in else ""
-        return " ".join(filter(None, [f"{origin}.", stand_in, self.caveat]))
+        return " ".join(filter(None, [f"{origin}.", stand_in, check, self.caveat]))
 
 
 def _caveat_row(catch: Catch) -> dict[str, str]:

@@ -16,6 +16,7 @@ from ...space.sea_paths import MARGIN_KM, Seabed, SeaPaths
 from ...space.smoothing import Smoother
 from ...space.stages import Evidence, Stage
 from ...wording import counted, in_words
+from .egg_checks import check_stand_in
 from .folds import FoldedFit, smoothing_groups
 from .observed_stages import RULES, ObservedStage
 from .skill import Rectangles, Skill
@@ -35,14 +36,21 @@ class FittedStage:
     year_classes: YearClassFit | None = None
 
 
-def grade(skills: dict[str, Skill], catches: int, unsurveyed: float, stage: ObservedStage) -> str:
+def grade(
+    skills: dict[str, Skill],
+    catches: int,
+    unsurveyed: float,
+    stage: ObservedStage,
+    is_poor_stand_in: bool = False,
+) -> str:
     """See docs/surveys.md."""
+    is_at_best_weak = is_poor_stand_in or bool(stage.caveat)
     rank, overlap = skills["surface"]
     if np.isnan(rank):
-        return "weak" if stage.caveat else "untested"
+        return "weak" if is_at_best_weak else "untested"
     if rank <= 0 or overlap <= skills["uniform"].overlap:
         return "none"
-    allowed = () if stage.caveat else ("fair",) if stage.stand_in else ("good", "fair")
+    allowed = () if is_at_best_weak else ("fair",) if stage.stand_in else ("good", "fair")
     for name in allowed:
         if (
             rank >= RULES[f"{name}_rank"]
@@ -195,12 +203,13 @@ def _fitted(
     is_unsurveyed = _unsurveyed(hauls, paths)
     catches = int((hauls["rate"] > 0).sum())
     skills = fit.skills()
-    source = replace(stage, hauls=hauls).source
+    stand_in = check_stand_in(stage, sea)
+    source = replace(stage, hauls=hauls).source(stand_in.finding)
 
     def unsurveyed_share() -> float:
         return float(np.average(is_unsurveyed, weights=values * sea.area_m2))
 
-    graded = grade(skills, catches, unsurveyed_share(), stage)
+    graded = grade(skills, catches, unsurveyed_share(), stage, stand_in.is_at_best_weak)
     if graded == "none":
         values = np.ones_like(values)
         source += " No surface beat an even spread on left-out years, so the spread is even."
