@@ -6,13 +6,13 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 
-from ...builtin.resource_tables import resource_rows
 from ...errors import InputError
 from ...feedback import Feedback
-from ...model.species import Species, find_species, folded
+from ...model.species import Species, folded
 from ...wording import in_words
 from ..tables.numbers import is_number
 from ..tables.table import SPECIES_COLUMNS, Table, header_key
+from .ground_words import find_in_any_language, rank_weights, rank_word
 from .rectangle_names import RECTANGLE_COLUMNS
 
 # A bare "age" is in years wherever fisheries tables have it.
@@ -94,29 +94,24 @@ def only_number_column(table: Table, parameter: str) -> int | None:
 
 def intensity_weights(table: Table, column: int | None, feedback: Feedback) -> list[float] | None:
     """Each row's weight, if the column ranks its grounds in words; or else None."""
-    weights = {
-        word: float(row["weight"])
-        for row in resource_rows("intensities.csv")
-        for word in row["words"].split()
-    }
+    weights = rank_weights()
     cells = table.texts(column)
-    words = [folded(cell).removesuffix("intensity") for cell in cells]
-    is_all_empty = (
-        column is not None and header_key(table.headers[column]) == "intensity" and not any(words)
-    )
-    if not (is_all_empty or any(word in weights for word in words)):
+    by_cell = {cell: rank_word(cell) for cell in cells}
+    is_intensity = column is not None and header_key(table.headers[column]) == "intensity"
+    is_all_empty = is_intensity and not any(cells)
+    has_rank = any(folded(cell) and word in weights for cell, word in by_cell.items())
+    if not (is_all_empty or has_rank):
         return None
-    weights[""] = weights["undetermined"]
-    for index, word in enumerate(words):
-        if word not in weights:
+    for index, cell in enumerate(cells):
+        if by_cell[cell] not in weights:
             raise InputError(
-                f"{table.where(index)}: '{cells[index]}' is not an intensity. Use higher, medium, "
+                f"{table.where(index)}: '{cell}' is not an intensity. Use higher, medium, "
                 "lower or undetermined; or give every row a number."
             )
-    used = sorted({(-weights[word], word or "empty") for word in words})
-    listed = ", ".join(f"{word} {-weight:g}" for weight, word in used)
+    used = sorted({(-weights[word], cell.casefold() or "empty") for cell, word in by_cell.items()})
+    listed = ", ".join(f"{cell} {-weight:g}" for weight, cell in used)
     feedback.assume(f"{table.name}: intensities are given these weights: {listed}.")
-    return [weights[word] for word in words]
+    return [weights[by_cell[cell]] for cell in cells]
 
 
 def rows_by_stage(
@@ -150,7 +145,7 @@ def species_keys(
 ) -> dict[str, str | None]:
     """The key for each known name. None, for an empty name or 'all', serves every species."""
     keys: dict[str, str | None] = {name: None for name in names if name.casefold() in ("", "all")}
-    keys.update({name: found.key for name in names if (found := find_species(name, known))})
+    keys.update({name: found.key for name in names if (found := find_in_any_language(name, known))})
     unknown = ", ".join(f"'{name}'" for name in names if name not in keys)
     if not keys:
         raise InputError(f"{origin} names no known species, only {unknown}. Correct the names.")

@@ -19,12 +19,14 @@ from ...space.stages import Grounds, Stage
 from ...wording import counted
 from ..tables.sheet import TableSource
 from ..tables.table import YEAR_COLUMNS, Table, header_key, is_synthetic, read_table
-from . import ground_columns
+from . import ground_columns, ground_words
 from .ground_means import Patch, mean_over_times, repeats
 from .rectangle_names import RECTANGLE_COLUMNS, parse_rectangle, rectangle_column
 from .survey_downloads import refuse_download, refuse_survey_table
 
 _LEAST_UNLISTED = 0.0005
+# Of the grounds' area. Neighbours that were drawn apart overlap in slivers.
+_LEAST_OVERLAP = 0.01
 
 
 class GroundsReader:
@@ -35,7 +37,10 @@ class GroundsReader:
         region: Region,
         overlay: Overlay,
         feedback: Feedback,
+        chosen: Sequence[Species] = (),
     ) -> None:
+        """`chosen` are the run's species, if the user chose any."""
+        self.chosen = chosen
         self.parameter = parameter
         self.known = known
         self.region = region
@@ -50,6 +55,7 @@ class GroundsReader:
         if column is None:
             ranks = [1.0] * len(shapes)
             ground_columns.warn_of_unused_numbers(table, self.parameter, self.feedback)
+            ground_words.warn_of_unused_ranks(table, self.parameter, self.feedback)
         values = ranks or table.amounts(column)
         times = ground_columns.survey_times(table)
         is_averaged = not ranks and len(set(times)) > 1
@@ -86,7 +92,19 @@ class GroundsReader:
                 remedy="If they are of several years or surveys, call the field that tells them "
                 "apart 'year', and they are averaged.",
             )
+        elif not (ranks or is_averaged) and any(map(self._overlap, patches.values())):
+            self.feedback.assume(
+                f"Polygons of {table.name} overlap, and their densities are added up there.",
+                "If the top one is to hold, rank them in words, as higher and lower.",
+            )
         return self._grounds(table, patches)
+
+    def _overlap(self, patches: list[Patch]) -> bool:
+        shapes = [shape for shape, _ in patches if not shape.is_empty]
+        if len(shapes) < 2:
+            return False
+        union_m2 = area_m2(self.overlay.union(shapes))
+        return sum(map(area_m2, shapes)) > (1 + _LEAST_OVERLAP) * union_m2
 
     def _highest(self, patches: list[Patch]) -> list[Patch]:
         """Patches that add up, at each place, to the highest of these."""
@@ -106,6 +124,8 @@ class GroundsReader:
         refuse_survey_table(table, field, self.parameter)
         boxes = _rectangles(table)
         column = self._density_column(table, field)
+        if column is None:
+            ground_words.warn_of_unused_ranks(table, self.parameter, self.feedback)
         values = ground_columns.intensity_weights(table, column, self.feedback) or (
             [1.0] * len(boxes) if column is None else table.amounts(column)
         )
@@ -160,6 +180,7 @@ class GroundsReader:
     ) -> Grounds:
         if is_synthetic(table):
             self.feedback.note_synthetic(table.name)
+        ground_words.say_if_for_all_species(table, self.known, self.chosen, self.feedback)
         stages = []
         for (key, age_days), own in patches.items():
             kept = [(shape, density) for shape, density in own if not shape.is_empty]
