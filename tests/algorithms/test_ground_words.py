@@ -15,7 +15,7 @@ from prerecruit.core.read.tables.sheet import Sheet
 from prerecruit.core.read.tables.table import Table
 from prerecruit.core.space.grid import Bounds
 from prerecruit.core.space.shapes import Shape
-from support.files import box, write_features, write_rows
+from support.files import box, write_features, write_geotiff, write_rows
 from support.memory import SPECIES
 
 HIGH, PLAIN = "High concentration spawning area", "Spawning area"
@@ -123,6 +123,13 @@ def test_a_ground_on_top_of_another_counts_once_by_its_rank(run, cod, tmp_path, 
     high, plain, none = (result.raster().at(lon, 55.6)[0] for lon in (1.6, 3.6, 5.6))
     assert (high / plain, none) == pytest.approx((ratio, 0))
     assert ("set SPAWNING_FIELD to 'Gyteområd'" in result.warnings) == (not field)
+
+
+@pytest.mark.parametrize(("names", "is_warned"), [((), True), (["cod"], False)])
+def test_a_raster_of_one_species_needs_its_band_named(run, cod, tmp_path, names, is_warned):
+    path = write_geotiff(tmp_path / "torsk.tif", np.ones((1, 11, 15)), names=names)
+    result = run("consumption", cod, SPECIES=["cod", "herring"], SPAWNING=path)
+    assert ("name its band, as 'cod'" in result.warnings) == is_warned
 
 
 def test_the_drawn_grounds_of_cod_work_by_path_and_as_a_layer(run, cod, shared, tmp_path):

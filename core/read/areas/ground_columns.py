@@ -12,7 +12,7 @@ from ...model.species import Species, folded
 from ...wording import in_words
 from ..tables.numbers import is_number
 from ..tables.table import SPECIES_COLUMNS, Table, header_key
-from .ground_words import find_in_any_language, rank_weights, rank_word
+from .ground_words import find_in_any_language, rank_weights, rank_word, warn_of_unnamed_band
 from .rectangle_names import RECTANGLE_COLUMNS
 
 # A bare "age" is in years wherever fisheries tables have it.
@@ -119,7 +119,7 @@ def rows_by_stage(
 ) -> dict[tuple[str | None, float | None], list[int]]:
     """The rows of each species key and age in days. Either may be None."""
     names = table.texts(table.column(*SPECIES_COLUMNS))
-    keys = species_keys(list(dict.fromkeys(names)), table.name, known, feedback)
+    keys = _keys_of(list(dict.fromkeys(names)), table.name, known, feedback)
     if age_column(table.headers) is None and len(set(table.texts(table.column("age")))) > 1:
         feedback.warn(
             f"In {table.name}, the column 'age' has no unit, and is not used.",
@@ -141,6 +141,15 @@ def rows_by_stage(
 
 
 def species_keys(
+    names: Sequence[str], origin: str, known: Mapping[str, Species], feedback: Feedback
+) -> dict[str, str | None]:
+    """As `_keys_of`, for the species that a raster's bands are named after."""
+    if not any(names):
+        warn_of_unnamed_band(origin, known, feedback)
+    return _keys_of(names, origin, known, feedback)
+
+
+def _keys_of(
     names: Sequence[str], origin: str, known: Mapping[str, Species], feedback: Feedback
 ) -> dict[str, str | None]:
     """The key for each known name. None, for an empty name or 'all', serves every species."""

@@ -137,3 +137,14 @@ def say_if_for_all_species(
         feedback.warn_of_run(f"{cause}.", effect=effect, remedy=remedy)
     else:
         feedback.info(f"{cause}. {effect}")
+
+
+def warn_of_unnamed_band(origin: str, known: Mapping[str, Species], feedback: Feedback) -> None:
+    """For a raster that serves every species, if its name suggests that it is of one."""
+    if keys := list(dict.fromkeys(species.key for species in _named_in(origin, known))):
+        feedback.warn_of_run(
+            f"{origin} has no band named after a species, though its name suggests "
+            f"{feedback.name(*keys)}.",
+            effect="So it serves every species of this run.",
+            remedy=f"To keep it to one, name its band, as '{keys[0]}'.",
+        )
