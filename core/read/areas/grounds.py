@@ -27,6 +27,8 @@ from .survey_downloads import refuse_download, refuse_survey_table
 _LEAST_UNLISTED = 0.0005
 # Of the grounds' area. Neighbours that were drawn apart overlap in slivers.
 _LEAST_OVERLAP = 0.01
+# More polygons than this are cells, whose union would double the time to read them.
+_MOST_DRAWN = 1000
 
 
 class GroundsReader:
@@ -101,7 +103,7 @@ class GroundsReader:
 
     def _overlap(self, patches: list[Patch]) -> bool:
         shapes = [shape for shape, _ in patches if not shape.is_empty]
-        if len(shapes) < 2:
+        if not 1 < len(shapes) <= _MOST_DRAWN:
             return False
         union_m2 = area_m2(self.overlay.union(shapes))
         return sum(map(area_m2, shapes)) > (1 + _LEAST_OVERLAP) * union_m2
