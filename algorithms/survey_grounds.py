@@ -41,7 +41,8 @@ class SurveyGrounds(Algorithm):
         "stand in for eggs.",
         "Each year is scaled to its own mean, and smoothed over distance by sea and over depth. "
         "Each map is graded by how well it predicts years that it was not fitted to, so give "
-        "three years or more. The built-in surveys were made this way.",
+        "three years or more. In the North Sea, a check against drawn spawning grounds may lower "
+        "the grade of eggs. The built-in surveys were made this way.",
         "A year class's own surface is the long-term one times a smooth anomaly. To map this "
         "year's class, give this year's cruise together with the earlier years'.",
     )

@@ -35,7 +35,7 @@ from prerecruit.core.read.areas.row_shapes import RowShapes
 from prerecruit.core.read.areas.vector_files import read_features
 from prerecruit.core.read.surveys.survey_inputs import read_surveys
 from prerecruit.core.runs.surveys.catches import MATURE
-from prerecruit.core.runs.surveys.egg_checks import CHECKS_FILE, EggCheck
+from prerecruit.core.runs.surveys.drawn_grounds import CHECKS_FILE, EggCheck
 from prerecruit.core.runs.surveys.skill import Rectangles
 from prerecruit.core.space.coverage import covered_areas_m2
 from prerecruit.core.space.density import DensitySharing

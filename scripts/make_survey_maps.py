@@ -2,7 +2,8 @@
 
 Usage: make_survey_maps.py [DATA_FOLDER]     (default: ../shared/data)
 
-The fit bounds the eggs' grades by resources/egg_checks.csv, which compare_egg_grounds.py writes.
+The fit bounds the eggs' grades by resources/drawn_ground_checks.csv, which compare_egg_grounds.py
+writes.
 """
 
 from __future__ import annotations

@@ -170,7 +170,12 @@ class RunInputs:
             return raster.grounds(self.known_species, self.feedback)
         field = self.options.text(f"{name}_FIELD")
         reader = GroundsReader(
-            name, self.known_species, self.region, self.data.overlay, self.feedback
+            name,
+            self.known_species,
+            self.region,
+            self.data.overlay,
+            self.feedback,
+            self.chosen_species,
         )
         if form == "polygons":
             features = self.data.features(name)

@@ -254,7 +254,7 @@ class _Body(Sections):
         self.page.table(
             "Where each stage's pattern comes from, and the share of all the carbon that takes it. "
             "A survey's grade rests on how well its surface predicts years that it was not fitted "
-            "to.",
+            "to and, for adults that stand in for eggs, on drawn spawning grounds.",
             ["Species", "Stage", "From", "Evidence", "Food (%)"],
             rows,
             4,

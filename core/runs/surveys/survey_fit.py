@@ -16,7 +16,7 @@ from ...space.sea_paths import MARGIN_KM, Seabed, SeaPaths
 from ...space.smoothing import Smoother
 from ...space.stages import Evidence, Stage
 from ...wording import counted, in_words
-from .egg_checks import check_stand_in
+from .drawn_grounds import check_stand_in
 from .folds import FoldedFit, smoothing_groups
 from .observed_stages import RULES, ObservedStage
 from .skill import Rectangles, Skill

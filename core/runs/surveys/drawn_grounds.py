@@ -12,7 +12,7 @@ from ...space.sea import Sea
 from ...wording import percent
 from .observed_stages import RULES, ObservedStage
 
-CHECKS_FILE = "egg_checks.csv"
+CHECKS_FILE = "drawn_ground_checks.csv"
 _UNCHECKED = "That has not been checked against eggs or spawning grounds."
 
 

@@ -7,7 +7,7 @@ import pytest
 from prerecruit.core.builtin.resource_tables import RESOURCES, resource_rows
 from prerecruit.core.builtin.survey_maps import survey_grounds
 from prerecruit.core.feedback import Feedback
-from prerecruit.core.runs.surveys.egg_checks import EggCheck
+from prerecruit.core.runs.surveys.drawn_grounds import EggCheck
 from prerecruit.core.runs.surveys.observed_stages import ObservedStage
 from prerecruit.core.runs.surveys.survey_fit import fit_stages
 from prerecruit.core.space.grid import Bounds
@@ -65,7 +65,7 @@ def test_fair_needs_half_as_many_eggs_again_as_an_even_spread(eggs, is_met):
 def test_each_builtin_stage_of_adults_says_what_the_check_found_or_that_there_is_none():
     checks = {
         row["latin_name"]: EggCheck(row["drawing"], *map(float, list(row.values())[2:6]))
-        for row in resource_rows("egg_checks.csv")
+        for row in resource_rows("drawn_ground_checks.csv")
     }
     seen = {key: survey_grounds().eggs(key).evidence for key in survey_grounds().stages}
     seen = {key: own for key, own in seen.items() if "Adults stand in" in own.source}
@@ -94,7 +94,7 @@ def test_the_shipped_shares_are_those_of_the_drawing_burnt_into_a_fine_raster(sh
 
     lat = np.linspace(y[0], y[-1], height)[:, None]
     sea = burnt(RESOURCES / "ices_subarea_4.geojson") * np.cos(np.radians(lat))
-    shipped = {row["latin_name"]: row for row in resource_rows("egg_checks.csv")}
+    shipped = {row["latin_name"]: row for row in resource_rows("drawn_ground_checks.csv")}
     files = {"cod": "Torsk", "haddock": "Hyse", "norway_pout": "Oye", "saithe": "Sei"}
     for key, start in {**files, "whiting": "Whiting"}.items():
         [path] = folder.glob(f"{start}*.shp")
