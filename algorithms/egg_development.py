@@ -105,7 +105,7 @@ class EggDevelopment(Algorithm):
                 "OUTPUT_SUMMARY",
                 "Egg-weighted means",
                 "A row per period: means weighted by the eggs in each cell, and the range of egg "
-                "time over the spawning area. egg_days_low and egg_days_high bound the mean by the "
+                "time over the spawning area. egg_days_low and egg_days_high allow only for the "
                 "formula's error against measured times, where there are any.",
                 by_default=True,
             ),

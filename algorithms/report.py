@@ -9,7 +9,14 @@ from qgis.core import QgsProcessingParameterFolderDestination
 
 from .framework import declare as p
 from .framework.base import Algorithm
-from .inputs import area_input, cohort_input, grounds_input, stock_input, temperature_input
+from .inputs import (
+    area_input,
+    cohort_input,
+    food_input,
+    grounds_input,
+    stock_input,
+    temperature_input,
+)
 
 if TYPE_CHECKING:
     from .framework.job import Job
@@ -27,17 +34,7 @@ class Report(Algorithm):
         "has the counterparts of Figures 2-6 and Tables 4-6 of Heath (2007). It needs no other "
         "file and no network.",
     )
-    MAIN = (
-        "TEMPERATURE",
-        "BOTTOM_TEMPERATURE",
-        "ASSESSMENT",
-        "SPECIES",
-        "FIRST_YEAR",
-        "LAST_YEAR",
-        "DISTRIBUTION",
-        "ZONES",
-        "TITLE",
-    )
+    MAIN = (*food_input.MAIN, "ZONES", "TITLE")
 
     def define(self) -> list[p.Parameter]:
         return [

@@ -26,6 +26,11 @@ _FORMULAS = {
     "measured": "the fitted formula",
     "given": "the given formula",
 }
+_LAYERS = {
+    "upper": "the surface's temperature",
+    "estimated": "an estimate of the seabed's temperature",
+    "deep": "a deep layer",
+}
 
 
 def temperatures(check: EggCheck) -> str:
@@ -70,14 +75,15 @@ def formula_error(check: EggCheck, is_from_surface: bool = False) -> str:
     if not check.has_interval:
         return sentences(
             f"For {check.species}, only one measured egg time, at {temperatures(check)}, tests "
-            f"{formula}, whose own is {errors(check.ratios)}. That gives no interval.",
+            f"{formula}, which gives a time {errors(check.ratios)}. One is too few for an "
+            "interval.",
             check.caveat,
         )
     studies = "1 study" if check.study_count == 1 else f"{check.study_count} studies"
     unseen = ", each left out of the fit in turn" * (check.formula == "measured")
     effect = f"So its times may be {bias(check)}." * bool(bias(check))
-    if effect and is_from_surface:
-        effect = "The surface's temperature adds an error of its own, which may hide that one."
+    if is_from_surface and min(check.ratios) > 1:
+        effect = "In summer the surface's warmth shortens the times, which may hide that error."
     return sentences(
         f"For {check.species}, {formula} gives egg times {errors(check.ratios)} than "
         f"{counted(len(check.ratios), 'measurement')} at {temperatures(check)} "
@@ -109,16 +115,45 @@ def estimate(seabed: Seabed) -> str:
         f"The seabed's temperature, for the eggs of {in_words(seabed.species)}, is an estimate "
         "from the surface's and the depth. Against trawl hauls it is typically "
         f"{seabed.summer_error_c:.1f} °C out in summer, and {seabed.winter_error_c:.1f} °C in "
-        "winter. No hauls test September and October. In summer, none test the tidal waters off "
-        "the British coast, where it may be too cold. Sea deeper than the shelf has no value."
+        "winter. Those hauls are of January, February, July and August: few or none test the other "
+        "months, September and October among them. In summer, none test the tidal waters off the "
+        "British coast, where it may be too cold. Sea deeper than 500 m has no value."
     )
+
+
+def formula_errors(facts: Facts) -> list[str]:
+    """A statement for each species."""
+    on_surface = facts.seabed.species if facts.seabed.layer == "upper" else ()
+    return [formula_error(own, own.species in on_surface) for own in facts.egg_checks]
+
+
+def _sides(facts: Facts) -> str:
+    """For a difference whose two runs had different formulas or layers."""
+    if not facts.egg_sides:
+        return ""
+    words = {**_FORMULAS, **_LAYERS}
+    baseline, other = (in_words(words[key] for key in side if key) for side in facts.egg_sides)
+    return f"The baseline's egg times rest on {baseline}, and the other run's on {other}."
 
 
 def egg_times(facts: Facts) -> list[str]:
     """All that the reader of those species' egg times must know of their errors."""
-    on_surface = facts.seabed.species if facts.seabed.layer == "upper" else ()
-    checks = (formula_error(own, own.species in on_surface) for own in facts.egg_checks)
-    return list(filter(None, [estimate(facts.seabed), *checks]))
+    return list(filter(None, [_sides(facts), estimate(facts.seabed), *formula_errors(facts)]))
+
+
+def of_interval(facts: Facts) -> str:
+    """Beside a mean egg time of one species: what its interval is, or that it has none."""
+    if not any(own.has_interval for own in facts.egg_checks):
+        return "It has no interval, as too few measurements test its formula."
+    omitted = {
+        "upper": ", which in summer is far warmer at the surface than at the seabed: the true time "
+        "may then lie well above the interval",
+        "estimated": ", which is an estimate",
+    }
+    return (
+        "The interval is of the formula's error alone. It leaves out any error of the temperature"
+        f"{omitted.get(facts.seabed.layer, '')}."
+    )
 
 
 def in_brief(checks: Sequence[EggCheck], seabed: Seabed) -> str:
@@ -141,10 +176,12 @@ def in_brief(checks: Sequence[EggCheck], seabed: Seabed) -> str:
 
 def for_legend(facts: Facts) -> str:
     """In the fewest words."""
+    if facts.egg_sides:
+        return "The two runs differ in their egg formula or layer."
     layer = facts.seabed.layer
     said = {
         "estimated": "Seabed temperature estimated.",
         "upper": "From the surface, not the seabed.",
     }
     biases = [bias(own) for own in facts.egg_checks if layer != "upper"]
-    return sentences(said.get(layer, ""), *(f"May be {own}." for own in biases if own))
+    return sentences(said.get(layer, ""), *(f"Egg times may be {own}." for own in biases if own))

@@ -119,6 +119,9 @@ class Facts:
     egg_checks: tuple[EggCheck, ...] = ()
     seabed: Seabed = Seabed()
     shows_egg_times: bool = False
+    # For a difference whose sides' egg times rest on different things: each one's kinds of formula,
+    # and then its layer, as the baseline's and the other's.
+    egg_sides: Sequence[Sequence[str]] = ()
 
     def share(self, is_counted: Callable[[Placed], Any] = bool) -> float:
         return sum(part.share or 0.0 for part in self.placed if is_counted(part))
@@ -181,6 +184,10 @@ def compared_facts(baseline: Facts, other: Facts) -> Facts:
             unweighed = replace(part, share=None)
             shares[unweighed] = shares.get(unweighed, 0.0) + (part.share or 0.0) / len(sides)
     is_alike = baseline.has_pattern_of(other)
+    egg_sides = [
+        (*sorted({check.formula for check in own.egg_checks}), own.seabed.layer)
+        for own in (baseline, other)
+    ]
     return replace(
         baseline,
         placed=tuple(replace(part, share=own) for part, own in shares.items() if is_alike),
@@ -190,12 +197,10 @@ def compared_facts(baseline: Facts, other: Facts) -> Facts:
         assumed=joined("assumed"),
         lacking=joined("lacking"),
         is_by_year=any(own.is_by_year and own.own_share != 0 for own in (baseline, other)),
-        egg_checks=(
-            *baseline.egg_checks,
-            *(own for own in other.egg_checks if own not in baseline.egg_checks),
-        ),
+        egg_checks=baseline.egg_checks if baseline.egg_checks == other.egg_checks else (),
         # Of two sides, an estimate is the one that needs its warning.
         seabed=other.seabed if other.seabed.layer == "estimated" else baseline.seabed,
+        egg_sides=egg_sides if all(map(any, egg_sides)) and egg_sides[0] != egg_sides[1] else (),
         own_share=None,
         own_by_period={},
         earlier_pattern=baseline.earlier_pattern if is_alike and not sides else "",

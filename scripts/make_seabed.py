@@ -30,7 +30,6 @@ from prerecruit.core.space.depth_layers import LAYER_BOUNDARY_M  # noqa: E402
 
 HAUL_MONTHS = (7, 8)
 ATLAS_MONTHS = [month for month in range(WINTER_MONTH + 1, 13) if month not in HAUL_MONTHS]
-_MARGIN_DEG = 0.5
 # In °C of one haul's error for each unit of a parameter. It only steadies the fit.
 _RIDGE = 0.1
 # With 20 cells a month, most of them deep, the atlas hardly fixes a shift.
@@ -81,13 +80,8 @@ def write_depths(data: Path) -> None:
     lon, lat, height_m = arrays(
         data / "ocean/areas/etopo5_northsea.nc", "ETOPO05_X", "ETOPO05_Y", "ROSE"
     )
-    west, south, east, north = subarea_4().shape.bounds
-    columns = (lon > west - _MARGIN_DEG) & (lon < east + _MARGIN_DEG)
-    rows = (lat > south - _MARGIN_DEG) & (lat < north + _MARGIN_DEG)
-    depth_m = np.maximum(-height_m[np.ix_(rows, columns)], 0).round().astype(np.int16)
-    np.savez_compressed(
-        RESOURCES / seabed_tables.DEPTHS_FILE, lon=lon[columns], lat=lat[rows], depth_m=depth_m
-    )
+    depth_m = np.maximum(-height_m, 0).round().astype(np.int16)
+    np.savez_compressed(RESOURCES / seabed_tables.DEPTHS_FILE, lon=lon, lat=lat, depth_m=depth_m)
 
 
 def with_surface(hauls: pd.DataFrame, path: Path, variable: str, first_year: int) -> pd.DataFrame:
@@ -230,7 +224,7 @@ def write_fit(fit: SeabedFit, summer_error_c: float, winter_error_c: float) -> N
     tested = "Hauls deeper than 30 m, each year left out in turn, from AHOI's surface"
     rows += [
         ("summer_error_c", summer_error_c, "Root mean square error in July and August", tested),
-        ("winter_error_c", winter_error_c, "The same from January to March", tested),
+        ("winter_error_c", winter_error_c, "The same in January and February", tested),
     ]
     with (RESOURCES / seabed_tables.FIT_FILE).open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")

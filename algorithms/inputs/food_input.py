@@ -8,7 +8,7 @@ from ..framework.declare import Parameter
 from . import area_input, grounds_input, stock_input, temperature_input
 from .settings_input import cohort_choices
 
-# Those that a tool about places shows at once. The others are advanced.
+# Those that a tool about food shows at once. The others are advanced.
 MAIN = (
     "TEMPERATURE",
     "BOTTOM_TEMPERATURE",

@@ -16,7 +16,7 @@ def egg_choices() -> list[Parameter]:
             "EGG_FORMULAS",
             "Egg formulas",
             "paper: those of Heath (2007). measured: for herring, a formula fitted to published "
-            "measurements, which gives times about a quarter shorter. Other species have too few "
+            "measurements, which gives times about a fifth shorter. Other species have too few "
             "measurements, and keep the paper's. The log gives each formula's error.",
             options.EGG_FORMULAS,
         ),

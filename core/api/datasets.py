@@ -9,6 +9,7 @@ import numpy as np
 import pyproj
 import xarray as xr
 
+from .. import egg_statements
 from ..facts import OWN_SHARE, OWN_SHARE_MEANING
 from ..formats import map_tags
 from ..formats.map_tags import Provenance
@@ -151,6 +152,8 @@ def egg_dataset(
         ("max", "longest in the spawning area", days.max(plane)),
     ):
         attributes = {"long_name": f"egg development time, {meaning}", "units": "d"}
+        if name in ("low", "high"):
+            attributes["comment"] = egg_statements.of_interval(provenance.facts)
         dataset[f"egg_days_{name}"] = series.dims, series.data, attributes
     return _encoded_for_cf(dataset)
 

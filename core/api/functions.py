@@ -165,7 +165,7 @@ def egg_development(
     """`egg_days`, `egg_mortality`, `egg_survival` and `temperature_c`, as `eggdevelopment`.
 
     `egg_days_mean` is weighted by eggs, and `egg_days_min` and `egg_days_max` span the spawning
-    area. `egg_days_low` and `egg_days_high` bound that mean by the formula's error against measured
+    area. `egg_days_low` and `egg_days_high` allow only for the formula's error against measured
     times. A spawning date adds `hatch_day` and `hatched`. It is computed at once even from lazy
     input, because the days to read are not known until the eggs have hatched.
     """

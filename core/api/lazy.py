@@ -85,12 +85,12 @@ def _season_means(
     wanted: Any,
     *blocks: np.ndarray,
 ) -> dict:
-    seasons = wanted[year_index][1]
+    year, seasons = wanted[year_index]
     grids = {
         (month, layer): source.series[layer].placement.place(block.reshape(block.shape[-2:]))
         for (month, layer), block in zip(months_of(seasons), blocks)
     }
-    return temperatures.season_means(grids, seasons)
+    return temperatures.season_means(grids, year, seasons)
 
 
 class LazyYears:

@@ -8,6 +8,7 @@ from functools import cache
 import numpy as np
 
 from ..model.seabed import WINTER_MONTH, SeabedFit
+from ..space.grid import Grid
 from .resource_tables import RESOURCES, resource_numbers
 
 DEPTHS_FILE = "depths.npz"
@@ -34,6 +35,15 @@ def seabed_errors_c() -> tuple[float, float]:
 def _depths() -> dict[str, np.ndarray]:
     with np.load(RESOURCES / DEPTHS_FILE) as file:
         return dict(file)
+
+
+def depth_grid() -> Grid:
+    """A cell around each of the built-in depths, which reach well beyond Subarea 4."""
+    lon, lat = (_depths()[axis] for axis in ("lon", "lat"))
+    width, height = (np.ptp(own) / (len(own) - 1) for own in (lon, lat))
+    return Grid.regular(
+        lon[0] - width / 2, lat[-1] + height / 2, width, height, (len(lat), len(lon))
+    )
 
 
 def depth_at_m(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:

@@ -35,7 +35,10 @@ class FirstPage(Sections):
         page.answers(
             {
                 "How much": sentences(
-                    self._amount(), self._egg_time(), *statements.stocks(self.data.facts)
+                    self._amount(),
+                    self._egg_time(),
+                    egg_statements.in_brief(self.data.facts.egg_checks, self.data.facts.seabed),
+                    *statements.stocks(self.data.facts),
                 ),
                 "The trend": self._trend(),
                 "What leads": self._leaders(),
@@ -122,7 +125,6 @@ class FirstPage(Sections):
 
     def _trust(self) -> str:
         said = statements.pattern(self.data.facts, most_beyond=2)
-        said.append(egg_statements.in_brief(self.data.facts.egg_checks, self.data.facts.seabed))
         if count := len(self.log.for_readers):
             said.append(f"The section Limits has {counted(count, 'warning')}.")
         return sentences(*said)

@@ -2,6 +2,7 @@
 
 import calendar
 from datetime import date
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -145,6 +146,40 @@ def test_without_march_the_remedy_works(run, herring, tmp_path):
         message = run.refusal("eggdevelopment", given, **more)
         assert "which the seabed's estimate needs (with DEEP_LAYER set to surface" in message
         assert run("eggdevelopment", given, **more, DEEP_LAYER="surface").raster().sums > 0
+
+
+@pytest.mark.parametrize("more", [{}, {"SPAWNING_DATE": "09-01"}])
+def test_a_march_with_no_values_never_leaves_only_the_warm_cells(run, herring, tmp_path, more):
+    values = np.tile(np.tile(SEASON_C, 2)[:, None, None], (1, len(LAT), len(LON)))
+    values[14, LAT > 57] = np.nan
+    given = {**herring, **more, "TEMPERATURE": write_temperature(tmp_path / "gap.nc", values)}
+    assert "of the deeper sea for March 2004" in run.refusal("eggdevelopment", given)
+    assert 7 < seabed_c(run("eggdevelopment", given, LAST_YEAR=2003), FLADEN)[0] < 9.5
+
+
+def test_land_in_a_region_is_not_another_sea(run, herring, tmp_path):
+    with_scotland, with_kattegat = (
+        write_features(tmp_path / f"{own[0]}.geojson", (box(*own), {}))
+        for own in ((-4, 55.9, 1, 59), (5, 56, 11, 58))
+    )
+    assert 7 < seabed_c(run("eggdevelopment", herring, REGION=with_scotland), FLADEN)[0] < 9.5
+    assert "lies beyond it" in run.refusal("eggdevelopment", herring, REGION=with_kattegat)
+
+
+def test_a_difference_says_which_side_rests_on_what(run, herring, tmp_path):
+    plain = run("eggdevelopment", herring, DEEP_LAYER="surface", OUTPUT_SUMMARY=True)
+    assert "may then lie well above" in plain.table("OUTPUT_SUMMARY").interval_note[0]
+    better = run("eggdevelopment", herring, EGG_FORMULAS="measured")
+    assert better.notes.count("is an estimate") == 1
+    difference = run("compare", BASELINE=plain["OUTPUT"], OTHER=better["OUTPUT"])
+    said = difference.raster().tags["egg_times"]
+    assert said.startswith(
+        "The baseline's egg times rest on the paper's formula and the surface's temperature, and "
+        "the other run's on the fitted formula and an estimate"
+    )
+    style = Path(difference["OUTPUT"]).with_suffix(".qml").read_text(encoding="utf-8")
+    assert "The two runs differ" in style
+    assert "too long" not in said + style
 
 
 def test_another_sea_is_refused_by_name_but_only_for_seabed_eggs(run, herring, tmp_path):

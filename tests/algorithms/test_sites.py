@@ -47,6 +47,8 @@ def test_a_case_worked_by_hand(run, steady, tmp_path):
     np.testing.assert_allclose(cod.egg_share, [0.2, 0.8])
     # Heath's Table 3, at 7 °C.
     np.testing.assert_allclose(cod.egg_days, 10**1.871 * 9**-0.79, rtol=1e-5)
+    # The formula gives 1.23 times the 10.67 days that Hall et al. measured.
+    np.testing.assert_allclose(cod.egg_days_low, 10.667, rtol=1e-3)
     assert result.table("OUTPUT_ZONES")["rank"].tolist() == [1, 2]
 
 

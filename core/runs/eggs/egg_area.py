@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
-from ... import statements
+from ... import egg_statements, statements
 from ...errors import InputError
 from ...feedback import Feedback, spans
 from ...model.species import Species
@@ -105,7 +106,7 @@ class SpawningArea:
                 "and any others by the long-term pattern."
             )
 
-    def summary(self, period: Period, values: Mapping[str, np.ndarray]) -> dict[str, float]:
+    def summary(self, period: Period, values: Mapping[str, np.ndarray]) -> dict[str, Any]:
         """One period's egg-weighted means over the spawning area, and its range of egg time."""
         egg_shares = self.shares_in(period.start.year)
         shares = Shares(egg_shares * self.is_in_area, 0.0)
@@ -122,6 +123,7 @@ class SpawningArea:
             },
             "egg_share": egg_shares[self.is_in_area][~np.isnan(days)].sum(),
             **{name: mean_days * factor for name, factor in self.interval_factors.items()},
+            "interval_note": egg_statements.of_interval(self._feedback.facts),
         }
 
     @property

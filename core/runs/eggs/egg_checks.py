@@ -106,7 +106,7 @@ def state_egg_checks(
     kept = [own for own in checks if own.formula != "measured"]
     if formulas == "measured" and kept:
         feedback.assume(egg_statements.kept_formulas(kept))
-    for statement in egg_statements.egg_times(feedback.facts):
+    for statement in egg_statements.formula_errors(feedback.facts):
         feedback.assume(statement)
 
 

@@ -25,13 +25,10 @@ from ...space.shapes import Region
 from ...space.temperature_source import MonthLayer, TemperatureSource
 from ...wording import percent
 from ..prefetch import prefetched
-from .seabed_estimate import SeabedEstimate
+from .seabed_estimate import FOR_ESTIMATE, SeabedEstimate
 
 # A layer that no input holds: the seabed's temperature, from the upper layer's.
 ESTIMATED = "estimated"
-FOR_ESTIMATE = (
-    ", which the seabed's estimate needs (with DEEP_LAYER set to surface, it is not needed)"
-)
 
 
 class Season(NamedTuple):
@@ -83,7 +80,7 @@ class EggTemperatures:
     @cached_property
     def estimate(self) -> SeabedEstimate:
         """Made only for eggs that need it, as it is refused in another sea."""
-        return SeabedEstimate(self.sea)
+        return SeabedEstimate(self.sea, self.source.name)
 
     def report_layers(self, all_species: Sequence[Species]) -> None:
         """One statement for all those whose eggs lie in a layer that the input lacks."""
@@ -133,13 +130,14 @@ class EggTemperatures:
     ) -> Generator[dict[Season, np.ndarray], None, None]:
         """For each year in turn, the plain mean of each season's monthly means, by sea cell."""
         for seasons, group in groupby(wanted, key=lambda pair: frozenset(pair[1])):
-            years = self.source.read_years([year for year, _ in group], months_of(seasons))
-            with closing(prefetched(years) if self.source.can_read_ahead else years) as by_year:
-                for grids in by_year:
-                    yield self.season_means(grids, seasons)
+            years = [year for year, _ in group]
+            read = self.source.read_years(years, months_of(seasons))
+            with closing(prefetched(read) if self.source.can_read_ahead else read) as by_year:
+                for index, grids in enumerate(by_year):
+                    yield self.season_means(grids, years[index], seasons)
 
     def season_means(
-        self, grids: Mapping[MonthLayer, np.ndarray], seasons: Iterable[Season]
+        self, grids: Mapping[MonthLayer, np.ndarray], year: int, seasons: Iterable[Season]
     ) -> dict[Season, np.ndarray]:
         """Each season's °C by sea cell, from its months' grids."""
         vectors = {key: self.sea.gather(values) for key, values in grids.items()}
@@ -148,7 +146,7 @@ class EggTemperatures:
             if layer != ESTIMATED:
                 return vectors[month, layer]
             march_c = vectors[min(month, WINTER_MONTH), "upper"]
-            return self.estimate.in_month(month, vectors[month, "upper"], march_c)
+            return self.estimate.in_month(year, month, vectors[month, "upper"], march_c)
 
         return {
             season: self._mean([in_month(month, season.layer) for month in season.months])

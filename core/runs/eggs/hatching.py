@@ -19,7 +19,8 @@ from ..meaning.maps import MapInfo
 from ..years import YearRange
 from .egg_area import SpawningArea
 from .egg_maps import EggMap, choose_years, egg_quantities, no_values
-from .egg_temperature import ESTIMATED, FOR_ESTIMATE, EggTemperatures, Season, TemperatureAudit
+from .egg_temperature import ESTIMATED, EggTemperatures, Season, TemperatureAudit
+from .seabed_estimate import FOR_ESTIMATE
 
 # Eggs that are still unhatched after a year are reported as not hatched.
 LONGEST_DAYS = 365
@@ -97,10 +98,12 @@ class _DailyEstimate:
 
     def on(self, day: date) -> np.ndarray | None:
         march_c = surface_c = self._surface.on(day)
+        if surface_c is None:
+            return None
         if day.month > WINTER_MONTH:
             march_c = self._marches.month(date(day.year, WINTER_MONTH, 1))
-        if surface_c is None or march_c is None:
-            return None
+        if march_c is None:
+            raise InputError(f"Cannot follow the eggs to {day}: {self.gap(day)}.")
         return self._estimate.on_day(day, surface_c, march_c)
 
 

@@ -120,11 +120,16 @@ class SiteTables:
         run = self._feeding.run
         species = next(own for own in run.species if own.key == key)
         eggs = self._eggs.of(key)
+        log = self._feeding.feedback
+        checks = (own for own in log.facts.egg_checks if own.species == log.name(key))
+        low, high = next((own.factors for own in checks), (np.nan, np.nan))
         return {
             "egg_share": eggs.share,
             "egg_share_known": eggs.is_known.astype(np.int64),
             "egg_times_mean": eggs.share / self._area_share,
             "egg_days": eggs.days,
+            "egg_days_low": eggs.days * low,
+            "egg_days_high": eggs.days * high,
             "egg_days_min": eggs.least_days,
             "egg_days_max": eggs.most_days,
             "eggs_lie": "on the seabed" if species.egg_layer == "deep" else "in the water",
