@@ -387,7 +387,9 @@ def test_a_model_summarises_a_map_by_its_cores(run, strip, tmp_path):
         ZONES=[Source.fromChildOutput("cores", "OUTPUT")],
     )
     path = tmp_path / "zones.csv"
-    processing.run(model, {"zones:zones": str(path)}, context=QgsProcessingContext())
+    # QGIS versions name a model's outputs differently.
+    output = model.destinationParameterDefinitions()[0].name()
+    processing.run(model, {output: str(path)}, context=QgsProcessingContext())
     zones = read_table(path)
     assert set(zones.zone) == {"Cod, 40% core"}
     assert zones.area_km2.tolist() == pytest.approx([CELL_KM2] * 2, rel=1e-3)
