@@ -19,7 +19,7 @@ class Features:
     # With no curves, Z or M. None for a row with no geometry; empty for one that is unreadable.
     wkb: Sequence[bytes | None]
     has_crs: bool
-    # None for WGS 84, or no CRS.
+    # None takes the coordinates as longitude and latitude.
     projection: Projection | None
     # The whole layer's attributes, where these rows are a selection of them.
     whole: Sheet | None = None

@@ -9,9 +9,9 @@ from typing import Any
 from osgeo import gdal, ogr
 
 from ...errors import InputError
-from ...formats.gdal_calls import gdal_errors, spatial_reference
+from ...formats.gdal_calls import gdal_errors
 from ...formats.ogr_shapes import OgrOverlay, flat_wkb, from_ogr, to_ogr
-from ...formats.projection import WGS84, OsrProjection
+from ...formats.projection import OsrProjection
 from ...space.shapes import Region, Shape
 from ..tables.ogr_sheets import field_names, field_values, in_stated_encoding, open_layers
 from ..tables.sheet import Sheet, split_source
@@ -39,8 +39,8 @@ def layer_crs_wkt(layer: Any) -> str:
 
 def features_in(crs_wkt: str, sheet: Sheet, wkb: Sequence[bytes | None]) -> Features:
     """An empty `crs_wkt` is no CRS."""
-    is_lonlat = not crs_wkt or spatial_reference(crs_wkt).IsSame(spatial_reference(WGS84))
-    return Features(sheet, wkb, bool(crs_wkt), None if is_lonlat else OsrProjection(crs_wkt))
+    # WGS 84 too: projecting adds points to edges, and the last bit of an area depends on them.
+    return Features(sheet, wkb, bool(crs_wkt), OsrProjection(crs_wkt) if crs_wkt else None)
 
 
 class OgrFiles:
