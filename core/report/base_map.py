@@ -65,15 +65,9 @@ class BaseMap:
         """`is_marked` is by sea cell."""
         if not is_marked.any():
             return
-        # A box for each run of marked cells along a row.
-        steps = np.diff(self.sea.scatter(is_marked) == 1, axis=1, prepend=False, append=False)
-        rows, columns = np.nonzero(steps)
         grid = self.sea.grid
-        west, east = grid.x_edges[columns.reshape(-1, 2).T]
-        north, south = grid.y_edges[rows[::2] + np.array([[0], [1]])]
-        corners = grid.to_lonlat(
-            np.array([west, east, east, west]).T, np.array([south, south, north, north]).T
-        )
+        on_grid = grid.row_run_corners(self.sea.scatter(is_marked) == 1)
+        corners = grid.to_lonlat(on_grid[..., 0], on_grid[..., 1])
         boxes = Path.make_compound_path_from_polys(np.stack(corners, axis=-1))
         patch = PathPatch(
             boxes,

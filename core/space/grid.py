@@ -150,6 +150,15 @@ class Grid:
             ]
         )
 
+    def row_run_corners(self, is_marked: np.ndarray) -> np.ndarray:
+        """(box, 4 corners, x and y): a box for each run of marked cells along a row."""
+        rows, columns = np.nonzero(np.diff(is_marked, axis=1, prepend=False, append=False))
+        west, east = self.x_edges[columns.reshape(-1, 2).T]
+        north = self.y_edges[rows[::2]]
+        south = self.y_edges[rows[::2] + 1]
+        corners = np.column_stack([west, south, east, south, east, north, west, north])
+        return corners.reshape(-1, 4, 2)
+
     def points_within(self, bounds: Bounds) -> tuple[np.ndarray, np.ndarray]:
         """Points spread over a box, edges included, in the grid's coordinates."""
         lon, lat = np.meshgrid(

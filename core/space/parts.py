@@ -86,8 +86,13 @@ def _closed(ring: np.ndarray) -> np.ndarray:
 
 def densified(points: np.ndarray, longest: float) -> np.ndarray:
     """The same ring or path, with no edge longer than that."""
+    return subdivided(points, np.hypot(*np.diff(points, axis=0).T) / longest)
+
+
+def subdivided(points: np.ndarray, least_pieces: np.ndarray) -> np.ndarray:
+    """The same ring or path, with each edge cut into at least that many equal pieces."""
     steps = np.diff(points, axis=0)
-    counts = np.ceil(np.hypot(*steps.T) / longest).astype(np.int64)
+    counts = np.ceil(least_pieces).astype(np.int64)
     owners, positions = ragged_ranges(counts)
     starts = points[owners] + steps[owners] * (positions / counts[owners])[:, None]
     return np.vstack([starts, points[-1:]])

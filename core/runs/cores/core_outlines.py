@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ...space.coverage import ragged_ranges
 from ...space.grid import Grid
+from ...space.parts import subdivided
 from ...space.sea import Sea
 from ...space.shapes import Overlay, Shape
 
@@ -38,17 +38,9 @@ def outlines_of(
 
 def _row_boxes(is_in: np.ndarray, grid: Grid) -> list[Shape]:
     """A box for each run of cells along a row: far fewer to join than the cells."""
-    rows, columns = np.nonzero(np.diff(is_in, axis=1, prepend=False, append=False))
-    west, east = grid.x_edges[columns.reshape(-1, 2).T]
-    north = grid.y_edges[rows[::2]]
-    south = grid.y_edges[rows[::2] + 1]
-    corners = np.column_stack([west, south, east, south, east, north, west, north, west, south])
-    return [Shape(((ring,),)) for ring in corners.reshape(-1, 5, 2)]
+    return [Shape(((ring,),)) for ring in grid.row_run_corners(is_in)[:, [0, 1, 2, 3, 0]]]
 
 
 def _in_degrees(ring: np.ndarray, grid: Grid, steps: np.ndarray) -> np.ndarray:
-    edges = np.diff(ring, axis=0)
-    counts = np.ceil(np.abs(edges / steps).max(axis=1)).astype(np.int64)
-    edge, position = ragged_ranges(counts)
-    points = np.vstack([ring[edge] + edges[edge] * (position / counts[edge])[:, None], ring[:1]])
+    points = subdivided(ring, np.abs(np.diff(ring, axis=0) / steps).max(axis=1))
     return np.column_stack(grid.to_lonlat(points[:, 0], points[:, 1]))
