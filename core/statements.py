@@ -6,7 +6,7 @@ Each sentence is worked out from the result's `Facts`, and speaks to a reader.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 from . import egg_statements
@@ -85,6 +85,11 @@ def sources(facts: Facts) -> str:
 def own_stages(shares: Mapping[str, float]) -> str:
     """For a table's cell or a band's tag, as in 'cod, eggs: 1.4%; cod, age 0 in quarter 3: 60%'."""
     return "; ".join(f"{name}: {percent(share)}" for name, share in shares.items()) or "none"
+
+
+def year_classes(years: Collection[int]) -> str:
+    """As in 'year classes 1990-2014'."""
+    return f"year class{'es' * (len(years) > 1)} {spans(years)}"
 
 
 def own_surveys(facts: Facts) -> str:
@@ -276,7 +281,7 @@ def pattern(facts: Facts, most_beyond: int | None = None) -> list[str]:
 
 
 def _classes(own: StockYears) -> str:
-    return f"{own.species} in year class{'es' * (len(own.years) > 1)} {spans(own.years)}"
+    return f"{own.species} in {year_classes(own.years)}"
 
 
 def left_out(facts: Facts) -> str:

@@ -155,7 +155,6 @@ class LayerInputs:
             return read_features(given, OgrFiles(_assigned_crs_wkt(given)), self._feedback)
         layer = self._vector(name)
         rows = self._rows(name, layer.features())
-        sheet = self._sheet(name, layer.field_names, rows)
         # A row keeps its number, whichever others are selected.
         all_rows = self._rows(name, islice(layer.all_rows(), MAX_ROWS))
         numbers = {row.id(): number for number, row in enumerate(all_rows, 1)}
@@ -165,6 +164,8 @@ class LayerInputs:
             lines = [0, *(numbers[row.id()] for row in rows)]
             sheet = replace(self._sheet(name, layer.field_names, rows), lines=lines)
             whole = self._sheet(name, all_rows[0].fields().names(), all_rows)
+        else:
+            sheet = self._sheet(name, layer.field_names, rows)
         features = features_in(layer.crs_wkt, sheet, [flat_wkb(_wkb(row)) for row in rows])
         is_lone_row = layer.provider == "memory" and len(rows) == 1
         return replace(features, whole=whole, may_be_iterated=is_lone_row)

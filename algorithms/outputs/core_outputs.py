@@ -25,12 +25,11 @@ def write_cores(outputs: Outputs, areas: CoreAreas) -> None:
     layer = outputs.polygons("OUTPUT", outlines, core_table.cores_info(areas), "", "name")
     if layer is None:
         return
-    shares = areas.choices.shares
     categories = tuple(
         Category(
             core_sentences.core_name(core.food, core.share),
             core_sentences.for_legend(core),
-            1 - shares.index(core.share) / max(len(shares) - 1, 1),
+            areas.choices.shades[core.share],
             # Ten species' cores, one over another, could not be read.
             is_shown=core.food is areas.cores[0].food,
         )

@@ -18,7 +18,7 @@ from ..runs.cores.mean_food import MeanFood
 from ..space.shapes import Shape
 from ..wording import counted, figures, percent, sentences
 from .core_area_plots import CorePlots
-from .credits import made_on, write_synthetic_notice
+from .credits import made_on, write_settings, write_synthetic_notice
 from .page import Page
 
 _CITED = ("heath", "coast")
@@ -52,7 +52,7 @@ class _Writer:
         page = self.page
         total = areas.foods[0]
         page.paragraph(
-            f"{areas.sea.region.name}, {said.year_classes(areas.years)}, "
+            f"{areas.sea.region.name}, {statements.year_classes(areas.years)}, "
             f"{months_in_words(areas.choices.months)}. {made_on()}",
             "subtitle",
         )
@@ -130,12 +130,7 @@ class _Writer:
                 *(row["source"] for row in resource_rows("citations.csv") if row["key"] in cited),
             ]
         )
-        page.table(
-            "The inputs of this run, and any setting that is not at its default.",
-            ["Input", "Value"],
-            provenance.settings_in_words.items(),
-            2,
-        )
+        write_settings(page, provenance)
 
 
 def _row(core: Core) -> list[Any]:

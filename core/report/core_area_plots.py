@@ -42,9 +42,8 @@ class CorePlots(BaseMap):
         self._mark = mark
         self._region = path_of(areas.sea.region.shape)
         self._land = None if land.is_empty else path_of(land)
-        shares = areas.choices.shares
-        shades = 1 - np.arange(len(shares)) / max(len(shares) - 1, 1)
-        self._colours = dict(zip(shares, _ramp("core_share")(shades)))
+        shades = areas.choices.shades
+        self._colours = dict(zip(shades, _ramp("core_share")(list(shades.values()))))
 
     def main(self, food: MeanFood, has_persistence: bool) -> Any:
         """That food's cores and, beside them, its persistence in the smallest."""

@@ -25,6 +25,15 @@ def write_synthetic_notice(page: Page, log: Feedback) -> None:
         )
 
 
+def write_settings(page: Page, provenance: Provenance) -> None:
+    page.table(
+        "The inputs of this run, and any setting that is not at its default.",
+        ["Input", "Value"],
+        provenance.settings_in_words.items(),
+        2,
+    )
+
+
 def write_sources(
     page: Page,
     provenance: Provenance,
@@ -34,12 +43,7 @@ def write_sources(
     """`assessments` has each species' by its key, or '' where its file names none."""
     page.heading("Sources and settings")
     page.bullets(f"{use}: {source}." for use, source in provenance.sources.items())
-    page.table(
-        "The inputs of this run, and any setting that is not at its default.",
-        ["Input", "Value"],
-        provenance.settings_in_words.items(),
-        2,
-    )
+    write_settings(page, provenance)
     page.table(
         "Each stock's assessment, as its file names it, and the source of its parameters. "
         "Another assessment of a stock may give food far beyond the interval.",

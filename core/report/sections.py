@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+from .. import statements
 from ..feedback import spans
 from ..formats.map_tags import Provenance
 from ..runs.summaries.report_data import ReportData
@@ -31,10 +32,9 @@ class Sections:
         self.log = provenance.feedback
         self.names = {species.key: species.name for species in data.species}
         self.words = STAGE_WORDS[data.stage]
-        is_one_year = data.totals["year"].nunique() == 1
-        years = spans(data.totals["year"])
-        self.year_classes = f"year class{'' if is_one_year else 'es'} {years}"
-        self.mean_of = self.year_classes if is_one_year else f"mean of {years}"
+        years = set(data.totals["year"])
+        self.year_classes = statements.year_classes(years)
+        self.mean_of = self.year_classes if len(years) == 1 else f"mean of {spans(years)}"
 
     def _figure(self, figure: Any, caption: str) -> None:
         self.log.check_cancelled()

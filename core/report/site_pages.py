@@ -7,7 +7,6 @@ import math
 
 from .. import statements
 from ..builtin.choice_words import choice_label
-from ..feedback import spans
 from ..formats.map_tags import Provenance
 from ..model.species import Species
 from ..runs.food.food_maps import stage_ends
@@ -73,7 +72,7 @@ class _Writer:
         self.page = Page(self._marked(title or "Young fish and their food, by zone"))
         years = list(run.gridded.plan)
         self._is_one_year = len(years) == 1
-        self._year_classes = f"year class{'' if self._is_one_year else 'es'} {spans(years)}"
+        self._year_classes = statements.year_classes(years)
         self._of_year = self._year_classes if self._is_one_year else "a mean year class"
         self._names = {species.key: species.name for species in run.species}
         if len(run.species) > 1:

@@ -16,7 +16,7 @@ from .. import statements
 from ..formats.map_tags import Provenance
 from ..runs.places.change_table import MEANING, NOT_KNOWN, PART_NAMES, ChangeTable, signed
 from ..runs.places.site_food import ALL
-from ..runs.summaries.zonal import WHOLE_SHARE
+from ..runs.summaries.zone_words import WHOLE_SHARE
 from ..wording import capitalised, counted, figures, percent, sentences
 from .figures import COLOURS, GREY, PAGE_WIDTH_IN, plain
 

@@ -27,6 +27,12 @@ class CoreChoices(NamedTuple):
     months: frozenset[int]
     by_species: bool
 
+    @property
+    def shades(self) -> dict[float, float]:
+        """By share, its core's place on the colour ramp: 1 for the smallest, and 0 the largest."""
+        last = max(len(self.shares) - 1, 1)
+        return {share: 1 - index / last for index, share in enumerate(self.shares)}
+
     @classmethod
     def read(cls, shares: Any, months: Any, options: Options) -> CoreChoices:
         """`shares` and `months` are as given: a text, a number or a list."""

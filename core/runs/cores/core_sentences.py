@@ -8,6 +8,7 @@ from ... import statements
 from ...facts import BUILT_IN, EVENLY
 from ...feedback import Feedback, Notice, spans
 from ...space.stages import EGG_AGE_DAYS
+from ...statements import year_classes
 from ...wording import figures, in_sentence, in_words, percent, sentences
 from .core_choices import ALL_MONTHS, months_in_words, share_in_words
 from .core_results import Core, CoreAreas, is_mostly_even, is_mostly_weak
@@ -56,11 +57,6 @@ def _shares(shares: Sequence[float], joint: str = "and") -> str:
 def core_name(food: MeanFood, share: float) -> str:
     """As in 'Cod, 50% core'."""
     return f"{food.name}, {share_in_words(share)} core"
-
-
-def year_classes(years: Sequence[int]) -> str:
-    """As in 'year classes 1990-2014'."""
-    return f"year class{'es' * (len(years) > 1)} {spans(years)}"
 
 
 def extent(core: Core, areas: CoreAreas) -> str:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ... import statements
-from ..summaries.zonal import WHOLE_SHARE
+from ..summaries.zone_words import WHOLE_SHARE
 
 # A share is not known if more than this of the food is placed without good or fair evidence: of
 # one species, and of all. In the sum, the others' wide ranges still make an honest interval.

@@ -10,7 +10,9 @@ from ...errors import InputError
 from ...feedback import spans
 from ...wording import figures, percent, sentences
 from ..food.food_maps import ConsumptionRun
-from ..summaries.zonal import WHOLE_SHARE, ZonalSums
+from ..intervals.known_shares import reaching
+from ..summaries.zonal import ZonalSums
+from ..summaries.zone_words import WHOLE_SHARE
 from .change_parts import ChangeParts, species_change
 from .site_food import ALL, ENDS_PCT
 from .site_statements import no_answer, of_cover
@@ -83,12 +85,15 @@ class ChangeTable:
         region = self.run.sea.region.name
         notes = [""]
         for index, zone in enumerate(zones.zones):
-            areas_m2 = zones.whole_m2[index], zones.sea_m2[index], feeding.mapped_m2[index]
-            if not areas_m2[-1]:
-                notes.append(no_answer(zone, areas_m2[1], region))
+            whole_km2 = zones.whole_m2[index] / 1e6
+            sea_km2 = zones.sea_m2[index] / 1e6
+            mapped_km2 = feeding.mapped_m2[index] / 1e6
+            if not mapped_km2:
+                notes.append(no_answer(zone, sea_km2, region))
                 continue
             is_small = feeding.is_finer_than_surveys[index] and self._has_surveys
-            notes.append(sentences(of_cover(*areas_m2, region), _SMALL if is_small else ""))
+            cover = of_cover(whole_km2, sea_km2, mapped_km2, region)
+            notes.append(sentences(cover, _SMALL if is_small else ""))
         return notes
 
     @property
@@ -103,9 +108,8 @@ class ChangeTable:
         # Verdicts take the region last.
         food, doubtful, unsurveyed = np.roll([mean, parts.doubtful, parts.unsurveyed], -1, axis=1)
         of_shares = ["", *self._feeding.known.verdicts(food, doubtful, unsurveyed, is_sum).notes]
-        low, high = np.percentile(parts.drawn_movement, ENDS_PCT, axis=0)
-        low = np.where(is_known, np.minimum(low, parts.movement), np.nan)
-        high = np.where(is_known, np.maximum(high, parts.movement), np.nan)
+        ends = np.percentile(parts.drawn_movement, ENDS_PCT, axis=0)
+        low, high = reaching(ends, parts.movement, is_known)
         return {
             "is_region": (np.arange(len(mean)) == 0).astype(np.int64),
             "baseline_years": spans(self.years[0]),

@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 
 from ...facts import OWN_SHARE, Facts, Placed
-from ...feedback import spans
 from ...model import diet
 from ...wording import sentences
 from ..food.food_maps import ConsumptionRun
@@ -19,7 +18,7 @@ from ..summaries.zonal import ZonalSums
 from . import site_statements
 from .site_eggs import SiteEggs
 from .site_facts import Site
-from .site_food import ALL, INTERVAL_PCT, site_food
+from .site_food import ALL, site_food
 from .site_tables import SiteTables
 from .zone_feeding import MONTHS, ZoneFeeding
 
@@ -93,8 +92,7 @@ class SiteAnswers:
                 "sea_km2": [site.sea_km2 for site in self.sites],
                 "area_km2": [site.mapped_km2 for site in self.sites],
                 **self.tables.whole(ALL),
-                "interval_pct": INTERVAL_PCT,
-                "year_classes": spans(self.run.gridded.plan),
+                **self.tables.labels,
             }
         )
         said = [site_statements.SiteWords(site, self.run) for site in self.sites]

@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...model import diet
 from ...model.cohort import Cohort
 from ...space.stages import is_trusted
-from ..intervals.draws import default_draws, drawn_food
+from ..intervals.draws import Draws, default_draws, drawn_food
 from ..intervals.place_members import MEMBERS
 from .zone_feeding import MONTHS, Portion, ZoneFeeding
 
@@ -110,13 +110,14 @@ def site_food(feeding: ZoneFeeding) -> dict[str, SiteFood]:
     for done, (key, cohorts) in enumerate(feeding.portions.items()):
         feeding.feedback.progress(done / len(feeding.portions))
         of_species = _Sums(*shape)
+        draws = default_draws(MEMBERS, key)
         pooled = list(cohorts.items())
         # No survey has a year as small as these.
         for year, (cohort, portions) in enumerate([pooled[int(own)] for own in lenders]):
             pooled.append((cohort, [feeding.as_unsurveyed(cohort, own, year) for own in portions]))
         for position, (cohort, portions) in enumerate(pooled):
             if portions:
-                amounts = _amounts(feeding, cohort, portions)
+                amounts = _amounts(feeding, cohort, portions, draws)
                 of_species.add(position, *amounts)
                 of_all.add(position, *amounts)
         found[key] = of_species.result()
@@ -124,7 +125,7 @@ def site_food(feeding: ZoneFeeding) -> dict[str, SiteFood]:
 
 
 def _amounts(
-    feeding: ZoneFeeding, cohort: Cohort, portions: list[Portion]
+    feeding: ZoneFeeding, cohort: Cohort, portions: list[Portion], draws: Draws
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """One cohort's best estimates; its carbon by member; and its wet food by member and draw."""
     wet_t = np.array([[*own.by_month_t, own.food_t] for own in portions]).T
@@ -142,16 +143,16 @@ def _amounts(
     )
     drawn = np.array([feeding.drawn_shares(cohort, own).T for own in portions], np.float32)
     placed_g = np.tensordot(carbon_g.astype(np.float32), drawn, 1)
-    drawn_t = np.array([own.day_weights for own in portions]) @ _drawn_daily_t(feeding, cohort).T
+    day_weights = np.array([own.day_weights for own in portions])
+    drawn_t = day_weights @ _drawn_daily_t(feeding, cohort, draws).T
     return best, placed_g, np.einsum("pzm,pm->zm", drawn, drawn_t.astype(np.float32))
 
 
-def _drawn_daily_t(feeding: ZoneFeeding, cohort: Cohort) -> np.ndarray:
+def _drawn_daily_t(feeding: ZoneFeeding, cohort: Cohort, draws: Draws) -> np.ndarray:
     """(draw, day): a draw of the cohort's wet food for each member, from the default ranges."""
     run = feeding.run
     species = cohort.species
     days = run.last_days[species.key]
-    draws = default_draws(MEMBERS, species.key)
     try:
         daily_t, _ = drawn_food(cohort, draws, run.gridded.study.settings, days)
     except InputError:

@@ -24,8 +24,8 @@ from ...wording import (
 )
 from ..food.food_maps import ConsumptionRun
 from ..summaries.report_findings import main_season
-from ..summaries.zonal import WHOLE_SHARE, Zone
-from ..summaries.zone_words import some_in_words
+from ..summaries.zonal import Zone
+from ..summaries.zone_words import WHOLE_SHARE, some_in_words
 from .site_facts import Site
 from .site_food import ALL, INTERVAL_PCT
 
@@ -127,12 +127,12 @@ def no_answer(zone: Zone, sea_area: float, region: str) -> str:
     return zone.problem or f"It holds no sea of {region}: it is on land, or in another sea."
 
 
-def of_cover(whole_m2: float, sea_m2: float, mapped_m2: float, region: str) -> str:
+def of_cover(whole_km2: float, sea_km2: float, mapped_km2: float, region: str) -> str:
     """How much of a zone is counted, or '' if all of it is."""
-    in_region = sea_m2 / whole_m2
-    on_grid = mapped_m2 / sea_m2
+    in_region = sea_km2 / whole_km2
+    on_grid = mapped_km2 / sea_km2
     return sentences(
-        f"Of its {figures(whole_m2 / 1e6)} km², {percent(in_region)} is sea in {region}. The rest "
+        f"Of its {figures(whole_km2)} km², {percent(in_region)} is sea in {region}. The rest "
         "is land or another sea, and is not counted." * bool(in_region < WHOLE_SHARE),
         f"The temperature grid covers {percent(on_grid)} of its sea, and the figures are of that "
         "part alone." * bool(on_grid < WHOLE_SHARE),
@@ -304,9 +304,7 @@ class SiteWords:
     def of_cover(self) -> str:
         """For a zone that is only partly counted."""
         site = self.site
-        areas_m2 = (1e6 * km2 for km2 in (site.whole_km2, site.sea_km2, site.mapped_km2))
-        whole_m2, sea_m2, mapped_m2 = areas_m2
-        return of_cover(whole_m2, sea_m2, mapped_m2, self._run.sea.region.name)
+        return of_cover(site.whole_km2, site.sea_km2, site.mapped_km2, self._run.sea.region.name)
 
     @property
     def of_size(self) -> str:

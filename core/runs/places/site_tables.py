@@ -42,7 +42,7 @@ class SiteTables:
         self._area_m2 = np.where(self._has_sea, feeding.mapped_m2, np.nan)
         self._area_share = self._area_m2 / feeding.run.sea.region_m2
         self._by_month: dict[tuple[str, int], Columns] = {}
-        self._labels = {
+        self.labels = {
             "interval_pct": INTERVAL_PCT,
             "year_classes": spans(feeding.run.gridded.plan),
         }
@@ -53,18 +53,18 @@ class SiteTables:
             (species.key, month) for species in self._feeding.run.species for month in range(MONTHS)
         ]
         parts = [
-            {"species": key, "month": month + 1, **self.food(key, month), **self._labels}
+            {"species": key, "month": month + 1, **self.food(key, month), **self.labels}
             for key, month in wanted
             if self._foods[key].wet_t[month, -1] > 0
         ]
         if not parts:
-            columns = ["zone", "species", "month", *self.food(ALL, WHOLE), *self._labels]
+            columns = ["zone", "species", "month", *self.food(ALL, WHOLE), *self.labels]
             return pd.DataFrame(columns=columns)
         return by_zone_table(self._feeding.zones.names, parts, self._has_sea)
 
     def species(self) -> pd.DataFrame:
         """Of the whole stage of life. The species ALL is their sum, with shares of carbon."""
-        parts = [{"species": key, **self.whole(key), **self._labels} for key in self._foods]
+        parts = [{"species": key, **self.whole(key), **self.labels} for key in self._foods]
         return by_zone_table(self._feeding.zones.names, parts, self._has_sea)
 
     def whole(self, key: str) -> Columns:

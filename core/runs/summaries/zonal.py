@@ -30,7 +30,6 @@ from .zone_words import (
     partly_outside,
     some_in_words,
 )
-from .zone_words import WHOLE_SHARE as WHOLE_SHARE
 
 
 @dataclass(frozen=True, eq=False)
