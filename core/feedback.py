@@ -58,6 +58,8 @@ class Feedback:
         self.facts = Facts()
         # By file name, for those that give one.
         self.titles: dict[str, str] = {}
+        # What inputs declare and no reader uses: by input, the names for each reason.
+        self.unused: dict[str, dict[str, list[str]]] = {}
         # By key.
         self.species_names: dict[str, str] = {}
         self.is_synthetic = False
@@ -121,6 +123,12 @@ class Feedback:
     def advise(self, message: str) -> None:
         """Say at once that the run will be slow or large, while it can still be cancelled."""
         self.show(self.worded(message), is_warning=True)
+
+    def note_unused(self, input_name: str, reason: str, names: Iterable[str]) -> None:
+        """For `checkinputs` to list."""
+        for name in names:
+            listed = self.unused.setdefault(input_name, {}).setdefault(reason, [])
+            listed += [name] * (name not in listed)
 
     def note_synthetic(self, input_name: str) -> None:
         """Every output of this run is then labelled synthetic."""

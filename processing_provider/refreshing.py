@@ -78,7 +78,7 @@ def _filter_of(layer: Any) -> str:
 
 
 def _is_from(layer: Any, path: Path, layer_name: str) -> bool:
-    from ..core.read.temperature.series_files import split_subdataset
+    from ..core.read.grids.grid_paths import split_subdataset
     from ..core.write.side_files import is_same_file
     from ..core.write.sql import folded
 

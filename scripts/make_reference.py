@@ -1,10 +1,12 @@
-"""Writes docs/algorithms.md, and each tool's page in docs/help, from the provider.
+"""Writes docs/algorithms.md, and each tool's page in docs/help, from the provider; and
+docs/declarations.md from the readers' own table.
 
 A test checks that they are current.
 """
 
 from __future__ import annotations
 
+import csv
 from collections import Counter
 from html import escape
 from typing import Any
@@ -12,6 +14,7 @@ from typing import Any
 import qgis_session
 
 TARGET = qgis_session.ROOT / "docs" / "algorithms.md"
+DECLARATIONS = qgis_session.ROOT / "docs" / "declarations.md"
 HELP_FOLDER = qgis_session.ROOT / "docs" / "help"
 _MANUAL = {
     "tutorial": "Tutorial",
@@ -42,6 +45,38 @@ Generated from the provider by `scripts/make_reference.py`. In scripts, each id 
 `prerecruit:`. A `?` marks an optional input, or an output that can be skipped. The columns of the
 tables are in [Outputs](outputs.md).
 """
+
+
+_DECLARATIONS_INTRODUCTION = """# What a temperature file declares
+
+A grid file says more than its values: how they are packed, where its cells lie, and what each is a
+mean of. This page lists what Prerecruit does with each such declaration. *Check inputs* lists those
+of your own file that were not used, and any that are not on this page.
+
+The readers work from `resources/declarations.csv`, and `scripts/make_reference.py` makes this page
+from it. A number after CF is a section of the CF conventions, version 1.11.
+"""
+_TREATMENTS = {
+    "used": "Used",
+    "warned": "Read, with a warning",
+    "refused": "Refused",
+    "harmless": "Not used, and harmless",
+}
+
+
+def declarations() -> str:
+    with (qgis_session.ROOT / "resources" / "declarations.csv").open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    parts = [_DECLARATIONS_INTRODUCTION]
+    for treatment, heading in _TREATMENTS.items():
+        lines = ["| Declaration | What it means | Defined by |", "|---|---|---|"]
+        for row in rows:
+            if row["treatment"] == treatment:
+                names = ", ".join(f"`{name}`" for name in row["names"].split("; "))
+                such_as = f", such as `{row['example']}`" if row["example"] else ""
+                lines.append(f"| {names}{such_as} | {row['meaning']} | {row['source']} |")
+        parts += [f"## {heading}", "\n".join(lines)]
+    return "\n\n".join(part.strip() for part in parts) + "\n"
 
 
 def _is_optional(parameter: Any) -> bool:
@@ -182,6 +217,7 @@ if __name__ == "__main__":
     qgis_session.start_qgis()
     loaded = qgis_session.load_plugin()
     TARGET.write_text(reference(loaded), encoding="utf-8")
+    DECLARATIONS.write_text(declarations(), encoding="utf-8")
     HELP_FOLDER.mkdir(exist_ok=True)
     for each in loaded.algorithms():
         (HELP_FOLDER / f"{each.name()}.html").write_text(help_page(each), encoding="utf-8")

@@ -15,7 +15,7 @@ cd "$work"
 /usr/bin/python3 -m venv venv
 pip() { venv/bin/pip --quiet "$@"; }
 pytest() { PRERECRUIT_CHECKOUT=$root venv/bin/python -m pytest -p no:cacheprovider "$@"; }
-pip install "${root}[dask]" pytest hypothesis compliance-checker netCDF4 cftime
+pip install "${root}[dask]" pytest hypothesis compliance-checker netCDF4 cftime rioxarray
 pytest -ra api
 
 pip wheel --no-deps --wheel-dir wheels "$root"

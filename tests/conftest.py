@@ -42,6 +42,16 @@ def real(shared):
     }
 
 
+@pytest.fixture
+def nc(tmp_path):
+    """Writes the plain temperature file, with any changes."""
+    from support.files import write_temperature
+
+    return lambda *values, name="sea.nc", **changes: write_temperature(
+        tmp_path / name, *values, **changes
+    )
+
+
 @pytest.fixture(scope="session")
 def provider(qgis_app, qgis_processing, qgis_iface):
     from qgis.core import QgsLayerTreeModel, QgsProject

@@ -19,12 +19,12 @@ from ...core.formats.ogr_shapes import flat_wkb
 from ...core.read.areas.features import Features
 from ...core.read.areas.polygons import OgrFiles, features_in
 from ...core.read.areas.vector_files import read_features
+from ...core.read.grids.grid_paths import split_subdataset
 from ...core.read.observations.columns import has_position
 from ...core.read.observations.point_layers import geometry_columns
 from ...core.read.observations.row_stream import RowStream, record_stream
 from ...core.read.tables.ogr_sheets import MAX_ROWS, SPREADSHEET_SUFFIXES
 from ...core.read.tables.sheet import OGR_SUFFIXES, Sheet, TableSource
-from ...core.read.temperature.series_files import split_subdataset
 from .layer_copies import LayerCopy, PathWithCrs, RasterCopy, VectorCopy
 from .parameter_values import ParameterValues
 from .qt_values import is_null

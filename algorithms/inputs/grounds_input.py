@@ -21,7 +21,7 @@ def _grounds(name: str, label: str, meaning: str) -> list[Parameter]:
                 f"{name}_FIELD",
                 f"{label}: density field",
                 "Empty means a field called density or intensity or, in a rectangle table, its "
-                "only column of values.",
+                "only column of values. Of a raster, it names the one band to use.",
             )
         ),
     ]

@@ -96,8 +96,9 @@ def temperature(optional: bool = False) -> list[Parameter]:
                 "DEPTH_LEVELS",
                 "Depth levels are",
                 "depths: true depths. terrain_following: the top level is the upper layer, and the "
-                "lowest is the deep one. auto goes by the file, and warns where its depths cannot "
-                "be true.",
+                "lowest is the deep one. terrain_following_upward: the same, for levels that are "
+                "numbered from the seabed. auto goes by the file, and warns where its depths "
+                "cannot be true.",
                 options.DEPTH_LEVELS,
             ),
             p.added_choice(

@@ -27,7 +27,7 @@ from ..read.tables.sheet import OGR_SUFFIXES, Sheet, TableSource
 from ..runs.options import ZONE_SETS, Options, checked_choice
 from ..space.shapes import Region
 from ..wording import sentences
-from .arrays import raster_of
+from .array_rasters import raster_of
 from .geo import ShapelyOverlay, features_in, flat_wkb
 from .paths import PyogrioFiles, is_path, is_raster_path, read_layer
 
@@ -136,10 +136,17 @@ def described(table: Any, log: Feedback) -> Any:
     return table
 
 
+def _names_files(text: str) -> bool:
+    """Whether it is the path of a file, or of a folder or pattern within another folder."""
+    return os.path.isfile(text) or os.path.isdir(os.path.dirname(text))
+
+
 def provenance(function: str, arguments: Mapping[str, Any], feedback: Feedback) -> Provenance:
     def in_brief(value: Any) -> Any:
-        if isinstance(value, os.PathLike) or (isinstance(value, str) and os.path.isfile(value)):
+        if isinstance(value, os.PathLike) or (isinstance(value, str) and _names_files(value)):
             return Path(value).name
+        if isinstance(value, (list, tuple)) and all(map(is_path, value)):
+            return [in_brief(own) for own in value]
         if isinstance(value, (str, int, list, tuple, dict)):
             return value
         return float(value) if isinstance(value, Real) else type(value).__name__

@@ -17,7 +17,7 @@ from ..runs.cores.core_results import CoreAreas
 from ..runs.cores.core_run import find_cores
 from ..wording import sentences
 from .arguments import described, provenance, run_inputs
-from .arrays import Ensemble
+from .ensemble import Ensemble
 from .food_keywords import taking_food_keywords
 from .geo import to_shapely
 

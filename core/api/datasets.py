@@ -14,6 +14,7 @@ from ..facts import OWN_SHARE, OWN_SHARE_MEANING
 from ..formats import map_tags
 from ..formats.map_tags import Provenance
 from ..formats.quantity_tags import variable_tags
+from ..read.results.band_map import BandMap
 from ..runs.eggs.egg_maps import EggRun
 from ..runs.eggs.hatching import HatchingRun
 from ..runs.food.food_maps import ConsumptionRun
@@ -21,8 +22,8 @@ from ..runs.meaning.maps import MapInfo
 from ..runs.meaning.quantities import Quantity
 from ..space.grid import Grid
 from ..space.sea import Sea
-from .arrays import Ensemble
 from .consumption_arrays import TOTALS
+from .ensemble import Ensemble
 
 
 def _plane_names(grid: Grid) -> tuple[str, str]:
@@ -33,8 +34,51 @@ def _attributes(quantity: Quantity) -> dict[str, str]:
     return {**variable_tags(quantity), "grid_mapping": "crs"}
 
 
+def _period_bounds(info: MapInfo) -> np.ndarray:
+    """In nanoseconds where those can hold them, which is from 1678 to 2261."""
+    days = [[period.start, period.end] for period in info.periods]
+    if all(1678 <= day.year <= 2261 for own in days for day in own):
+        return np.array(days, "datetime64[ns]").reshape(-1, 2)
+    # Only since 2025 has xarray kept dates in any other unit.
+    if hasattr(xr, "coders"):
+        return np.array(days, "datetime64[s]")
+    import cftime
+
+    return np.array(
+        [[cftime.DatetimeProlepticGregorian(*day.timetuple()[:3]) for day in own] for own in days]
+    )
+
+
 def _map_dataset(sea: Sea, info: MapInfo, ensemble: Ensemble, provenance: Provenance) -> xr.Dataset:
     """The coordinates and attributes, ready for the variables."""
+    return xr.Dataset(
+        coords={**ensemble.coordinates, **_coordinates(sea, info)},
+        attrs={
+            "Conventions": "CF-1.8",
+            "title": provenance.marked(info.quantity.title),
+            **info.attributes,
+            **provenance.tags(),
+            **map_tags.describing_tags(info, sea.grid, sea.region),
+        },
+    )
+
+
+def stored_dataset(stored: BandMap) -> xr.Dataset:
+    """A GeoTIFF of the toolbox, as its NetCDF twin would open."""
+    info = stored.info
+    sea = Sea.on_grid(stored.region, stored.grid, stored.name)
+    bands = np.arange(len(info.band_names))
+    dimensions = ("time" if info.periods else "band", *_plane_names(sea.grid))
+    values = np.array([stored.band(index) for index in bands])
+    stored.close()
+    return xr.Dataset(
+        {info.quantity.key: (dimensions, values, _attributes(info.quantity))},
+        {**_coordinates(sea, info), **({} if info.periods else {"band": bands + 1})},
+        {**stored.tags, **map_tags.describing_tags(info, sea.grid, sea.region)},
+    )
+
+
+def _coordinates(sea: Sea, info: MapInfo) -> dict[str, Any]:
     grid = sea.grid
     y_name, x_name = _plane_names(grid)
     axes = (
@@ -42,12 +86,9 @@ def _map_dataset(sea: Sea, info: MapInfo, ensemble: Ensemble, provenance: Proven
         if grid.projection
         else [("latitude", "degrees_north"), ("longitude", "degrees_east")]
     )
-    bounds = np.array(
-        [[period.start, period.end] for period in info.periods], dtype="datetime64[ns]"
-    )
+    bounds = _period_bounds(info)
     crs = pyproj.CRS(grid.projection.wkt if grid.projection else 4326)
     coordinates = {
-        **ensemble.coordinates,
         "time": (
             "time",
             bounds[:, 0],
@@ -80,17 +121,7 @@ def _map_dataset(sea: Sea, info: MapInfo, ensemble: Ensemble, provenance: Proven
             centres.round(9),
             {"standard_name": standard_name, "units": units, "axis": axis},
         )
-    tags = map_tags.describing_tags(info, grid, sea.region)
-    return xr.Dataset(
-        coords=coordinates,
-        attrs={
-            "Conventions": "CF-1.8",
-            "title": provenance.marked(info.quantity.title),
-            **info.attributes,
-            **provenance.tags(),
-            **tags,
-        },
-    )
+    return coordinates
 
 
 def _stacked(by_member: Sequence[Any], sizes: Mapping[str, int]) -> Any:

@@ -17,8 +17,8 @@ from ..space.coverage import area_m2
 from ..space.temperature_source import TemperatureSource
 from . import consumption_arrays, egg_arrays
 from .arguments import provenance, run_inputs
-from .arrays import Ensemble
 from .datasets import consumption_dataset, egg_dataset
+from .ensemble import Ensemble
 
 Run = TypeVar("Run", bound=Any)
 

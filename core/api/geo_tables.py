@@ -12,29 +12,35 @@ import shapely
 import xarray as xr
 
 from ..errors import InputError
+from ..read.results.band_map import BandMap
 from ..read.results.stored_maps import StoredMaps
+from ..read.tables.sheet import split_source
 from ..runs.summaries.cell_tables import CellTable, band_columns, egg_columns, food_columns
 from ..runs.summaries.zonal import ZonalSums
 from ..space.sea import Sea
 from .arguments import PythonFeedback, run_inputs, zones_or_set
-from .arrays import projection_of_variable, variables_of
+from .array_store import ArrayStore
+from .datasets import stored_dataset
 from .geo import to_shapely
-from .paths import loaded
+from .paths import is_netcdf_path, is_path, loaded
+from .rasterio_bands import RasterioBands
 
 
 class _Result:
-    """A Dataset that the API made, or that xarray has opened from the toolbox's NetCDF."""
+    """A Dataset that the API made, or a map that the toolbox wrote."""
 
     def __init__(self, dataset: Any) -> None:
-        self.dataset = loaded(dataset, "dataset")
+        if is_path(dataset) and not is_netcdf_path(dataset):
+            bands = RasterioBands(split_source(dataset)[0])
+            dataset = stored_dataset(BandMap(bands, "", PythonFeedback()))
+        self.dataset = loaded(dataset)
         if not isinstance(self.dataset, xr.Dataset):
-            raise InputError("dataset must be a whole Dataset from prerecruit, or its NetCDF file.")
-        variables = variables_of(self.dataset)
+            raise InputError(
+                "dataset must be a whole Dataset from prerecruit, or the path of a map."
+            )
+        store = ArrayStore(self.dataset, "The Dataset")
         self.maps = StoredMaps(
-            "The Dataset",
-            variables,
-            self.dataset.attrs,
-            lambda variable: projection_of_variable(variable, variables),
+            store.name, store.variables, store.attributes, lambda own: store.placed(own.name)[1]
         )
         self.sea = Sea.on_grid(self.maps.region, self.maps.grid, "The Dataset")
 

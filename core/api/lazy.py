@@ -7,7 +7,7 @@ and year, because a year class is shared out over the whole region at once.
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -16,21 +16,19 @@ import dask.array as da
 import numpy as np
 
 from ..read.cf.celsius import Screen
-from ..read.cf.packing import unpack
 from ..read.cf.stated import Stated
+from ..read.temperature.cube import Cube, Member
 from ..read.temperature.layered import LayeredTemperature
 from ..read.temperature.series import Series
 from ..read.temperature.vertical import VerticalReading
 from ..runs.eggs.egg_temperature import EggTemperatures, Season, months_of
 from .arguments import PythonFeedback
-from .arrays import Ensemble, Member, TemperatureArray
+from .ensemble import Ensemble
 
 
-def _to_celsius(
-    block: np.ndarray, packing: Mapping, units: str, origin: str, stated: Stated
-) -> np.ndarray:
+def _to_celsius(block: np.ndarray, units: str, origin: str, stated: Stated) -> np.ndarray:
     screen = Screen(units, origin, stated, PythonFeedback())
-    values = screen.to_celsius(unpack(np.array(block), packing))
+    values = screen.to_celsius(np.array(block))
     screen.report()
     return values
 
@@ -41,7 +39,7 @@ def _to_layer(block: np.ndarray, vertical: VerticalReading, layer: str) -> np.nd
     return own.layer(np.moveaxis(block, -3, 0), layer)
 
 
-def _month_mean(given: TemperatureArray, series: Series, year: int, month: int, layer: str) -> Any:
+def _month_mean(cube: Cube, series: Series, year: int, month: int, layer: str) -> Any:
     """(extra…, y, x) over the window that is read."""
     timeline = series.timeline
     placement = series.placement
@@ -50,22 +48,15 @@ def _month_mean(given: TemperatureArray, series: Series, year: int, month: int, 
     steps = timeline.index[request.steps]
 
     def read(*parts: Any) -> Any:
-        return da.asarray(given.window({}, *parts))
+        return da.asarray(cube.read(*parts, member=None))
 
     runs = [
         vertical.read(read, steps, vertical.count_needed(layer), placement.rows, run)
         for run in placement.column_runs
     ]
     raw = da.concatenate(runs, axis=-1)
-    convert = partial(
-        _to_celsius,
-        packing=given.packing,
-        units=given.cube.units,
-        origin=given.cube.origin,
-        stated=given.stated,
-    )
-    dtype = np.result_type(raw.dtype, np.float32)
-    values_c = raw.map_blocks(convert, meta=np.zeros((0,) * raw.ndim, dtype))
+    convert = partial(_to_celsius, units=cube.units, origin=cube.origin, stated=series.stated)
+    values_c = raw.map_blocks(convert, meta=np.zeros((0,) * raw.ndim, raw.dtype))
     levels = da.nanmean(values_c, axis=-4)
     if request.least_steps > 1:
         levels = da.where(da.isfinite(values_c).sum(axis=-4) < request.least_steps, np.nan, levels)
@@ -75,7 +66,7 @@ def _month_mean(given: TemperatureArray, series: Series, year: int, month: int, 
     means = levels.map_blocks(
         reduce, drop_axis=levels.ndim - 3, meta=meta, name=f"layer-{layer}-{levels.name}"
     )
-    return means.rechunk((1,) * len(given.extra) + (-1, -1))
+    return means.rechunk((1,) * len(cube.members) + (-1, -1))
 
 
 def _season_means(
@@ -105,22 +96,21 @@ class LazyYears:
     ) -> None:
         self._shared = [shared(part) for part in (temperatures, source)]
         self._wanted = shared(wanted)
-        by_cube = {id(given.cube): given for given in ensemble.arrays}
-        self._blocks: list[list[tuple[TemperatureArray, np.ndarray]]] = []
+        self._blocks: list[list[tuple[Cube, np.ndarray]]] = []
         for year, seasons in wanted:
             self._blocks.append([])
             for month, layer in months_of(seasons):
                 series = source.series[layer]
-                given = by_cube[id(series.cubes[0])]
-                blocks = _month_mean(given, series, year, month, layer).to_delayed(
+                cube = ensemble.layers[0 if series is source.series["upper"] else 1].cubes[0]
+                blocks = _month_mean(cube, series, year, month, layer).to_delayed(
                     optimize_graph=False
                 )
-                self._blocks[-1].append((given, blocks))
+                self._blocks[-1].append((cube, blocks))
 
     def season_means(self, member: Member, year_index: int) -> Any:
         blocks = [
-            delayed[(*(member[name] for name in given.extra), 0, 0)]
-            for given, delayed in self._blocks[year_index]
+            delayed[(*(member[name] for name in cube.members), 0, 0)]
+            for cube, delayed in self._blocks[year_index]
         ]
         return call(_season_means, *self._shared, year_index, self._wanted, *blocks)
 

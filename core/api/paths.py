@@ -34,15 +34,10 @@ def is_raster_path(value: Any) -> bool:
     return is_geotiff or is_netcdf_path(value)
 
 
-def loaded(value: Any, name: str) -> Any:
+def loaded(value: Any) -> Any:
     """A NetCDF file's contents, read whole so that it does not stay open; or else the value."""
     if not is_path(value):
         return value
-    if not is_netcdf_path(value):
-        raise InputError(
-            f"{name}: of rasters, the API reads only NetCDF, and not {Path(value).name}. In the "
-            "toolbox, give the output a name that ends in .nc."
-        )
     path, _ = split_source(value)
     try:
         return xr.load_dataset(path, decode_timedelta=False)

@@ -16,7 +16,7 @@ from ..runs.places.site_answers import SiteAnswers
 from ..runs.places.year_spans import TwoSpans
 from ..runs.summaries.zonal import ZonalSums
 from .arguments import described, run_inputs, zones_or_set
-from .arrays import Ensemble
+from .ensemble import Ensemble
 from .food_keywords import taking_food_keywords
 from .geo import to_shapely
 

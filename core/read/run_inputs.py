@@ -164,11 +164,13 @@ class RunInputs:
         if not self.data.has(name):
             return Grounds()
         form = self.data.form(name)
+        field = self.options.text(f"{name}_FIELD")
         if form == "raster":
             raster = self.data.raster(name, self.region)
+            if field:
+                raster = raster.with_band(field, f"{name}_FIELD", self.feedback)
             raster.warn_of_cut_surveys(self.region, self.feedback)
             return raster.grounds(self.known_species, self.feedback)
-        field = self.options.text(f"{name}_FIELD")
         reader = GroundsReader(
             name,
             self.known_species,

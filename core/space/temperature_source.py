@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from datetime import date
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from .depth_layers import Levels
 from .grid import Grid
 
 # A month (1-12) and a depth layer: "upper" (0-30 m) or "deep" (30 m to the seabed).
@@ -15,6 +16,17 @@ MonthLayer = tuple[int, str]
 
 # Sea water freezes near -2 °C, and the warmest seas stay below 40 °C.
 POSSIBLE_RANGE_C = (-3.0, 40.0)
+
+
+class SeasonSample(NamedTuple):
+    """A rough seasonal cycle of one input, to check its dates by."""
+
+    name: str
+    # For the calendar months that it holds.
+    by_month_c: Mapping[int, float]
+    is_upper: bool
+    # The one that moves this input's dates.
+    stamps_parameter: str
 
 
 class TemperatureSource(Protocol):
@@ -53,6 +65,12 @@ class TemperatureSource(Protocol):
 
         The whole request is known at once, so that a reader can follow the file's chunks.
         """
+
+    def levels(self, layer: str) -> tuple[str, Levels] | None:
+        """The input's name and its depth levels, if that layer is made from levels."""
+
+    def season_samples(self) -> list[SeasonSample]:
+        """One for each input, where its values can be read at once."""
 
     def has_day(self, day: date, layer: str) -> bool:
         """Whether that very day is held. Always false for monthly data."""

@@ -27,6 +27,10 @@ def test_the_reference_is_current(provider):
     ), "run scripts/make_reference.py"
 
 
+def test_the_page_of_declarations_is_current():
+    assert make_reference.DECLARATIONS.read_text(encoding="utf-8") == make_reference.declarations()
+
+
 def test_each_tool_has_its_page_of_the_manual(provider):
     pages = set()
     for tool in provider.algorithms():

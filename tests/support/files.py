@@ -39,8 +39,8 @@ def time_axis(months=MONTHS):
     return "time", np.array(days, dtype=float), {"units": "days since 2000-01-01"}
 
 
-def write_temperature(path, values=None, lon=LON, lat=LAT, months=MONTHS, **changes):
-    """A plain CF file. A change of None removes that variable."""
+def write_temperature(path, values=None, lon=LON, lat=LAT, months=MONTHS, bounds=(), **changes):
+    """A plain CF file. A change of None removes that variable. `bounds` are lon's and lat's."""
     variables = {
         "time": time_axis(months),
         "lat": ("lat", lat, {"units": "degrees_north"}),
@@ -52,6 +52,9 @@ def write_temperature(path, values=None, lon=LON, lat=LAT, months=MONTHS, **chan
         ),
         **changes,
     }
+    for axis, ends in zip(("lon", "lat"), bounds):
+        variables[axis][2]["bounds"] = f"{axis}_bounds"
+        variables[f"{axis}_bounds"] = f"{axis} two", ends, {}
     return write_netcdf(
         path, {name: parts for name, parts in variables.items() if parts is not None}
     )

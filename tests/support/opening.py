@@ -1,13 +1,17 @@
 """Opens a temperature as the toolbox does, to hold it to the plain file."""
 
 from contextlib import closing
+from datetime import date
 
 import numpy as np
+import pytest
 
 from prerecruit.core.builtin.subarea import subarea_4
+from prerecruit.core.errors import InputError
 from prerecruit.core.feedback import Feedback
 from prerecruit.core.read.cf.stated import Stated
 from prerecruit.core.read.temperature.series_files import GridFiles, open_temperature
+from prerecruit.core.runs.eggs.egg_temperature import EggTemperatures, Season
 from prerecruit.core.space.grid import Grid
 from support.files import MONTHS, field
 
@@ -15,6 +19,9 @@ PLAIN = field()
 NORTH_UP = PLAIN[:, ::-1]
 LABELS = [f"{year}-{month:02d}" for year, month in MONTHS]
 CELSIUS = {"units": "degC"}
+DAYS = {"units": "days since 2000-01-01"}
+EDGES = np.array([(date(y, m, 1) - date(2000, 1, 1)).days for y, m in [*MONTHS, (2005, 1)]], float)
+BOUNDS = np.column_stack([EDGES[:-1], EDGES[1:]])
 
 
 class Opened:
@@ -34,6 +41,14 @@ class Opened:
         with closing(self.source):
             return next(self.source.read_years([year], [(month, layer)]))[month, layer]
 
+    def against_the_sea(self, layer="upper", year=2004):
+        """The warnings of a run that reads that layer."""
+        temperatures = EggTemperatures(self.source, subarea_4(), 0, self.log)
+        temperatures.checks.check_levels(layer)
+        with closing(self.source):
+            list(temperatures.read([(year, [Season((3,), layer)])]))
+        return " ".join(self.log.warnings)
+
     @property
     def said(self):
         return " ".join(self.log.notes + self.log.warnings)
@@ -45,3 +60,22 @@ class Opened:
 
 def sst(values, dimensions="time lat lon", **attributes):
     return dimensions, values, attributes
+
+
+def time(values, **attributes):
+    return "time", values, {**DAYS, **attributes}
+
+
+def refusal(path, **options):
+    with pytest.raises(InputError) as raised:
+        Opened(path, **options).month()
+    return str(raised.value)
+
+
+def at_levels(depths, values_c, **attributes):
+    """The changes that give the plain file those levels, each of one temperature."""
+    values = PLAIN[:, None] * 0 + np.array(values_c)[:, None, None]
+    return {
+        "sst": sst(values, "time depth lat lon", **CELSIUS),
+        "depth": ("depth", np.array(depths, float), {"units": "m", **attributes}),
+    }

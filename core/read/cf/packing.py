@@ -13,7 +13,7 @@ from .celsius import NO_UNIT, celsius_scale
 
 # A valid range that lets through less than this much of what a sea can be is in another unit.
 _LEAST_VALID_C = 5.0
-_RANGE_ATTRIBUTES = ("valid_range", "valid_min", "valid_max")
+RANGE_ATTRIBUTES = ("valid_range", "valid_min", "valid_max")
 
 
 def unpack(raw: np.ndarray, attributes: Mapping[str, Any]) -> np.ndarray:
@@ -77,7 +77,7 @@ def temperature_packing(
         "be.",
         effect="The range is not used.",
     )
-    return {name: value for name, value in attributes.items() if name not in _RANGE_ATTRIBUTES}
+    return {name: value for name, value in attributes.items() if name not in RANGE_ATTRIBUTES}
 
 
 def _numbers(attribute: Any) -> list[Any]:

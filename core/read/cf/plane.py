@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ...errors import InputError
-from .variables import Variable, coordinates_by_kind
+from ...feedback import Feedback
+from ...space.grid import Projection
+from .variables import Variable, axis_kind, coordinates_by_kind
 
 _METRES = (
     (r"|m|met(er|re)s?( below.*)?|dbar|decibars?|db", 1.0),
@@ -19,6 +21,8 @@ _METRES = (
 )
 # No false origin lies further than half way round the earth.
 _FARTHEST_M = 2e7
+# In cells. Two declarations of a cell's centre that are nearer than this agree.
+_AGREEING = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +36,10 @@ class Plane:
     cell_size: tuple[float, float] | None = None
     # Where the file states a unit of length, in metres. `x` and `y` are then in metres.
     stored_unit_m: float | None = None
+
+    def in_crs(self, projection: Projection | None) -> tuple[Plane, Projection | None]:
+        """With a declared CRS. That has no projection if it is of longitude and latitude."""
+        return replace(self, is_lonlat=projection is None), projection
 
 
 # Stands for the axes of a file that this project wrote, which are in the unit of its CRS.
@@ -66,6 +74,45 @@ def _axis_values(coordinate: Variable) -> np.ndarray:
     return np.asarray(values.astype(str) if is_short else values).astype(float)
 
 
+def _apart(values: np.ndarray, others: np.ndarray, axis: Variable) -> np.ndarray:
+    return (values - others + 180) % 360 - 180 if axis_kind(axis) == "lon" else values - others
+
+
+def _centres(
+    axis: Variable, variables: Mapping[str, Variable], origin: str, feedback: Feedback
+) -> np.ndarray:
+    """The middle of each cell's bounds, where a coordinate stands elsewhere in its cell."""
+    values = _axis_values(axis)
+    bounds = variables.get(axis.text("bounds"))
+    if bounds is None or bounds.dimensions[:-1] != axis.dimensions:
+        return values
+    corners = _apart(bounds.load().astype(float), values[..., None], axis)
+    to_middle = corners.mean(axis=-1)
+    width = np.ptp(corners, axis=-1)
+    off_centre = np.median(np.abs(to_middle[width > 0]) / width[width > 0]) if width.any() else 0
+    if off_centre > 0.5 + _AGREEING:
+        feedback.warn(
+            f"In {origin}, '{axis.name}' lies outside its own bounds, '{bounds.name}'.",
+            effect="The cells are placed by the coordinate, and the bounds are not used.",
+        )
+    return values + to_middle if _AGREEING < off_centre <= 0.5 + _AGREEING else values
+
+
+def _are_nominal(axes: tuple[Variable, Variable], curved: tuple[Variable, Variable]) -> bool:
+    """Whether each cell's own longitude or latitude departs from those of its row and column."""
+    for axis, true in zip(axes, curved):
+        if axis.dimensions[0] not in true.dimensions:
+            return False
+        own = _axis_values(axis)
+        values = np.moveaxis(_axis_values(true), true.dimensions.index(axis.dimensions[0]), -1)
+        spacing = np.median(np.abs(np.diff(own))) if len(own) > 1 else np.inf
+        # Models leave the coordinates of land as a fill value, or as 0 or -1.
+        is_given = (np.abs(values) <= 720) & ~np.isin(values, (0, -1))
+        if np.any(np.abs(_apart(values, own, axis))[is_given] > _AGREEING * spacing):
+            return True
+    return False
+
+
 def _only_count_cells(axes: tuple[Variable, Variable]) -> bool:
     return all(
         not axis.text("units").strip("1")
@@ -93,7 +140,7 @@ def _unrotated(x: np.ndarray, y: np.ndarray, mapping: Variable) -> Plane:
 
 
 def plane_of(
-    variable: Variable, variables: Mapping[str, Variable], origin: str
+    variable: Variable, variables: Mapping[str, Variable], origin: str, feedback: Feedback
 ) -> tuple[str, str, Plane]:
     """The names of its y and x dimensions, and its cell centres."""
     by_kind = coordinates_by_kind(variable, variables)
@@ -109,16 +156,21 @@ def plane_of(
             else None
         )
 
-    if axes := pair("lon", "lat", 1):
-        lon, lat = map(_axis_values, axes)
+    def centres(axis: Variable) -> np.ndarray:
+        return _centres(axis, variables, origin, feedback)
+
+    curved = pair("lon", "lat", 2)
+    is_declared = curved and {own.name for own in curved} <= {*variable.text("coordinates").split()}
+    axes = pair("lon", "lat", 1)
+    if axes and not (curved and is_declared and _are_nominal(axes, curved)):
+        lon, lat = map(centres, axes)
         return axes[1].dimensions[0], axes[0].dimensions[0], Plane(lon, lat, True)
     projected = pair("x", "y", 1)
-    curved = pair("lon", "lat", 2)
     mapping = grid_mapping_of(variable, variables)
     units = projected[0].text("units") if projected else ""
     metres = metres_per_unit(units) if projected else None
     if curved and not (metres and mapping):
-        lon, lat = map(_axis_values, curved)
+        lon, lat = map(centres, curved)
         y_dimension, x_dimension = curved[0].dimensions
         lat = lat if curved[1].dimensions == curved[0].dimensions else lat.T
         if np.ptp(lon, axis=0).max() == 0 == np.ptp(lat, axis=1).max():
@@ -127,7 +179,7 @@ def plane_of(
         return y_dimension, x_dimension, Plane(lon, lat, True)
     if projected:
         dimensions = projected[1].dimensions[0], projected[0].dimensions[0]
-        x, y = (_axis_values(axis) * (metres or 1) for axis in projected)
+        x, y = (centres(axis) * (metres or 1) for axis in projected)
         if mapping and mapping.text("grid_north_pole_latitude"):
             return (*dimensions, _unrotated(x, y, mapping))
         if not re.match("grid_|rlon", projected[0].text("standard_name") or projected[0].name):

@@ -43,5 +43,9 @@ class Stated:
         """The one of that name that speaks of this input."""
         return f"BOTTOM_{name}" if self.is_bottom else name
 
+    @property
+    def follows_terrain(self) -> bool:
+        return self.depth_levels.startswith("terrain_following")
+
     def units(self, declared: str) -> str:
         return declared if self.unit == AUTO else self.unit

@@ -18,6 +18,9 @@ NO_YEAR = 0
 MONTH_DAYS = 30.0
 # In months: about a day and a half.
 _SLACK = 0.05
+# Bounds further apart than this leave out data, and not just the time from stamp to stamp.
+_LONGEST_SOURCE_STEP_DAYS = 10
+MONTHLY_DAYS = (26, 45)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +31,10 @@ class Times:
     is_climatology: bool = False
     # "day" or "month", where only a name or a title suggests the step.
     named_step: str = ""
-    # The file names bounds that it does not hold.
-    has_lost_bounds: bool = False
+    # Why its stamps may be at the ends of their steps, as a clause that follows "and".
+    doubt: str = ""
+    # By step, the days of data that its bounds show. It is infinite where none can be missing.
+    covered_days: np.ndarray | None = None
 
     @classmethod
     def of_months(cls, months: Sequence[int]) -> Times:
@@ -53,9 +58,11 @@ def stamps_of(axis: Variable, values: np.ndarray, origin: str) -> Stamps:
             raise InputError(f"{origin}: the time axis has missing values. Drop those steps.")
         return Stamps.of_datetimes(values)
     if values.dtype.kind == "O":
-        # cftime's dates, which know their own calendar.
+        # cftime's dates know their own calendar. pandas spells that attribute its own way.
+        length = "days_in_month" if hasattr(values[0], "days_in_month") else "daysinmonth"
         parts = [
-            (t.year, t.month, t.day + (t.hour + t.minute / 60) / 24, t.daysinmonth) for t in values
+            (t.year, t.month, t.day + (t.hour + t.minute / 60) / 24, getattr(t, length))
+            for t in values
         ]
         return Stamps(*map(np.array, zip(*parts)))
     return decode_times(values, axis.text("units"), axis.text("calendar"), origin)
@@ -110,7 +117,7 @@ def times_of(
             raise InputError(
                 f"{origin} has a time axis with no steps. Choose a file that holds data."
             )
-        is_decoded = values.dtype.kind == "M" or hasattr(values[0], "daysinmonth")
+        is_decoded = values.dtype.kind == "M" or hasattr(values[0], "hour")
         if is_decoded or is_time_units(axis.text("units")):
             return next(iter(axis.dimensions), None), dated(axis, values, variables, origin, stated)
     for axis, values in loaded:
@@ -138,7 +145,8 @@ def dated(
     times = Times(stamps, is_climatology=attribute == "climatology" or is_yearless)
     bounds = bounds_of(axis, variables, attribute)
     if bounds is None:
-        times = replace(times, has_lost_bounds=bool(axis.text(attribute)))
+        lost = "names time bounds that it does not hold"
+        times = replace(times, doubt=lost if axis.text(attribute) else "")
     else:
         own = variables[axis.text(attribute)]
         # Bounds take their axis's units and calendar, unless they state their own.
@@ -146,7 +154,7 @@ def dated(
         stating.update({"units": own.text("units")} if is_time_units(own.text("units")) else {})
         described = replace(axis, attributes={**axis.attributes, **stating})
         start, end = (stamps_of(described, side, origin) for side in np.sort(bounds, axis=1).T)
-        bounded = _within_bounds(times, start, end, origin, stated)
+        bounded = within_bounds(times, start, end, origin, stated)
         # The user's word is about the stamps, and the bounds still say how long each step is.
         times = bounded if stated.time_stamps == AUTO else replace(bounded, stamps=stamps)
     if times.is_climatology:
@@ -154,18 +162,20 @@ def dated(
     return times
 
 
-def _within_bounds(times: Times, start: Stamps, end: Stamps, origin: str, stated: Stated) -> Times:
+def within_bounds(times: Times, start: Stamps, end: Stamps, origin: str, stated: Stated) -> Times:
     """A mean may be stamped at the end of its period, which is the next month's first moment."""
     first = start.in_months
     months = end.in_months - first
-    if not np.all(months > 0):
+    if not np.any(months > 0):
         return times
     if times.is_climatology:
         # Its bounds run from a season's start in the first year to its end in the last.
         months = (months - _SLACK / 10) % 12 + _SLACK / 10
-        if len(first) > 1 and np.ptp(first % 12) < _SLACK:
-            return times
-    elif _is_mean_of_years(first, months):
+        is_whole_years = np.all(months > 12 - _SLACK)
+        if is_whole_years or (len(first) > 1 and np.ptp(first % 12) < _SLACK):
+            # Such bounds name the years, and only the stamps say which part of each is meant.
+            return replace(times, step_days=None if len(first) > 1 else 365.0)
+    elif _is_mean_of_years(times.stamps, first, months):
         step_days = float(np.median(np.diff(first) * start.month_length[:-1]))
         return replace(times, step_days=step_days, is_climatology=True)
     elif stated.time_stamps == AUTO:
@@ -177,12 +187,37 @@ def _within_bounds(times: Times, start: Stamps, end: Stamps, origin: str, stated
                 f"{start.label(step)}. Correct the one that is wrong or, if the stamps are right, "
                 f"say where in its step each lies with {stated.parameter('TIME_STAMPS')}."
             )
-    middles = start.later(months / 2)
-    step_days = float(np.median(months * start.month_length))
-    return replace(times, stamps=middles, step_days=step_days)
+    days = months * start.month_length
+    step_days = float(np.median(days))
+    if step_days < MONTHLY_DAYS[0] <= days.max() <= MONTHLY_DAYS[1] and _are_monthly(first):
+        step_days = float(days.max())
+    return replace(
+        times,
+        stamps=start.later(months / 2),
+        step_days=step_days,
+        covered_days=None if times.is_climatology else _covered_days(start, end, days),
+    )
 
 
-def _is_mean_of_years(first: np.ndarray, months: np.ndarray) -> bool:
-    """CDO gives a climatology plain bounds, which overlap. So do those of a running annual mean."""
+def _are_monthly(starts_in_months: np.ndarray) -> bool:
+    return len(np.unique(np.floor(starts_in_months))) == len(starts_in_months)
+
+
+def _covered_days(start: Stamps, end: Stamps, days: np.ndarray) -> np.ndarray:
+    """CDO bounds a mean by the first and last stamps in it, and so leaves out one step's time."""
+    gaps_days = np.abs(start.in_months[1:] - end.in_months[:-1]) * end.month_length[:-1]
+    usual_days = gaps_days.min(initial=np.inf)
+    joins = np.concatenate([[False], gaps_days < 0.01, [False]])
+    own_days = days + (usual_days if usual_days <= _LONGEST_SOURCE_STEP_DAYS else 1)
+    return np.where(joins[:-1] & joins[1:], np.inf, own_days)
+
+
+def _is_mean_of_years(stamps: Stamps, first: np.ndarray, months: np.ndarray) -> bool:
+    """CDO gives a climatology plain bounds, which overlap, and stamps it in its last year.
+
+    Those of a running annual mean overlap too, but span one year around their stamp.
+    """
     is_one_cycle = len(first) > 1 and 0.5 < np.ptp(first) < 12 and np.median(np.diff(first)) < 1.5
-    return bool(is_one_cycle and np.median(months) > 12 + _SLACK / 10)
+    is_stamped_last = np.median(stamps.in_months - first) > 12 - _SLACK
+    least_months = 12 - _SLACK if is_stamped_last else 12 + _SLACK / 10
+    return bool(is_one_cycle and np.median(months) > least_months)

@@ -63,9 +63,8 @@ class Stamps(NamedTuple):
         years = np.asarray(year, dtype=np.int64)
         months = np.asarray(month, dtype=np.int64)
         first = ((years - 1970) * 12 + months - 1).astype("datetime64[M]")
-        length = ((first + 1).astype("datetime64[D]") - first.astype("datetime64[D]")).astype(
-            np.int64
-        )
+        following = first + np.timedelta64(1, "M")
+        length = (following.astype("M8[D]") - first.astype("M8[D]")).astype(np.int64)
         return cls(years, months, np.asarray(day, dtype=float), length)
 
     @classmethod

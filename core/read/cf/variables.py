@@ -36,6 +36,10 @@ _NOT_SEA = (
 )
 
 
+def _no_values() -> np.ndarray:
+    return np.zeros(0)
+
+
 @dataclass(frozen=True, eq=False)
 class Variable:
     name: str
@@ -43,7 +47,7 @@ class Variable:
     shape: tuple[int, ...]
     attributes: Mapping[str, Any]
     # All its values, unpacked. Called only for coordinates and their bounds.
-    load: Callable[[], np.ndarray]
+    load: Callable[[], np.ndarray] = _no_values
 
     def text(self, attribute: str) -> str:
         return str(self.attributes.get(attribute, "")).strip()
@@ -98,7 +102,7 @@ def check_is_sea_temperature(
     )
 
 
-def _likelihood(variable: Variable) -> int:
+def likelihood(variable: Variable) -> int:
     """2 if named as a sea temperature, 1 if only its unit says temperature, or else 0."""
     if why_not_sea_temperature(variable):
         return 0
@@ -141,8 +145,8 @@ def choose_variables(
     """
     asked = stated.variable or layer_name
     grids = gridded_variables(variables)
-    best = max(map(_likelihood, grids), default=0)
-    candidates = [variable for variable in grids if best and _likelihood(variable) == best]
+    best = max(map(likelihood, grids), default=0)
+    candidates = [variable for variable in grids if best and likelihood(variable) == best]
     bottoms = [variable for variable in candidates if variable.is_bottom]
     others = [variable for variable in candidates if not variable.is_bottom]
     parameter = stated.parameter("VARIABLE")
@@ -217,7 +221,7 @@ def kind_by_name(name: str) -> str | None:
     patterns = {
         "time": r"\w*time\w*|t|date|months?",
         "depth": (
-            r"\w*depth\w*|z|z_\w+|z?lev(el)?s?\d*|zax\w*|layer|s_rho|sig(ma|lay)|k|pres\w*|"
+            r"\w*depth\w*|z|z_\w+|z?lev(el)?s?\d*|nav_lev|zax\w*|layer|s_rho|sig(ma|lay)|k|pres\w*|"
             r"elevation"
         ),
         "x": r"x|xc|easting",
@@ -228,7 +232,7 @@ def kind_by_name(name: str) -> str | None:
     )
 
 
-def _coordinates_of(variable: Variable, variables: Mapping[str, Variable]) -> Sequence[Variable]:
+def coordinates_of(variable: Variable, variables: Mapping[str, Variable]) -> Sequence[Variable]:
     """Its dimensions' own coordinates, then those it names, then any others on its dimensions."""
     named = [*variable.dimensions, *variable.text("coordinates").split()]
     others = [name for name, other in variables.items() if 0 < len(other.shape) <= 2]
@@ -245,7 +249,7 @@ def coordinates_by_kind(
     variable: Variable, variables: Mapping[str, Variable]
 ) -> dict[str | None, list[Variable]]:
     by_kind: dict[str | None, list[Variable]] = {}
-    for coordinate in _coordinates_of(variable, variables):
+    for coordinate in coordinates_of(variable, variables):
         by_kind.setdefault(axis_kind(coordinate), []).append(coordinate)
     return by_kind
 

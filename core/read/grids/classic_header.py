@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 import math
+from pathlib import Path
 from typing import BinaryIO
+
+from ...errors import InputError
+from .grid_paths import signature
 
 # By type code, from the NetCDF classic format's specification.
 _TYPE_BYTES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 4, 6: 8, 7: 1, 8: 2, 9: 4, 10: 8, 11: 8}
@@ -37,7 +41,17 @@ class _Header:
             self.skip(_TYPE_BYTES.get(self.number(4), 0))
 
 
-def needed_bytes(file: BinaryIO) -> int:
+def check_length(path: Path) -> None:
+    if path.is_file() and signature(path).startswith(b"CDF"):
+        with path.open("rb") as file:
+            if path.stat().st_size < _needed_bytes(file):
+                raise InputError(
+                    f"{path.name} is cut short. Check that the file is whole: download or export "
+                    "it again."
+                )
+
+
+def _needed_bytes(file: BinaryIO) -> int:
     """Up to the last byte of data. The library must have opened the file already."""
     header = _Header(file)
     records = header.number()

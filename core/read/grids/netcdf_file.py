@@ -13,27 +13,14 @@ from osgeo import gdal
 from ...errors import InputError
 from ...formats.gdal_calls import gdal_errors, open_dataset, spatial_reference
 from ...formats.grid_mappings import wkt_of_grid_mapping
+from ...formats.projection import projection_of
+from ...space.grid import Projection
 from ..cf.packing import unpack
 from ..cf.plane import OWN_PLANE, Plane, false_origin_m, grid_mapping_of
 from ..cf.variables import Variable
-from .classic_header import needed_bytes
+from .classic_header import check_length
 
 _REMEDY = "Check that the file is whole: download or export it again."
-_SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
-
-
-def _signature(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return file.read(4)
-
-
-def is_zarr(path: Path) -> bool:
-    return any((path / name).is_file() for name in (".zgroup", "zarr.json"))
-
-
-def is_netcdf(path: Path) -> bool:
-    """Or a Zarr store, which has the same model."""
-    return is_zarr(path) or _signature(path) in _SIGNATURES
 
 
 def _is_numeric(array: Any) -> bool:
@@ -53,8 +40,10 @@ def _attributes(owner: Any) -> dict[str, Any]:
 class NetcdfFile:
     """Opens the file when it is needed, so that a series of thousands holds one at a time."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, assigned_crs: str = "") -> None:
         self.path = path
+        self.name = path.name
+        self._assigned_crs = assigned_crs
         self._dataset: Any = None
         self._arrays: dict[str, Any] = {}
         try:
@@ -66,17 +55,11 @@ class NetcdfFile:
     def _describe_all(self) -> None:
         with self._errors():
             root = self._root()
-            self.attributes = _attributes(root)
+            self.attributes: Mapping[str, Any] = _attributes(root)
             # Scalars, such as a grid mapping, are hidden unless asked for.
             names = root.GetMDArrayNames(["SHOW_ZERO_DIM=YES"]) or []
-            self.variables = {name: self._describe(name) for name in names}
-            self._check_length()
-
-    def _check_length(self) -> None:
-        if self.path.is_file() and _signature(self.path).startswith(b"CDF"):
-            with self.path.open("rb") as file:
-                if self.path.stat().st_size < needed_bytes(file):
-                    raise InputError(f"{self.path.name} is cut short. {_REMEDY}")
+            self.variables: Mapping[str, Variable] = {name: self._describe(name) for name in names}
+            check_length(self.path)
 
     def _errors(self) -> Any:
         return gdal_errors(f"Cannot read {self.path.name}", _REMEDY)
@@ -102,14 +85,15 @@ class NetcdfFile:
 
     def _describe(self, name: str) -> Variable:
         array = self._array(name)
-        # GDAL hides the attributes that it has a method for.
+        # GDAL may hide the attributes that it has a method for.
         hidden = {
             "units": array.GetUnit() or None,
             "_FillValue": array.GetNoDataValueAsDouble(),
             "scale_factor": array.GetScale(),
             "add_offset": array.GetOffset(),
         }
-        attributes = {**_attributes(array), **{k: v for k, v in hidden.items() if v is not None}}
+        # The file's own come last: GDAL misreads a fill value of another type, as NCO packs them.
+        attributes = {**{k: v for k, v in hidden.items() if v is not None}, **_attributes(array)}
         dimensions = array.GetDimensions() or []
         return Variable(
             name,
@@ -144,13 +128,20 @@ class NetcdfFile:
     def chunk_shape(self, name: str) -> list[int]:
         return [size or 1 for size in self._array(name).GetBlockSize()]
 
+    def placed(self, name: str, plane: Plane) -> tuple[Plane, Projection | None]:
+        if plane.is_lonlat:
+            return plane, None
+        assigned = self._assigned_crs
+        wkt = _in_metres(assigned, plane) if assigned else self.crs_wkt(name, plane)
+        return plane.in_crs(projection_of(wkt)) if wkt else (plane, None)
+
     def crs_wkt(self, name: str, plane: Plane = OWN_PLANE) -> str:
         """Of a variable, for the plane's coordinates; or '' if it declares none."""
         mapping = grid_mapping_of(self.variables[name], self.variables)
         if mapping is None:
             return ""
         if wkt := mapping.text("crs_wkt") or mapping.text("spatial_ref"):
-            return in_metres(wkt, plane)
+            return _in_metres(wkt, plane)
         wkt = wkt_of_grid_mapping({**mapping.attributes, **false_origin_m(mapping, plane)})
         if not wkt:
             raise InputError(
@@ -160,7 +151,7 @@ class NetcdfFile:
         return wkt
 
 
-def in_metres(wkt: str, plane: Plane) -> str:
+def _in_metres(wkt: str, plane: Plane) -> str:
     """A CRS in other units, for axes that have been converted to metres."""
     reference = spatial_reference(wkt)
     if not (plane.stored_unit_m and reference.IsProjected() and reference.GetLinearUnits() != 1):

@@ -96,6 +96,19 @@ class Raster:
                 "result by zone.",
             )
 
+    def with_band(self, name: str, parameter: str, feedback: Feedback) -> Raster:
+        """That band alone. Unless it is named after a species, it then serves them all."""
+        names = [own.casefold() for own in self.band_names]
+        if name.casefold() not in names:
+            feedback.warn(
+                f"{self.name} has no band '{name}'.",
+                effect=f"{parameter} is not used.",
+                remedy=f"Its bands are: {'; '.join(map(repr, self.band_names[:20]))}.",
+            )
+            return self
+        band = names.index(name.casefold())
+        return replace(self, band_names=[self.band_names[band]], read=lambda _: self.read(band))
+
     def grounds(self, known: Mapping[str, Species], feedback: Feedback) -> Grounds:
         """One band serves every species, unless named after one. Several must all be named."""
         by_year: dict[str, dict[int, int]] = {}
@@ -117,7 +130,8 @@ class Raster:
         elif len(named) > 1 and ("", None) in named:
             raise InputError(
                 f"{self.name} has {len(named)} bands that are not each named after a species. "
-                "Name them, as in 'cod' or 'cod, day 135', or give one band."
+                "Name them, as in 'cod' or 'cod, day 135', or choose one by its name in "
+                "SPAWNING_FIELD or NURSERY_FIELD."
             )
         names = list(dict.fromkeys(name for name, _ in named))
         keys = species_keys(names, self.name, known, feedback)

@@ -14,7 +14,7 @@ import numpy as np
 from ...errors import InputError
 from ...formats import map_tags
 from ...runs.meaning.maps import MapInfo
-from ..grids.band_file import BandFile
+from ..grids.bands import Bands
 from ..temperature.band_dates import band_axes
 from .stored_maps import period_numbers
 
@@ -22,7 +22,7 @@ AS_WRITTEN = "Give the raster as Prerecruit wrote it"
 _NETCDF_AXIS = "NETCDF_DIM_"
 
 
-def bands_held(file: BandFile, written: MapInfo) -> dict[int, int]:
+def bands_held(file: Bands, written: MapInfo) -> dict[int, int]:
     """Each band of the file, by the place that it had when written, and in that order."""
     places = _places(file, written)
     names = written.band_names
@@ -43,7 +43,7 @@ def bands_held(file: BandFile, written: MapInfo) -> dict[int, int]:
     return dict(sorted((place, band) for band, place in enumerate(held)))
 
 
-def _places(file: BandFile, written: MapInfo) -> list[int | None]:
+def _places(file: Bands, written: MapInfo) -> list[int | None]:
     tags = file.band_tags
     axes = {axis.name: axis for axis in band_axes(tags, file.tags)}
     for key in tags[0]:
@@ -75,7 +75,7 @@ def _axis_length(tags: Mapping[str, Any], name: str) -> int:
     return int(text) if text.isdecimal() else 0
 
 
-def own_band_names(file: BandFile) -> list[str]:
+def own_band_names(file: Bands) -> list[str]:
     """NetCDF has no names for bands, so ours are in a tag, and each band has its number."""
     labels = map_tags.read_band_labels(file.tags)
     numbers = [tags.get(f"{_NETCDF_AXIS}band", "").partition(".")[0] for tags in file.band_tags]

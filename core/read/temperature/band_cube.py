@@ -9,73 +9,79 @@ import numpy as np
 from ...errors import InputError
 from ...feedback import Feedback
 from ...formats.map_tags import empty_months, is_synthetic
-from ..cf.layout import vertical_of
+from ..cf.declarations import check_declarations
 from ..cf.stated import Stated
 from ..cf.time_axis import Times, named_step
 from ..cf.times import Stamps
-from ..cf.variables import Variable, check_is_sea_temperature, why_not_sea_temperature
-from ..grids.band_file import BandFile, plane_in_crs
-from .band_dates import band_times
-from .band_depths import band_depths
+from ..cf.variables import Variable, check_is_sea_temperature, choose_variables
+from ..cf.vertical_axis import warn_of_unplaced_depths
+from ..grids.bands import Bands
+from .band_dates import band_axes, band_times
+from .band_depths import band_levels, without_depths
+from .band_variables import band_variables, count_steps, described, other_dimension
 from .cube import Cube
 
 _MONTHS_OF_A_YEAR = 12
 
 
-def _chosen_bands(file: BandFile, stated: Stated) -> list[int]:
-    """GRIB, and NetCDF that GDAL has joined, may hold several variables as bands."""
-    variables: dict[str, list[int]] = {}
-    for band, tags in enumerate(file.band_tags):
-        variables.setdefault(tags.get("GRIB_ELEMENT") or tags.get("NETCDF_VARNAME", ""), []).append(
-            band
-        )
+def band_cubes(
+    file: Bands, in_name: Times | None, stated: Stated, assigned_crs: str, feedback: Feedback
+) -> tuple[Cube, Cube | None]:
+    """The temperature, and the bottom temperature if other bands hold one.
+
+    `in_name` is what the file's name says, which serves if its bands have no dates.
+    """
+    bands = band_variables(file)
+    variables = {label: described(file, label, own) for label, own in bands.items()}
+
+    def cube(variable: Variable, label: str) -> Cube:
+        own = bands[label] if label else list(range(len(file.band_names)))
+        return _cube(file, variable, label, own, in_name, stated, assigned_crs, feedback)
+
     if len(variables) == 1:
-        return list(range(len(file.band_tags)))
-    fitting = [
-        name
-        for name, bands in variables.items()
-        if name.lower() == stated.variable.lower()
-        or not (stated.variable or why_not_sea_temperature(_variable(file, bands[0])))
-    ]
-    if len(fitting) != 1:
-        raise InputError(
-            f"{file.name} holds several variables: {', '.join(variables)}. Name the sea "
-            f"temperature in {stated.parameter('VARIABLE')}."
-        )
-    return variables[fitting[0]]
+        (variable,) = variables.values()
+        check_is_sea_temperature(variable, file.name, stated, feedback)
+        return cube(variable, ""), None
+    main, bottom = choose_variables(variables, file.name, stated, feedback)
+    others = [label for label, own in variables.items() if own not in (main, bottom)]
+    feedback.note_unused(f"{file.name} ({main.name})", "Other variables on the grid.", others)
+    return cube(main, main.name), cube(bottom, bottom.name) if bottom else None
 
 
-def _variable(file: BandFile, band: int) -> Variable:
-    """What the file says of a band, as NetCDF would."""
-    tags = {key.lower(): value for key, value in {**file.tags, **file.band_tags[band]}.items()}
-    name = " ".join(filter(None, [tags.get("netcdf_varname"), file.band_names[band]]))
-    if "grib_comment" in tags:
-        name = f"{tags['grib_element']} {tags['grib_comment']}"
-    return Variable(name, (), (), {**tags, "units": file.units}, lambda: np.zeros(0))
-
-
-def band_cube(
-    file: BandFile, in_name: Times | None, stated: Stated, assigned_crs: str, feedback: Feedback
+def _cube(
+    file: Bands,
+    variable: Variable,
+    label: str,
+    chosen: list[int],
+    in_name: Times | None,
+    stated: Stated,
+    assigned_crs: str,
+    feedback: Feedback,
 ) -> Cube:
-    """`in_name` is what the file's name says, which serves if its bands have no dates."""
-    chosen = _chosen_bands(file, stated)
-    variable = _variable(file, chosen[0])
-    check_is_sea_temperature(variable, file.name, stated, feedback)
+    origin = f"{file.name} ({label})" if label else file.name
     names = [file.band_names[band] for band in chosen]
+    plain_names = without_depths(names)
     tags = [file.band_tags[band] for band in chosen]
+    of_file = {key[10:]: own for key, own in file.tags.items() if key.startswith("NC_GLOBAL#")}
+    check_declarations(variable, band_axes(tags, file.tags), of_file, [], origin, stated, feedback)
+    is_undated = False
     try:
-        times = band_times(names, tags, file.tags, file.name, stated)
+        times = band_times(plain_names, tags, file.tags, file.name, stated)
+        is_undated = times is None
     except InputError:
         if not stated.start_month:
             raise
         times = None
-    depths = band_depths(names, tags, file.tags, times, file.name, feedback)
-    levels = depths.load() if depths else np.zeros(len(chosen))
-    distinct_levels, level = np.unique(levels, return_inverse=True)
+    level, vertical = band_levels(names, tags, file.tags, times, file.name, stated, feedback)
+    if not vertical:
+        warn_of_unplaced_depths(variable, {}, file.name, feedback)
+    top = np.flatnonzero(level == 0)
+    top_names = [plain_names[band] for band in top]
+    if dimension := other_dimension(top_names, [tags[band] for band in top], file.tags):
+        raise _not_steps(origin, f"differ along '{dimension}'")
+    if is_undated and not count_steps(top_names):
+        raise _not_steps(origin, f"have names that do not count steps, {', '.join(names[:4])}…")
     bands, times = _by_step_and_level(np.array(chosen), times, level, file.name)
-    vertical = None
-    if depths:
-        vertical = vertical_of(replace(depths, load=lambda: distinct_levels), {}, file.name, stated)
 
     def read(steps: slice, levels: slice, rows: slice, columns: slice) -> np.ndarray:
         wanted = bands[steps, levels]
@@ -83,21 +89,31 @@ def band_cube(
         return values.reshape(*wanted.shape, *values.shape[1:])
 
     wkt = assigned_crs or file.wkt
-    plane, projection = plane_in_crs(file.plane(), wkt)
+    plane, projection = file.plane_in_crs(wkt)
     times = times or _undated(file.name, bands.shape, in_name, stated, feedback)
     return Cube(
-        origin=file.name,
-        units=stated.units(file.units),
-        times=replace(times, named_step=named_step(f"{variable.description} {file.name}")),
+        origin=origin,
+        units=stated.units(variable.text("units")),
+        times=replace(
+            times, named_step=named_step(f"{variable.description} {names[0]} {file.name}")
+        ),
         vertical=vertical,
         plane=replace(plane, is_lonlat=plane.is_lonlat or bool(wkt and not projection)),
         projection=projection,
         read=read,
         chunk=file.chunk,
-        is_bottom=variable.is_bottom and len(distinct_levels) == 1,
+        is_bottom=variable.is_bottom and not level.any(),
         empty_months=empty_months(file.tags),
         is_synthetic=is_synthetic(file.tags),
         close=file.close,
+        variable=label,
+    )
+
+
+def _not_steps(origin: str, why: str) -> InputError:
+    return InputError(
+        f"The bands of {origin} {why}, so they are not one series in time. Keep one series, in "
+        "order, with 'Rearrange bands'."
     )
 
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from ...errors import InputError
-from ..cf.stated import Stated
-from ..cf.time_axis import Times, dated
+from ..cf.stated import AUTO, Stated
+from ..cf.time_axis import Times, dated, within_bounds
 from ..cf.times import Stamps, is_time_units
 from ..cf.variables import Variable
 from ..tables.numbers import is_number, parse_number
@@ -25,6 +26,18 @@ _NUMERIC_DATE = re.compile(
     + r"(?:[-_./ m](\d\d?)(?:[-_./ ](\d\d?))?|(\d\d)(\d\d)?)"
     + r"(?:[t_ .](\d\d)[:.]?\d\d(?:\d\d)?|(?<=\d{8})t?([01]\d|2[0-3])(?:[0-5]\d){0,2})?(?!\d)"
 )
+# By GRIB 2 product template, which of its values names the statistic (WMO code table 4.10).
+_STATISTIC_AT = {"8": 23, "11": 26, "12": 25}
+_STATISTICS = {
+    "1": "sum",
+    "2": "maximum",
+    "3": "minimum",
+    "4": "difference",
+    "5": "root_mean_square",
+    "6": "standard_deviation",
+    "7": "variance",
+    "8": "difference",
+}
 # Year, month, and day with its fraction; the day is None for a whole month.
 Date = tuple[int, int, "float | None"]
 
@@ -123,6 +136,47 @@ def band_axes(tags: Sequence[Mapping[str, str]], dataset_tags: Mapping[str, str]
     return axes
 
 
+def _grib_times(tags: Sequence[Mapping[str, str]], origin: str, stated: Stated) -> Times:
+    """A statistic is valid at the end of its period, which starts at the time of its forecast."""
+
+    def seconds(name: str) -> np.ndarray:
+        return np.array([int(own.get(f"GRIB_{name}", "0").split()[0]) for own in tags])
+
+    end_s = seconds("VALID_TIME")
+    start_s = seconds("REF_TIME") + seconds("FORECAST_SECONDS")
+    start, end = (Stamps.of_datetimes(own.astype("datetime64[s]")) for own in (start_s, end_s))
+    if "GRIB_PDS_PDTN" not in tags[0]:
+        doubt = "GDAL does not show whether GRIB 1 forecasts are means that end then"
+        return Times(end, doubt=doubt if seconds("FORECAST_SECONDS").any() else "")
+    if not grib_statistic(tags[0]):
+        return Times(end)
+    times = within_bounds(Times(end), start, end, origin, stated)
+    return times if stated.time_stamps == AUTO else replace(times, stamps=end)
+
+
+def grib_statistic(tags: Mapping[str, str]) -> str:
+    """What a GRIB 2 band is over its period, in CF's words; or '' for one moment."""
+    position = _STATISTIC_AT.get(tags.get("GRIB_PDS_PDTN", ""))
+    template = tags.get("GRIB_PDS_TEMPLATE_ASSEMBLED_VALUES", "").split()
+    if position is None or position >= len(template):
+        return ""
+    return _STATISTICS.get(template[position], "mean")
+
+
+def _partial_dates(texts: Sequence[str]) -> Times | None:
+    """R's terra writes 00 for the part that a date lacks: 2000-07-00, 0000-07-00 or 2000-00-00."""
+    found = [re.fullmatch(r"(\d{4})-(\d\d)-00", text) for text in texts]
+    parts = [(int(match[1]), int(match[2])) for match in found if match]
+    if len(parts) < len(texts):
+        return None
+    years, months = zip(*parts)
+    if not all(months):
+        return replace(times_of_dates([(year, 7, None) for year in years]), step_days=365)
+    return (
+        times_of_dates([(*own, None) for own in parts]) if all(years) else Times.of_months(months)
+    )
+
+
 def band_times(
     names: Sequence[str],
     tags: Sequence[Mapping[str, str]],
@@ -135,19 +189,20 @@ def band_times(
         if is_time_units(axis.text("units")):
             return dated(axis, axis.load(), {}, origin, stated)
     if all("GRIB_VALID_TIME" in band_tags for band_tags in tags):
-        seconds = [int(band_tags["GRIB_VALID_TIME"].split()[0]) for band_tags in tags]
-        return Times(Stamps.of_datetimes(np.array(seconds, "datetime64[s]")))
+        return _grib_times(tags, origin, stated)
     tagged = [
         next(
             (
                 value
                 for key, value in band_tags.items()
-                if re.fullmatch("(start_?)?(date|time)+|start", key.lower())
+                if re.fullmatch("(start_?)?(date_?|time)+|start", key.lower())
             ),
             "",
         )
         for band_tags in tags
     ]
+    if times := _partial_dates(tagged):
+        return times
     for texts in (tagged, names):
         dates = _varying_dates(texts)
         known = [date for date in dates if date]

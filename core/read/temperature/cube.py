@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
-
-import numpy as np
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
 
 from ...space.grid import Projection
-from ..cf.layout import Vertical
 from ..cf.plane import Plane
 from ..cf.time_axis import Times
+from ..cf.vertical_axis import Vertical
 
 # Reads slices of time, level, y and x as floats with NaN for no value, in the stored unit.
-Reader = Callable[[slice, slice, slice, slice], np.ndarray]
+# That of a cube with members also takes `member`; with None, all of them lead the result.
+Reader = Callable[..., Any]
+# Indices along a cube's other dimensions, by name.
+Member = Mapping[str, int]
 
 
 def _nothing_to_close() -> None:
@@ -37,3 +40,10 @@ class Cube:
     empty_months: frozenset[tuple[int, int]] = frozenset()
     is_synthetic: bool = False
     close: Callable[[], None] = _nothing_to_close
+    # '' in a raster that holds nothing else.
+    variable: str = ""
+    # Its other dimensions, such as those of an ensemble, and their sizes.
+    members: Mapping[str, int] = field(default_factory=dict)
+
+    def of_member(self, member: Member) -> Cube:
+        return replace(self, read=partial(self.read, member=member)) if self.members else self

@@ -3,24 +3,74 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
 from datetime import date
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ...errors import InputError
 from ...feedback import Feedback
+from ...space.depth_layers import Levels
 from ...space.sea import no_overlap
 from ...space.shapes import Region
-from ...space.temperature_source import MonthLayer
+from ...space.temperature_source import MonthLayer, SeasonSample
 from ..cf.stated import Stated
 from ..grids.placement import place_on_region
 from .cube import Cube
 from .series import Series
+from .vertical import stands_for_deep
 
 
-def open_series(
-    cubes: Sequence[Cube], name: str, region: Region, stated: Stated, feedback: Feedback
-) -> Series:
+class Decoded(NamedTuple):
+    """One variable of an input, as a cube for each of its files."""
+
+    cubes: Sequence[Cube]
+    name: str
+    stated: Stated
+    # A bottom temperature that those files hold beside it.
+    bottoms: Sequence[Cube] = ()
+
+
+class TemperatureInput(Protocol):
+    """TEMPERATURE or BOTTOM_TEMPERATURE, as files or as arrays."""
+
+    @property
+    def stated(self) -> Stated: ...
+
+    def decode(self, stated: Stated, opened: ExitStack, feedback: Feedback) -> Decoded:
+        """`opened` is given whatever must be closed."""
+
+
+def decode_layers(
+    temperature: TemperatureInput,
+    bottom_temperature: TemperatureInput | None,
+    bottom_variable: str,
+    opened: ExitStack,
+    feedback: Feedback,
+) -> list[Decoded]:
+    """The main variable, and then any other that stands for the deep layer."""
+    stated = temperature.stated
+    main = temperature.decode(stated, opened, feedback)
+    if bottom_temperature is not None:
+        return [main, bottom_temperature.decode(bottom_temperature.stated, opened, feedback)]
+    if bottom_variable:
+        if not main.cubes[0].variable:
+            raise InputError(
+                f"{main.name} has no variables for BOTTOM_VARIABLE. Give BOTTOM_TEMPERATURE, or "
+                "leave it empty."
+            )
+        asked = replace(stated, variable=bottom_variable, is_bottom=True)
+        return [main, temperature.decode(asked, opened, feedback)._replace(stated=stated)]
+    if main.bottoms and not stands_for_deep(main.cubes[0], stated):
+        feedback.info(f"Bottom temperature: {main.bottoms[0].origin}.")
+        return [main, main._replace(cubes=main.bottoms)]
+    return [main]
+
+
+def _open_series(decoded: Decoded, region: Region, feedback: Feedback) -> Series:
+    cubes, name, stated, _ = decoded
     first = cubes[0]
     placement = place_on_region(first.plane, first.projection, region.shape.bounds, name, feedback)
     if placement is None:
@@ -37,7 +87,9 @@ def open_series(
 
 
 class LayeredTemperature:
-    def __init__(self, main: Series, bottom: Series | None, feedback: Feedback) -> None:
+    def __init__(self, layers: Sequence[Decoded], region: Region, feedback: Feedback) -> None:
+        main = _open_series(layers[0], region, feedback)
+        bottom = _open_series(layers[1], region, feedback) if layers[1:] else None
         self.name = main.name
         self.grid = main.placement.grid
         if bottom and not bottom.timeline.months:
@@ -78,6 +130,8 @@ class LayeredTemperature:
         self.can_read_ahead = all(len(series.cubes) == 1 for series in self.series.values())
         # Set by whoever opened files that no series may come to read.
         self.close_files: Callable[[], None] | None = None
+        # A lazy array's values are not read until its result is computed.
+        self.is_lazy = False
         self.has_deep_layer = deep is not None
         self.years = main.timeline.years or (deep.timeline.years if deep else None)
 
@@ -90,6 +144,21 @@ class LayeredTemperature:
 
     def explain_gap(self, year: int, month: int, layer: str) -> str:
         return self._lacks(layer) or self.series[layer].timeline.explain_gap(year, month)
+
+    def levels(self, layer: str) -> tuple[str, Levels] | None:
+        series = self.series[layer]
+        vertical = series.vertical
+        is_made_of_them = vertical.has_upper if layer == "upper" else vertical.has_deep
+        # The synthetic example has a seabed of its own.
+        is_exempt = series.cubes[0].is_bottom or series.cubes[0].is_synthetic
+        if is_exempt or not (is_made_of_them and vertical.true_levels):
+            return None
+        return series.name, vertical.true_levels
+
+    def season_samples(self) -> list[SeasonSample]:
+        main = self.series["upper"]
+        others = [own for own in self.series.values() if own.stated.is_bottom]
+        return [series.season_sample() for series in (main, *others) if not self.is_lazy]
 
     def has_day(self, day: date, layer: str) -> bool:
         return bool(self.series[layer].timeline.day_steps(day).size) and not self._lacks(layer)

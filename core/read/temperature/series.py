@@ -6,8 +6,10 @@ whole time axis is read tile by tile, and the monthly means wait in a temporary 
 
 from __future__ import annotations
 
+import copy
 import tempfile
 from collections.abc import Generator, Iterator, Sequence
+from contextlib import suppress
 from datetime import date
 from itertools import groupby
 from typing import NamedTuple
@@ -17,6 +19,7 @@ import numpy as np
 from ...errors import InputError
 from ...feedback import Feedback
 from ...space.grid import Grid
+from ...space.temperature_source import SeasonSample
 from ...wording import counted
 from ..cf.celsius import Screen
 from ..cf.stated import Stated
@@ -30,6 +33,9 @@ _BLOCK_VALUES = 6_000_000
 _TILE_VALUES = 20_000_000
 # The means of more months than this wait on disk.
 _MONTHS_IN_MEMORY = 12
+# The most of a series that is read only to check its seasons.
+_SAMPLED_YEARS = 3
+_SAMPLED_CELLS_ACROSS = 64
 
 
 class Mean(NamedTuple):
@@ -94,6 +100,33 @@ class Series:
         for _, sharing_chunks in groupby(requests, key=self._chunk_of):
             for by_layer in self._group_means(list(sharing_chunks)):
                 yield {layer: self.placement.place(values) for layer, values in by_layer.items()}
+
+    def season_sample(self) -> SeasonSample:
+        """The top level, at one step of each month of a few years, around the grid's middle."""
+        first = self.cubes[0]
+        years = self.timeline.sampled_years(_SAMPLED_YEARS)
+        held = {key: steps for key, steps in self.timeline.months.items() if key[0] in years}
+        rows = _middle(self.placement.rows)
+        columns = _middle(max(self.placement.column_runs, key=lambda run: run.stop - run.start))
+        in_order = np.arange(rows.stop - rows.start), np.arange(columns.stop - columns.start)
+        # A silent copy, as what it drops or refuses may be in months that the run never uses.
+        probe = copy.copy(self)
+        probe.placement = Placement(self.placement.grid, rows, (columns,), in_order)
+        probe.vertical = self.vertical.top_level()
+        probe._screens = {key: Screen(key, "", self.stated, Feedback()) for key in self._screens}
+        requests = [Mean(steps[len(steps) // 2 :][:1], ("upper",)) for steps in held.values()]
+        by_month: dict[int, list[float]] = {}
+        with suppress(InputError):
+            for (_, month), by_layer in zip(held, probe.means(requests)):
+                if not np.isnan(by_layer["upper"]).all():
+                    by_month.setdefault(month, []).append(np.nanmean(by_layer["upper"]))
+        probe._use(self._open_cube)
+        return SeasonSample(
+            self.name,
+            {month: float(np.mean(own)) for month, own in sorted(by_month.items())},
+            self.vertical.has_upper and not (first.is_bottom or self.stated.is_bottom),
+            self.stated.parameter("TIME_STAMPS"),
+        )
 
     def finish(self) -> None:
         """Report what was dropped, and let go of the file."""
@@ -255,6 +288,11 @@ class _RunningMean:
         self._total /= np.maximum(self._counts, 1)
         self._total[is_short] = np.nan
         return self._total, bool(self._counts[is_short].any())
+
+
+def _middle(span: slice) -> slice:
+    spare = max(span.stop - span.start - _SAMPLED_CELLS_ACROSS, 0) // 2
+    return slice(span.start + spare, span.stop - spare)
 
 
 def _shifted(span: slice, by: int) -> slice:

@@ -9,10 +9,9 @@ import numpy as np
 from ...errors import InputError
 from ...feedback import Feedback
 from ..cf.stated import AUTO, Stated
-from ..cf.time_axis import MONTH_DAYS, Times
+from ..cf.time_axis import MONTH_DAYS, MONTHLY_DAYS, Times
 from ..cf.times import Stamps
 
-_MONTHLY_DAYS = (26, 45)
 _STATED_DAYS = {"month": MONTH_DAYS, "week": 7.0, "day": 1.0}
 _TOWARDS_MIDDLE = {"start": 1, "end": -1}
 
@@ -32,48 +31,59 @@ class TimeSteps:
         own_days = np.repeat([of_file.step_days or 0.0 for of_file in times], counts)
         self._is_undeclared = own_days == 0
         # By step. A series may go on from monthly files to daily ones.
-        self.is_whole_month = (own_days >= _MONTHLY_DAYS[0]) & (stated.time_step == AUTO)
+        self.is_whole_month = (own_days >= MONTHLY_DAYS[0]) & (stated.time_step == AUTO)
+        # By step: how many days of data its bounds show, or infinity where they do not say.
+        self.covered_days = np.concatenate(
+            [
+                np.full(count, np.inf)
+                if of_file.covered_days is None or stated.time_step != AUTO
+                else of_file.covered_days
+                for of_file, count in zip(times, counts)
+            ]
+        )
+        self.is_bounded = np.repeat([of_file.covered_days is not None for of_file in times], counts)
         # To follow a month's shortfall, where the step is a guess.
         self.remedy = ""
         self.days = _STATED_DAYS.get(stated.time_step) or self._found_days()
 
     def _found_days(self) -> float:
         declared = self._declared_days
-        if max(declared, default=0) > _MONTHLY_DAYS[1]:
+        if max(declared, default=0) > MONTHLY_DAYS[1]:
+            remedy = f" If each step is one month of many years, set {self._parameter} to month."
             raise InputError(
                 f"{self._name} holds means over about {max(declared):.0f} days. The spawning "
-                "months need monthly or finer steps."
+                f"months need monthly or finer steps.{remedy * self._times[0].is_climatology}"
             )
         order = np.argsort(self._stamps.in_months)
         gaps_days = np.diff(self._stamps.in_months[order]) * self._stamps.month_length[order][:-1]
         gaps_days = gaps_days[gaps_days > 1e-4]
         # Bounds may be those of a snapshot, so the spacing of a real series counts for more.
-        if gaps_days.size and np.median(gaps_days) < _MONTHLY_DAYS[0]:
+        if gaps_days.size and np.median(gaps_days) < MONTHLY_DAYS[0]:
             declared = [days for days in declared if days > 0.9]
         undeclared = np.sort(self._stamps.in_months[self._is_undeclared])
         if declared:
             # Only where those steps are plainly finer than the declared ones.
             spacing = np.median(np.diff(undeclared)) * 31 if len(undeclared) > 27 else np.inf
             days = min(
-                *declared, round(spacing * 24) / 24 if spacing < _MONTHLY_DAYS[0] / 2 else np.inf
+                *declared, round(spacing * 24) / 24 if spacing < MONTHLY_DAYS[0] / 2 else np.inf
             )
-            if days < _MONTHLY_DAYS[0] <= np.median(gaps_days if gaps_days.size else 0):
+            if days < MONTHLY_DAYS[0] <= np.median(gaps_days if gaps_days.size else 0):
                 self.remedy = f" (if each step is its month's mean, set {self._parameter} to month)"
         elif gaps_days.size:
             days = self._from_spacing(gaps_days)
         else:
             days = self._of_a_lone_step()
-        return MONTH_DAYS if days >= _MONTHLY_DAYS[0] else days
+        return MONTH_DAYS if days >= MONTHLY_DAYS[0] else days
 
     def _from_spacing(self, gaps_days: np.ndarray) -> float:
         # The lower quartile, because an extract of some months of each year has long gaps.
         days = float(np.sort(gaps_days)[(len(gaps_days) - 1) // 4])
-        if days > _MONTHLY_DAYS[1] or (
-            days >= _MONTHLY_DAYS[0] and self._times[0].named_step == "day"
+        if days > MONTHLY_DAYS[1] or (
+            days >= MONTHLY_DAYS[0] and self._times[0].named_step == "day"
         ):
             why = (
                 "more than a month apart"
-                if days > _MONTHLY_DAYS[1]
+                if days > MONTHLY_DAYS[1]
                 else "a month apart, though it is called daily"
             )
             self._feedback.warn(
@@ -126,8 +136,8 @@ class TimeSteps:
         if not np.all(stamps.day < 2):
             return
         doubt = ""
-        if any(of_file.has_lost_bounds for of_file in self._times):
-            doubt = ", and names time bounds that it does not hold"
+        if own := next(filter(None, (of_file.doubt for of_file in self._times)), ""):
+            doubt = f", and {own}"
         elif self._declared_days:
             doubt = ", and only some of its files have time bounds"
         elif (first, last) == (2, 1):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import copy
+
 import numpy as np
 
 from ...feedback import Feedback
@@ -20,17 +22,12 @@ _SHELF_LIMIT_M = 900.0
 _LEAST_USEFUL_M = 60.0
 
 
-def _wet_share(values: np.ndarray) -> float:
-    """Of the cells with a value at the top level, those with one at the deepest."""
-    return float(np.isfinite(values[-1]).sum() / (np.isfinite(values[0]).sum() or 1))
-
-
 def stands_for_deep(cube: Cube, stated: Stated) -> bool:
     """Whether its levels tell more of the deep layer than a bottom temperature beside them does."""
     if cube.vertical is None:
         return False
     levels = cube.vertical.levels
-    follows_terrain = stated.depth_levels == "terrain_following" and len(cube.vertical.order) > 1
+    follows_terrain = stated.follows_terrain and len(cube.vertical.order) > 1
     return levels is None or follows_terrain or levels.depth_m[-1] >= _LEAST_USEFUL_M
 
 
@@ -41,10 +38,10 @@ class VerticalReading:
         self._order = cube.vertical.order if cube.vertical else np.zeros(1, dtype=np.int64)
         self._levels: Levels | None = cube.vertical.levels if cube.vertical else None
         self._follows_terrain = False
-        if cube.vertical and self._levels is None:
-            self._use_ends("are terrain-following")
-        elif self.has_levels and stated.depth_levels == "terrain_following":
+        if self.has_levels and stated.follows_terrain:
             self._follows_terrain = True
+        elif cube.vertical and self._levels is None:
+            self._use_ends("are terrain-following")
         lon, lat = grid.to_lonlat(grid.x_edges[[0, -1]], grid.y_edges[[0, -1]])
         west, south, east, north = _NORTH_SEA_SHELF
         self._is_on_shelf = bool(
@@ -58,6 +55,12 @@ class VerticalReading:
     @property
     def _deepest_m(self) -> float:
         return 0.0 if self._levels is None else float(self._levels.slabs_m()[1][-1])
+
+    @property
+    def true_levels(self) -> Levels | None:
+        """None unless the levels are at known depths."""
+        is_known = not self._follows_terrain and 0 <= self._deepest_m < np.inf
+        return self._levels if is_known else None
 
     @property
     def description(self) -> str:
@@ -80,6 +83,14 @@ class VerticalReading:
     def has_levels(self) -> bool:
         return len(self._order) > 1
 
+    def top_level(self) -> VerticalReading:
+        """A reading of that alone."""
+        top = copy.copy(self)
+        top._order = self._order[:1]
+        top._levels = None
+        top._is_unchecked = False
+        return top
+
     def count_needed(self, layer: str) -> int:
         if self._levels is None or self._follows_terrain or self._is_unchecked:
             return len(self._order) if layer == "deep" or self._is_unchecked else 1
@@ -101,8 +112,6 @@ class VerticalReading:
         if not self.has_levels:
             return values[0]
         if self._levels is not None and not self._follows_terrain:
-            if layer == "deep" and self._deepest_m < _LEAST_USEFUL_M:
-                self._check_reach(values)
             return layer_mean(values, self._levels, layer)
         if layer == "upper":
             return values[0]
@@ -115,20 +124,11 @@ class VerticalReading:
             return
         self._is_unchecked = False
         deepest_m = depth_m[wet].max()
-        has_no_seabed = depth_m[-1] > _ABYSS_M and _wet_share(values) > 0.9
+        wet_at_top, wet_at_bottom = np.isfinite(values[[0, -1]]).sum(axis=(1, 2))
+        has_no_seabed = depth_m[-1] > _ABYSS_M and wet_at_bottom > 0.9 * max(wet_at_top, 1)
         is_too_deep = self._is_on_shelf and deepest_m > _SHELF_LIMIT_M
         if has_no_seabed or is_too_deep or np.any(values[depth_m > _ABYSS_M] > _WARM_C):
             self._use_ends(f"cannot be true depths (it has values at {deepest_m:,.0f} m here)")
-
-    def _check_reach(self, values: np.ndarray) -> None:
-        if _wet_share(values) > 0.5:
-            self._feedback.warn(
-                f"The levels of {self._origin} stop at {self._deepest_m:.0f} m, short of the "
-                "seabed in most cells.",
-                effect="In summer the deep layer is too warm.",
-                remedy="Give deeper levels, or a bottom temperature as BOTTOM_TEMPERATURE or "
-                "BOTTOM_VARIABLE.",
-            )
 
     def _use_ends(self, why: str) -> None:
         self._follows_terrain = True

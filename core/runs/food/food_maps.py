@@ -88,7 +88,7 @@ def stage_ends(all_species: Iterable[Species], stage: str) -> str:
 
 def calendar_months(first_day: date, day_count: int) -> np.ndarray:
     """The month, from 1 to 12, of each of that many days."""
-    days = np.datetime64(first_day) + np.arange(day_count)
+    days = np.datetime64(first_day) + np.arange(day_count).astype("timedelta64[D]")
     return days.astype("datetime64[M]").astype(np.int64) % 12 + 1
 
 

@@ -3,37 +3,26 @@
 Where a message gives a remedy, the test follows it.
 """
 
-from datetime import date
-
 import numpy as np
 import pytest
 from osgeo import gdal
 
-from prerecruit.core.errors import InputError
 from prerecruit.core.formats.projection import OsrProjection
-from support.files import LAT, LON, MONTHS, write_geotiff, write_netcdf, write_temperature
-from support.opening import CELSIUS, LABELS, NORTH_UP, PLAIN, Opened, sst
-
-DAYS = {"units": "days since 2000-01-01"}
-EDGES = np.array([(date(y, m, 1) - date(2000, 1, 1)).days for y, m in [*MONTHS, (2005, 1)]], float)
-BOUNDS = np.column_stack([EDGES[:-1], EDGES[1:]])
-
-
-@pytest.fixture
-def nc(tmp_path):
-    return lambda *values, name="sea.nc", **changes: write_temperature(
-        tmp_path / name, *values, **changes
-    )
-
-
-def time(values, **attributes):
-    return "time", values, {**DAYS, **attributes}
-
-
-def refusal(path, **options):
-    with pytest.raises(InputError) as raised:
-        Opened(path, **options).month()
-    return str(raised.value)
+from support.files import LAT, LON, MONTHS, write_geotiff, write_netcdf
+from support.opening import (
+    BOUNDS,
+    CELSIUS,
+    DAYS,
+    EDGES,
+    LABELS,
+    NORTH_UP,
+    PLAIN,
+    Opened,
+    at_levels,
+    refusal,
+    sst,
+    time,
+)
 
 
 @pytest.mark.parametrize(
@@ -137,7 +126,7 @@ def test_climatologies(nc, changes):
     np.testing.assert_allclose(Opened(nc(PLAIN[12:], **changes)).month(1990), NORTH_UP[14])
 
 
-@pytest.mark.parametrize(("bounds", "days"), [([0, 756], "37"), ([6, 753], "9")])
+@pytest.mark.parametrize(("bounds", "days"), [([0, 756], "365"), ([6, 753], "9")])
 def test_an_annual_or_seasonal_climatology_is_no_month(nc, bounds, days):
     axis = time(np.array([7.0]), units="months since 1955-01-01", climatology="b")
     path = nc(PLAIN[:1], time=axis, b=("time two", np.array([bounds], float), {}))
@@ -171,10 +160,7 @@ def test_a_series_of_files_with_scalar_times_is_monthly_whatever_its_name(nc, tm
 
 
 def with_levels(nc, depths, values, **changes):
-    field = sst(
-        PLAIN[:, None] * 0 + np.array(values)[:, None, None], "time depth lat lon", **CELSIUS
-    )
-    return nc(sst=field, depth=("depth", np.array(depths, float), {"units": "m"}), **changes)
+    return nc(**at_levels(depths, values), **changes)
 
 
 def test_levels_that_stop_short_give_way_to_a_bottom_temperature(nc):
@@ -183,7 +169,7 @@ def test_levels_that_stop_short_give_way_to_a_bottom_temperature(nc):
     np.testing.assert_allclose(Opened(beside).month(layer="deep"), NORTH_UP[14])
     alone = Opened(with_levels(nc, [1, 20, 34], [16, 15, 11], name="alone.nc"))
     assert alone.month(layer="deep")[0, 0] == pytest.approx(11)
-    assert "short of the seabed" in alone.log.warnings[0]
+    assert "short of the seabed" in alone.against_the_sea("deep")
     deep = with_levels(nc, [1, 20, 200], [16, 15, 9], name="deep.nc", bottomT=bottom)
     assert Opened(deep).month(layer="deep")[0, 0] == pytest.approx(9)
     np.testing.assert_allclose(

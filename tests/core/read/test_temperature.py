@@ -10,15 +10,8 @@ from prerecruit.core.errors import InputError
 from prerecruit.core.read.temperature import series
 from prerecruit.core.space.grid import Grid
 from prerecruit.core.write.netcdf_writer import NetcdfWriter
-from support.files import LAT, LON, MONTHS, field, write_geotiff, write_temperature
+from support.files import LAT, LON, MONTHS, field, write_geotiff
 from support.opening import CELSIUS, LABELS, NORTH_UP, PLAIN, Opened, sst
-
-
-@pytest.fixture
-def nc(tmp_path):
-    return lambda *values, name="sea.nc", **changes: write_temperature(
-        tmp_path / name, *values, **changes
-    )
 
 
 @pytest.mark.parametrize(
