@@ -13,6 +13,14 @@ EPOCHS = ["1950-01-01", "1900-1-1 0:0:0", "1800-01-01 00:00:0.0", "0001-01-01 00
 EPOCHS += ["1970-01-01T00:00:00Z", "1989-07-16 12:00", "1582-10-04", "2100-02-28 06:30:15"]
 EPOCHS += ["1981-01-01 00:00:00 UTC", "1992-10-08 15:15:42 -06:00", "1-1-1"]
 FORMATS = ["NETCDF4", "NETCDF4_CLASSIC", "NETCDF3_CLASSIC", "NETCDF3_64BIT_OFFSET"]
+CELL_METHODS = ["time: mean", "area: mean where sea time: mean (interval: 1 hour)", "x: y: point"]
+# The values of land and of sea, and what says so.
+MASKS = [
+    (0, 1, {"flag_values": np.int8([0, 1]), "flag_meanings": "land water"}),
+    (2, 9, {"flag_masks": np.int8([1, 2, 8]), "flag_meanings": "water land sea_ice"}),
+    (1, 0, {"standard_name": "land_binary_mask"}),
+    (0, 1, {"standard_name": "sea_binary_mask"}),
+]
 PROJECTIONS = [3035, 32631, 3034, 3413, 3395]
 
 
@@ -23,6 +31,12 @@ class Form:
             sizes = {**self._time(), **self._depth()}
             plane, attributes = self._plane()
             self._temperature({**sizes, **plane}, attributes)
+            # A second stream, so that each seed keeps the forms above.
+            self.random = np.random.default_rng([seed, 1])
+            self._cell_bounds()
+            self._mask()
+            self._depth_bounds()
+            self.file["sst"].cell_methods = self.pick(CELL_METHODS)
 
     def pick(self, options):
         return options[self.random.integers(len(options))]
@@ -123,6 +137,32 @@ class Form:
                 mapping[name] /= metres
         self._add("crs", (), 0, "i4", epsg_for_the_test=crs.to_epsg(), **mapping)
         return {"y": 6, "x": 5}, {"grid_mapping": self.pick(["crs", "crs: x y"])}
+
+    def _cell_bounds(self):
+        """Some files stamp a cell at its corner."""
+        for name in "xy" if self.pick([0, 1]) else "":
+            axis = self.file[name]
+            centres = axis[:].astype(float)
+            half = np.median(np.abs(np.diff(centres))) / 2
+            self._add(f"{name}_bnds", (name, "nv"), centres[:, None] + [-half, half])
+            axis.bounds = f"{name}_bnds"
+            axis[:] = centres + self.pick([0, -half, half])
+
+    def _mask(self):
+        if self.pick([0, 1]):
+            land, sea, attributes = self.pick(MASKS)
+            dimensions = self.pick([("y", "x"), ("x", "y")])
+            is_land = self.random.random([len(self.file.dimensions[d]) for d in dimensions]) < 0.2
+            values = np.where(is_land, land, sea)
+            self._add("mask", dimensions, values, "i1", land_for_the_test=land, **attributes)
+
+    def _depth_bounds(self):
+        if "depth" in self.file.variables and self.pick([0, 1]):
+            depth = self.file["depth"]
+            units, per_m = self.pick([(None, 1), ("m", 1), ("cm", 100)])
+            ends = (np.asarray(depth[...])[..., None] + [-2, 2]) * per_m
+            self._add("depth_bnds", (*depth.dimensions, "nv"), ends, units=units)
+            depth.bounds = "depth_bnds"
 
     def _temperature(self, sizes, attributes):
         units, zero = self.pick([("degC", 0), ("degrees_Celsius", 0), ("K", 273.15)])

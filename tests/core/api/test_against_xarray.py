@@ -40,14 +40,24 @@ def xarrays_means(dataset):
     if "time_bnds" in dataset:
         moments = [a + (b - a) / 2 for a, b in dataset["time_bnds"].to_numpy().reshape(-1, 2)]
     months = np.array([f"{moment.year}-{moment.month}" for moment in moments])
-    sst = dataset["sst"].astype(float).transpose(..., "y", "x")
-    values = sst.to_numpy().reshape(len(months), -1) - 273.15 * (sst.units == "K")
+    sst = dataset["sst"].astype(float)
+    if "mask" in dataset:
+        sst = sst.where(dataset["mask"] != dataset["mask"].land_for_the_test)
+    sst = sst.transpose(..., "y", "x")
+    values = sst.to_numpy().reshape(len(months), -1) - 273.15 * (dataset["sst"].units == "K")
     return {month: values[months == month].mean(axis=0) for month in months}
 
 
 def xarrays_order(dataset, lon, lat):
     """The file's cell at each of those places."""
-    x, y = np.meshgrid(dataset["x"].astype(float), dataset["y"].astype(float))
+    x, y = np.meshgrid(
+        *(
+            dataset[f"{axis}_bnds"].mean("nv")
+            if "x_bnds" in dataset
+            else dataset[axis].astype(float)
+            for axis in "xy"
+        )
+    )
     if "crs" in dataset:
         metres = 1000 if dataset["x"].units == "km" else 1
         to_degrees = pyproj.Transformer.from_crs(
@@ -76,10 +86,13 @@ def test_the_toolbox_gives_xarrays_monthly_means(folder, seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS[::5])
-def test_the_api_gives_them_too(folder, seed):
+@pytest.mark.parametrize("given", ["dataset", "lazy", "path"])
+def test_the_api_gives_them_too(folder, seed, given):
     with decoded(folder / f"{seed}.nc") as dataset:
         expected = xarrays_means(dataset)
-        found = prerecruit.egg_development(dataset, "sandeel", period="month")["temperature_c"]
+        forms = {"dataset": dataset, "lazy": dataset.chunk(), "path": folder / f"{seed}.nc"}
+        found = prerecruit.egg_development(forms[given], "sandeel", period="month")
+        found = found["temperature_c"].compute()
     assert len(found) == len(expected)
     for ours, theirs in zip(found.to_numpy(), expected.values()):
         ours, theirs = (np.sort(values[~np.isnan(values)]) for values in (ours, theirs))

@@ -50,7 +50,7 @@ def test_every_parameter_of_the_toolbox_is_a_keyword(qgis_process, algorithm, fu
         ({"temperature_offset": 273.15}, "from -15 to 15"),
         ({"first_year": 2003.5}, "whole number"),
         ({"larval_survival_days": 0}, "from 1 to 455"),
-        ({"spawning": "grounds.tif"}, "only NetCDF"),
+        ({"spawning": "grounds.tif"}, "does not exist"),
     ],
 )
 def test_the_toolboxs_refusals(temperature, assessment, options, message):
