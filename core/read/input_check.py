@@ -8,8 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..builtin.resource_tables import resource_numbers
-from ..builtin.subarea import is_subarea_4
 from ..errors import InputError
 from ..feedback import Feedback, spans
 from ..model.species import Species
@@ -22,7 +20,6 @@ from .temperature.series import Series
 LAYER_NAMES = {"upper": "0-30 m", "deep": "Below 30 m"}
 # Of monthly data. Finer steps take longer to read, so they get one year.
 _SAMPLED_YEARS = 3
-_USUAL = resource_numbers("usual_season.csv")
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,12 +43,6 @@ class SpeciesCheck:
     obstacle: str
 
 
-def usual_surface_c(months: np.ndarray) -> np.ndarray:
-    """The North Sea's mean seasonal cycle, where 1 is the middle of January."""
-    angle = 2 * np.pi * (months - _USUAL["warmest_month"]) / 12
-    return _USUAL["mean_c"] + _USUAL["amplitude_c"] * np.cos(angle)
-
-
 def check_layers(
     temperatures: EggTemperatures, source: LayeredTemperature
 ) -> dict[str, LayerCheck]:
@@ -60,32 +51,23 @@ def check_layers(
         held = [key for key in series.timeline.months if source.has_month(*key, layer)]
         if not held:
             continue
-        years = _sampled_years(held, _SAMPLED_YEARS if series.timeline.is_monthly else 1)
+        years = series.timeline.sampled_years(_SAMPLED_YEARS if series.timeline.is_monthly else 1)
         samples: dict[int, list[np.ndarray]] = {}
         for year in years:
             wanted = [(month, layer) for own_year, month in held if own_year == year]
             with closing(source.read_years([year], wanted)) as grids:
-                for (month, _), values in next(grids).items():
+                by_month_layer = next(grids)
+                temperatures.checks.check_coast(by_month_layer)
+                for (month, _), values in by_month_layer.items():
                     samples.setdefault(month, []).append(temperatures.sea.gather(values))
         by_month = {month: np.mean(own, axis=0) for month, own in sorted(samples.items())}
+        temperatures.checks.check_levels(layer)
         facts = _facts(series, held, by_month, temperatures)
         sampled = "the climatology" if series.timeline.is_climatology else spans(years)
         checks[layer] = LayerCheck(facts, by_month, sampled)
     if not checks:
         raise InputError(f"No month can be used: {source.explain_gap(2000, 1, 'upper')}.")
-    if "upper" in checks and is_subarea_4(temperatures.sea.region):
-        _check_season(checks["upper"], temperatures, source.name)
     return checks
-
-
-def _sampled_years(held: list[tuple[int, int]], most: int) -> list[int]:
-    """Of the fullest years, some from the middle."""
-    years, counts = np.unique([year for year, _ in held], return_counts=True)
-    if counts.max() < 12:
-        # A series from July to June needs both its years to show a cycle.
-        return years[:2].tolist()
-    whole = years[counts == 12]
-    return whole[max((len(whole) - most) // 2, 0) :][:most].tolist()
 
 
 def region_means_c(check: LayerCheck, area_m2: np.ndarray) -> np.ndarray:
@@ -95,21 +77,6 @@ def region_means_c(check: LayerCheck, area_m2: np.ndarray) -> np.ndarray:
             for c in check.by_month.values()
         ]
     )
-
-
-def _check_season(check: LayerCheck, temperatures: EggTemperatures, name: str) -> None:
-    means_c = region_means_c(check, temperatures.sea.area_m2)
-    if len(means_c) < 12 or np.isnan(means_c).any() or np.ptp(means_c) < 1:
-        return
-    cycle = means_c @ np.exp(2j * np.pi * (np.arange(1, 13) - _USUAL["warmest_month"]) / 12)
-    late_months = np.angle(cycle) * 12 / (2 * np.pi)
-    if abs(late_months) > _USUAL["shift_months"]:
-        temperatures.feedback.warn(
-            f"The seasons of {name} come {abs(late_months):.1f} months "
-            f"{'later' if late_months > 0 else 'earlier'} than is usual at the North Sea's "
-            "surface.",
-            remedy="If its dates are out, set TIME_STAMPS or START_MONTH.",
-        )
 
 
 def _facts(

@@ -17,8 +17,8 @@ from ..read.input_check import (
     LayerCheck,
     SpeciesCheck,
     region_means_c,
-    usual_surface_c,
 )
+from ..runs.eggs.sea_checks import usual_surface_c
 from .figures import COLOURS, GREY, label, legend, new_figure
 from .map_plots import Field, MapPlots
 from .page import Page
@@ -40,9 +40,19 @@ def input_page(
         _temperature(page, layers, plots)
     if stocks := [check for check in checks if check.stock]:
         _assessment(page, stocks)
+    _unused(page, log)
     page.heading("Assumptions")
     page.bullets(log.notes or ["None."])
     return page.html()
+
+
+def _unused(page: Page, log: Feedback) -> None:
+    page.heading("Declared and not used")
+    for name, by_reason in log.unused.items():
+        rows = [[", ".join(names), reason] for reason, names in by_reason.items()]
+        page.table(f"In {name}.", ["What", "Why"], rows, 2)
+    if not log.unused:
+        page.bullets(["Nothing."])
 
 
 def _years(page: Page, checks: Sequence[SpeciesCheck]) -> None:

@@ -55,7 +55,7 @@ def test_herring_take_the_deep_layer(run, cod):
     parameters = cod(bottomT=("time lat lon", np.full((24, 11, 15), 9.0), {"units": "degC"}))
     result = run("eggdevelopment", parameters, SPECIES="herring")
     assert result.raster().at(2.5, 56.5) == pytest.approx(np.exp(6) * 9**-1.422)
-    assert not result.warnings
+    assert "seabed" not in result.warnings
 
 
 def test_cold_cells_are_counted(run, cod):

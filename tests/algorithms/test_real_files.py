@@ -11,7 +11,9 @@ from osgeo import gdal
 from prerecruit.core.builtin.subarea import subarea_4
 from prerecruit.core.builtin.survey_maps import survey_grounds
 from prerecruit.core.feedback import Feedback
+from prerecruit.core.read.input_check import check_layers
 from prerecruit.core.read.temperature.series_files import GridFiles, open_temperature
+from prerecruit.core.runs.eggs.egg_temperature import EggTemperatures
 from support.running import read_table
 
 # The variable, a year and month, that month's band, and a place in the file's own longitudes.
@@ -46,6 +48,25 @@ def ours_at(path, year, month, layer, lon, lat):
     return np.take(
         values, source.grid.locate(np.array([(lon + 180) % 360 - 180]), np.array([lat]))
     )[0]
+
+
+def test_noaas_long_term_mean_is_read_as_it_comes(run, grids):
+    path = grids / "cobe_sst_long_term_mean_1981-2010.nc"
+    for options in ({}, {"TIME_STEP": "month"}):
+        result = run(
+            "eggdevelopment", TEMPERATURE=path, SPECIES="cod", SPAWNING_AREA_ONLY=False, **options
+        )
+        assert result.raster().at(2.5, 56.5) == pytest.approx(13.7, abs=0.05)
+
+
+def test_the_checks_against_the_sea_are_quiet_on_every_real_grid(grids):
+    for path in sorted(set(grids.iterdir()) - {grids / name for name in REFUSED_GRIDS}):
+        log = Feedback()
+        with closing(
+            open_temperature(GridFiles(str(path)), None, subarea_4(), Feedback())
+        ) as source:
+            check_layers(EggTemperatures(source, subarea_4(), 0, log), source)
+        assert not log.warnings, path.name
 
 
 def bands_at(path, variable, lon, lat):

@@ -47,6 +47,12 @@ class SteadyTemperature:
     def has_month(self, year, month, layer):
         return True
 
+    def levels(self, layer):
+        return None
+
+    def season_samples(self):
+        return []
+
     def read_years(self, years, wanted):
         return (dict.fromkeys(wanted, self._values) for _ in years)
 

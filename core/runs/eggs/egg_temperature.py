@@ -25,6 +25,7 @@ from ...space.shapes import Region
 from ...space.temperature_source import MonthLayer, TemperatureSource
 from ...wording import percent
 from ..prefetch import prefetched
+from .sea_checks import SeaChecks
 from .seabed_estimate import FOR_ESTIMATE, SeabedEstimate
 
 # A layer that no input holds: the seabed's temperature, from the upper layer's.
@@ -74,6 +75,8 @@ class EggTemperatures:
         if not source.has_deep_layer:
             self._seabed_layer = ESTIMATED if deep_layer == ESTIMATED else "upper"
         self._told: set[str] = set()
+        self.checks = SeaChecks(source, self.sea, feedback)
+        self.checks.check_seasons()
         if offset_c:
             feedback.assume(f"Scenario: {offset_c:+g} °C is added to every temperature.")
 
@@ -111,7 +114,9 @@ class EggTemperatures:
     def layer(self, species: Species) -> str:
         """The layer in which that species' eggs are taken to be."""
         self.report_layers([species])
-        return self._seabed_layer if species.egg_layer == "deep" else "upper"
+        layer = self._seabed_layer if species.egg_layer == "deep" else "upper"
+        self.checks.check_levels("deep" if layer == "deep" else "upper")
+        return layer
 
     def season(self, species: Species) -> Season:
         """The months and layer in which that species' eggs develop."""
@@ -134,6 +139,7 @@ class EggTemperatures:
             read = self.source.read_years(years, months_of(seasons))
             with closing(prefetched(read) if self.source.can_read_ahead else read) as by_year:
                 for index, grids in enumerate(by_year):
+                    self.checks.check_coast(grids)
                     yield self.season_means(grids, years[index], seasons)
 
     def season_means(
@@ -155,7 +161,9 @@ class EggTemperatures:
 
     def read_day(self, day: date, layer: str) -> np.ndarray:
         """One day's °C by sea cell."""
-        return self._mean([self.sea.gather(self.source.read_day(day, layer))])
+        values = self.source.read_day(day, layer)
+        self.checks.check_coast({(day.month, layer): values})
+        return self._mean([self.sea.gather(values)])
 
     def _mean(self, vectors: list[np.ndarray]) -> np.ndarray:
         total = vectors[0].astype(float)
