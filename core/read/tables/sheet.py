@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Union
@@ -46,6 +46,8 @@ class Sheet:
     label: str = ""
     separator: str = ""
     row_word: str = "line"
+    # The headers of the columns that have been read so far.
+    used: set[str] = field(default_factory=set)
 
     @classmethod
     def from_records(cls, name: str, headers: Iterable[Any], records: Iterable[Any]) -> Sheet:

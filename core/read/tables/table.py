@@ -10,13 +10,15 @@ from itertools import zip_longest
 
 from ...errors import InputError
 from ...model.species import folded
-from .numbers import is_missing, is_number
+from .numbers import is_missing, is_number, parse_number
 from .sheet import Sheet, TableSource
 from .sheet_files import load_sheets
 
 SPECIES_COLUMNS = ("species", "species_name", "stock", "fishstock", "stock_key_label", "stock_code")
 YEAR_COLUMNS = ("year", "years", "yr")
 _HEADER_SEARCH_ROWS = 100
+_ALL = slice(None)
+_TOTAL = re.compile(r"(\d{4} |grand ?|sub.?)?(totals?|totaal|totalt|sum|summe|gesamt|i alt)\W*")
 # Cells that a spreadsheet would run as a formula are written with an apostrophe before them.
 _FORMULA_START = re.compile(r"[=+\-@\t\r]")
 
@@ -26,18 +28,15 @@ def header_key(header: str) -> str:
     return folded(re.sub(r"\[.*?\]|\(.*?\)", "", header))
 
 
-def find_column(headers: Sequence[str], names: Iterable[str], origin: str = "") -> int | None:
+def find_column(headers: Sequence[str], names: Iterable[str]) -> int | None:
     """The column with the first of these names that is present."""
     keys = [header_key(header) for header in headers]
-    for name in map(folded, names):
-        if origin and keys.count(name) > 1:
-            raise InputError(
-                f"{origin} has two columns called '{headers[keys.index(name)]}'. Remove or "
-                "rename one."
-            )
-        if name in keys:
-            return keys.index(name)
-    return None
+    return next((keys.index(name) for name in map(folded, names) if name in keys), None)
+
+
+def is_total(cell: str) -> bool:
+    """Whether it labels a row of totals, as 'Total' or a pivot table's '2020 Total' does."""
+    return _TOTAL.fullmatch(cell.strip().casefold()) is not None
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +64,26 @@ class Table:
         return self.sheet.lines[self.rows[index]]
 
     def column(self, *names: str) -> int | None:
-        return find_column(self.headers, names, self.name)
+        column = find_column(self.headers, names)
+        if column is None:
+            return None
+        keys = list(map(header_key, self.headers))
+        return self.fullest([other for other, key in enumerate(keys) if key == keys[column]])
+
+    def fullest(self, twins: Sequence[int]) -> int:
+        """Of columns of one meaning, the one that holds all that the others do."""
+        if len(twins) == 1:
+            return twins[0]
+        cells = {twin: list(map(_as_compared, self.texts(twin))) for twin in twins}
+        fullest = max(twins, key=lambda twin: sum(own != "" for own in cells[twin]))
+        for twin in twins:
+            for index, (own, kept) in enumerate(zip(cells[twin], cells[fullest])):
+                if own not in ("", kept):
+                    raise InputError(
+                        f"{self.name} has two columns called '{self.headers[twin]}', which differ "
+                        f"on {self.sheet.row_word} {self.line(index)}. Remove or rename one."
+                    )
+        return fullest
 
     def require(self, *names: str) -> int:
         column = self.column(*names)
@@ -89,8 +107,8 @@ class Table:
     def _is_too_wide(self, row: int) -> bool:
         return bool(self.sheet.separator) and any(self.sheet.rows[row][len(self.headers) :])
 
-    def checked(self) -> Table:
-        for row in filter(self._is_too_wide, self.rows):
+    def checked(self, indices: slice = _ALL) -> Table:
+        for row in filter(self._is_too_wide, self.rows[indices]):
             raise InputError(
                 f"{self.sheet.where(row)} has {len(self.sheet.rows[row])} cells, but the header "
                 f"has {len(self.headers)}. A number or name there probably holds the separator: "
@@ -116,6 +134,8 @@ class Table:
 
     def texts(self, column: int | None) -> list[str]:
         """'' for a missing value, and for every row if there is no such column."""
+        if column is not None:
+            self.sheet.used.update(self.headers[column : column + 1])
         cells = (self.sheet.rows[row] for row in self.rows)
         texts = [row[column] if column is not None and column < len(row) else "" for row in cells]
         cleaned = {cell: "" if is_missing(cell) else _unguarded(cell) for cell in set(texts)}
@@ -123,10 +143,14 @@ class Table:
 
     def numbers(self, column: int | None) -> list[float]:
         """NaN for a missing value."""
+        return list(map(self.number_at(column), range(len(self.rows))))
+
+    def number_at(self, column: int | None) -> Callable[[int], float]:
+        """Reads one row's, so that a fault in one need not stop the others."""
         cells = self.texts(column)
         mark = self.sheet.decimal_mark(cells)
         name = "" if column is None else f"column '{self.headers[column]}'"
-        return [self.sheet.number(row, cell, mark, name) for row, cell in zip(self.rows, cells)]
+        return lambda index: self.sheet.number(self.rows[index], cells[index], mark, name)
 
     def amounts(self, column: int | None) -> list[float]:
         """Numbers that cannot be negative."""
@@ -149,6 +173,10 @@ class Table:
                 )
             years.append(None if math.isnan(value) else int(value))
         return years
+
+
+def _as_compared(cell: str) -> str | float:
+    return parse_number(cell, ".") if is_number(cell) else cell.casefold()
 
 
 def kept_as_text(text: str) -> str:
@@ -200,8 +228,7 @@ def _is_units_row(row: list[str], below: list[str]) -> bool:
 def _is_note(row: list[str]) -> bool:
     """A footnote, a comment or a row of totals."""
     filled = [cell for cell in row if cell]
-    is_total = folded(filled[0]) in ("total", "totals", "sum", "grandtotal")
-    return is_total or (len(filled) == 1 and not is_number(filled[0]))
+    return is_total(filled[0]) or (len(filled) == 1 and not is_number(filled[0]))
 
 
 def has_columns(*groups: Sequence[str]) -> Callable[[list[str]], bool]:

@@ -21,6 +21,10 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SNIFFED_LINES = 200
+# Commas and spaces also occur inside numbers and names.
+_WEIGHTS = {",": 1, "\t": 2.5, ";": 2.5, "|": 2.5, WHITESPACE: 0.7}
+_NUMBER_CELL = re.compile(r'(^|[,;|\s"])[-+]?[\d.]*\d([,;|\s"]|$)')
+_EVEN_SHARE = 0.8
 # Bytes that were not decoded, control codes, and how UTF-8 looks in a Western code page.
 _MISREAD = re.compile(r"[\udc80-\udcff\x80-\x9f]|[ÂÃ][^\x00-\x7f]|â€")
 
@@ -87,23 +91,40 @@ def split_cells(lines: Iterable[str], separator: str) -> Iterator[tuple[int, lis
 
 
 def detect_separator(lines: list[str]) -> str:
-    """The separator that gives the most columns most evenly."""
+    """The one that cuts a header and the rows below it alike; or else gives most columns evenly."""
     declared = re.fullmatch(r'"?sep=(.)"?\W*', lines[0], re.IGNORECASE) if lines else None
     if declared:
         return declared[1]
     sample = [line for line in lines[:5000] if line.strip() and not is_comment(line)]
     sample = sample[:_SNIFFED_LINES]
+    widths = {
+        separator: [len(next(split_cells([line], separator))[1]) for line in sample]
+        for separator in _WEIGHTS
+    }
+    is_words = [not _NUMBER_CELL.search(line) for line in sample]
+    headers = {separator: _header_line(own, is_words) for separator, own in widths.items()}
+    # Any title or wordy column has spaces, so those never count as cutting a header.
+    headers[WHITESPACE] = len(sample)
+    return max(headers, key=lambda own: (-headers[own], _evenness(widths[own]) * _WEIGHTS[own]))
 
-    def score(separator: str) -> float:
-        widths = Counter(
-            len(cells) for line in sample for _, cells in split_cells([line], separator)
-        )
-        wide = [(count, width) for width, count in widths.items() if width > 1]
-        if not wide:
-            return 0
-        # Rows may be ragged, so any row with this separator counts, though less than an even one.
-        evenness = (max(wide)[0] + sum(count for count, _ in wide)) / (2 * len(sample))
-        # Commas and spaces also occur inside numbers and names.
-        return max(wide)[1] * evenness**2 * {",": 1, WHITESPACE: 0.7}.get(separator, 2.5)
 
-    return max((",", "\t", ";", "|", WHITESPACE), key=score)
+def _header_line(widths: list[int], is_words: list[bool]) -> int:
+    """The first line of words that heads rows of its own width; or one past the last line."""
+    for line, width in enumerate(widths[:-1]):
+        ends_the_words = is_words[line] and (not is_words[line + 1] or all(is_words[line:]))
+        below = widths[line + 1 :]
+        # R puts row names under no header.
+        fits = width > 1 and below[0] in (width, width + 1)
+        if ends_the_words and fits and below.count(below[0]) >= _EVEN_SHARE * len(below):
+            return line
+    return len(widths)
+
+
+def _evenness(widths: list[int]) -> float:
+    """The usual number of columns, lessened by how many rows have another."""
+    wide = [(count, width) for width, count in Counter(widths).items() if width > 1]
+    if not wide:
+        return 0
+    # Rows may be ragged, so any row with this separator counts, though less than an even one.
+    share = (max(wide)[0] + sum(count for count, _ in wide)) / (2 * len(widths))
+    return max(wide)[1] * share**2

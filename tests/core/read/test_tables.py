@@ -1,5 +1,8 @@
+import csv
+import io
+
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from prerecruit.core.errors import InputError
@@ -43,6 +46,7 @@ def test_any_text_is_a_number_or_a_clear_refusal(text, mark):
         ("name;value;other\na;1.234;0,5\n", [1234]),
         ('name,value\na,"1,234"\nb,0.5\n', [1234, 0.5]),
         ("name,value\na,1.234\n", [1.234]),
+        ("name,value,Value\na,,1\nb,2.0,2\n", [1, 2]),
         ("sep=|\nname|value\na|1.6e+007\n", [1.6e7]),
         ('"name" "value"\n"1" "a b" 2\n"2" "c" 3\n', [2, 3]),
         ("Title\n\nname\tvalue\t\n\na\t−2\t\nname\tvalue\t\nb\t50%\t\n", [-2, 0.5]),
@@ -51,6 +55,60 @@ def test_any_text_is_a_number_or_a_clear_refusal(text, mark):
 )
 def test_dialects(tmp_path, text, values):
     assert column(tmp_path, text) == values
+
+
+WORDS = st.lists(
+    st.sampled_from(["sand", "with", "mud", "30", "m", "bank"]), min_size=1, max_size=14
+)
+
+
+@settings(max_examples=200)
+@given(
+    separator=st.sampled_from(",;\t|"),
+    titles=st.lists(WORDS.map(" ".join), max_size=3),
+    header=st.sampled_from(
+        [["name", "value", "remarks"], ["Name", "Value (per m2)", "My own notes"]]
+    ),
+    remark=WORDS,
+    joiner=st.sampled_from([" ", ", ", "; "]),
+    values=st.lists(st.integers(0, 9999).map(lambda own: own / 4), min_size=1, max_size=8),
+    has_decimal_commas=st.booleans(),
+    is_remark_first=st.booleans(),
+)
+def test_the_separator_and_header_are_found_whatever_the_words(
+    tmp_path_factory,
+    separator,
+    titles,
+    header,
+    remark,
+    joiner,
+    values,
+    has_decimal_commas,
+    is_remark_first,
+):
+    mark = "," if has_decimal_commas else "."
+    rows = [header] + [
+        ["Norway pout", f"{value:.2f}".replace(".", mark), joiner.join(remark)] for value in values
+    ]
+    text = io.StringIO()
+    csv.writer(text, delimiter=separator).writerows(
+        row[::-1] if is_remark_first else row for row in rows
+    )
+    whole = "".join(f"Survey of {title}\n" for title in titles) + text.getvalue()
+    assert column(tmp_path_factory.mktemp("tables"), whole) == values
+
+
+@given(
+    title=WORDS.map(", ".join),
+    values=st.lists(st.integers(0, 9999).map(lambda own: own / 4), min_size=2, max_size=8),
+    mark=st.sampled_from(".,"),
+    gap=st.sampled_from([" ", "   ", " \t"]),
+)
+def test_columns_parted_by_spaces_are_still_found(tmp_path_factory, title, values, mark, gap):
+    rows = [["name", "year", "age", "value"]]
+    rows += [["cod", "2003", "1", f"{value:.2f}".replace(".", mark)] for value in values]
+    text = f"Survey of {title}\n" + "\n".join(gap.join(row) for row in rows)
+    assert column(tmp_path_factory.mktemp("tables"), text) == values
 
 
 @pytest.mark.parametrize(
