@@ -245,3 +245,36 @@ def test_cells_beyond_the_limit(run, example):
     assert "Choose larger cells" in run.refusal(
         "gridobservations", INPUT=example["observations"], CELL_WIDTH=0.001
     )
+
+
+LEVELS = {0.5: 16, 9.6: 16, 47: 9, 66: 9}
+
+
+def toolbox_rows(header, depths, sign=1):
+    """As the Copernicus toolbox saves a subset. The bottom temperature is 8."""
+    return [["time", "latitude", "longitude", *header]] + [
+        ["2003-08-01", 56.5, lon, sign * depth, LEVELS[depth], 8][: 3 + len(header)]
+        for depth in depths
+        for lon in (2.5, 3)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("rows", "deep_c"),
+    [
+        (toolbox_rows(["elevation", "thetao"], LEVELS, -1), 9),
+        (toolbox_rows(["depth", "thetao", "bottomT"], [0.5]), 8),
+        (toolbox_rows(["depth", "temperature", "bottomT"], [0.5, 9.6]), 8),
+    ],
+)
+def test_a_samples_depth_is_not_the_seabeds(run, tmp_path, rows, deep_c):
+    result = run("gridobservations", INPUT=write_rows(tmp_path / "subset.csv", rows), **BOTH)
+    found = [result.raster(name).at(3, 56.5)[7] for name in ("OUTPUT", "OUTPUT_BOTTOM")]
+    assert found == [16, deep_c]
+    assert "could be the seabed's" not in result.warnings
+
+
+def test_a_depth_that_could_be_either_is_settled_by_following_the_warning(run, tmp_path):
+    path = write_rows(tmp_path / "own.csv", toolbox_rows(["depth", "temp", "bottom_temp"], [0.5]))
+    assert "name it in DEPTH_FIELD" in run("gridobservations", INPUT=path).warnings
+    assert run("gridobservations", INPUT=path, DEPTH_FIELD="depth").raster().at(3, 56.5)[7] == 16

@@ -10,6 +10,8 @@ from ...builtin.resource_tables import resource_rows
 from ...errors import InputError
 from ...model.species import folded
 from ..areas.rectangle_names import RECTANGLE_COLUMNS
+from ..tables.numbers import is_number
+from ..tables.sheet import Sheet
 from ..tables.table import YEAR_COLUMNS, find_column, header_key
 from .row_stream import GEOMETRY_COLUMNS
 
@@ -49,6 +51,9 @@ _PLAIN_TEMPERATURES = (
     "seawatertemperature",
 )
 _SURFACE_KEYS = ("surtemp", "surfacetemperature", "sst")
+# A model's temperature at a level.
+_LEVEL_KEYS = ("thetao",)
+_PLACE_AND_TIME = ("lon", "lat", "rectangle", "date", "year", "month", "day")
 _SCHEMES = {
     "ODV": "ODV",
     "SEADATANET": "SEADATANET",
@@ -67,6 +72,8 @@ class Columns:
     is_datras: bool
     # ODV gives a station's position and date on its first row only.
     is_odv: bool
+    # The header of a depth that is only guessed to be the seabed's.
+    doubtful_depth: str = ""
 
     @property
     def used(self) -> list[int]:
@@ -133,8 +140,19 @@ def looks_like_header(row: Sequence[str], chosen: Mapping[str, str]) -> bool:
     return len(roles) >= 3 and ("temperature" in roles or "bottom" in roles)
 
 
-def find_columns(headers: Sequence[str], chosen: Mapping[str, str], origin: str) -> Columns:
+def _has_profiles(rows: Sequence[Sequence[str]], roles: Mapping[str, int]) -> bool:
+    """Whether most places and dates in these rows have several depths."""
+    columns = [roles[role] for role in _PLACE_AND_TIME if role in roles]
+    depths: dict[tuple[str, ...], set[str]] = {}
+    for row in rows:
+        if len(row) > max(*columns, roles["depth"]) and is_number(row[roles["depth"]]):
+            depths.setdefault(tuple(row[c] for c in columns), set()).add(row[roles["depth"]])
+    return 2 * sum(len(own) > 1 for own in depths.values()) > len(depths)
+
+
+def find_columns(headers: Sequence[str], chosen: Mapping[str, str], sample: Sheet) -> Columns:
     """`chosen` names the user's own fields, by role."""
+    origin = sample.name
     roles = _roles(headers, chosen)
     listed = f"Its columns are: {', '.join(h for h in headers if h and h not in GEOMETRY_COLUMNS)}."
     for role, name in chosen.items():
@@ -170,17 +188,17 @@ def find_columns(headers: Sequence[str], chosen: Mapping[str, str], origin: str)
     is_datras = "haulno" in keys or "shootlat" in keys or "shootlatitude" in keys
     if not is_datras:
         roles.pop("record_type", None)
-    # Beside surface and bottom temperatures, "depth" is that of the seabed.
-    is_surface = (
-        "temperature" in roles
-        and header_key(_meant(headers[roles["temperature"]])) in _SURFACE_KEYS
-    )
-    if (
-        "depth" in roles
-        and "depth" not in chosen
-        and ("bottom" in roles or is_datras or is_surface)
-    ):
-        roles.setdefault("seabed", roles.pop("depth"))
+    doubtful_depth = ""
+    if "depth" in roles and "depth" not in chosen:
+        key = header_key(_meant(headers[roles["temperature"]])) if "temperature" in roles else ""
+        is_seabeds = is_datras or key in ("", *_SURFACE_KEYS)
+        # Beside a bottom temperature, or as an elevation, it may be the seabed's or the sample's.
+        may_be_either = "bottom" in roles or keys[roles["depth"]] == "elevation"
+        is_samples = key in _LEVEL_KEYS or "seabed" in roles or _has_profiles(sample.rows, roles)
+        if may_be_either and not (is_seabeds or is_samples):
+            doubtful_depth = headers[roles["depth"]]
+        if is_seabeds or doubtful_depth:
+            roles.setdefault("seabed", roles.pop("depth"))
     own_station = [roles.pop("station")] if "station" in roles else []
     station = own_station or [
         c for name in _STATION_NAMES if (c := find_column(headers, [name])) is not None
@@ -191,7 +209,8 @@ def find_columns(headers: Sequence[str], chosen: Mapping[str, str], origin: str)
         if (flag := _flag(headers, roles.get(role), origin))
     }
     flags.update(_row_flags(keys))
-    return Columns(roles, station, flags, is_datras, is_odv={"cruise", "station"} <= set(keys))
+    is_odv = {"cruise", "station"} <= set(keys)
+    return Columns(roles, station, flags, is_datras, is_odv, doubtful_depth)
 
 
 def _row_flags(keys: Sequence[str]) -> dict[str, tuple[int, str]]:

@@ -40,7 +40,7 @@ class ObservationReader:
         )
         self.name = self.rows.sample.name
         self.feedback = feedback
-        self.columns = find_columns(self.rows.headers, chosen, self.name)
+        self.columns = find_columns(self.rows.headers, chosen, self.rows.sample)
         self.roles = self.columns.by_role
         self._has_own_stations = "station" in chosen
         self._parse = CellParser(self.rows.sample, self.rows.headers)
@@ -62,6 +62,13 @@ class ObservationReader:
                     effect="Rows with 0, 1 or 2 are kept.",
                     remedy="For another scheme, filter the table first.",
                 )
+        if self.columns.doubtful_depth:
+            feedback.warn(
+                f"In {self.name}, '{self.columns.doubtful_depth}' could be the seabed's depth or "
+                "the sample's.",
+                effect="It is taken as the seabed's, and the temperature as from 0-30 m.",
+                remedy="If it is the sample's, name it in DEPTH_FIELD.",
+            )
         if "depth" not in self.roles and "bottom" not in self.roles:
             feedback.info(
                 f"{self.name} has no depth column, so every temperature is taken as from 0-30 m."
