@@ -69,7 +69,7 @@ def stored_dataset(stored: BandMap) -> xr.Dataset:
     sea = Sea.on_grid(stored.region, stored.grid, stored.name)
     bands = np.arange(len(info.band_names))
     dimensions = ("time" if info.periods else "band", *_plane_names(sea.grid))
-    values = np.array([stored.band(index) for index in bands])
+    values = np.array([stored.band(index) for index in bands.tolist()])
     stored.close()
     return xr.Dataset(
         {info.quantity.key: (dimensions, values, _attributes(info.quantity))},

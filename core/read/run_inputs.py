@@ -27,7 +27,7 @@ from ..runs.larvae.survival_map import predation_on
 from ..runs.meaning.quantities import Subject, partial_name
 from ..runs.options import Options
 from ..runs.placing.distribution import Distribution
-from ..runs.stocks.study import LandingsShares, Study
+from ..runs.stocks.study import LandingsShares, Study, fault_of_all_years, leave_out
 from ..runs.summaries.zonal import Zone, builtin_zones
 from ..runs.years import YearRange
 from ..space.density import Surface
@@ -120,8 +120,17 @@ class RunInputs:
     @cached_property
     def stocks(self) -> dict[str, Stock]:
         species = self.options.names("SPECIES") + self.options.names("OTHER_SPECIES")
-        request = AssessmentRequest(self.data.table("ASSESSMENT"), species)
-        return read_assessment(request, self.known_species, self.feedback)
+        request = AssessmentRequest(self.data.table("ASSESSMENT"), species, years=self.years)
+        stocks = read_assessment(request, self.known_species, self.feedback)
+        faults = {
+            key: fault
+            for key, stock in stocks.items()
+            if len(stocks) > 1
+            and not species
+            and (fault := fault_of_all_years(self.known_species[key], stock, self.settings))
+        }
+        leave_out(faults, len(faults) < len(stocks), self.feedback)
+        return {key: stock for key, stock in stocks.items() if key not in faults}
 
     @cached_property
     def study(self) -> Study:

@@ -21,6 +21,10 @@ class YearRange:
         if self.first is not None and self.last is not None and self.first > self.last:
             raise InputError(f"FIRST_YEAR is after LAST_YEAR: {self.first} and {self.last}.")
 
+    def includes(self, year: int, years_after: int = 0) -> bool:
+        """Whether that year is among those asked for, or within so many after them."""
+        return (self.first or year) <= year <= (self.last or year) + years_after
+
     def choose(
         self, candidates: Iterable[int], gap_in: Callable[[int], str | None], feedback: Feedback
     ) -> list[int]:

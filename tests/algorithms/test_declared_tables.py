@@ -103,7 +103,7 @@ def test_the_ices_table_of_2023_runs_for_nine_species(run, shared):
     path = shared / "data/assessments/native/sag_csv_2023/SAG_summary.csv"
     result = run("cohort", ASSESSMENT=path, TEMPERATURE_VALUE=7)
     assert result.table().species.nunique() == 9
-    assert "probably its sub-stocks" in result.warnings
+    assert "If they are its sub-stocks" in result.warnings
 
 
 @pytest.mark.parametrize(
@@ -161,7 +161,13 @@ def test_faults_in_unused_stocks_do_not_stop_a_run(table):
 def test_units_are_by_stock(run, table):
     rows = [["cod", 2003, 300_000, 90_000, 1, ""], ["nop", 2003, 45_000, 95_000, 0, "millions"]]
     plain = [row[:-1] for row in [SAG, *rows]]
-    assert "column recruits_unit" in run.refusal("importassessment", INPUT=table(*plain))
+    unmended = run("importassessment", INPUT=table(*plain))
+    assert (list(unmended.table().species), list(unmended.table().left_out)) == (
+        ["cod"],
+        ["Norway pout"],
+    )
+    assert "column recruits_unit" in unmended.warnings
+    assert "recruits_unit" in run.refusal("importassessment", INPUT=table(*plain), SPECIES="nop")
     mended = run("importassessment", INPUT=table([*SAG[:-1], "recruits_unit"], *rows)).table()
     assert dict(zip(mended.species, mended.recruits_thousands)) == {
         "cod": 3e5,

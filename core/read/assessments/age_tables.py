@@ -79,25 +79,27 @@ class AgeTables:
         """From the tables of one stock, whose name the file may spell in several ways."""
         request = self._request
         feedback = self._feedback
-        numbers = _joined(spellings)
+        numbers = self._joined(spellings)
         # Catch numbers are the deeper fault, so they are named before any missing weights.
         checks.check_is_stock_numbers(
             reconcile(numbers, numbers, None, Feedback()), bool(request.source_holds), feedback
         )
-        weights = _joined([self.weights_of(matrix, species) for matrix in spellings])
+        weights = self._joined([self.weights_of(matrix, species) for matrix in spellings])
         found = [ogive for matrix in spellings if (ogive := self._maturity_of(matrix, species))]
-        maturity = _joined(found) if found else None
-        stock = reconcile(numbers, weights, maturity, feedback)
+        maturity = self._joined(found) if found else None
         weight_factor = checks.weight_factor_kg(weights, request.weight_unit, species, feedback)
+        maturity_factor = checks.maturity_factor(maturity, feedback) if maturity else 1
+        for matrix in filter(None, (weights, maturity)):
+            request.excuse(matrix.year_faults, feedback)
+        stock = reconcile(numbers, weights, maturity, feedback)
         stock = replace(
             stock,
             weight_kg=stock.weight_kg * weight_factor,
-            maturity=stock.maturity
-            * (checks.maturity_factor(maturity, feedback) if maturity else 1),
+            maturity=stock.maturity * maturity_factor,
         )
         if maturity:
             stock = self._with_immature_young(stock, maturity, species)
-        factor = checks.numbers_factor(stock, numbers, request.numbers_unit, species, feedback)
+        factor = checks.numbers_factor(stock, numbers, request, species, feedback)
         units = [name for name, size in labels.NUMBER_UNITS.items() if size == factor]
         units += [name for name, size in labels.WEIGHT_UNITS_KG.items() if size == weight_factor]
         own_m = {key: m for matrix in spellings for key, m in matrix.natural_mortality.items()}
@@ -109,6 +111,20 @@ class AgeTables:
             assessment=spellings[0].assessment,
             youngest_m=np.array(youngest_m) if own_m else None,
         )
+
+    def _joined(self, matrices: Sequence[Matrix]) -> Matrix:
+        for matrix in matrices:
+            self._request.excuse(matrix.checked().year_faults, self._feedback)
+        first = matrices[0]
+        if len(matrices) == 1:
+            return first
+        if not first.species:
+            raise _several(matrices)
+        joined = Matrix(first.origin, first.quantity, first.caption, first.species)
+        for matrix in matrices:
+            for key, value in matrix.values.items():
+                joined.put(*key, value, matrix.place(key))
+        return joined
 
     def _with_immature_young(
         self, stock: AgeStock, given: Matrix, species: Species | None
@@ -204,7 +220,7 @@ def _pick(
             matrix
             for matrix in contents.matrices
             if matrix.quantity == quantity
-            and (matrix.values or matrix.problem)
+            and (matrix.values or matrix.problem or matrix.year_faults)
             and (
                 "" in (matrix.species, numbers.species)
                 or folded(matrix.species) == folded(numbers.species)
@@ -234,16 +250,3 @@ def _several(matrices: Sequence[Matrix]) -> InputError:
         f"Several tables could be the {matrices[0].quantity or 'one that is needed'}: "
         f"{'; '.join(matrix.origin for matrix in matrices)}. {remedy}"
     )
-
-
-def _joined(matrices: Sequence[Matrix]) -> Matrix:
-    first = matrices[0].checked()
-    if len(matrices) == 1:
-        return first
-    if not first.species:
-        raise _several(matrices)
-    joined = Matrix(first.origin, first.quantity, first.caption, first.species)
-    for matrix in matrices:
-        for key, value in matrix.checked().values.items():
-            joined.put(*key, value, matrix.place(key))
-    return joined

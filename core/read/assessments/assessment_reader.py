@@ -11,6 +11,7 @@ from ...errors import InputError
 from ...feedback import Feedback, spans
 from ...model.species import Species, find_species, folded, is_misspelt, new_key, unknown_species
 from ...model.stock import Stock, SummaryStock
+from ...runs.stocks.study import leave_out
 from ...wording import counted
 from ..tables.sheet import TableSource
 from . import checks, components, labels
@@ -18,7 +19,7 @@ from .age_tables import AgeTables
 from .contents import read_contents
 from .matrix import Matrix
 from .request import AssessmentRequest
-from .summary import Summary, UnnamedSeries, read_summary
+from .summary import Summary, read_summary
 
 Part = Union[Matrix, Summary]
 _USUAL_PARTS = 4
@@ -114,23 +115,21 @@ class _Reader:
         if self.request.component and len(chosen) > 1:
             raise InputError("COMPONENT names a part of one stock. Name that stock in SPECIES.")
         stocks = {}
-        left_out = list(self.contents.left_out)
+        faults = {}
         for key in chosen:
             try:
                 stocks[key] = self._stock(key, groups[key])
             except InputError as fault:
-                is_dispensable = isinstance(fault, UnnamedSeries) or key not in self.known
-                if self.wanted or not is_dispensable or (key == chosen[-1] and not stocks):
+                if self.wanted or self.request.needs_every_stock:
                     raise
-                self.feedback.warn(
-                    f"The assessment of {self.feedback.name(key)} cannot be read.",
-                    effect="It is left out, so totals lack it.",
-                    remedy=str(fault),
-                )
-                left_out.append(self.feedback.name(key))
+                faults[key] = fault
         if not self.wanted:
             earlier = self.feedback.facts.left_out
-            self.feedback.learn(left_out=tuple(dict.fromkeys([*earlier, *left_out])))
+            self.feedback.learn(left_out=tuple(dict.fromkeys([*earlier, *self.contents.left_out])))
+        leave_out(faults, bool(stocks), self.feedback)
+        for table in self.contents.tables:
+            unread = [own for own in table.headers if own and own not in table.sheet.used]
+            self.feedback.note_unused(table.name, "Columns that the model does not need.", unread)
         return stocks
 
     def _unnamed_key(self, part: Part) -> str:
@@ -276,7 +275,7 @@ class _Reader:
                 "call it Total; if they are all parts, list them as sub_stocks in a SPECIES_TABLE."
             )
         stocks = [
-            replace(self._read(own, _sized(species, own_names)), components=own_names)
+            replace(self._read(own, species, own_names), components=own_names)
             for own_names, own in by_component.items()
         ]
         stock = components.summed(stocks, key, self.feedback) if is_sum else stocks[0]
@@ -284,11 +283,12 @@ class _Reader:
             checks.check_summary(stock, species)
         return stock
 
-    def _read(self, parts: list[Part], species: Species | None) -> Stock:
+    def _read(self, parts: list[Part], species: Species | None, names: tuple[str, ...]) -> Stock:
+        may_be_parts = not names and components.may_have_parts(species)
+        species = _sized(species, names)
         if not isinstance(parts[0], Summary):
             return self.tables.stock([part for part in parts if isinstance(part, Matrix)], species)
-        request = self.request
-        stock = read_summary(parts[0], request.numbers_unit, request.recruit_age, self.feedback)
+        stock = read_summary(parts[0], self.request, may_be_parts, self.feedback)
         if species:
             name = " ".join(
                 filter(None, [stock.origin, parts[0].component and f"({parts[0].component})"])
@@ -317,7 +317,8 @@ def _added_to(
     # Without a typical biomass to check against, a stock whose size was confirmed at its own
     # import is not questioned again.
     trusted = {key: replace(species, typical_ssb_t=None) for key, species in known.items()}
-    joined = _Reader(AssessmentRequest(existing, keep_unknown=True), trusted, feedback).stocks()
+    request = AssessmentRequest(existing, keep_unknown=True, needs_every_stock=True)
+    joined = _Reader(request, trusted, feedback).stocks()
     for key, stock in stocks.items():
         earlier = joined.get(key)
         joined[key] = stock

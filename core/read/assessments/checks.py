@@ -12,10 +12,13 @@ from ...model.stock import AgeStock, SummaryStock
 from ...wording import in_sentence
 from . import labels
 from .matrix import Matrix
+from .request import AssessmentRequest
 
 # Each range is narrower than 1000-fold, so at most one unit fits it.
 _HEAVIEST_OVER_W_INF = (0.02, 10.0)
 _RECRUIT_OVER_SPAWNER_BIOMASS = (0.006, 40.0)
+# A year class needs the years up to that in which its recruits are counted.
+_OLDEST_RECRUITS = 4
 _USUAL_SSB_RATIO = 30.0
 _POSSIBLE_SSB_RATIO = 100.0
 
@@ -56,12 +59,13 @@ def weight_factor_kg(
             f"{'kg' if fitting[0] == 'kg' else 'grams'}, which fits the size of {species.key}."
         )
     factor = labels.WEIGHT_UNITS_KG[fitting[0]]
-    for key, value in weights.values.items():
+    for key, value in list(weights.values.items()):
         if value * factor > high * full_kg:
-            raise InputError(
+            fault = InputError(
                 f"{weights.place(key)}: {value * factor:g} kg is too heavy for {species.key}, "
                 f"which grows to about {full_kg:.3g} kg. Is that value in grams? Correct it."
             )
+            weights.reject(key, fault)
     return factor
 
 
@@ -76,11 +80,12 @@ def maturity_factor(maturity: Matrix, feedback: Feedback) -> float:
         limit = 100.0
     else:
         limit = 1.0
-    for key, value in maturity.values.items():
+    for key, value in list(maturity.values.items()):
         if value > limit * 1.001:
-            raise InputError(
+            fault = InputError(
                 f"{maturity.place(key)}: maturity is {value:g}. Give a proportion from 0 to 1."
             )
+            maturity.reject(key, fault)
     return 1 / limit
 
 
@@ -117,11 +122,12 @@ def check_is_stock_numbers(stock: AgeStock, is_stated: bool, feedback: Feedback)
 def numbers_factor(
     stock: AgeStock,
     numbers: Matrix,
-    stated: str | None,
+    request: AssessmentRequest,
     species: Species | None,
     feedback: Feedback,
 ) -> float:
     """What turns the file's numbers into fish. The stock's weights must be in kg already."""
+    stated = request.numbers_unit
     unit = stated or labels.unit_in(numbers.caption, labels.NUMBER_UNITS)
     if species is None or species.typical_ssb_t is None:
         if unit is None:
@@ -131,7 +137,8 @@ def numbers_factor(
     # Where maturity is not given, half the biomass is near enough for a check on thousands.
     mature = np.where(np.isnan(stock.maturity), 0.5, stock.maturity)
     ssb_t = np.nansum(stock.numbers * factor * stock.weight_kg * mature, axis=1) / 1000
-    _check_ssb(stock.origin, stock.years, ssb_t, unit, species, stated is not None, feedback)
+    _check_each_year(stock, ssb_t, species, request, feedback)
+    _check_ssb(stock.origin, ssb_t, unit, species, stated is not None, feedback)
     if unit is None:
         feedback.assume(
             f"{numbers.origin} states no unit. Its numbers are taken as thousands, which gives a "
@@ -141,9 +148,29 @@ def numbers_factor(
     return factor
 
 
+def _check_each_year(
+    stock: AgeStock,
+    ssb_t: np.ndarray,
+    species: Species,
+    request: AssessmentRequest,
+    feedback: Feedback,
+) -> None:
+    known_t = ssb_t[ssb_t > 0]
+    years = np.array(stock.years)[ssb_t > 0]
+    odd = years[np.abs(np.log(known_t / np.median(known_t))) > np.log(200)] if years.size else []
+    finding = (
+        f"{stock.origin}: the spawning biomass of {species.key}, and so its eggs, in {spans(odd)} "
+        "is hundreds of times from that of the other years."
+    )
+    remedy = "Check the units and maturity of those rows."
+    if any(request.years.includes(year, _OLDEST_RECRUITS) for year in odd):
+        raise InputError(f"{finding} {remedy}")
+    if len(odd):
+        feedback.warn(finding, effect="Those year classes are not run.", remedy=remedy)
+
+
 def _check_ssb(
     origin: str,
-    years: range,
     ssb_t: np.ndarray,
     unit: str | None,
     species: Species,
@@ -154,13 +181,6 @@ def _check_ssb(
     if species.typical_ssb_t is None or not has_value.any():
         return
     median_t = float(np.median(ssb_t[has_value]))
-    odd = has_value & (np.abs(np.log(np.where(has_value, ssb_t, 1) / median_t)) > np.log(200))
-    if odd.any():
-        raise InputError(
-            f"{origin}: the spawning biomass of {species.key}, and so its eggs, in "
-            f"{spans(np.array(years)[odd])} is hundreds of times from that of the other years. "
-            "Check the units and maturity of those rows."
-        )
     ratio = median_t / species.typical_ssb_t
     off_by = max(ratio, 1 / ratio)
     if off_by <= _USUAL_SSB_RATIO:

@@ -37,6 +37,10 @@ def _divisions(species: Species | None) -> list[list[str]]:
     return list(divisions.values())
 
 
+def may_have_parts(species: Species | None) -> bool:
+    return species is None or bool(_divisions(species))
+
+
 def known_part(text: str, species: Species | None) -> str:
     """The usual name of the part that the text names, or ''."""
     if species is None:

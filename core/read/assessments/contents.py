@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...feedback import Feedback
 from ..tables.sheet import OGR_SUFFIXES, Sheet, TableSource, split_source
 from ..tables.sheet_files import MAX_TABLE_BYTES, load_sheets, read_lines, text_sheet
-from ..tables.table import YEAR_COLUMNS, find_column, find_table, header_key, is_synthetic
+from ..tables.table import YEAR_COLUMNS, Table, find_column, find_table, header_key, is_synthetic
 from ..tables.zips import is_zip_of_tables, unpacked
 from .long import AGE_COLUMNS, read_long
 from .lowestoft import read_index, read_lowestoft
@@ -33,6 +33,8 @@ class Contents:
     problems: list[InputError] = field(default_factory=list)
     # The species that the import which wrote it could not read.
     left_out: list[str] = field(default_factory=list)
+    # Those with named columns.
+    tables: list[Table] = field(default_factory=list)
 
 
 def read_contents(source: TableSource, feedback: Feedback) -> Contents:
@@ -74,6 +76,7 @@ def _from_files(name: str, files: list[Path], feedback: Feedback) -> Contents:
         contents.matrices += [m for m, key in zip(found.matrices, keys) if key not in seen]
         contents.summaries += found.summaries
         contents.problems += found.problems
+        contents.tables += found.tables
         seen.update(keys)
     return contents
 
@@ -117,6 +120,7 @@ def _add_sheet(contents: Contents, sheet: Sheet, path: Path | None, feedback: Fe
     by_age = find_table(sheet, _is_long_header)
     summary = find_table(sheet, is_summary_header)
     if table := by_age or summary:
+        contents.tables.append(table)
         contents.left_out += [name for own in listed_by_row(table, "left_out") for name in own]
     if by_age and summary:
         # One table may hold some species by age and others as summaries.

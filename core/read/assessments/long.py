@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from ...builtin.resource_tables import builtin_species
@@ -74,12 +75,7 @@ def read_long(table: Table, path: Path | None, feedback: Feedback) -> list[Matri
             with matrix.keeping_faults():
                 units = "thousands kg" if is_sms else _units(rows, quantity, column)
                 matrix.caption = f"{units} {_name_words(table)}"
-                values = rows.checked().numbers(column)
-                _fill(
-                    matrix,
-                    rows,
-                    [math.nan if is_sms and value == -1 else value for value in values],
-                )
+                _fill(matrix, rows, column, has_minus_ones=is_sms)
                 if quantity == labels.NUMBERS and table.column(*STEP_COLUMNS) is None:
                     # With no column of maturity, M may be that.
                     bare = ["m"] if labels.MATURITY in columns else []
@@ -133,11 +129,8 @@ def _value_columns(table: Table, is_sms: bool) -> dict[str | None, int]:
     columns: dict[str | None, int] = {}
     for quantity, aliases in _VALUE_COLUMNS.items():
         alias = next((alias for alias in aliases if alias in names), None)
-        if alias and names.count(alias) > 1 and not is_sms:
-            twins = [header for header, name in zip(table.headers, names) if name == alias]
-            raise InputError(f"{table.name} has two columns of {quantity}: {twins}. Keep one.")
-        if alias:
-            columns[quantity] = names.index(alias)
+        if twins := [column for column, name in enumerate(names) if name == alias]:
+            columns[quantity] = twins[0] if is_sms else table.fullest(twins)
     said = labels.quantity_in(table.title, table.sheet.label)
     if list(columns) == [labels.NUMBERS] and said in (labels.CATCH_NUMBERS, labels.SURVEY):
         return {said: columns[labels.NUMBERS]}
@@ -221,14 +214,12 @@ def _read_flr(table: Table) -> list[Matrix]:
                     "or median, from FLR."
                 )
         units = " ".join(set(part.texts(part.column("units"))))
-        values = [math.nan if value == -1 else value for value in part.numbers(part.column("data"))]
         caption = f"{units} {_name_words(table)}"
-        by_row = dict(zip(part.rows, values))
         origin = f"{table.name} ({slot})" if slot else table.name
-        for (name, _), rows in part.grouped(_species_texts(part), [""] * len(values)).items():
+        for (name, _), rows in part.grouped(_species_texts(part), [""] * len(part.rows)).items():
             matrices.append(Matrix(origin, quantity, caption, name, label=table.sheet.label))
             with matrices[-1].keeping_faults():
-                _fill(matrices[-1], rows, [by_row[row] for row in rows.rows])
+                _fill(matrices[-1], rows, rows.require("data"), has_minus_ones=True)
                 is_annual = len(set(table.texts(table.column(*STEP_COLUMNS)))) == 1
                 if slot == "stock.n" and is_annual:
                     keys = zip(slots, _species_texts(table))
@@ -237,16 +228,32 @@ def _read_flr(table: Table) -> list[Matrix]:
     return matrices
 
 
-def _fill(matrix: Matrix, table: Table, values: Sequence[float]) -> None:
+def _fill(matrix: Matrix, table: Table, column: int, has_minus_ones: bool) -> None:
+    """`has_minus_ones` says that the format writes -1 for a missing value."""
+    number_at = table.number_at(column)
+
+    def value(index: int) -> float:
+        table.checked(slice(index, index + 1))
+        number = number_at(index)
+        return math.nan if has_minus_ones and number == -1 else number
+
     year_column = table.column(*YEAR_COLUMNS)
-    years = table.years(year_column)
+    try:
+        years = table.years(year_column)
+    except InputError:
+        # A row that has slipped is the deeper fault.
+        table.checked()
+        raise
     ages = table.texts(table.require(*AGE_COLUMNS))
     steps = table.texts(table.column(*STEP_COLUMNS))
-    for index, value in enumerate(values):
+    for index in range(len(table.rows)):
         where = table.where(index)
         age = parse_age(ages[index])
         if age is None:
+            table.checked()
             raise InputError(f"{where}: '{ages[index]}' is not an age. Give whole years, from 0.")
         if years[index] is None and year_column is not None:
             raise InputError(f"{where} has no year. Fill it in on every row.")
-        matrix.put(years[index], parse_step(steps[index], where), age, value, where)
+        matrix.read(
+            years[index], parse_step(steps[index], where), age, partial(value, index), where
+        )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import partial
 from pathlib import Path, PureWindowsPath
 
 from ...errors import InputError
@@ -155,7 +156,8 @@ def _fill(matrix: Matrix, sheet: Sheet, row: int, feedback: Feedback) -> None:
     for y, year in enumerate(years):
         for a, age in enumerate(ages):
             r, cell = cells[{1: y * len(ages) + a, 2: a, 3: 0, 5: y}[code]]
-            matrix.put(year, 1, age, sheet.number(r, cell, mark, f"age {age}"), sheet.where(r))
+            value = partial(sheet.number, r, cell, mark, f"age {age}")
+            matrix.read(year, 1, age, value, sheet.where(r))
 
 
 def read_index(path: Path, lines: list[str], feedback: Feedback) -> list[Matrix] | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -53,6 +53,8 @@ class Matrix:
     is_only_hinted: bool = False
     # A fault in its rows, which matters only if it is used.
     problem: InputError | None = None
+    # By year, a fault in one of its values, which matters only if that year is run.
+    year_faults: dict[int, InputError] = field(default_factory=dict)
     first_row: str = ""
     # Of a table of numbers: its name for the assessment, and any mortality by year and age.
     assessment: str = ""
@@ -78,6 +80,21 @@ class Matrix:
         self._places[key] = where
         if not math.isnan(value):
             self.values[key] = value
+
+    def read(
+        self, year: int | None, step: int, age: int, value: Callable[[], float], where: str
+    ) -> None:
+        """Puts that value or, if it cannot be read or put, rejects it."""
+        try:
+            self.put(year, step, age, value(), where)
+        except InputError as fault:
+            self.reject((year, step, age), fault)
+
+    def reject(self, key: tuple[int | None, int, int], fault: InputError) -> None:
+        if key[0] is None:
+            raise fault
+        self.year_faults.setdefault(key[0], fault)
+        self.values.pop(key, None)
 
     def checked(self) -> Matrix:
         if self.problem:

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
+from ...errors import InputError
+from ...feedback import Feedback
+from ...runs.years import YearRange
 from ..tables.sheet import TableSource
 
 
@@ -29,3 +32,19 @@ class AssessmentRequest:
     # What the source and the weights hold, as in labels.py, whatever they say.
     source_holds: str | None = None
     weights_hold: str | None = None
+    # The year classes that will be run.
+    years: YearRange = field(default_factory=YearRange)
+    # Whether a stock that cannot be read stops the others, even if none was chosen.
+    needs_every_stock: bool = False
+
+    def excuse(self, faults: Mapping[int, InputError], feedback: Feedback) -> None:
+        """Raises a fault of a year that will be run. Those of other years get a warning."""
+        for year, fault in faults.items():
+            if self.years.includes(year):
+                raise fault
+        for year, fault in faults.items():
+            feedback.warn(
+                f"The assessment has a fault in {year}, whose year class is not run.",
+                effect="The faulty values are taken as missing.",
+                remedy=str(fault),
+            )

@@ -14,15 +14,18 @@ from ...errors import InputError
 from ...feedback import Feedback, spans
 from ...model.species import folded
 from ...model.stock import SummaryStock
+from ...wording import in_words
+from ..tables.numbers import is_number, parse_number
 from ..tables.table import SPECIES_COLUMNS, YEAR_COLUMNS, Table, check_unique, find_column
 from . import labels
 from .matrix import parse_age
+from .request import AssessmentRequest
 from .stock_notes import assessment_name, assumed_years, listed_by_row, natural_mortality
 
 _SSB = ("ssb", "spawningbiomass", "spawningstockbiomass", "stocksize")
 _RECRUITS = ("recruits", "recruitment", "rec", "r")
-
-
+# Two assessments of one stock differ in its usual size by less than this factor.
+_MOST_REVISED = 1.25
 COMPONENT_COLUMNS = ("component", "assessment_component", "sub_stock", "stock_component")
 _UNIT_COLUMNS = (
     "unit_of_recruitment",
@@ -33,10 +36,6 @@ _UNIT_COLUMNS = (
 )
 # As in R(age 1), R.age.0 and Recruits_age2.
 _AGE_IN_HEADER = re.compile(r"(?:at[\W_]*)?age[\W_]*(\d+)", re.IGNORECASE)
-
-
-class UnnamedSeries(InputError):
-    """A stock has several different rows for most of its years, with nothing to tell them apart."""
 
 
 def _column(headers: list[str], aliases: tuple[str, ...]) -> int | None:
@@ -111,13 +110,61 @@ def _check_one_series(table: Table, years: list[int | None], name: str) -> None:
     )
     count = int(np.median(list(series.values()) or 0))
     if count > 1:
-        raise UnnamedSeries(
+        raise InputError(
             f"{table.name} has {count} different series of {name} in the same years, and no column "
-            "tells them apart. They are probably its sub-stocks, so keeping only one would give "
-            "part of the stock. Download the table with its AssessmentComponent column; or keep "
-            "each series once and name it in a component column, and they are summed."
+            "names them. If they are its sub-stocks, download the table with its "
+            "AssessmentComponent column, or keep each series once and name it in a component "
+            "column, and they are summed. If they are assessments of the whole, keep one."
         )
-    check_unique(table, years, "stock and year")
+
+
+def _without_faulty_years(table: Table, request: AssessmentRequest, feedback: Feedback) -> Table:
+    def fault_in(rows: Table) -> InputError | None:
+        try:
+            check_unique(rows, rows.years(year_column), "stock and year")
+            for names in (_SSB, _RECRUITS):
+                rows.amounts(_column(rows.headers, names))
+        except InputError as fault:
+            return fault
+        return None
+
+    year_column = _year_column(table.headers) or 0
+    years = table.years(year_column)
+    faults = {
+        year: fault
+        for year in (dict.fromkeys(years) if fault_in(table) else ())
+        if year and (fault := fault_in(table.subset(own == year for own in years)))
+    }
+    request.excuse(faults, feedback)
+    return table.subset(year not in faults for year in years)
+
+
+def _newest_key(table: Table, name: str, may_be_parts: bool, feedback: Feedback) -> Table:
+    """ICES gives each assessment a key, and a later one a higher key. So it does each sub-stock."""
+    keys = table.texts(table.column("assessment_key"))
+    ssb_column = _column(table.headers, _SSB)
+    held: dict[str, list[float]] = {}
+    for key, ssb in zip(keys, table.texts(ssb_column)):
+        if key and is_number(ssb):
+            held.setdefault(key, []).append(parse_number(ssb, "."))
+    if len(held) < 2:
+        return table
+    by_key = {
+        key: table.subset(own == key for own in keys)
+        for key in sorted(held, key=lambda key: (len(key), key))
+    }
+    years = [own.texts(_year_column(own.headers)) for own in by_key.values()]
+    sizes = [np.median(own) for own in held.values()]
+    is_alike = max(sizes) < _MOST_REVISED * min(sizes)
+    if (may_be_parts and not is_alike) or not set(years[0]).intersection(*years):
+        return table
+    *older, newest = by_key
+    feedback.warn(
+        f"{table.name} has {len(by_key)} assessments of {name}, with the keys {in_words(by_key)}.",
+        effect=f"The newest, {newest}, is used.",
+        remedy=f"For another, such as {older[-1]}, keep only its rows.",
+    )
+    return by_key[newest]
 
 
 def _latest_advice(table: Table, name: str, feedback: Feedback) -> Table:
@@ -137,10 +184,13 @@ def _latest_advice(table: Table, name: str, feedback: Feedback) -> Table:
 
 
 def read_summary(
-    summary: Summary, numbers_unit: str | None, recruit_age: int | None, feedback: Feedback
+    summary: Summary, request: AssessmentRequest, may_be_parts: bool, feedback: Feedback
 ) -> SummaryStock:
+    """`may_be_parts` says that the stock has sub-stocks, and that these rows name none."""
+    numbers_unit, recruit_age = request.numbers_unit, request.recruit_age
     name = summary.species or "its stock"
     table = _latest_advice(summary.table.checked(), name, feedback)
+    table = _newest_key(table, name, may_be_parts, feedback)
     measures = set(table.texts(table.column("stock_size_description"))) - {""}
     if any(labels.without_units(measure) not in _SSB for measure in measures):
         raise InputError(
@@ -151,6 +201,8 @@ def read_summary(
     if None in years:
         raise InputError(f"{table.where(years.index(None))} has no year. Fill it in.")
     _check_one_series(table, years, name)
+    table = _without_faulty_years(table, request, feedback)
+    years = table.years(_year_column(table.headers) or 0)
     ssb_column = _column(table.headers, _SSB)
     recruits_column = _column(table.headers, _RECRUITS)
     declared = " ".join(set(table.texts(table.column("stock_size_units"))))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple, Optional
 
 from ...errors import InputError
@@ -184,8 +185,8 @@ def _fill(matrix: Matrix, sheet: Sheet, block: _Block, rows: list[int]) -> None:
             step = parse_step(_cell(cells, block.step_column), sheet.where(row))
         for column, other in block.across.items():
             year, age = (label, other) if block.years_down else (other, label)
-            value = sheet.number(row, _cell(cells, column), mark, f"age {age} in {year}")
-            matrix.put(year, step, age, value, sheet.where(row))
+            value = partial(sheet.number, row, _cell(cells, column), mark, f"age {age} in {year}")
+            matrix.read(year, step, age, value, sheet.where(row))
 
 
 def parse_step(cell: str, where: str) -> int:

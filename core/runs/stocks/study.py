@@ -47,6 +47,35 @@ class LandingsShares:
         return share
 
 
+def leave_out(faults: Mapping[str, InputError], has_others: bool, feedback: Feedback) -> None:
+    """Warns of each of those species, by key, and raises the first fault if no other is left."""
+    for key, fault in faults.items():
+        if not has_others:
+            raise fault
+        feedback.warn(
+            f"The assessment of {feedback.name(key)} cannot be read.",
+            effect="It is left out, so totals lack it.",
+            remedy=str(fault),
+        )
+    left_out = dict.fromkeys([*feedback.facts.left_out, *map(feedback.name, faults)])
+    feedback.learn(left_out=tuple(left_out))
+
+
+def fault_of_all_years(species: Species, stock: Stock, settings: Settings) -> InputError | None:
+    """Why none of a stock's year classes can be run, if that is more than a gap."""
+    source = YearClassSource(species, stock, settings)
+    first_fault = None
+    for year in source.years:
+        try:
+            source.check(source.year_class(year))
+            return None
+        except Gap:
+            continue
+        except InputError as fault:
+            first_fault = first_fault or fault
+    return first_fault
+
+
 def _lacking(source: YearClassSource, years: list[int], feedback: Feedback) -> list[StockYears]:
     by_parts: dict[tuple[str, ...], list[int]] = {}
     for year in years:

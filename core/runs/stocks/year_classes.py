@@ -15,6 +15,9 @@ from ...model.species import SIMULATED_DAYS, Species
 from ...model.stock import AgeStock, Stock, SummaryStock
 from .recruit_ages import Carrying
 
+# A year whose spawners would be more guess than this stays a gap.
+_MOST_FILLED_SHARE = 0.1
+
 
 class Gap(Exception):
     """Something that one year class needs is not in the inputs. The message says what."""
@@ -28,6 +31,9 @@ class YearClassSource:
         self.settings = settings
         self._given = stock
         self.stock = _with_fixed_ogive(stock, species) if isinstance(stock, AgeStock) else stock
+        self._filled_weights = (
+            _filled_weights(self.stock) if isinstance(self.stock, AgeStock) else {}
+        )
         given_age = (
             max(stock.ages.start, species.recruit_age)
             if isinstance(stock, AgeStock)
@@ -98,6 +104,7 @@ class YearClassSource:
                 raise self._gap("numbers", year, age)
             if np.isnan(maturity):
                 raise self._gap("maturity (and no fixed ogive to fall back on)", year, age)
+            weight_kg = self._filled_weights.get((year, age), weight_kg)
             if maturity > 0 and not weight_kg > 0:
                 raise self._gap("weight", year, age)
             if maturity > 0:
@@ -234,6 +241,14 @@ class YearClassSource:
                     effect="The species' fixed ogive (Heath 2007, Table 2, unless changed) is "
                     "used.",
                 )
+        if filled_keys := [key for key in self._filled_weights if key[0] in years]:
+            own_years, ages = zip(*filled_keys)
+            feedback.warn(
+                f"For {name}, {stock.origin} lacks a weight at age {spans(ages)} in "
+                f"{spans(own_years)}.",
+                effect="It is filled from the nearest years at that age. Such fish are under "
+                f"{_MOST_FILLED_SHARE:.0%} of the spawning biomass.",
+            )
         short = [year for year in years if stock.last_age(year) != stock.ages[-1]]
         if short:
             feedback.warn(
@@ -242,6 +257,23 @@ class YearClassSource:
                 effect="The last age given is taken as the plus group; if rows are missing, so "
                 "are eggs.",
             )
+
+
+def _filled_weights(stock: AgeStock) -> dict[tuple[int, int], float]:
+    """By year and age, in kg: the missing weights of a few spawners, on a line between years."""
+    spawners = np.nan_to_num(stock.numbers * stock.maturity)
+    has_weight = stock.weight_kg > 0
+    is_missing = (spawners > 0) & ~has_weight & has_weight.any(axis=0)
+    weight_kg = np.where(has_weight, stock.weight_kg, 0)
+    for column in np.flatnonzero(is_missing.any(axis=0)):
+        known = np.flatnonzero(has_weight[:, column])
+        weight_kg[:, column] = np.interp(range(len(weight_kg)), known, weight_kg[known, column])
+    biomass_kg = spawners * weight_kg
+    is_few = (biomass_kg * is_missing).sum(axis=1) < _MOST_FILLED_SHARE * biomass_kg.sum(axis=1)
+    return {
+        (stock.years[row], stock.ages[column]): float(weight_kg[row, column])
+        for row, column in np.argwhere(is_missing & is_few[:, None]).tolist()
+    }
 
 
 def _with_fixed_ogive(stock: AgeStock, species: Species) -> AgeStock:
