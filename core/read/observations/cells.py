@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
@@ -15,10 +16,14 @@ from ..tables.sheet import Sheet, cell_text
 from ..temperature.band_dates import month_by_name, parse_date
 
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})(?!\d)")
+_SERIAL_EPOCH = date(1899, 12, 30)
 
 
 class CellParser:
-    def __init__(self, sample: Sheet, headers: list[str]) -> None:
+    def __init__(self, sample: Sheet, headers: list[str], takes_serials: bool = False) -> None:
+        """`takes_serials` says that a date such as 43125 is a spreadsheet's count of days."""
+        self._takes_serials = takes_serials
+        self.has_read_serials = False
         self.sample = sample
         self.headers = headers
         # Whether 01/02/2005 starts with its day, once some row has shown it.
@@ -106,6 +111,9 @@ class CellParser:
         # Old stations may have only a year.
         if re.fullmatch(r"(1[89]|2[0-2])\d\d(-00(-00.*)?)?", cell):
             return np.nan
+        if self._takes_serials and re.fullmatch(r"[1-6]\d{4}([.,]\d*)?", cell):
+            self.has_read_serials = True
+            cell = str(_SERIAL_EPOCH + timedelta(days=int(cell[:5])))
         if match := _YEAR_LAST.match(cell):
             first = int(match[1])
             second = int(match[3])

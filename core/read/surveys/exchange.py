@@ -9,46 +9,32 @@ import pandas as pd
 
 from ...errors import InputError
 from ...feedback import Feedback
-from ...runs.surveys.ageing import from_lengths
+from ...runs.surveys.ageing import from_lengths, young_ages
 from ...runs.surveys.catches import Catch, Layout
+from ...runs.surveys.observed_stages import RULES
 from ...wording import counted
+from .survey_codes import codes, length_cm, means, possible_lengths_cm, recording, was_sought
 from .survey_rows import SurveyRows, first_table_only
 from .survey_species import SurveySpecies
 
 HAUL_KEY = ("year", "quarter", "country", "ship", "gear", "station", "haul_number")
-# Rates per hour are C. The others are numbers in the haul.
-_DATA_TYPES = ("C", "R", "S", "P")
-# The codes of lengths in cm. The others, "." and 0, are in mm.
-_CM_CODES = ("1", "2", "5")
-_IMMATURE = ("1", "61", "A", "I")
-_MATURE = (
-    *"2345",
-    "62",
-    "63",
-    "64",
-    "65",
-    "B",
-    "BA",
-    "BB",
-    "C",
-    "CA",
-    "CB",
-    "D",
-    "DA",
-    "DB",
-    "E",
-    "M",
-    "II",
-    "III",
-    "IV",
-)
 _USUAL_EMPTY_SHARE = 0.02
 _RECORD_COLUMNS = ["key", "survey", "year", "quarter", "length_cm", "number", "age", "is_mature"]
 
 
-def length_cm(rows: SurveyRows) -> np.ndarray:
-    """Tables with no length code are in mm."""
-    return rows.amounts("length") / np.where(np.isin(rows.texts("length_code"), _CM_CODES), 1, 10)
+def report_unknown(rows: pd.DataFrame, key: str, feedback: Feedback) -> None:
+    """Of one species' rows of haul, length_cm and rate."""
+    caught = rows[rows["rate"] != 0]
+    unknown = caught["haul"][(caught["rate"] + caught["length_cm"]).isna()].nunique()
+    cause = (
+        f"In {unknown} of the {counted(caught['haul'].nunique(), 'haul')} that caught "
+        f"{feedback.name(key)}, there are no valid numbers at length."
+    )
+    effect = "Their ages and biomass are unknown, so they are left out, and are not zeros."
+    if unknown > RULES["most_unknown_share"] * caught["haul"].nunique():
+        feedback.warn(cause, effect=f"{effect} Where they lie, the map may be too low.")
+    elif unknown:
+        feedback.info(f"{cause} {effect}")
 
 
 class AgeRecords:
@@ -63,6 +49,13 @@ class AgeRecords:
         stages = pd.Series(rows.flags("maturity"), dtype=object).str.replace(
             r"^R\d_", "", regex=True
         )
+        ages = rows.amounts("age")
+        oldest_young = {key: young_ages(own)[-1] for key, own in self._species.wanted.items()}
+        # A plus group tells only that its fish are not younger.
+        ages[
+            means(rows, "plus_group", "at least") & (ages <= [oldest_young[key] for key in keys])
+        ] = np.nan
+        is_staged = [stages.isin(codes("maturity", effect)) for effect in ("immature", "mature")]
         columns = [
             keys,
             rows.surveys(),
@@ -70,8 +63,8 @@ class AgeRecords:
             rows.quarters(),
             length_cm(rows),
             np.nan_to_num(rows.amounts("number_at_length"), nan=1),
-            rows.amounts("age"),
-            np.select([stages.isin(_IMMATURE), stages.isin(_MATURE)], [0, 1], np.nan),
+            ages,
+            np.select(is_staged, [0, 1], np.nan),
         ]
         self._parts.append(
             pd.DataFrame(dict(zip(_RECORD_COLUMNS, columns))).assign(table=rows.table_number)
@@ -101,11 +94,14 @@ class ExchangeTables:
         rows.require("year", "quarter", "haul_number", "haul_validity", "minutes", "data_type")
         hauls = rows.hauls(rows.identities(*HAUL_KEY))
         minutes = rows.numbers("minutes")
-        data_types = rows.flags("data_type")
-        per_hour = np.where(data_types == "C", 1, 60 / np.where(minutes > 0, minutes, np.nan))
-        is_valid = (rows.flags("haul_validity") == "V") & np.isin(data_types, _DATA_TYPES)
+        per_hour = np.select(
+            [means(rows, "data_type", effect) for effect in ("per hour", "per haul")],
+            [1, 60 / np.where(minutes > 0, minutes, np.nan)],
+            np.nan,
+        )
+        is_valid = means(rows, "haul_validity", "valid")
         is_valid &= ~np.isnan(per_hour + hauls["lon"].to_numpy() + hauls["day"].to_numpy())
-        self._hauls.append(hauls.assign(per_hour=per_hour, is_valid=is_valid))
+        self._hauls.append(hauls.assign(per_hour=per_hour, is_valid=is_valid, **recording(rows)))
         self._listed.setdefault(rows.name, set()).update(hauls.index)
 
     def add_lengths(self, rows: SurveyRows) -> None:
@@ -121,13 +117,23 @@ class ExchangeTables:
         hauls = rows.identities(*HAUL_KEY)
         self._measured.setdefault(rows.name, set()).update(hauls.tolist())
         rows, keys = self._species.tagged(rows)
-        number = rows.amounts("number_at_length") * np.nan_to_num(rows.amounts("sub_factor"), nan=1)
-        is_valid = (rows.texts("species_validity") == "1") | (not rows.has("species_validity"))
+        factor = np.nan_to_num(rows.amounts("sub_factor"), nan=1)
+        number = rows.amounts("number_at_length") * np.where(factor > 0, factor, np.nan)
+        lengths_cm = possible_lengths_cm(rows, keys, self._species.wanted, self._feedback)
+        is_measured = means(rows, "species_validity", "measured", not rows.has("species_validity"))
+        is_counted = means(rows, "species_validity", "counted") | (is_measured & np.isnan(number))
+        # A category's total stands on each of its rows, and is already raised.
+        group = pd.DataFrame(
+            {"key": keys, "rest": rows.identities(*HAUL_KEY, "code", "sex", "category")}
+        )
+        is_whole = pd.Series(is_counted).groupby([group["key"], group["rest"]]).transform("all")
+        total = np.where(group.duplicated(), 0, rows.amounts("total_number"))
         lengths = {
             "haul": rows.identities(*HAUL_KEY),
             "key": keys,
-            "length_cm": length_cm(rows),
-            "number": np.where(is_valid, number, np.nan),
+            "length_cm": np.where(is_counted, np.nan, lengths_cm),
+            "number": np.select([is_whole, is_measured], [total, number], np.nan),
+            "is_void": means(rows, "species_validity", "void"),
             "table": rows.table_number,
         }
         self._lengths.append(pd.DataFrame(lengths))
@@ -154,20 +160,29 @@ class ExchangeTables:
         repeats = hauls.index.duplicated()
         hauls = hauls[~repeats]
         lengths = first_table_only(pd.concat(self._lengths, ignore_index=True), ["haul", "key"])
-        self._report(hauls, int(repeats.sum()), lengths)
+        self._report(hauls, int(repeats.sum()))
         hauls = hauls[hauls["is_valid"]]
-        lengths = lengths[lengths["haul"].isin(hauls.index)].dropna(subset=["number"])
+        lengths = lengths[lengths["haul"].isin(hauls.index)]
         seasons = hauls.groupby(["survey", "year", "quarter"]).ngroup()
-        for key, own in lengths.groupby("key"):
-            # A download may be of some species only, so a season with no row is not all zeros.
-            own_hauls = hauls[seasons.isin(seasons[own["haul"].unique()])]
-            own = own.assign(rate=own["number"] * hauls["per_hour"][own["haul"]].to_numpy())
+        is_all_void = lengths.groupby(["haul", "key"])["is_void"].transform("all").astype(bool)
+        for key, own in lengths[is_all_void | ~lengths["is_void"]].groupby("key"):
             species = self._species.wanted[key]
+            # A download may be of some species only, so a season with no row is not all zeros.
+            own_hauls = hauls[seasons.isin(seasons[own["haul"][own["number"].notna()].unique()])]
+            is_known = was_sought(own_hauls, species) | own_hauls.index.isin(own["haul"])
+            if not is_known.all():
+                self._feedback.info(
+                    f"In {counted(int((~is_known).sum()), 'haul')}, {self._feedback.name(key)} "
+                    "were not recorded (StdSpecRecCode, BycSpecRecCode). Those are not zeros."
+                )
+            own = own[own["haul"].isin(own_hauls.index)]
+            own = own.assign(rate=own["number"] * hauls["per_hour"][own["haul"]].to_numpy())
+            report_unknown(own, key, self._feedback)
             yield from from_lengths(
-                species, Layout.EXCHANGE, own_hauls, own, records.of(key, hauls["year"])
+                species, Layout.EXCHANGE, own_hauls[is_known], own, records.of(key, hauls["year"])
             )
 
-    def _report(self, hauls: pd.DataFrame, repeats: int, lengths: pd.DataFrame) -> None:
+    def _report(self, hauls: pd.DataFrame, repeats: int) -> None:
         feedback = self._feedback
         valid = int(hauls["is_valid"].sum())
         feedback.info(
@@ -176,12 +191,6 @@ class ExchangeTables:
         )
         if repeats:
             feedback.info(f"{repeats} haul(s) come more than once, and count once.")
-        unmeasured = lengths["number"].isna() & lengths["haul"].isin(hauls.index[hauls["is_valid"]])
-        if unmeasured.any():
-            feedback.info(
-                f"Skipped {unmeasured.sum()} row(s) of these species that are not valid numbers at "
-                "length (SpecVal 1), as ICES does."
-            )
         measured = list(set().union(*self._measured.values()))
         empty = int((hauls["is_valid"] & ~hauls.index.isin(measured)).sum())
         if empty > _USUAL_EMPTY_SHARE * valid:

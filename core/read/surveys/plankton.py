@@ -88,8 +88,10 @@ class PlanktonTables:
         seasons = hauls.groupby(["survey", "year"]).ngroup()
         counts = first_table_only(pd.concat(self._counts, ignore_index=True), ["haul", "key"])
         for (key, fish), own in counts[counts["haul"].isin(hauls.index)].groupby(["key", "fish"]):
-            numbers = own.groupby("haul")["number"].sum()
-            sought = hauls[seasons.isin(seasons[numbers.index])]
+            # A row with no number leaves its haul unknown.
+            numbers = own.groupby("haul")["number"].sum().drop(own["haul"][own["number"].isna()])
+            is_known = hauls.index.isin(numbers.index) | ~hauls.index.isin(own["haul"])
+            sought = hauls[seasons.isin(seasons[numbers.index]) & is_known]
             rates = numbers.reindex(sought.index, fill_value=0.0) * sought["per_m2"]
             is_cut = self._shortest_mm and fish == LARVAE
             method = f"larvae of {self._shortest_mm:g} mm and more" if is_cut else ""

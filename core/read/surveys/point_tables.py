@@ -15,6 +15,7 @@ from ...runs.surveys.catches import EGGS, UNDATED, Catch, Layout, aged
 from ..observations.row_stream import GEOMETRY_COLUMNS
 from ..tables.table import find_column
 from .exchange import HAUL_KEY
+from .survey_codes import means
 from .survey_rows import SurveyRows
 from .survey_species import SurveySpecies
 
@@ -104,6 +105,9 @@ class PointTables:
             "age in a column age_days.",
         )
         is_valid = np.isin(rows.flags("haul_validity"), ("V", "VALID", ""))
+        is_valid &= means(rows, "species_validity", "measured", if_empty=True) | means(
+            rows, "species_validity", "counted"
+        )
         self._parts.append(
             hauls.assign(
                 key=keys,

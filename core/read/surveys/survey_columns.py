@@ -29,20 +29,40 @@ class Kind(Enum):
 
 
 def find_roles(headers: Sequence[str]) -> dict[str, int]:
-    """The columns Age_0, Age_1… have the roles age_0, age_1…"""
+    """A column of rates at an age has a role such as age_6 in 22, by its age and its number."""
+    # icesDatras keeps the XML attribute of a first row's empty cell in that column's name.
+    headers = [re.sub(r"\W+xsi\W?nil.*", "", header) for header in headers]
     roles = {
         role: column
         for role, names in NAMES.items()
         if (column := find_column(headers, names)) is not None
     }
-    for column, header in enumerate(headers):
-        if match := re.fullmatch(r"age(\d+)", header_key(header)):
-            roles[f"age_{int(match[1])}"] = column
+    ages = {
+        column: match
+        for column, header in enumerate(headers)
+        if (match := re.fullmatch(r"age(\d+)(.*)", header_key(header)))
+    }
+    plain = {int(match[1]) for match in ages.values() if not match[2]}
+    for column, match in ages.items() if plain else ():
+        # Beside Age_6, a column such as Age_6_sd is no second rate. Age_6plus alone is the rate.
+        if not (match[2] and int(match[1]) in plain):
+            roles[f"age_{int(match[1])} in {column}"] = column
     return roles
 
 
-def age_roles(roles: Sequence[str]) -> dict[int, str]:
-    return {int(role[4:]): role for role in roles if re.fullmatch(r"age_\d+", role)}
+def age_roles(roles: Sequence[str]) -> dict[int, list[str]]:
+    """By age. Tables that were joined may have two columns for one."""
+    by_age: dict[int, list[str]] = {}
+    for role in roles:
+        if match := re.fullmatch(r"age_(\d+) in \d+", role):
+            by_age.setdefault(int(match[1]), []).append(role)
+    return by_age
+
+
+def unread_ages(headers: Sequence[str], roles: dict[str, int]) -> list[str]:
+    """The headers that look like an age's, and have no role."""
+    unread = (header for column, header in enumerate(headers) if column not in roles.values())
+    return [header for header in unread if re.search(r"age\d", header_key(header))]
 
 
 def kind_of(roles: set[str]) -> Kind | None:

@@ -14,16 +14,29 @@ from ...runs.surveys.catches import Catch, preferred
 from ...runs.years import YearRange
 from ..observations.cells import CellParser
 from ..observations.row_stream import RowStream
+from ..tables.table import is_total
 from .cpue_products import CpueProducts
 from .exchange import AgeRecords, ExchangeTables
 from .plankton import PlanktonTables
 from .point_tables import PointTables
-from .survey_columns import Kind, find_roles, kind_of
+from .survey_columns import Kind, find_roles, kind_of, unread_ages
 from .survey_files import SurveySource, open_survey, survey_paths
 from .survey_rows import SurveyRows
 from .survey_species import SurveySpecies
 
 _NAMES_SHOWN = 8
+# Where a row of totals may have its label, if not in the first column.
+_LABELLING = (
+    "survey",
+    "year",
+    "quarter",
+    "date",
+    "lon",
+    "lat",
+    "rectangle",
+    "haul_number",
+    "species",
+)
 
 
 @dataclass(frozen=True)
@@ -54,6 +67,7 @@ class SurveyReader:
         self._tables: dict[tuple[int, str], tuple[int, CellParser]] = {}
         self._kinds: dict[str, dict[Kind, None]] = {}
         self._years: set[int] = set()
+        self._asked_years = range(request.years.first or 0, (request.years.last or 9999) + 1)
 
     def read(self) -> list[Catch]:
         """Raises InputError if there is none."""
@@ -67,7 +81,7 @@ class SurveyReader:
         for name, kinds in self._kinds.items():
             self._feedback.info(f"{name}: {', '.join(kind.value for kind in kinds)}.")
         self._check_options()
-        years = range(self._request.years.first or 0, (self._request.years.last or 9999) + 1)
+        years = self._asked_years
         catches = preferred(
             [
                 *self._exchange.catches(self._records, years),
@@ -97,6 +111,11 @@ class SurveyReader:
                 role: c for role, c in roles.items() if role != "rate" and c not in rates.values()
             }
             roles.update(rates)
+        if kind == Kind.CPUE_PER_AGE and (unread := unread_ages(stream.headers, roles)):
+            self._feedback.warn(
+                f"{name} has columns that look like ages, and are not used: {', '.join(unread)}.",
+                remedy="If one holds the catch rates of an age, name it as in Age_6.",
+            )
         add = {
             Kind.HAULS: self._exchange.add_hauls,
             Kind.LENGTHS: self._exchange.add_lengths,
@@ -109,17 +128,27 @@ class SurveyReader:
         }[kind]
         for rows in self._rows(stream, roles, table):
             self._kinds.setdefault(name, {})[kind] = None
-            self._years.update(np.unique(rows.years()).tolist())
-            add(rows)
+            years = rows.years()
+            self._years.update(np.unique(years).tolist())
+            # A fault in another year is then never met. Plankton counts need all their hauls.
+            is_asked = np.isin(years, [0, *self._asked_years]) | (kind == Kind.PLANKTON_HAULS)
+            add(rows.subset(is_asked))
+            if rows.parser.has_read_serials and not rows.has("year"):
+                self._feedback.warn(
+                    f"{name} has dates that a spreadsheet has turned into numbers.",
+                    effect="They are counted from 1900, as Excel and LibreOffice count them.",
+                    remedy="If its workbook counts from 1904, save the dates as YYYY-MM-DD.",
+                )
 
     def _rows(
         self, stream: RowStream, roles: dict[str, int], table: tuple[int, str]
     ) -> Iterator[SurveyRows]:
         number, parser = self._tables.setdefault(
-            table, (len(self._tables), CellParser(stream.sample, stream.headers))
+            table,
+            (len(self._tables), CellParser(stream.sample, stream.headers, takes_serials=True)),
         )
         width = len(stream.headers)
-        for frame, _ in stream.frames(sorted(set(roles.values()))):
+        for frame, _ in stream.frames(sorted({0, *roles.values()})):
             self._feedback.check_cancelled()
             frame = frame.fillna("")
             if width in frame and (frame[width] != "").any():
@@ -128,7 +157,12 @@ class SurveyReader:
                     "than its header. A number or name there probably holds the separator: "
                     "quote it."
                 )
-            is_filled = (frame.to_numpy(dtype=object) != "").sum(axis=1) > 1
+            is_filled = (frame[sorted(set(roles.values()))].to_numpy(dtype=object) != "").sum(
+                axis=1
+            ) > 1
+            for column in {0, *(roles[role] for role in _LABELLING if role in roles)}:
+                labels = [own for own in frame[column].unique() if is_total(str(own))]
+                is_filled &= ~frame[column].isin(labels).to_numpy()
             if is_filled.any():
                 yield SurveyRows(frame[is_filled], roles, parser, number)
 

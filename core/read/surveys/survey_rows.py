@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -100,6 +100,15 @@ class SurveyRows:
     def amounts(self, role: str) -> np.ndarray:
         values = self.numbers(role)
         self.refuse(values < 0, role, "is negative. Correct it; a missing value is empty or -9.")
+        return values
+
+    def joined(self, roles: Sequence[str]) -> np.ndarray:
+        """The amounts of columns that mean the same, and that each fill some of the rows."""
+        values = self.amounts(roles[0])
+        for role in roles[1:]:
+            own = self.amounts(role)
+            self.refuse(np.abs(own - values) > 0, role, "differs from its twin column. Keep one.")
+            values = np.fmax(values, own)
         return values
 
     def surveys(self) -> np.ndarray:

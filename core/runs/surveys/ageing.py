@@ -74,7 +74,12 @@ def from_lengths(
     species: Species, layout: Layout, hauls: pd.DataFrame, rows: pd.DataFrame, records: pd.DataFrame
 ) -> list[Catch]:
     """`rows` has haul, length_cm and rate. `records` has survey, year, quarter, length_cm, number,
-    age and is_mature. A length is the lower end of its class."""
+    age and is_mature. A length is the lower end of its class.
+
+    A row with no rate, or fish with no length, leave out their haul wherever they are needed.
+    """
+    uncounted = rows["haul"][rows["rate"].isna()]
+    unmeasured = rows["haul"][rows["length_cm"].isna() & (rows["rate"] != 0)]
     rows = rows.join(hauls[["survey", "year", "quarter", "day"]], on="haul")
     rows["cm"] = np.floor(rows["length_cm"])
     records = records.assign(cm=np.floor(records["length_cm"]))
@@ -86,7 +91,10 @@ def from_lengths(
     ) -> Catch:
         rates = (rows["rate"] * per_fish).groupby(rows["haul"]).sum()
         with_zeros = hauls.assign(rate=rates.reindex(hauls.index, fill_value=0.0))
-        return Catch(species, fish, layout, with_zeros, method, age, ruled_share=ruled)
+        is_unknown = hauls.index.isin(uncounted) | (
+            hauls.index.isin(unmeasured) & (fish != ALL_LENGTHS)
+        )
+        return Catch(species, fish, layout, with_zeros[~is_unknown], method, age, ruled_share=ruled)
 
     def shares(
         known: pd.DataFrame, is_so: pd.Series, ruled: np.ndarray
@@ -116,7 +124,8 @@ def from_ages(
     """`by_age` has a row for each haul, and a column for each age."""
 
     def catch(fish: str, rates: Any, method: str = "", age: int | None = None) -> Catch:
-        return Catch(species, fish, layout, hauls.assign(rate=rates), method, age)
+        known = hauls.assign(rate=rates).dropna(subset=["rate"])
+        return Catch(species, fish, layout, known, method, age)
 
     ages = by_age.columns.to_numpy(dtype=float)
     length_cm = _length_cm(species, age_days(species, ages, hauls[["day"]].to_numpy()))
@@ -129,6 +138,10 @@ def from_ages(
     # A table that was cut down to the young ages says nothing of the others.
     if _mature_share(species, ages.max()) > 0.5:
         method = "maturity and weight at age from the species table"
-        catches.append(catch(ALL_LENGTHS, by_age.sum(axis=1)))
-        catches.append(catch(MATURE, (by_age * mature_kg).sum(axis=1), method))
+        # Ages above the plus group are empty. One that is empty between two others is unknown.
+        is_whole = (by_age.notna() | by_age.ffill(axis=1).isna() | by_age.bfill(axis=1).isna()).all(
+            axis=1
+        )
+        catches.append(catch(ALL_LENGTHS, by_age.sum(axis=1).where(is_whole)))
+        catches.append(catch(MATURE, (by_age * mature_kg).sum(axis=1).where(is_whole), method))
     return catches

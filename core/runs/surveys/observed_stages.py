@@ -119,11 +119,26 @@ def _stages(alike: list[Catch], feedback: Feedback) -> Iterator[ObservedStage]:
     for stage in stages:
         caught = int((stage.hauls["rate"] > 0).sum())
         if caught >= (RULES["least_catches"] if catch.layout.is_trawl else 1):
+            stage = _marked_if_guessed(stage, feedback) if catch.age_years is not None else stage
             yield replace(stage, method=stage.method or _method(stage.hauls))
         else:
             feedback.info(
                 f"No surface for {species.key}, {stage.name}: {caught} haul(s) caught any."
             )
+
+
+def _marked_if_guessed(stage: ObservedStage, feedback: Feedback) -> ObservedStage:
+    """With a caveat, and so at best weak, if the length rule gave most of its fish their age."""
+    share = np.average(stage.hauls["ruled_share"].fillna(0), weights=stage.hauls["rate"])
+    if share <= RULES["most_ruled_share"]:
+        return stage
+    feedback.warn(
+        f"For {feedback.name(stage.species.key)}, {stage.name}, the ages of {share:.0%} of the "
+        "fish are guessed from their lengths, as no age record covers them.",
+        effect="Older fish may be mapped as young ones, so the evidence is at best weak.",
+        remedy="Add the survey's age records (CA or SMALK), or give its catch rates by age.",
+    )
+    return replace(stage, caveat=f"The ages are guessed from lengths. {stage.caveat}".strip())
 
 
 def _method(hauls: pd.DataFrame) -> str:
