@@ -12,6 +12,9 @@ import xarray as xr
 
 def pytest_configure(config):
     config.addinivalue_line("filterwarnings", "ignore::prerecruit.ModelWarning")
+    # What a library is about to remove fails here first, where our own code is the caller.
+    for kind in ("DeprecationWarning", "PendingDeprecationWarning", "FutureWarning"):
+        config.addinivalue_line("filterwarnings", rf"error::{kind}:prerecruit(\..*)?")
 
 
 @pytest.fixture(scope="session")

@@ -17,7 +17,7 @@ from netcdf_forms import Form
 import prerecruit
 
 SEEDS = range(int(os.environ.get("PRERECRUIT_NETCDF_FILES", "200")))
-pytestmark = pytest.mark.filterwarnings("ignore")
+pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning", "ignore::UserWarning")
 
 
 @pytest.fixture(scope="module")
