@@ -29,6 +29,7 @@ from ..space.shapes import Region
 from ..wording import sentences
 from .array_rasters import raster_of
 from .geo import ShapelyOverlay, features_in, flat_wkb
+from .json_tables import ready_for_json
 from .paths import PyogrioFiles, is_path, is_raster_path, read_layer
 
 
@@ -133,7 +134,7 @@ def described(table: Any, log: Feedback) -> Any:
         stocks=sentences(*statements.stocks(log.facts)),
         warnings=log.warnings,
     )
-    return table
+    return ready_for_json(table)
 
 
 def _names_files(text: str) -> bool:

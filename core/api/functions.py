@@ -19,6 +19,7 @@ from . import consumption_arrays, egg_arrays
 from .arguments import provenance, run_inputs
 from .datasets import consumption_dataset, egg_dataset
 from .ensemble import Ensemble
+from .json_tables import ready_for_json
 
 Run = TypeVar("Run", bound=Any)
 
@@ -239,4 +240,4 @@ def cohort(
         partial(inputs.gridded_cohorts, common_years=False),
         lambda gridded: cohort_table(gridded.cohorts(), gridded.sea.region_m2, inputs.settings),
     )
-    return ensemble.stacked(tables)
+    return ready_for_json(ensemble.stacked(tables))

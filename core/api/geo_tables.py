@@ -22,6 +22,7 @@ from .arguments import PythonFeedback, run_inputs, zones_or_set
 from .array_store import ArrayStore
 from .datasets import stored_dataset
 from .geo import to_shapely
+from .json_tables import ready_for_json
 from .paths import is_netcdf_path, is_path, loaded
 from .rasterio_bands import RasterioBands
 
@@ -64,7 +65,7 @@ class _Result:
         """With what the Dataset says of its pattern and its stocks, in its `attrs`."""
         said = self.dataset.attrs
         table.attrs.update({name: said[name] for name in ("pattern", "stocks") if name in said})
-        return table
+        return ready_for_json(table)
 
     def by_cell(self, array: xr.DataArray) -> np.ndarray:
         values = array.to_numpy()
