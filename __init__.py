@@ -18,6 +18,7 @@ __all__ = [
     "consumption",
     "core_areas",
     "egg_development",
+    "example_data",
     "explain_change",
     "sites",
     "zonal_summary",

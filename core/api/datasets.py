@@ -78,17 +78,26 @@ def stored_dataset(stored: BandMap) -> xr.Dataset:
     )
 
 
-def _coordinates(sea: Sea, info: MapInfo) -> dict[str, Any]:
-    grid = sea.grid
-    y_name, x_name = _plane_names(grid)
+def plane_coordinates(grid: Grid) -> dict[str, Any]:
     axes = (
         [("projection_y_coordinate", "m"), ("projection_x_coordinate", "m")]
         if grid.projection
         else [("latitude", "degrees_north"), ("longitude", "degrees_east")]
     )
+    return {
+        name: (name, centres.round(9), {"standard_name": standard, "units": units, "axis": axis})
+        for name, centres, (standard, units), axis in zip(
+            _plane_names(grid), (grid.y_centres, grid.x_centres), axes, "YX"
+        )
+    }
+
+
+def _coordinates(sea: Sea, info: MapInfo) -> dict[str, Any]:
+    grid = sea.grid
+    y_name, x_name = _plane_names(grid)
     bounds = _period_bounds(info)
     crs = pyproj.CRS(grid.projection.wkt if grid.projection else 4326)
-    coordinates = {
+    return {
         "time": (
             "time",
             bounds[:, 0],
@@ -112,16 +121,8 @@ def _coordinates(sea: Sea, info: MapInfo) -> dict[str, Any]:
             sea.scatter(sea.area_m2, float),
             {"long_name": "area of the cell inside the region", "units": "m2"},
         ),
+        **plane_coordinates(grid),
     }
-    for name, centres, (standard_name, units), axis in zip(
-        (y_name, x_name), (grid.y_centres, grid.x_centres), axes, "YX"
-    ):
-        coordinates[name] = (
-            name,
-            centres.round(9),
-            {"standard_name": standard_name, "units": units, "axis": axis},
-        )
-    return coordinates
 
 
 def _stacked(by_member: Sequence[Any], sizes: Mapping[str, int]) -> Any:
@@ -154,7 +155,7 @@ def consumption_dataset(
     for index, (name, unit) in enumerate(TOTALS.items()):
         attributes = {"long_name": name.replace("_", " "), "units": unit}
         dataset[name] = (*extra, "species", "year_class"), totals[..., index], attributes
-    return _encoded_for_cf(dataset)
+    return encoded_for_cf(dataset)
 
 
 def egg_dataset(
@@ -186,15 +187,15 @@ def egg_dataset(
         if name in ("low", "high"):
             attributes["comment"] = egg_statements.of_interval(provenance.facts)
         dataset[f"egg_days_{name}"] = series.dims, series.data, attributes
-    return _encoded_for_cf(dataset)
+    return encoded_for_cf(dataset)
 
 
-def _encoded_for_cf(dataset: xr.Dataset) -> xr.Dataset:
+def encoded_for_cf(dataset: xr.Dataset) -> xr.Dataset:
     """CF 1.8 has no 64-bit integers, and allows no fill value on an axis or its bounds."""
     for name, variable in dataset.variables.items():
         if variable.dtype == np.int64 and np.all(np.abs(variable.values) < 2**31):
             variable.encoding["dtype"] = "int32"
-        if name in dataset.dims or name == "time_bnds":
+        if name in dataset.dims or name in ("time_bnds", "depth_bnds"):
             variable.encoding["_FillValue"] = None
         if variable.dtype.kind == "U":
             variable.encoding["dtype"] = "S1"

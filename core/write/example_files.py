@@ -9,19 +9,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..builtin.resource_tables import builtin_species, resource_rows
-from ..builtin.subarea import subarea_4
+from ..builtin.resource_tables import resource_rows
 from ..feedback import Feedback
 from ..formats.gdal_calls import gdal_errors
 from ..formats.map_tags import NODATA, Provenance
 from ..runs.inputs import example
-from ..runs.inputs.gridding import CellLayout
-from ..space.periods import month_period
 from ..space.sea import Sea
-from .assessment_frame import tidy_table
+from . import example_contents as contents
 from .netcdf_writer import NetcdfWriter
 
-SYNTHETIC = "synthetic example"
 _README = """\
 Prerecruit example data. ALL OF IT IS SYNTHETIC: it is made from formulas, to look like the
 North Sea. Use it to learn the tools, and never in a report.
@@ -39,17 +35,16 @@ synthetic_observations.csv        INPUT of "Grid temperature observations"
 def write_example(path_for: Callable[[str], Path], feedback: Feedback) -> None:
     """`path_for` says where to write the file of a given name."""
     feedback.is_synthetic = True
-    region = subarea_4()
-    sea = Sea.on_grid(region, CellLayout(0.25, 0.25).grid_over(region), "The example")
+    sea = contents.example_sea()
     with gdal_errors("Cannot write the example's temperature"):
         _write_temperature(path_for("synthetic_temperature.nc"), sea, feedback)
     tables = {
-        "assessments": example_assessment(example.ASSESSED_YEARS),
+        "assessments": contents.example_assessment(example.ASSESSED_YEARS),
         "landings_share": pd.DataFrame({"species": ["saithe", "mackerel"], "share": [0.9, 0.35]}),
         "observations": _observations(sea),
     }
     for name, table in tables.items():
-        table.assign(source=SYNTHETIC).to_csv(
+        table.assign(source=contents.SYNTHETIC).to_csv(
             path_for(f"synthetic_{name}.csv"), index=False, float_format="%.10g"
         )
     for use, name in (("spawning", "spawning"), ("nursery", "nursery"), ("zone", "zones")):
@@ -57,43 +52,25 @@ def write_example(path_for: Callable[[str], Path], feedback: Feedback) -> None:
     path_for("synthetic_README.txt").write_text(_README, encoding="utf-8")
 
 
-def example_assessment(years: range) -> pd.DataFrame:
-    rows = resource_rows("example_stocks.csv")
-    species = builtin_species()
-    return tidy_table(
-        {
-            row["species"]: example.stock(species[row["species"]], row, phase, years)
-            for phase, row in enumerate(rows, 1)
-        }
-    )
-
-
 def _write_temperature(path: Path, sea: Sea, feedback: Feedback) -> None:
-    periods = [month_period(year, month) for year in example.YEARS for month in range(1, 13)]
+    periods = contents.example_months()
     file = NetcdfWriter(path, sea.grid)
     time = file.add_time([(period.start, period.end) for period in periods])
     depth = file.add_axis(
         "depth",
-        [15, 60],
-        {"standard_name": "depth", "units": "m", "positive": "down", "axis": "Z"},
-        [[0, 30], [30, 90]],
+        contents.DEPTHS_M,
+        contents.DEPTH_ATTRIBUTES,
+        contents.DEPTH_BOUNDS_M,
     )
-    attributes = {
-        "standard_name": "sea_water_temperature",
-        "long_name": "Synthetic sea temperature",
-        "units": "degC",
-    }
-    field = file.add_field("thetao", [time, depth], attributes, NODATA)
-    lon, lat = map(sea.gather, sea.grid.centres_lonlat())
+    field = file.add_field(contents.VARIABLE, [time, depth], contents.ATTRIBUTES, NODATA)
     try:
         for index, period in enumerate(periods):
             feedback.progress(index / len(periods))
-            layers = example.temperature_c(lon, lat, period.start.year, period.start.month).round(2)
-            values = np.nan_to_num([[sea.scatter(layer) for layer in layers]], nan=NODATA)
+            values = np.nan_to_num([contents.example_layers(sea, period)], nan=NODATA)
             field.WriteArray(values, array_start_idx=[index, 0, 0, 0])
         file.set_attributes(
             {
-                "title": "Synthetic North Sea temperature",
+                "title": contents.TITLE,
                 **Provenance("prerecruit:exampledata", {}, feedback).tags(),
             }
         )
@@ -136,7 +113,7 @@ def _write_areas(path: Path, use: str) -> None:
                     if use == "zone"
                     else {"species": row["name"], "density": float(row["density"])}
                 ),
-                "source": SYNTHETIC,
+                "source": contents.SYNTHETIC,
             },
             "geometry": example.ellipse(row).to_geojson(),
         }

@@ -19,7 +19,7 @@ from prerecruit.core.space.grid import Bounds, Grid
 from prerecruit.core.space.periods import month_period
 from prerecruit.core.space.sea import Sea
 from prerecruit.core.space.shapes import Shape
-from prerecruit.core.write.example_files import example_assessment
+from prerecruit.core.write.example_contents import example_assessment
 from prerecruit.core.write.netcdf_writer import NetcdfWriter
 
 # With surface temperature alone, the ten species spawn in these.
