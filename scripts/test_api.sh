@@ -15,6 +15,8 @@ fi
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 unset PYTHONPATH
+# setuptools would pack whatever an earlier build left here.
+rm -rf "$root/build/lib"
 cp -r "$root/tests/core/api" "$work/api"
 cd "$work"
 

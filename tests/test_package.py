@@ -24,6 +24,7 @@ LAYERS = [
     "core.formats",
     "core.read",
     "core.write",
+    "core.download",
     "core.report",
     "core.api",
     "algorithms",
@@ -31,7 +32,7 @@ LAYERS = [
 ]
 LIBRARIES = {
     "qgis": ("algorithms", "processing_provider"),
-    "osgeo": ("core.formats", "core.read", "core.write"),
+    "osgeo": ("core.formats", "core.read", "core.write", "core.download"),
     **dict.fromkeys(("xarray", "geopandas", "shapely", "pyproj", "pyogrio", "dask"), ("core.api",)),
     **dict.fromkeys(
         ("netCDF4", "h5py", "openpyxl", "multiprocessing", "pickle", "PyQt5", "PyQt6"), ()
@@ -84,6 +85,31 @@ def test_no_modules_import_each_other():
             graph[module] |= {imported, imported.rpartition(".")[0]} & modules
     assert sum(map(len, graph.values())) > 500
     TopologicalSorter(graph).prepare()
+
+
+def test_the_wheel_lists_all_that_the_api_imports_and_nothing_that_needs_gdal():
+    """scripts/test_api.sh checks the same on an installed wheel."""
+    listed = set(re.findall(r'"prerecruit\.(core[\w.]*)",', (ROOT / "pyproject.toml").read_text()))
+    modules = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts)
+        for path in (ROOT / "core").rglob("*.py")
+    }
+    assert {name for name in listed if modules.isdisjoint({name, f"{name}.__init__"})} == set()
+    shipped = {name for name in modules if {name, name.rpartition(".")[0]} & listed}
+    assert {f"{name.rpartition('.')[0]}.__init__" for name in shipped} <= shipped
+    assert {name for name in modules if name.startswith("core.api.")} <= shipped
+    left_out = set()
+    for module, imported, is_ours in imports():
+        if module in shipped and is_ours:
+            left_out |= ({imported, imported.rpartition(".")[0]} & modules) - shipped
+        elif module in shipped:
+            assert imported.partition(".")[0] not in ("osgeo", "matplotlib"), module
+    # These are imported late, for kinds of file that the API opens in its own way.
+    assert left_out == {
+        "core.read.grids.band_file",
+        "core.read.grids.netcdf_file",
+        "core.read.tables.ogr_sheets",
+    }
 
 
 def test_no_file_name_is_used_for_two_things():
