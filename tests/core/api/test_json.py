@@ -8,6 +8,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
+from packaging.version import Version
 
 import prerecruit
 
@@ -73,6 +74,9 @@ def test_dates_stay_dates_in_the_table(by_month):
     assert list(february["end"]) == [date(2003, 3, 1)] * 3
 
 
+@pytest.mark.skipif(
+    Version(gpd.__version__) < Version("1.1"), reason="a selection loses its subclass"
+)
 def test_part_of_a_table_saves_too(by_month):
     parts = [
         by_month.head(3),
