@@ -63,7 +63,10 @@ def bias(check: EggCheck) -> str:
 
 
 def formula_error(check: EggCheck, is_from_surface: bool = False) -> str:
-    """`is_from_surface` is for eggs on the seabed that take the surface's temperature."""
+    """A statement of how close one species' egg formula comes to measurements.
+
+    `is_from_surface` is for eggs on the seabed that take the surface's temperature.
+    """
     formula = _FORMULAS[check.formula]
     if not check.ratios:
         why = (
@@ -94,7 +97,7 @@ def formula_error(check: EggCheck, is_from_surface: bool = False) -> str:
 
 
 def kept_formulas(checks: Sequence[EggCheck]) -> str:
-    """For the species that have no formula fitted to measurements, where one was asked for."""
+    """A statement of the species that keep their egg formula, though a fitted one was asked for."""
     paper, given = (
         [own.species for own in checks if own.formula == kind] for kind in ("paper", "given")
     )
@@ -108,7 +111,7 @@ def kept_formulas(checks: Sequence[EggCheck]) -> str:
 
 
 def estimate(seabed: Seabed) -> str:
-    """For eggs whose temperature is estimated from the surface's; or ''."""
+    """A statement that the seabed's temperature is estimated from the surface's; or ''."""
     if seabed.layer != "estimated":
         return ""
     return (
@@ -128,7 +131,7 @@ def formula_errors(facts: Facts) -> list[str]:
 
 
 def _sides(facts: Facts) -> str:
-    """For a difference whose two runs had different formulas or layers."""
+    """A statement that two compared runs had different egg formulas or layers; or ''."""
     if not facts.egg_sides:
         return ""
     words = {**_FORMULAS, **_LAYERS}
@@ -137,12 +140,12 @@ def _sides(facts: Facts) -> str:
 
 
 def egg_times(facts: Facts) -> list[str]:
-    """All that the reader of those species' egg times must know of their errors."""
+    """Every statement that a reader needs about the errors of a result's egg times."""
     return list(filter(None, [_sides(facts), estimate(facts.seabed), *formula_errors(facts)]))
 
 
 def of_interval(facts: Facts) -> str:
-    """Beside a mean egg time of one species: what its interval is, or that it has none."""
+    """A statement of what a mean egg time's interval covers, or that there is no interval."""
     if not any(own.has_interval for own in facts.egg_checks):
         return "It has no interval, as too few measurements test its formula."
     omitted = {
@@ -157,7 +160,7 @@ def of_interval(facts: Facts) -> str:
 
 
 def in_brief(checks: Sequence[EggCheck], seabed: Seabed) -> str:
-    """For a page that has the egg times of many species, and their checks elsewhere."""
+    """A short statement of the egg times' errors, for a page that covers many species."""
     of_seabed = ""
     if seabed.species and seabed.layer == "upper":
         of_seabed = (
@@ -175,7 +178,7 @@ def in_brief(checks: Sequence[EggCheck], seabed: Seabed) -> str:
 
 
 def for_legend(facts: Facts) -> str:
-    """In the fewest words."""
+    """The cautions about egg times, short enough for a legend."""
     if facts.egg_sides:
         return "The two runs differ in their egg formula or layer."
     layer = facts.seabed.layer

@@ -18,7 +18,7 @@ class ModelWarning(UserWarning):
 
 
 def close_files_held_by(error: BaseException | None) -> None:
-    """A GDAL dataset stays open, and keeps its locks, while a frame of a traceback has it."""
+    """Closes any GDAL dataset that an error's traceback keeps open, and so locked."""
     while error:
         traceback.clear_frames(error.__traceback__)
         error = error.__context__

@@ -68,7 +68,7 @@ class EggCheck:
 
     @property
     def factors(self) -> tuple[float, float]:
-        """From the formula's days to the least and the most that it or a measurement gives."""
+        """The factors from the formula's days to the least and most days, measured or modelled."""
         if not self.has_interval:
             return math.nan, math.nan
         return 1 / max(*self.ratios, 1), 1 / min(*self.ratios, 1)
@@ -135,12 +135,12 @@ class Facts:
         return sum((part.share or 0.0) * part.unsurveyed_share for part in self.placed)
 
     def of_species(self, name: str) -> Facts:
-        """With that species' stages alone. Their shares are still of the whole."""
+        """The facts with only one species' stages, whose shares are still of all the food."""
         return replace(self, placed=tuple(part for part in self.placed if part.species == name))
 
     @property
     def is_without_evidence(self) -> bool:
-        """Whether the surveys were asked to place most of it, and could not."""
+        """Whether surveys were asked to place most of the result, and had no evidence for it."""
         return self.share(lambda part: part.grade == "none") > self.share() / 2
 
     @property
@@ -155,7 +155,7 @@ class Facts:
 
     @classmethod
     def from_fields(cls, given: Mapping[str, Any]) -> Facts:
-        """From what `dataclasses.asdict` gave, by way of JSON."""
+        """Rebuilds the facts from the JSON form of `dataclasses.asdict`."""
 
         def years(rows: Iterable[Mapping[str, Any]]) -> tuple[StockYears, ...]:
             return tuple(StockYears(**{**row, "years": tuple(row["years"])}) for row in rows)
@@ -172,7 +172,7 @@ class Facts:
 
 
 def compared_facts(baseline: Facts, other: Facts) -> Facts:
-    """Of a difference of two results. What places them is said only if it is the same."""
+    """The facts of a difference of two results. Their placing is kept only if both share it."""
 
     def joined(name: str) -> Any:
         return tuple(dict.fromkeys([*getattr(baseline, name), *getattr(other, name)]))

@@ -32,7 +32,7 @@ def colour_limits(low: float, high: float, diverging: bool) -> tuple[float, floa
 
 
 def calm_range(high: float, mean: float) -> tuple[float, float]:
-    """For a map with no evidence, whose small differences must not be stretched into a pattern."""
+    """A wide colour range for a map with no evidence, so that small differences show no pattern."""
     return 0.0, max(high, 2 * mean)
 
 

@@ -43,7 +43,7 @@ def _species(facts: Facts, is_counted: Callable[[Placed], Any]) -> str:
 
 
 def _source_shares(facts: Facts) -> dict[str, float]:
-    """The largest first."""
+    """The share that each source places, the largest first."""
     shares: dict[str, float] = {}
     for part in facts.placed:
         shares[part.source] = shares.get(part.source, 0.0) + (part.share or 0.0)
@@ -83,7 +83,7 @@ def sources(facts: Facts) -> str:
 
 
 def own_stages(shares: Mapping[str, float]) -> str:
-    """For a table's cell or a band's tag, as in 'cod, eggs: 1.4%; cod, age 0 in quarter 3: 60%'."""
+    """Shares by stage as text, as in 'cod, eggs: 1.4%; cod, age 0 in quarter 3: 60%'."""
     return "; ".join(f"{name}: {percent(share)}" for name, share in shares.items()) or "none"
 
 
@@ -93,7 +93,7 @@ def year_classes(years: Collection[int]) -> str:
 
 
 def own_surveys(facts: Facts) -> str:
-    """How much of a run by year class is placed by those classes' own surveys."""
+    """A statement of how much of the food is placed by the year classes' own surveys."""
     if not facts.is_by_year or facts.own_share is None:
         return ""
     if not facts.own_share:
@@ -108,14 +108,17 @@ def own_surveys(facts: Facts) -> str:
 
 
 def own_in_period(share: float) -> str:
-    """For the page of one period."""
+    """A statement of the share that own surveys place, for the page of one period."""
     return (
         f"In this period, the year classes' own surveys place {percent(min(share, 1))} of the food."
     )
 
 
 def switch(what: str, shares: Sequence[float]) -> Notice:
-    """`what` is a difference or trend. Own surveys place those shares of its periods, if known."""
+    """A warning that the periods of a difference or trend (`what`) had different surveys.
+
+    `shares` has the share that own surveys place in each period, if known.
+    """
     cause = f"The periods of this {what} may have had different surveys: the map does not say."
     if shares:
         ends = " to ".join(
@@ -149,7 +152,7 @@ def unknown_share(
 
 
 def unknown_place(share: float, species: Sequence[str]) -> Notice:
-    """For percentile maps, with the share of their food that is placed without such evidence."""
+    """A warning for percentile maps, of the food that is placed without good or fair evidence."""
     return Notice(
         f"A place's share is not known for {percent(share)} of the food ({in_words(species)}), "
         "which is placed without good or fair evidence.",
@@ -160,12 +163,12 @@ def unknown_place(share: float, species: Sequence[str]) -> Notice:
 
 
 def source_of(part: Placed) -> str:
-    """For a row of a table."""
+    """The name of the source that places a part, for a row of a table."""
     return f"{capitalised(_source_name(part.source))}."
 
 
 def even_species(facts: Facts) -> str:
-    """For maps by species: those whose food is mostly spread evenly."""
+    """A statement of the species whose food is mostly spread evenly; or ''."""
     names = [
         name
         for name in dict.fromkeys(part.species for part in facts.placed)
@@ -211,7 +214,7 @@ def unsurveyed(facts: Facts) -> str:
 
 
 def beyond_region(facts: Facts, most: int | None = None) -> str:
-    """For each species, the stage with most of its surveyed fish outside; the largest first."""
+    """A statement of each species' stage with most surveyed fish outside, the largest first."""
     by_species: dict[str, Placed] = {}
     for part in sorted(facts.placed, key=lambda part: -part.outside_share):
         of_species = facts.of_species(part.species).share()
@@ -307,7 +310,7 @@ def stocks(facts: Facts) -> list[str]:
 
 
 def for_legend(facts: Facts) -> str:
-    """In the fewest words."""
+    """A result's pattern and cautions, short enough for a legend."""
     said = [egg_statements.for_legend(facts)] * facts.shows_egg_times
     if facts.has_shares:
         kinds: Counter[str] = Counter()

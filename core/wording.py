@@ -22,7 +22,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def figures(value: float, count: int = 3) -> str:
-    """That many significant figures, with thousands separated and no exponent."""
+    """The value to `count` significant figures, with thousands separated and no exponent."""
     if math.isnan(value):
         return "–"
     places = count - 1 - math.floor(math.log10(abs(value))) if value else 0
@@ -43,12 +43,12 @@ def capitalised(text: str) -> str:
 
 
 def sentences(*parts: str) -> str:
-    """One text, from those parts that are not empty."""
+    """The parts that are not empty, joined with spaces."""
     return " ".join(filter(None, parts))
 
 
 def with_labels(message: str, labels: Mapping[str, str]) -> str:
-    """Each input as the dialog names it, with its script name after it."""
+    """The message with each input named as in the dialog, and its script name in brackets."""
     return _NAME.sub(
         lambda name: f"“{labels[name[0]]}” ({name[0]})" if name[0] in labels else name[0], message
     )

@@ -33,7 +33,7 @@ def keep_periods(layer: Any, periods: Sequence[Period], lively: Sequence[Period]
 
 
 def periods_of(layer: Any) -> list[Period]:
-    """Each is labelled with its whole name. A layer that is not a dated result has none."""
+    """A layer's periods, each labelled with its whole name; none unless it is a dated result."""
     rows = json.loads(layer.customProperty(_PERIODS) or "[]") if layer else []
     return [
         Period(name, date.fromisoformat(start), date.fromisoformat(end))
@@ -42,7 +42,7 @@ def periods_of(layer: Any) -> list[Period]:
 
 
 def lively_periods(layer: Any) -> list[Period]:
-    """Those with something to see, the best first. An earlier release's has its complete ones."""
+    """A layer's periods worth seeing, the best first; for an older release's, complete ones."""
     periods = periods_of(layer)
     names = json.loads(layer.customProperty(_LIVELY) or "[]")
     complete = [period for period in periods if "incomplete" not in period.label]
@@ -66,7 +66,7 @@ def turn_to(layer: Any, band: int) -> None:
 
 
 def hold_to_its_band(layer: Any) -> None:
-    """The raster then shows only during that band's period, and never stands in for another.
+    """Has a raster show only during its present band's period, and never for another.
 
     A saved style is like this, since QGIS's own legend names that band whichever it draws.
     """

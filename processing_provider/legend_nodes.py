@@ -33,7 +33,7 @@ def is_result(layer: Any) -> bool:
 
 
 def hide_in_layouts(node: Any) -> None:
-    """For a group or a table, which would only repeat the map's title."""
+    """Hides a group or a table in layouts' legends, where it would only repeat the map's title."""
     QgsLegendRenderer.setNodeLegendStyle(node, QgsLegendStyle.Style.Hidden)
 
 

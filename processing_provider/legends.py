@@ -44,13 +44,13 @@ class _Class(NamedTuple):
 
 
 def number(value: float) -> str:
-    """In the user's locale, where 18,000 may otherwise be read as 18."""
+    """A number as text in the user's locale, where 18,000 may otherwise be read as 18."""
     decimals = len(f"{value:.12f}".rstrip("0").partition(".")[2]) if abs(value) < 1e4 else 0
     return str(grouping_locale().toString(float(value), "f", decimals))
 
 
 class Legend:
-    """It states the unit once: in its first class, or at the top of its ramp."""
+    """An output's colours and labels. The unit is stated once: in the first class, or on top."""
 
     def __init__(self, scale: ColourScale) -> None:
         self._scale = scale
@@ -167,7 +167,7 @@ class Legend:
     def category_renderer(
         self, column: str, categories: Sequence[Category]
     ) -> QgsCategorizedSymbolRenderer:
-        """For nested polygons. The smaller are drawn over the larger."""
+        """A renderer for nested polygons, which draws the smaller over the larger."""
         ramp = self._ramp()
         items = []
         for own in categories:

@@ -60,7 +60,7 @@ class OnLoad(QgsProcessingLayerPostProcessorInterface):
         layer.triggerRepaint()
 
     def _leads(self, post_processors: Iterable[Any]) -> bool:
-        """Of all the maps that a tool or a model loads, the first of its last step is shown."""
+        """Whether this is the map to show: the first map of the last step that loads any."""
         maps = [own.placement for own in post_processors if isinstance(own, OnLoad)]
         return self.placement is max(
             (own for own in maps if own.is_map),
@@ -102,7 +102,7 @@ class OnLoad(QgsProcessingLayerPostProcessorInterface):
 
 
 def _hide_other_results(layer: Any) -> None:
-    """Through a new map's gaps, an earlier one would be read on the new one's scale."""
+    """Hides other results, which would show through a new map's gaps and be read on its scale."""
     for node in layer.project().layerTreeRoot().findLayers():
         other = node.layer()
         if legend_nodes.is_result(other) and other.isSpatial() and other is not layer:
@@ -130,7 +130,7 @@ def _frame(layer: Any, new_ids: list[str]) -> None:
 
 
 def _add_coastline(project: Any) -> bool:
-    """False if the project has it already."""
+    """Adds the coastline. Returns False if the project has it already."""
     root = project.layerTreeRoot()
     if any(node.customProperty(_COASTLINE) for node in root.findLayers()):
         return False
@@ -141,7 +141,7 @@ def _add_coastline(project: Any) -> bool:
 
 
 def _choose_transformations(project: Any, sources: Iterable[Any], target: Any) -> None:
-    """QGIS would stop to ask, though they differ by about a metre."""
+    """Picks datum transformations. QGIS would stop to ask, though they differ by about a metre."""
     context = project.transformContext()
     for source in sources:
         known = [own for own in QgsDatumTransform.operations(source, target) if own.isAvailable]

@@ -48,7 +48,7 @@ class PrerecruitPlugin:
 
 
 def _renew_designers() -> None:
-    """Has each open model find our tools afresh, since those that it holds point at a provider."""
+    """Has each open model find our tools afresh, since its copies point at the old provider."""
     for designer in designers():
         model = designer.model()
         ids = {name: step.algorithmId() for name, step in model.childAlgorithms().items()}
@@ -69,7 +69,7 @@ def _our_dialogs() -> list[Any]:
 
 
 def _close_dialogs() -> None:
-    """Their tools point at the provider, and would crash QGIS once that has been deleted."""
+    """Closes our dialogs, whose tools would crash QGIS once the provider has been deleted."""
     for dialog in filter(is_running, _our_dialogs()):
         dialog.cancelButton().click()
     deadline = time.monotonic() + _LONGEST_CANCEL_S

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 class Refresher(QObject):
-    """Runs ask from their own threads, and Qt hands each request to the main one."""
+    """Refreshes layers for runs, which ask from their own threads through Qt's main one."""
 
     _asked = pyqtSignal(object)
 
@@ -62,7 +62,7 @@ class Refresher(QObject):
 
 
 def _discard_edits(layer: Any) -> None:
-    """They are kept by row number, so they would change the new run's rows."""
+    """Discards unsaved edits, which are kept by row number and would change the new run's rows."""
     if not (isinstance(layer, QgsVectorLayer) and layer.isEditable()):
         return
     if layer.isModified() and utils.iface:

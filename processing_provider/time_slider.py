@@ -29,7 +29,7 @@ class _Frames(NamedTuple):
 
     @classmethod
     def of(cls, all_periods: Sequence[Sequence[Period]]) -> _Frames:
-        """The finest steps that any of those layers needs, over all their dates."""
+        """The finest steps that any layer's periods need, over all their dates."""
         periods = [period for own in all_periods for period in own]
         start = min(period.start for period in periods)
         end = max(period.end for period in periods)
@@ -51,7 +51,7 @@ class _Frames(NamedTuple):
 
 
 def _are_months(periods: Sequence[Period]) -> bool:
-    """A season or a spawning date is short too, but comes once a year."""
+    """Whether the periods are months, and not seasons or spawning dates, which are yearly."""
     return bool(re.fullmatch(r"\d{4}-\d\d( \(.*\))?", periods[0].label))
 
 
@@ -93,7 +93,7 @@ def _days_of(whole: Any) -> str:
 
 
 def _setting(controller: Any) -> str:
-    """Its range and step, as text that tells whether the user has since changed them."""
+    """The controller's range and step as text, to tell whether the user has since changed them."""
     return f"{_days_of(controller.temporalExtents())}/{controller.frameDuration().seconds():.0f}"
 
 
@@ -113,7 +113,7 @@ def fit() -> None:
 
 
 def refit() -> None:
-    """After layers were ticked or removed. A range or step of the user's own is left alone."""
+    """Fits the slider again after layers change. A user's own range or step is left alone."""
     controller = _controller()
     layers = _layers_in_view()
     if not (controller and layers and _now(controller)):
@@ -161,7 +161,10 @@ def _set_frames(frames: _Frames, day: date) -> None:
 
 
 def _set_project_range(frames: _Frames) -> None:
-    """QGIS 3.22 goes back to it whenever a layer is added. One of the user's own is kept."""
+    """Sets the project's time range, unless the user has.
+
+    QGIS 3.22 reverts to it on a new layer.
+    """
     project = QgsProject.instance()
     present = project.timeSettings().temporalRange()
     was_fitted_to, _ = project.readEntry(_OURS, "/frames")
@@ -170,7 +173,7 @@ def _set_project_range(frames: _Frames) -> None:
 
 
 def save_frame() -> None:
-    """QGIS would reopen a project on its first frame."""
+    """Saves the slider's frame, or QGIS would reopen the project on its first frame."""
     controller = _controller()
     project = QgsProject.instance()
     if controller and project.readEntry(_OURS, "/frames")[1]:
@@ -178,7 +181,7 @@ def save_frame() -> None:
 
 
 def restore() -> None:
-    """Once a project has been opened. One from an earlier release says nothing of the slider."""
+    """Restores the slider in an opened project, or fits it if an earlier release saved none."""
     project = QgsProject.instance()
     was_dirty = project.isDirty()
     number, is_saved = project.readNumEntry(_OURS, "/frame")
@@ -190,7 +193,7 @@ def restore() -> None:
 
 
 def _overlap(period: Period, frame: Any) -> bool:
-    """QGIS 3.22's own test also counts the period that begins as the frame ends."""
+    """Whether a period overlaps a frame. QGIS 3.22 also counts one that begins as it ends."""
     own = time_range(period.start, period.end)
     has_begun = own.begin() < frame.end() or own.begin() <= frame.begin()
     return bool(has_begun and frame.begin() < own.end())

@@ -13,7 +13,7 @@ from . import layer_dates, legend_nodes, time_slider
 
 
 class Watcher(QObject):
-    """It holds none of what it watches, and Qt drops its connections when it is deleted."""
+    """Follows the desktop's signals. It holds no layer, and Qt drops its connections with it."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -84,7 +84,7 @@ class Watcher(QObject):
 
 
 def _connect_once(signal: Any, slot: Any) -> bool:
-    """False if it was connected already."""
+    """Connects a signal. Returns False if it was connected already."""
     with suppress(TypeError):
         signal.connect(slot, Qt.ConnectionType.UniqueConnection)
         return True

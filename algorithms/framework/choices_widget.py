@@ -102,7 +102,7 @@ class _InDesigner(QgsProcessingModelerParameterWidget):
         self._given_as_shown = super().value()
 
     def value(self) -> Any:
-        """What the widget cannot show, such as two sources at once, stays unless it is changed."""
+        """The widget's value. One that it cannot show, such as two sources, stays until changed."""
         shown = super().value()
         if self._given is not None and shown == self._given_as_shown:
             return self._given

@@ -33,7 +33,7 @@ _NO_LAYER = " "
 
 
 def arranged(parameters: Sequence[Any], main: Sequence[str]) -> list[Any]:
-    """`main`, if it is given, names all the inputs that are not advanced."""
+    """The parameters in the dialog's order. Any `main` names the inputs that are not advanced."""
     for parameter in parameters:
         if main and not parameter.isDestination() and parameter.name() not in main:
             parameter.setFlags(parameter.flags() | _ADVANCED)
@@ -48,7 +48,7 @@ def arranged(parameters: Sequence[Any], main: Sequence[str]) -> list[Any]:
 
 
 def preselect(parameters: Sequence[Any]) -> None:
-    """Left to itself, QGIS opens a required box on any layer at all, our own results included."""
+    """Picks a fitting layer for each box. QGIS would pick any at all, even one of our results."""
     if not (utils.iface and is_main_thread()):
         return
     layers = QgsProject.instance().layerTreeRoot().findLayers()

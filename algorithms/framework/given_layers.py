@@ -38,7 +38,7 @@ def plain(value: Any) -> Any:
 
 
 def close_layer(layer: Any) -> None:
-    """Lets go of its file now. QGIS would keep it open in a pool, and Windows keep it locked."""
+    """Closes a layer's file now. QGIS would keep it open in a pool, and Windows keep it locked."""
     if layer.dataProvider():
         layer.dataProvider().reloadData()
     sip.delete(layer)
@@ -66,7 +66,7 @@ class LayerInputs:
         return Path(split_subdataset(file)[0].partition("|")[0]) if file else None
 
     def paths(self, name: str) -> list[str]:
-        """Of a list of files. Batch runs and the command line may join them with semicolons."""
+        """The paths in a list of files. Batch runs and the command line may use semicolons."""
         value = self._values.raw(name) or []
         paths = []
         for item in value if isinstance(value, (list, tuple)) else [value]:
@@ -87,7 +87,7 @@ class LayerInputs:
         return path.name if path else given.name if isinstance(given, LayerCopy) else None
 
     def raster(self, name: str) -> tuple[str, str] | None:
-        """Its source, and any CRS that the user set on the layer."""
+        """A raster input's source, and any CRS that the user set on the layer."""
         given = self.given(name)
         if given is None or isinstance(given, str):
             return (str(given), _assigned_crs_wkt(given)) if given else None
@@ -106,8 +106,11 @@ class LayerInputs:
         return given
 
     def _whole_file(self, name: str) -> str | None:
-        """The path of an input that is all of a file. Our readers do better on it than QGIS's
-        guess at its separator, header and types, and can name its lines."""
+        """The path of an input that is all of a file.
+
+        Our readers do better on the file than QGIS's guess at its separator, header and types, and
+        can name its lines.
+        """
         given = self.given(name)
         if isinstance(given, str):
             return given
@@ -171,7 +174,7 @@ class LayerInputs:
         return replace(features, whole=whole, may_be_iterated=is_lone_row)
 
     def rows(self, name: str) -> str | RowStream:
-        """For tables too large to hold."""
+        """A table that may be too large to hold, as a path or a stream of rows."""
         given = self.given(name)
         if isinstance(given, str):
             return given

@@ -91,7 +91,7 @@ class Job(ParameterValues):
         return {name: value for name, value in described.items() if value is not None}
 
     def _settings_in_words(self) -> dict[str, str]:
-        """Those that are not at their defaults, as the dialog shows them."""
+        """The settings that are not at their defaults, as the dialog shows them."""
         words = {}
         for name, value in self._described_parameters().items():
             definition = self.algorithm.parameterDefinition(name)

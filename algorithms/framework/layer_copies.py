@@ -68,7 +68,7 @@ class RasterCopy(LayerCopy):
 
 
 class VectorCopy(LayerCopy):
-    """It honours a selection for every input, which QGIS does only for those of vectors alone."""
+    """A copy of a vector layer. It honours a selection even for inputs where QGIS would not."""
 
     def __init__(self, layer: QgsVectorLayer, values: ParameterValues, name: str) -> None:
         super().__init__(layer)
@@ -109,7 +109,7 @@ class VectorCopy(LayerCopy):
             self._open_unfiltered()
 
     def _open_unfiltered(self) -> None:
-        """Zones with no name go by their row in the file, whatever filter the layer has."""
+        """Opens the layer without its filter, as zones with no name go by their row in the file."""
         source = re.sub(r"(?s)\|subset=.*|\|geometrytype=[^|]*", "", self.source)
         if source != self.source:
             options = QgsVectorLayer.LayerOptions(False)
@@ -119,7 +119,7 @@ class VectorCopy(LayerCopy):
                 self._all_rows = QgsVectorLayerFeatureSource(self._unfiltered)
 
     def all_rows(self) -> Iterator[Any]:
-        """Without their geometries. There are none unless `features` gives only some rows."""
+        """Every row, without its geometry, if `features` gives only some; and otherwise none."""
         if self._all_rows is None:
             return
         request = QgsFeatureRequest()
@@ -196,7 +196,10 @@ def _file_and_layer(source: str) -> tuple[str, str]:
 
 
 def _with_assigned_crs(path: str, context: Any) -> str:
-    """The history gives a loaded layer by its path, and QGIS's own tools then use that layer."""
+    """The path, with any CRS that the user set on its loaded layer.
+
+    The history gives a loaded layer by its path, and QGIS's own tools then use that layer.
+    """
     project = context.project()
     for layer in project.mapLayers().values() if project else ():
         is_assigned = layer.providerType() in ("ogr", "gdal") and _has_assigned_crs(layer)

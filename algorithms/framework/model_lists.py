@@ -22,7 +22,7 @@ class NumberedChoices:
         self.warnings: list[str] = []
 
     def read(self, definition: Any, value: Any, variables: Any) -> None:
-        """`variables` are those of a model's step, or else None."""
+        """Finds the words behind an enum's numbers. `variables` are a model step's, or None."""
         numbers = [word for word in listed_names(value, []) if word.isdecimal()]
         if not numbers:
             return
@@ -39,7 +39,7 @@ class NumberedChoices:
         self.names[definition.name()] = names
 
     def _along_list(self, definition: Any, value: Any, variables: Any) -> list[str] | None:
-        """That of the model. None if the caller is no step, but a script within the model."""
+        """The words by the model's own list. None if the caller is a script within the model."""
         name = variables.variable("model_name")
         models = models_being_run(name)
         readings = self._readings(models, definition, value, variables)
@@ -75,7 +75,7 @@ class NumberedChoices:
 def _lists_behind(
     source: Any, model: Any, ours: list[str], given: set[str], variables: Any
 ) -> list[list[str]]:
-    """The lists that a source counts along. None, if it cannot have given those numbers."""
+    """The lists that a source counts along; empty if it cannot have given the numbers."""
     if source == type(source).fromStaticValue(source.staticValue()):
         return [ours] if given & set(listed_names(source.staticValue(), [])) else []
     formula = source.expression() or source.expressionText()

@@ -35,7 +35,7 @@ def designers() -> list[Any]:
 
 
 def with_steps(algorithm: Any) -> list[Any]:
-    """The algorithm and, if it is a model, those of its steps at any depth."""
+    """The algorithm and, if it is a model, the algorithms of its steps at any depth."""
     found = [algorithm]
     if isinstance(algorithm, QgsProcessingModelAlgorithm):
         for name in algorithm.childAlgorithms():

@@ -24,7 +24,7 @@ def _is_empty(value: Any) -> bool:
 
 
 class ParameterValues:
-    """`numbered` has the words of those enums that are given by number, where they are known."""
+    """A run's plain values. `numbered` has the known words of enums that are given by number."""
 
     def __init__(
         self,
@@ -42,7 +42,7 @@ class ParameterValues:
         return self.algorithm.parameterDefinition(name) is not None
 
     def raw(self, name: str) -> Any:
-        """None if it is neither given nor has a default, or if the algorithm does not have it."""
+        """A parameter's value or default; None if it has neither, or the algorithm lacks it."""
         if not self.has(name):
             return None
         value = self.evaluated(self.parameters.get(name))
@@ -111,7 +111,10 @@ class ParameterValues:
         return limits
 
     def names(self, name: str) -> list[str]:
-        """An enum's numbers stand for its options or, from a model's own list, for that list's."""
+        """The names in a value.
+
+        An enum's numbers stand for its options, or a model's own list's.
+        """
         definition = self.algorithm.parameterDefinition(name)
         choices: list[str] = getattr(definition, "options", list)()
         return self._numbered.get(name) or listed_names(self.raw(name), choices)
@@ -132,7 +135,7 @@ class ParameterValues:
 
 
 def input_labels(algorithm: Any) -> dict[str, str]:
-    """As the dialog names them, without any hint in brackets. A message may name another tool's."""
+    """Each input's label in the dialog, without hints. A message may name another tool's input."""
     tools = [*(algorithm.provider().algorithms() if algorithm.provider() else ()), algorithm]
     return {
         definition.name(): re.sub(r" \(.*\)$", "", definition.description())

@@ -13,7 +13,7 @@ from .parameter_values import ParameterValues, input_labels
 
 
 class Preparation:
-    """Make it on the main thread."""
+    """What a run takes from QGIS before it starts. Create it on the main thread."""
 
     def __init__(
         self, algorithm: Any, parameters: dict[str, Any], context: Any, feedback: Any

@@ -8,7 +8,7 @@ from ...core.runs.options import split_names
 
 
 def listed_names(value: Any, choices: list[str]) -> list[str]:
-    """From a list or a text with commas. Numbers stand for an enum's options."""
+    """The names in a list or a text with commas. Numbers stand for an enum's options."""
     if isinstance(value, (list, tuple)):
         return [name for item in value for name in listed_names(item, choices)]
     return [
@@ -18,5 +18,5 @@ def listed_names(value: Any, choices: list[str]) -> list[str]:
 
 
 def is_null(value: Any) -> bool:
-    """Qt 5 hands over a missing value as a null QVariant, and Qt 6 as None."""
+    """Whether a value is missing: a null QVariant in Qt 5, or None in Qt 6."""
     return value is None or (hasattr(value, "isNull") and value.isNull())

@@ -25,7 +25,7 @@ class RunLog(Feedback):
         self._percent = 0.0
 
     def warn_of_call(self, message: str) -> None:
-        """The run may not be the one that was meant. Its outputs say truly what they hold."""
+        """Warns that the run may not be the one that was meant. Its outputs carry no warning."""
         self.show_warning(self.worded(message), is_caveat=False)
 
     def worded(self, message: str) -> str:

@@ -40,7 +40,7 @@ def models_being_run(name: Any) -> list[Any]:
 
 
 def known_models(name: Any, path: Any) -> list[Any]:
-    """All models of that name that could be running. That of qgis_process is in its arguments."""
+    """All models of a name that could be running. qgis_process names its model in its arguments."""
     models = [
         *QgsApplication.processingRegistry().algorithms(),
         *(own.model() for own in designers()),
@@ -62,7 +62,7 @@ def _named(name: Any, algorithms: Iterable[Any]) -> list[Any]:
 
 
 def _frames_of_all_threads() -> Iterator[FrameType]:
-    """A model that runs in one thread has the main thread prepare each step."""
+    """Every thread's frames, as a model runs in one thread while the main one prepares steps."""
     frame: FrameType | None
     for frame in sys._current_frames().values():
         while frame:
@@ -83,7 +83,10 @@ def note_callers_models(caller: FrameType | None) -> None:
 
 
 def _is_living_model(value: Any) -> bool:
-    """sip learns of a deletion only for an object that Python made or owns."""
+    """Whether a value is a model that is certain to be alive.
+
+    sip learns of a deletion only for an object that Python made or owns.
+    """
     return (
         issubclass(type(value), QgsProcessingModelAlgorithm)
         and not sip.isdeleted(value)
@@ -92,7 +95,7 @@ def _is_living_model(value: Any) -> bool:
 
 
 def _parts(value: Any, attribute_names: Iterable[str]) -> list[Any]:
-    """Its items, or those of its attributes. No code of the value's own is run."""
+    """A value's items, or its named attributes. No code of the value's own is run."""
     if type(value) in (list, tuple, dict):
         return list(islice(value.values() if type(value) is dict else value, _MOST_ITEMS))
     try:

@@ -15,7 +15,7 @@ _MOST_LINES = 12
 
 
 def keep_in_view(tool: str, warnings: Sequence[str]) -> None:
-    """Adds them to those of the dialog that is running that tool, until it is run again."""
+    """Adds warnings to the bar of the dialog that is running the tool, until its next run."""
     dialogs = [
         dialog
         for dialog in run_dialogs()

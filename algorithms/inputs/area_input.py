@@ -22,7 +22,7 @@ def region() -> list[Parameter]:
 
 
 def zones(is_added: bool = False) -> list[Parameter]:
-    """`is_added` is for a tool whose saved models may lack them."""
+    """The parameters of zones. `is_added` is for a tool whose saved models may lack them."""
     return [
         p.features(
             "ZONES",
@@ -42,7 +42,7 @@ def zones(is_added: bool = False) -> list[Parameter]:
 
 
 def sites() -> list[Parameter]:
-    """For a tool that reads `RunInputs.sites`."""
+    """The parameters of zones, for a tool that reads `RunInputs.sites`."""
     layer = p.features(
         "ZONES",
         "Zones",

@@ -41,7 +41,7 @@ def cohorts() -> list[Parameter]:
 
 
 def read(job: Job) -> tuple[list[Cohort], float]:
-    """Each species' own years, on the grid or at one temperature; and the region's m²."""
+    """The cohorts of each species' own years, on a grid or at one value; and the region's m²."""
     from ...core.space.coverage import area_m2
 
     at_one_value = job.inputs.cohorts_at_one_temperature()

@@ -24,7 +24,7 @@ def stored_variable() -> list[Parameter]:
 
 
 def read(job: Job, name: str) -> MapFile:
-    """It stays open until the job ends."""
+    """Opens the map, which stays open until the job ends."""
     from ...core.read.results.stored_files import open_stored_map
 
     source, _ = job.layers.raster(name) or ("", "")

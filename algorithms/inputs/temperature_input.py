@@ -122,7 +122,7 @@ def temperature(optional: bool = False) -> list[Parameter]:
 
 
 def read(job: Job) -> LayeredTemperature:
-    """It stays open until the job ends."""
+    """Opens the temperature, which stays open until the job ends."""
     from ...core.read.cf.stated import Stated
     from ...core.read.temperature.series_files import GridFiles, open_temperature
 

@@ -92,7 +92,7 @@ def _only_text(layer: QgsVectorLayer, column: str) -> str:
 
 
 def _restore_zones(layer: QgsVectorLayer, presenter: Presenter) -> None:
-    """A zone's row says what it holds, and so that survives any tool that keeps the columns."""
+    """Restores a zone layer's metadata and style from its columns, if another tool lost them."""
     unit, title, key = (_only_text(layer, column) for column in ("units", "title", "quantity"))
     metadata = layer.metadata()
     if not metadata.keywords("prerecruit:unit"):
@@ -108,7 +108,7 @@ def _restore_zones(layer: QgsVectorLayer, presenter: Presenter) -> None:
 
 
 def _has_values_beyond_legend(layer: QgsVectorLayer) -> bool:
-    """A site may hold more than any of its rows, and would then not be drawn."""
+    """Whether a value lies in no class of the legend, as a site's sum may, and is not drawn."""
     renderer = layer.renderer()
     if renderer.type() != "graduatedSymbol" or renderer.classAttribute() != "value":
         return False

@@ -45,7 +45,7 @@ _CAVEAT_LETTERS, _CAVEAT_POINTS = 1450, 7
 def export_atlas(
     layer: QgsVectorLayer, template: str, title: str, target: Path, feedback: Feedback
 ) -> None:
-    """Works in a project of its own, so the user's is not touched. It closes the layer."""
+    """Prints the atlas in a project of its own, and closes the layer."""
     project = QgsProject()
     project.addMapLayer(layer)
     layout = QgsPrintLayout(project)
@@ -120,7 +120,7 @@ def _fill(
 
 
 def _fit_caveat(label: Any, text: str) -> None:
-    """In smaller type if need be, as a label cuts off what does not fit."""
+    """Sets a caveat's type small enough to fit, as a label cuts off the rest."""
     points = _CAVEAT_POINTS * (_CAVEAT_LETTERS / max(len(text), _CAVEAT_LETTERS)) ** 0.5
     # From QGIS 3.24.
     if hasattr(label, "textFormat"):
@@ -154,7 +154,7 @@ def _box(layer: QgsVectorLayer, valued: ValuedZones | None) -> Any:
 
 
 def _frame(map_item: Any, layer: QgsVectorLayer, box: Any, layers: list[QgsVectorLayer]) -> None:
-    """An equal-area map, centred on that box of the layer."""
+    """Sets the map item to an equal-area map, centred on a box in the layer's CRS."""
     project = layer.project()
     centre = QgsCoordinateTransform(layer.crs(), _WGS84, project).transform(box.center())
     crs = QgsCoordinateReferenceSystem.fromProj(

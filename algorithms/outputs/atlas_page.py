@@ -29,7 +29,7 @@ def keyword(layer: QgsVectorLayer, name: str) -> str:
 
 
 def page_texts(layer: QgsVectorLayer, title: str, doubt: str) -> dict[str, str]:
-    """By the name of the layout's variable. A layer from an older release leaves some empty.
+    """A page's texts, by the layout's variable names. An older release's layer leaves some empty.
 
     `doubt` is what this page alone must say.
     """
@@ -76,7 +76,7 @@ def beyond_region(layer: QgsVectorLayer) -> QgsVectorLayer | None:
 
 
 def shorten_legend(layer: QgsVectorLayer) -> None:
-    """Its heading has the unit, which in every class would run off the page."""
+    """Takes the unit out of the legend's classes, which would run off the page with it."""
     renderer = layer.renderer()
     if renderer.type() == "graduatedSymbol" and (unit := keyword(layer, "unit")):
         for index, own in enumerate(renderer.ranges()):

@@ -22,7 +22,7 @@ _OF_SITE = ("site", "site_value", "site_km2", "site_cover")
 
 
 def name_column(layer: QgsVectorLayer) -> str:
-    """A layer from an older release has only `zone`."""
+    """The column of names: `site`, or `zone` in a layer from an older release."""
     return "site" if "site" in layer.fields().names() else "zone"
 
 
@@ -31,7 +31,10 @@ def has_value(row: Any) -> bool:
 
 
 def sites_partly_outside(layer: QgsVectorLayer) -> str:
-    """From rows that are not yet joined. A site of several has no share, as they may overlap."""
+    """A statement of the sites that lie partly outside the region, from rows not yet joined.
+
+    A site of several rows is given no share, as its rows may overlap.
+    """
     if not {"site", "sea_km2", "whole_km2"} <= set(layer.fields().names()):
         return ""
     areas: dict[str, set[tuple[float, float]]] = {}
@@ -49,7 +52,7 @@ def sites_partly_outside(layer: QgsVectorLayer) -> str:
 
 
 def _rows_by_site(layer: QgsVectorLayer) -> list[list[Any]]:
-    """Rows of one name from separate runs differ in their site's figures, and stay apart."""
+    """The rows of each site and period. Rows of one name from separate runs stay apart."""
     rows: dict[tuple[Any, ...], list[Any]] = {}
     for row in layer.getFeatures():
         rows.setdefault(tuple(plain(row[name]) for name in ("period", *_OF_SITE)), []).append(row)

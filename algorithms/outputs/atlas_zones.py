@@ -58,7 +58,7 @@ def _has_coverage(layer: QgsVectorLayer) -> bool:
 
 
 def draw_small_zones_last(layer: QgsVectorLayer) -> None:
-    """A zone within another would otherwise show in that one's colour."""
+    """Draws large zones first, or a zone within another would show in the outer one's colour."""
     largest_first = QgsFeatureRequest.OrderByClause("area($geometry)", False)
     layer.renderer().setOrderBy(QgsFeatureRequest.OrderBy([largest_first]))
     layer.renderer().setOrderByEnabled(True)

@@ -14,7 +14,7 @@ from ..framework.job import Job
 
 
 class CellLayer:
-    """Does nothing if the output is skipped."""
+    """Writes OUTPUT_CELLS, or does nothing if that output is skipped."""
 
     def __init__(self, job: Job, sea: Sea, info: MapInfo, column: str) -> None:
         self._output = None

@@ -11,7 +11,7 @@ def world_map() -> str:
 
 
 def land_layer() -> QgsVectorLayer | None:
-    """None if this QGIS lacks it."""
+    """The coastline as a styled layer, or None if this QGIS lacks it."""
     land = QgsVectorLayer(
         f"{world_map()}|layername=countries", "Coastline", "ogr", QgsVectorLayer.LayerOptions(False)
     )

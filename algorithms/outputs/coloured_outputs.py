@@ -29,7 +29,7 @@ class _Coloured:
         self._spreads: list[float] = []
 
     def describe(self, **fields: Any) -> None:
-        """Sets those fields of its LayerDescription, which its meaning alone does not give."""
+        """Sets fields of the output's LayerDescription that its meaning alone does not give."""
         self._description = replace(self._description, **fields)
 
     def _see(self, values: np.ndarray, low: float, high: float) -> None:

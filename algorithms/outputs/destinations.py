@@ -44,7 +44,7 @@ class Destination:
 
 
 def find_destination(values: ParameterValues, name: str) -> Destination | None:
-    """None for an output that is skipped."""
+    """Where an output is to go, or None if it is skipped."""
     definition = values.algorithm.parameterDefinition(name)
     value = values.raw(name)
     project = None

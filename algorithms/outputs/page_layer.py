@@ -41,7 +41,7 @@ class Periods:
 
 
 def _needs_whole_layer(style: str) -> bool:
-    """As a style does that scales by maximum("value"), which must be that of all the pages."""
+    """Whether a style reads all features, as one does that scales by maximum("value")."""
     aggregates = {own.name() for own in QgsExpression.Functions() if "Aggregates" in own.groups()}
     called = set(re.findall(r"(\w+)\s*\(", style.lower()))
     return bool(called & aggregates or _OF_THE_LAYER.search(style.lower()))

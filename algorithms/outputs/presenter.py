@@ -109,7 +109,7 @@ class Style(Protocol):
     is_on_top: bool
 
     def write_beside(self, path: Path) -> None:
-        """As the .qml and .qmd files that QGIS looks for."""
+        """Writes the style as the .qml and .qmd files that QGIS looks for beside the path."""
 
     def write_metadata_into(self, geopackage: Path, layer_name: str) -> None: ...
 

@@ -119,14 +119,14 @@ def run_inputs(arguments: Mapping[str, Any]) -> RunInputs:
 
 
 def zones_or_set(zones: Any, zone_set: str | None) -> dict[str, Any]:
-    """Those two keywords. `zones` may name a built-in set, in place of a frame or a file."""
+    """The keywords `zones` and `zone_set`, where `zones` may also name a built-in set."""
     if isinstance(zones, str) and set(zones).isdisjoint("./\\"):
         return {"zones": None, "zone_set": checked_choice("zones", zones, ZONE_SETS)}
     return {"zones": zones, "zone_set": zone_set}
 
 
 def described(table: Any, log: Feedback) -> Any:
-    """That frame, with what its run says of its pattern, stocks and warnings in its `attrs`."""
+    """The table, ready for JSON, with its run's pattern, stocks and warnings in `attrs`."""
     if log.is_synthetic:
         table["source"] = "synthetic data"
     table.attrs.update(
@@ -138,7 +138,7 @@ def described(table: Any, log: Feedback) -> Any:
 
 
 def _names_files(text: str) -> bool:
-    """Whether it is the path of a file, or of a folder or pattern within another folder."""
+    """Whether the text is the path of a file, or of a folder or pattern within another folder."""
     return os.path.isfile(text) or os.path.isdir(os.path.dirname(text))
 
 

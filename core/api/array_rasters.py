@@ -29,7 +29,7 @@ _BAND_AXES = ("species", "age_days", "band")
 
 
 def raster_of(data: Any, name: str, region: Region, feedback: Feedback) -> Raster:
-    """Its bands are the steps of species, age_days and band, or else a Dataset's several maps."""
+    """A Raster with a band for each species, age_days and band, or for each map of a Dataset."""
     if is_path(data) and not is_netcdf_path(data):
         return raster_of_bands(RasterioBands(split_source(Path(data))[0]), "", region, feedback)
     store = ArrayStore(as_dataset(loaded(data), name), name)

@@ -94,7 +94,7 @@ class ArrayStore:
         return plane.in_crs(projection_of(attributes, bool(plane.stored_unit_m)))
 
     def close(self) -> None:
-        """The Dataset is its giver's."""
+        """Does nothing, because the Dataset belongs to the caller."""
 
 
 class FileStore(ArrayStore):
@@ -114,5 +114,5 @@ class FileStore(ArrayStore):
         return self.dataset[name].encoding.get("chunksizes") or super().chunk_shape(name)
 
     def close(self) -> None:
-        """xarray opens it again when it is next read."""
+        """Closes the file. xarray opens it again at the next read."""
         self.dataset.close()

@@ -39,12 +39,12 @@ TOTALS = {
 
 
 def _layers(run: ConsumptionRun, food: FoodMap) -> np.ndarray:
-    """(1 + species, y, x): the total, and then any species."""
+    """The food as (1 + species, y, x): the total, and then any species."""
     return np.stack([run.sea.scatter(values) for values in (food.total, *food.by_species.values())])
 
 
 def _totals(run: ConsumptionRun, table: pd.DataFrame) -> np.ndarray:
-    """(species, year class, column)."""
+    """The totals as (species, year class, column)."""
     table = table.assign(by_own_surveys_t=table[OWN_SHARE] * table["stage_t"])
     return table[list(TOTALS)].to_numpy(dtype=float).reshape(len(run.species), -1, len(TOTALS))
 

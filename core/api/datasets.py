@@ -35,7 +35,7 @@ def _attributes(quantity: Quantity) -> dict[str, str]:
 
 
 def _period_bounds(info: MapInfo) -> np.ndarray:
-    """In nanoseconds where those can hold them, which is from 1678 to 2261."""
+    """Each period's start and end, in nanoseconds if all lie between 1678 and 2261."""
     days = [[period.start, period.end] for period in info.periods]
     if all(1678 <= day.year <= 2261 for own in days for day in own):
         return np.array(days, "datetime64[ns]").reshape(-1, 2)
@@ -126,7 +126,7 @@ def _coordinates(sea: Sea, info: MapInfo) -> dict[str, Any]:
 
 
 def _stacked(by_member: Sequence[Any], sizes: Mapping[str, int]) -> Any:
-    """One array from those of all members. numpy hands dask's arrays back to dask."""
+    """The members' arrays stacked into one, which stays lazy if they are dask arrays."""
     return np.stack(by_member).reshape((*sizes.values(), *by_member[0].shape))
 
 
@@ -191,7 +191,10 @@ def egg_dataset(
 
 
 def encoded_for_cf(dataset: xr.Dataset) -> xr.Dataset:
-    """CF 1.8 has no 64-bit integers, and allows no fill value on an axis or its bounds."""
+    """Sets the Dataset's encoding.
+
+    CF 1.8 has no 64-bit integers, and allows no fill value on an axis or its bounds.
+    """
     for name, variable in dataset.variables.items():
         if variable.dtype == np.int64 and np.all(np.abs(variable.values) < 2**31):
             variable.encoding["dtype"] = "int32"

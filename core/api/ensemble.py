@@ -109,7 +109,7 @@ class Ensemble:
         return [dict(zip(self.sizes, index)) for index in np.ndindex(*self.sizes.values())]
 
     def stacked(self, tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
-        """One table from each member's, with a leading column for each of their dimensions."""
+        """The members' tables as one, with a leading column for each ensemble dimension."""
         for member, table in zip(self.members(), tables):
             for position, (name, index) in enumerate(member.items()):
                 table.insert(position, name, self.coordinates[name].values[index])

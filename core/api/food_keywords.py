@@ -17,8 +17,10 @@ _DISTRIBUTION = "surveys_by_year"
 
 
 def taking_food_keywords(without: Collection[str] = ()) -> Callable[[Function], Function]:
-    """For a function whose last parameter is `**keywords`. It gets each with its default, and its
-    signature shows them all."""
+    """A decorator that gives a function the keywords of `consumption`, with their defaults.
+
+    The function's last parameter must be `**keywords`. Its signature then lists each keyword.
+    """
 
     def decorate(function: Function) -> Function:
         signature = inspect.signature(function)

@@ -110,7 +110,7 @@ def consumption(
 
     The result has `consumption` (time, lat, lon), with `by_species` also `consumption_by_species`,
     and totals such as `prerecruit_t` and `unmapped_t` (species, year_class). Any other dimensions
-    of the temperature lead each of them. Input backed by dask gives a lazy result.
+    of the temperature come first in each. Input backed by dask gives a lazy result.
     """
     arguments = dict(locals())
     inputs = run_inputs(arguments)
@@ -167,8 +167,8 @@ def egg_development(
 
     `egg_days_mean` is weighted by eggs, and `egg_days_min` and `egg_days_max` span the spawning
     area. `egg_days_low` and `egg_days_high` allow only for the formula's error against measured
-    times. A spawning date adds `hatch_day` and `hatched`. It is computed at once even from lazy
-    input, because the days to read are not known until the eggs have hatched.
+    times. A spawning date adds `hatch_day` and `hatched`. Such a run is computed at once even from
+    lazy input, because the days to read are not known until the eggs have hatched.
     """
     arguments = dict(locals())
     inputs = run_inputs(arguments)

@@ -66,7 +66,7 @@ class ShapelyOverlay:
 
 
 def features_in(crs: Any, sheet: Sheet, wkb: Sequence[bytes | None]) -> Features:
-    """`crs` is anything that pyproj takes, or None."""
+    """A layer's Features. `crs` is anything that pyproj takes, or None."""
     known = crs and pyproj.CRS(crs)
     if not known or known.name.lower().startswith("undefined"):
         return Features(sheet, wkb, False, None)
@@ -95,7 +95,7 @@ class PyprojProjection:
 
 
 def projection_of(grid_mapping: Mapping[str, Any], in_metres: bool) -> PyprojProjection | None:
-    """From the attributes of a CF grid mapping."""
+    """The projection of a CF grid mapping's attributes; None for longitude and latitude."""
     try:
         crs = pyproj.CRS.from_cf(dict(grid_mapping))
     except (pyproj.exceptions.CRSError, KeyError) as error:

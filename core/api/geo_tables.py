@@ -62,7 +62,7 @@ class _Result:
                 yield labels, band, member.isel({band_axis: band})
 
     def described(self, table: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-        """With what the Dataset says of its pattern and its stocks, in its `attrs`."""
+        """The table, ready for JSON, with the Dataset's pattern and stocks in `attrs`."""
         said = self.dataset.attrs
         table.attrs.update({name: said[name] for name in ("pattern", "stocks") if name in said})
         return ready_for_json(table)

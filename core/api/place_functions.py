@@ -24,7 +24,7 @@ Answer = TypeVar("Answer")
 
 
 class SiteFrames(NamedTuple):
-    """With the columns of the toolbox's OUTPUT_ZONES, OUTPUT_MONTHS and OUTPUT_SPECIES."""
+    """The tables of `sites`, as the toolbox's OUTPUT_ZONES, OUTPUT_MONTHS and OUTPUT_SPECIES."""
 
     zones: gpd.GeoDataFrame
     months: pd.DataFrame

@@ -35,5 +35,5 @@ def _by_latin_name() -> dict[str, list[EggTime]]:
 
 
 def published_egg_times(species: Species) -> list[EggTime]:
-    """By its Latin name, so a user's own stock of that fish has them too."""
+    """A species' published egg times, by Latin name so that a user's own stock has them too."""
     return _by_latin_name().get(folded(species.latin_name), [])

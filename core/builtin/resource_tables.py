@@ -85,7 +85,7 @@ def resource_numbers(file_name: str) -> dict[str, float]:
 
 
 def species_caveats(file_name: str, all_species: Iterable[Species]) -> list[str]:
-    """The column `caveat` of that table, in the rows of those species' Latin names."""
+    """The `caveat` column of a resource table, in the rows of the given species' Latin names."""
     latin_names = {folded(species.latin_name) for species in all_species}
     return [
         row["caveat"]

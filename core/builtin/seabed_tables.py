@@ -26,7 +26,7 @@ def seabed_fit() -> SeabedFit:
 
 
 def seabed_errors_c() -> tuple[float, float]:
-    """Its root mean square errors on unseen hauls, in summer and in winter."""
+    """The seabed fit's root mean square errors on unseen hauls, in summer and in winter."""
     numbers = resource_numbers(FIT_FILE)
     return numbers["summer_error_c"], numbers["winter_error_c"]
 
@@ -47,7 +47,7 @@ def depth_grid() -> Grid:
 
 
 def depth_at_m(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
-    """Bilinear between ETOPO5's points, with land as 0. Beyond them, it is that of their edge."""
+    """Depth, bilinear between ETOPO5's points. Land is 0, and points beyond take the edge's."""
     depths = _depths()
     nodes = depths["depth_m"]
     row, column = (

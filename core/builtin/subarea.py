@@ -29,5 +29,5 @@ def subarea_4() -> Region:
 
 
 def is_subarea_4(region: Region) -> bool:
-    """By name, as a stored map has a copy of it. A user's region is named after its layer."""
+    """Whether the region is the built-in one. Names are compared, as a stored map holds a copy."""
     return region.name == subarea_4().name

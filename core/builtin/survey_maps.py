@@ -70,7 +70,7 @@ def _with_anomaly(
 
 @cache
 def survey_grounds_by_year() -> Grounds:
-    """The same stages, with the surfaces of those year classes that have their own."""
+    """The built-in survey grounds, with each surveyed year class's own surface added."""
     grid, _ = _arrays()
     with np.load(RESOURCES / YEAR_CLASSES_FILE) as file:
         arrays = dict(file)

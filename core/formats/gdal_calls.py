@@ -50,7 +50,7 @@ def gdal_errors(problem: str, remedy: str = "") -> Iterator[None]:
 def transaction(dataset: Any, problem: str, remedy: str) -> Iterator[None]:
     """As `gdal_errors`, and a failure undoes the block's changes to the dataset.
 
-    On a full disk SQLite undoes them itself, and saves whatever GDAL goes on to do.
+    On a full disk SQLite undoes the changes itself, and saves whatever GDAL goes on to do.
     """
     with gdal_errors(problem, remedy):
         dataset.StartTransaction()

@@ -14,13 +14,13 @@ from .gdal_calls import gdal_errors
 
 
 def wkt_of_grid_mapping(attributes: Mapping[str, Any]) -> str:
-    """In metres; or '' if GDAL does not know it."""
+    """The WKT of a CF grid mapping, in metres; or '' if GDAL does not know the mapping."""
     return _wkt(tuple((key, value) for key, value in attributes.items() if not key.startswith("_")))
 
 
 @lru_cache(maxsize=8)
 def _wkt(attributes: tuple[tuple[str, Any], ...]) -> str:
-    """Before GDAL 3.9 only the NetCDF driver reads grid mappings, so this goes through a file."""
+    """A grid mapping's WKT, through a file: before GDAL 3.9 only the NetCDF driver reads one."""
     number = gdal.ExtendedDataType.Create(gdal.GDT_Float64)
     text = gdal.ExtendedDataType.CreateString()
 

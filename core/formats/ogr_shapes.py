@@ -24,7 +24,7 @@ def to_ogr(shape: Shape) -> Any:
 
 
 def from_ogr(geometry: Any) -> Shape:
-    """Its polygons. Points and lines have no area, and are left out."""
+    """The polygons of an OGR geometry. Points and lines have no area, and are left out."""
     if geometry is None or geometry.IsEmpty():
         return Shape(())
     parts = [geometry.GetGeometryRef(index) for index in range(geometry.GetGeometryCount())]

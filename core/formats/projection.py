@@ -28,7 +28,7 @@ class OsrProjection:
 
 
 def projection_of(wkt: str) -> OsrProjection | None:
-    """None for plain longitude and latitude, whose datums differ by far less than a cell."""
+    """The projection of a WKT; None for longitude and latitude, whose datums hardly differ."""
     reference = spatial_reference(wkt)
     is_rotated = getattr(reference, "IsDerivedGeographic", lambda: False)()
     return None if reference.IsGeographic() and not is_rotated else OsrProjection(wkt)
@@ -37,7 +37,7 @@ def projection_of(wkt: str) -> OsrProjection | None:
 def _transform(
     source: str, target: str, x: np.ndarray, y: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Points that the projection cannot place come back as infinity."""
+    """Transforms points. Points that the projection cannot place come back as infinity."""
     with gdal_errors("Cannot transform the CRS to WGS 84", "Assign a known CRS to the layer."):
         transform = osr.CoordinateTransformation(
             spatial_reference(source), spatial_reference(target)
@@ -52,7 +52,7 @@ def _transform(
 
 
 def _moved_as_line(transform: Any, points: np.ndarray) -> np.ndarray | None:
-    """Quicker than through Python's lists, but None unless every point can be placed."""
+    """Points transformed as one line, which is quick; None unless every point can be placed."""
     header = struct.pack("<BII", 1, ogr.wkbLineString, len(points))
     wkb = b""
     with suppress(InputError), gdal_errors("A point lies outside the projection"):

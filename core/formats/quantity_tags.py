@@ -67,7 +67,7 @@ def _quantity(fields: Mapping[str, Any]) -> Quantity:
 def quantity_from_summary(
     summary: Mapping[str, Any], attributes: Mapping[str, str], parameters: Mapping[str, Any]
 ) -> Quantity:
-    """For a file with no prerecruit_meaning, whose other tags hold the same facts in pieces."""
+    """The Quantity of a file with no prerecruit_meaning, pieced together from its other tags."""
     statistics = re.findall(r"_(difference|change|trend)", summary["key"])
     key = re.sub(r"_(difference|change|trend)", "", summary["key"])
     title = summary["title"]
@@ -101,12 +101,12 @@ def _number_or_zero(value: Any) -> float:
 
 
 def foreign_measure(name: str, units: str) -> Measure:
-    """Of a variable that a user has added or converted. All that is known is its unit."""
+    """The Measure of a variable that a user has added or converted, known only by its unit."""
     return Measure(name, name.replace("_", " "), units, units or "no stated unit")
 
 
 def quantity_of_variable(name: str, tags: Mapping[str, Any], of_file: Quantity) -> Quantity:
-    """One variable's own, in a file whose main variable is `of_file`."""
+    """The Quantity of one variable, in a file whose main variable is `of_file`."""
     if MEANING in tags:
         quantity = parse_meaning(tags[MEANING])
     elif name in ("", of_file.key, "consumption", "consumption_by_species"):

@@ -28,7 +28,7 @@ def year_band_name(long_term_name: str, year_class: int) -> str:
 
 
 def parse_year_band_name(name: str) -> tuple[str, int | None]:
-    """The name of its long-term band, and its year class; or that name itself, and None."""
+    """A year band's long-term band name and year class; for any other, its name and None."""
     match = re.fullmatch(r"(.*\)), year class (\d+)", name)
     return (match[1], int(match[2])) if match else (name, None)
 
@@ -41,7 +41,7 @@ def parse_band_name(name: str) -> tuple[str, float | None]:
 
 
 def stages_text(stages: Sequence[tuple[str, Stage]]) -> str:
-    """What the bands' names do not hold."""
+    """As JSON, what the bands' names do not hold: whether fish have settled, and the evidence."""
     return json.dumps(
         {
             band_name(key, stage): [stage.is_settled, stage.evidence and asdict(stage.evidence)]
@@ -63,7 +63,7 @@ YearClassTags = tuple[Doubt, Mapping[int, np.ndarray]]
 
 
 def year_classes_text(by_band: Mapping[str, YearClassTags]) -> str:
-    """Compressed, since it lists every rectangle of every year."""
+    """The year classes' tags as text, compressed since they list each year's rectangles."""
     fields = {
         name: [asdict(doubt), {year: own.astype(np.int64).tolist() for year, own in fished.items()}]
         for name, (doubt, fished) in by_band.items()

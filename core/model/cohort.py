@@ -80,7 +80,7 @@ def simulate(
 class Cohort:
     """A year class run at one egg temperature. Index 0 of the daily arrays is day 1.
 
-    A run keeps all its cohorts, so of those arrays only the food is held. The others are run again.
+    A run keeps all its cohorts, so only the daily food is stored. The other arrays are recomputed.
     """
 
     year_class: YearClass
@@ -150,7 +150,7 @@ def _trajectory_of(
 
 
 def run_cohort(year_class: YearClass, temperature_c: float, settings: Settings) -> Cohort:
-    """The year class from its eggs to day 455, with its eggs at that temperature."""
+    """Runs a year class from its eggs to day 455, with the eggs at `temperature_c`."""
     species = year_class.species
     egg_days = float(egg_time.development_days(species, temperature_c, settings))
     egg_mortality_per_day = float(eggs.egg_mortality_per_day(temperature_c, settings))

@@ -31,5 +31,5 @@ def daily_food_t(cohort: Cohort, prey: str, stage: str = "prerecruit") -> np.nda
 
 
 def carbon_g(species: Species, wet_food_t: Any) -> Any:
-    """Grams of carbon = wet grams · a factor. As in the paper, it is that of the eater's guild."""
+    """Grams of carbon = wet grams · the factor of the eater's guild, as in the paper."""
     return wet_food_t * GRAMS_PER_TONNE * species.carbon_per_wet_weight

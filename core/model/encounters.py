@@ -16,7 +16,7 @@ M3_PER_MM3 = 1e-9
 
 
 def draw(spread: Truncated, count: int, generator: np.random.Generator) -> np.ndarray:
-    """Random values. Those outside the limits are drawn again, and not moved onto the limits."""
+    """Random values from `spread`. A value beyond the limits is drawn again, and not clipped."""
     if spread.sd == 0 or spread.low == spread.high:
         return np.full(count, float(spread.mean))
     values = np.empty(count)

@@ -142,7 +142,7 @@ def find_species(name: str, known: Mapping[str, Species]) -> Species | None:
 
 
 def is_misspelt(name: str, known: Mapping[str, Species]) -> bool:
-    """Whether one slip of the finger, or two in a long name, would make it a known species'."""
+    """Whether one typing slip, or two in a long name, would turn `name` into a known species'."""
     wanted = folded(name)
     for species in known.values():
         for other in map(folded, (species.key, species.name, species.latin_name)):

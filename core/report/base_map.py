@@ -62,7 +62,7 @@ class BaseMap:
         colour: str = "white",
         zorder: float = 1,
     ) -> None:
-        """`is_marked` is by sea cell."""
+        """Hatches the sea cells that `is_marked` picks."""
         if not is_marked.any():
             return
         grid = self.sea.grid
@@ -102,7 +102,7 @@ class BaseMap:
             ).set_in_layout(False)
 
     def scale_bar(self, axes: Any) -> None:
-        """It is true at its own latitude."""
+        """Draws a scale bar, which is true at its own latitude."""
         (west, east), (south, north) = self.limits
         lat = south + 0.03 * (north - south)
         km_per_degree = METRES_PER_DEGREE / 1000 * np.cos(np.radians(lat))

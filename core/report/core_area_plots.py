@@ -33,7 +33,7 @@ def _ramp(measure: str, count: int = 256) -> Any:
 
 
 class CorePlots(BaseMap):
-    """Panels are placed by hand: with twenty of them, a layout engine takes longer than the run."""
+    """Draws maps of cores. Panels are placed by hand, as a layout engine is slower than the run."""
 
     def __init__(self, areas: CoreAreas, land: Shape, mark: str) -> None:
         """`mark` is printed on each figure, as a scenario or synthetic data must be."""
@@ -46,7 +46,7 @@ class CorePlots(BaseMap):
         self._colours = dict(zip(shades, _ramp("core_share")(list(shades.values()))))
 
     def main(self, food: MeanFood, has_persistence: bool) -> Any:
-        """That food's cores and, beside them, its persistence in the smallest."""
+        """A figure of one food's cores and, beside them, the persistence of its smallest core."""
         figure, axes = self._panels(1 + has_persistence, 2)
         self._cores(axes[0], food, food.name)
         self._core_key(figure, 0.25 if has_persistence else 0.5)

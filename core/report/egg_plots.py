@@ -82,7 +82,7 @@ def curves_among_points(all_species: Sequence[Species], settings: Settings) -> A
 
 
 def table_row(check: EggCheck) -> list[str]:
-    """Under TABLE_HEADERS."""
+    """One species' row of the table whose headers are TABLE_HEADERS."""
     formula = {"paper": "The paper's", "measured": "Fitted", "given": "Given"}[check.formula]
     found = ["–", "Not tested"]
     if check.ratios:
@@ -92,7 +92,7 @@ def table_row(check: EggCheck) -> list[str]:
 
 
 def references(all_species: Sequence[Species]) -> list[str]:
-    """Of the points that are drawn, each with where it was read."""
+    """The references for the plotted egg times, each with where it was read."""
     return list(
         dict.fromkeys(
             f"{capitalised(own.source)} (seen in: {own.seen_in})."

@@ -24,7 +24,7 @@ def _cell(value: Any) -> Any:
 def export_page(
     page: Page, path_for: Callable[[str], Path], check_cancelled: Callable[[], None]
 ) -> None:
-    """They are numbered as on the page, and captions.txt has their captions."""
+    """Writes a page's figures and tables, numbered as on the page, and captions.txt."""
     captions = []
     for number, (figure, caption) in enumerate(page.figures, 1):
         for suffix in ("png", "svg"):

@@ -18,7 +18,7 @@ _DPI = 140
 
 
 def plain(text: str) -> str:
-    """Matplotlib reads text between dollar signs as mathematics."""
+    """The text with its dollar signs escaped, or Matplotlib would read it as mathematics."""
     return text.replace("$", r"\$")
 
 

@@ -26,7 +26,7 @@ _HARD_TO_SEE = 0.08
 
 
 class Locator:
-    """The sea, land and names are drawn once, so that hundreds of zones cost little."""
+    """Draws locator maps. The background is drawn once, so hundreds of zones cost little."""
 
     def __init__(self, base: BaseMap) -> None:
         figure = Figure(figsize=(WIDTH_IN, WIDTH_IN * base.tallness / (1 + _FOR_NAMES)), dpi=_DPI)

@@ -38,7 +38,7 @@ class LabelRoom:
         self._zones = [box + np.array([-1, -1, 1, 1]) * _LINE_HEIGHT / 4 for box in zone_boxes]
 
     def beside(self, name: str, x: float, y: float) -> Label:
-        """The nearest place that is free, which is then taken."""
+        """A label at the nearest free place to a point. That place is then marked as taken."""
         text = name if len(name) <= _MOST_LETTERS else f"{name[: _MOST_LETTERS - 1]}…"
         aside = len(text) * _LETTER_WIDTH / 2 + _LINE_HEIGHT
 

@@ -39,7 +39,7 @@ class Marks(NamedTuple):
 
 
 def _label_point(shape: Shape) -> tuple[float, float]:
-    """The middle of its largest part's box, or else the nearest point of that part's outline."""
+    """Where to label a shape: the middle of its largest part's box, or that part's outline."""
     ring = max((rings[0] for rings in shape.polygons), key=lambda own: np.prod(np.ptp(own, axis=0)))
     middle = (ring.min(axis=0) + ring.max(axis=0)) / 2
     is_inside = Path(ring).contains_point(tuple(middle))
@@ -81,7 +81,7 @@ class MapPlots(BaseMap):
         _colour_bar(axes.figure, mesh, axes, units, orientation="horizontal", pad=0.01, aspect=30)
 
     def _zones(self, axes: Any, zones: Sequence[tuple[str, Shape]]) -> None:
-        """A name would hide a small zone, so it stands beside it, on a line."""
+        """Draws and names the zones. A small zone's name stands beside it, on a line."""
         corner, opposite = np.transpose(self.limits)
 
         def on_map(points: Any) -> np.ndarray:

@@ -68,7 +68,7 @@ class Page:
         )
 
     def picture_at_right(self, png: bytes, description: str, width_in: float) -> None:
-        """The text that follows runs beside it, up to the next table."""
+        """Adds a picture with the following text beside it, up to the next table."""
         source = "data:image/png;base64," + base64.b64encode(png).decode()
         self._parts.append(
             f'<img class="beside" align="right" width="{round(width_in * _PIXELS_PER_INCH)}" '
@@ -106,7 +106,7 @@ class Page:
         text_columns: int = 1,
         style: str = "",
     ) -> None:
-        """Cells are text, or floats to round."""
+        """Adds a table, whose cells are text, or floats to round."""
         rows = list(rows)
         self.tables.append(([headers, *rows], caption))
 

@@ -42,7 +42,7 @@ class _Step(NamedTuple):
 
 
 def _movement_remark(rows: pd.DataFrame) -> str:
-    """Of the rows of one species or more."""
+    """Whether movement exceeds its error, in words, for the rows of one species or more."""
     exceeding = ((rows["movement_low"] > 0) | (rows["movement_high"] < 0)).sum()
     if not exceeding:
         return "too unsure to call"
@@ -50,7 +50,7 @@ def _movement_remark(rows: pd.DataFrame) -> str:
 
 
 def _steps(rows: pd.DataFrame, names: dict[str, str]) -> list[_Step]:
-    """From one place's rows, by species."""
+    """The bars of one place's waterfall, from its rows by species."""
     whole = rows.loc[ALL]
     rows = rows.drop(ALL)
     kinds = ["recruitment", "food_per_recruit", "movement"]
@@ -128,7 +128,7 @@ class _Sheet:
 
 
 def waterfall_chart(table: ChangeTable, provenance: Provenance) -> Any:
-    """The zones that are drawn are those whose food changes most."""
+    """A waterfall for the region, and one for each of the zones whose food changes most."""
     frame = table.frame
     log = provenance.feedback
     names = {species.key: log.name(species.key) for species in table.run.species}

@@ -154,7 +154,7 @@ def _checked_setting(field: str, name: str, value: Any) -> Any:
 
 
 class Options:
-    """`given` finds a value by its name, or None. `spelt` is that name as the user writes it."""
+    """Checked options. `given` finds a value by name; `spelt` gives a name as users write it."""
 
     def __init__(self, given: Callable[[str], Any], spelt: Callable[[str], str] = str) -> None:
         self._given = given
@@ -166,7 +166,7 @@ class Options:
         return None if value is None else checked_number(self.spelt(name), value, LIMITS[name])
 
     def integer(self, name: str) -> int | None:
-        """As `number`, for a whole one."""
+        """As `number`, for a whole number."""
         number = self.number(name)
         return None if number is None else int(number)
 

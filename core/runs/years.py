@@ -22,7 +22,7 @@ class YearRange:
             raise InputError(f"FIRST_YEAR is after LAST_YEAR: {self.first} and {self.last}.")
 
     def includes(self, year: int, years_after: int = 0) -> bool:
-        """Whether that year is among those asked for, or within so many after them."""
+        """Whether a year is among the years asked for, or within `years_after` of the last."""
         return (self.first or year) <= year <= (self.last or year) + years_after
 
     def choose(

@@ -20,7 +20,7 @@ _CELLS_AT_ONCE = 20_000
 
 
 def weighted_mean(shares: Shares, values: np.ndarray) -> float:
-    """The mean over the cells that have a value; NaN if none of those has a share."""
+    """The share-weighted mean of the cells that have a value; NaN if no such cell has a share."""
     weights = shares.cells
     product = np.einsum("i,i", weights, values)
     if np.isnan(product):
@@ -34,7 +34,7 @@ def weighted_mean(shares: Shares, values: np.ndarray) -> float:
 
 
 def weighted_sum(terms: Sequence[tuple[float, Shares]], cell_count: int) -> np.ndarray:
-    """Each cell's part of all those amounts, where each has its own shares."""
+    """The sum by cell of several amounts, each spread by its own shares."""
     total = np.zeros(cell_count)
     for start in range(0, cell_count, _CELLS_AT_ONCE):
         cells = slice(start, start + _CELLS_AT_ONCE)
@@ -70,7 +70,7 @@ def hatchling_weights(
 def stage_weights(ages_days: Sequence[float], days: np.ndarray) -> np.ndarray:
     """(1 + stage, day): how much of a cohort has the hatchlings' spread, and each stage's.
 
-    It moves linearly from one to the next, and stays after the last.
+    The weight moves linearly from one stage to the next, and stays after the last.
     """
     return _weights_by_day((0, *ages_days))[:, days]
 
@@ -131,7 +131,7 @@ class Spread:
         return total * float(moved + abs(thinned.outside - self.hatchlings.outside)) / 2
 
     def _thinned(self, predation: Predation, day_weights: np.ndarray, days: np.ndarray) -> Shares:
-        """Mean shares over those days. By day t a cell has kept S^(t/D) of its larvae."""
+        """Mean shares over `days`. By day t a cell has kept S^(t/D) of its larvae."""
         mean = weighted_mean(self.hatchlings, predation.survival)
         survival = np.where(np.isnan(predation.survival), mean, predation.survival)
         weights = np.bincount(np.minimum(days, predation.days), day_weights)

@@ -49,7 +49,7 @@ class _LocalPlane:
 
 
 def buffered(path_deg: np.ndarray, distance_m: float, overlay: Overlay) -> Shape:
-    """From a point or a line, in longitude and latitude."""
+    """The buffer of a point or a line, in longitude and latitude."""
     points = densified(path_deg, STEP_DEG)
     along_deg = np.cumsum(np.hypot(*np.diff(points, axis=0).T))
     cuts = [0, *(np.flatnonzero(np.diff(along_deg // _PIECE_DEG)) + 1).tolist(), len(points)]

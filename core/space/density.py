@@ -82,7 +82,7 @@ class DensitySharing:
         self._regridders: dict[Grid, Regridder] = {}
 
     def shares(self, density: Density | None) -> Shares:
-        """In proportion to sea area times density, or to sea area alone."""
+        """A density's shares, in proportion to sea area times density, or with None to area."""
         sea = self.sea
         if density is None:
             return Shares.of(sea.area_m2, sea.outside_m2)
@@ -107,7 +107,7 @@ class DensitySharing:
         return SurveyShares(surface.values * (1 / total), outside / total, surface.origin)
 
     def total(self, density: Density) -> float:
-        """The sum of its `amounts`."""
+        """The sum of a density's `amounts`, on and off the grid."""
         if isinstance(density, Surface):
             return self._regridder(density).totals(density.values)[0]
         in_cells, outside = self._patch_weights(density)

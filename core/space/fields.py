@@ -45,7 +45,7 @@ class Lattice(NamedTuple):
 
     @classmethod
     def around(cls, numbers: np.ndarray) -> Lattice:
-        """It reaches one rectangle beyond those."""
+        """The lattice that reaches one rectangle beyond the numbered ones."""
         lon, lat = rectangle_centres(numbers)
         return cls(
             np.arange(lon.min() - 1, lon.max() + 1.1),
@@ -53,7 +53,7 @@ class Lattice(NamedTuple):
         )
 
     def interpolation(self, lon: np.ndarray, lat: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """For a grid with those centres: `left @ values @ right` is the bilinear field on it."""
+        """The matrices for which `left @ values @ right` is the bilinear field at given centres."""
 
         def weights(points: np.ndarray, nodes: np.ndarray) -> np.ndarray:
             return np.column_stack([np.interp(points, nodes, one) for one in np.eye(len(nodes))])

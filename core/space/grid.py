@@ -139,7 +139,7 @@ class Grid:
         return np.where(inside, row * columns + column, -1)
 
     def boxes(self, cells: np.ndarray) -> np.ndarray:
-        """A row for each of those flat indices: the cell's west, south, east and north."""
+        """A row for each flat index in `cells`: the cell's west, south, east and north."""
         row, column = np.divmod(cells, self.shape[1])
         return np.column_stack(
             [

@@ -20,7 +20,7 @@ _LEAST_DENSITY = 1e-4
 
 
 class Members:
-    """Each result is (member, rectangle), and keeps the region's total in every member."""
+    """Draws factors as (member, rectangle). Every member keeps the region's total."""
 
     def __init__(
         self, numbers: np.ndarray, area_m2: np.ndarray, count: int, seed: Sequence[int]
@@ -35,13 +35,13 @@ class Members:
         self._emptiness = generator.random(shape)
 
     def of_any_year(self, density: np.ndarray, variance: float) -> np.ndarray:
-        """About a long-term surface, for a year class that was not surveyed."""
+        """Factors about a long-term surface, for a year class that was not surveyed."""
         return self._patchy(density, np.sqrt(variance) * self._field)
 
     def of_surveyed_year(
         self, density: np.ndarray, variance: float, is_fished: np.ndarray
     ) -> np.ndarray:
-        """About a year class's own surface: the field is pinned down where that year fished."""
+        """Factors about a year class's own surface, pinned down where that year fished."""
         noise = self._relative_variance(density)[is_fished]
         with_fished = variance * self._correlation[is_fished]
         field = np.sqrt(variance) * self._field
@@ -50,14 +50,14 @@ class Members:
         return self._patchy(density, field - seen @ gain)
 
     def of_long_term_error(self, density: np.ndarray, variance: float, years: int) -> np.ndarray:
-        """What a mean of that many surveyed years has wrong, in every other year alike."""
+        """Factors for the error of a mean of `years` surveys, which all other years share."""
         log_variance = np.log1p(np.minimum(self._relative_variance(density), years) / years)
         patches = np.sqrt(log_variance) * self._lasting_patches - log_variance / 2
         field = np.sqrt(variance / years) * self._lasting_field
         return self._whole(density, np.exp(field + patches))
 
     def _patchy(self, density: np.ndarray, field: np.ndarray) -> np.ndarray:
-        """As a Tweedie in its mean, variance and chance of zero; and lognormal above zero."""
+        """Patchy factors, with a Tweedie's mean, variance and chance of zero; lognormal above 0."""
         smooth = self._whole(density, np.exp(field))
         relative_variance = self._relative_variance(density, smooth)
         has_fish = -np.expm1(-1 / ((2 - _POWER) * relative_variance))

@@ -25,7 +25,7 @@ class Parts:
 
     @classmethod
     def from_wkb(cls, wkb: bytes | None) -> Parts:
-        """From WKB with no curves, Z or M. It closes rings. Raises ValueError for any other."""
+        """Reads WKB, closing its rings. Raises ValueError for curves, Z or M."""
         polygons: list[Rings] = []
         paths: list[np.ndarray] = []
         try:
@@ -40,7 +40,7 @@ class Parts:
         return [*(ring for rings in self.polygons for ring in rings), *self.paths]
 
     def mapped(self, change: Callable[[np.ndarray], np.ndarray]) -> Parts:
-        """With each ring and path changed, in the order of `arrays`."""
+        """A copy with `change` applied to each ring and path, in the order of `arrays`."""
         return Parts(
             tuple(tuple(map(change, rings)) for rings in self.polygons),
             tuple(map(change, self.paths)),

@@ -49,10 +49,10 @@ def year_period(year: int) -> Period:
 def lively_periods(
     periods: Sequence[Period], amounts: Sequence[float], is_seasonal: bool
 ) -> tuple[Period, ...]:
-    """Those that a map may open on: with values, in season, and complete if any such one is.
+    """The periods that a map may open on: with values, in season, and complete if any is.
 
-    `amounts` has how much each period holds, or NaN if it has no value. The best comes first: the
-    richest of seasonal periods, and otherwise the earliest.
+    `amounts` has how much each period holds, or NaN for no value. The best comes first: the richest
+    of seasonal periods, and otherwise the earliest.
     """
     held = [
         index

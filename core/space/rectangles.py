@@ -42,17 +42,17 @@ def rectangle_bounds(name: str) -> Bounds | None:
 
 
 def rectangle_numbers(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
-    """A number for the rectangle at each point. They carry on beyond the ICES system."""
+    """A number for the rectangle at each point. The numbers carry on beyond the ICES system."""
     return np.floor(lat * 2 + 1e-9) * 1000 + np.floor(lon + 1e-9)
 
 
 def rectangle_centres(numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The longitudes and latitudes of those of `rectangle_numbers`."""
+    """The longitudes and latitudes of the centres of rectangles, from `rectangle_numbers`."""
     rows = np.round(numbers / 1000)
     return numbers - 1000 * rows + 0.5, rows / 2 + 0.25
 
 
 def with_neighbours(numbers: np.ndarray) -> np.ndarray:
-    """Those of `rectangle_numbers`, and the eight around each."""
+    """The given rectangle numbers, and the numbers of the eight around each."""
     steps = [1000 * north + east for north in (-1, 0, 1) for east in (-1, 0, 1)]
     return np.unique(np.add.outer(numbers, steps))

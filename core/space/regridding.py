@@ -43,7 +43,7 @@ class _Overlaps(NamedTuple):
 
 
 class _Weights(NamedTuple):
-    """The m² of sea that take a source cell's value. They depend on which cells have one."""
+    """The m² of sea that take a source cell's value, given which source cells have a value."""
 
     has_value: np.ndarray
     by_overlap: np.ndarray
@@ -88,7 +88,7 @@ class Regridder:
     def totals(self, values: np.ndarray) -> tuple[float, float]:
         """The sum of `densities` times their areas, and its part off the grid.
 
-        After the first, they cost the source's cells alone.
+        After the first call, the cost follows the source's cells alone.
         """
         weights_m2 = self._weights_m2(values)
         if self._by_source_m2 is None:
@@ -104,7 +104,7 @@ class Regridder:
         return float(total), float(outside)
 
     def _amounts(self, values: np.ndarray) -> np.ndarray:
-        """By owner: value times area."""
+        """Value times area, summed for each sea cell and for the sea off the grid."""
         # A source may be far larger than the part of it that is used, or far smaller.
         if values.size < len(self._owner):
             found = np.take(np.nan_to_num(values), self._overlaps.source_cell)
@@ -113,7 +113,7 @@ class Regridder:
         return self._by_owner(self._weights_m2(values) * found)
 
     def _weights_m2(self, values: np.ndarray) -> np.ndarray:
-        """Kept while the fields have their values in the same cells, as survey surfaces do."""
+        """Each overlap's m², cached while fields have their values in the same cells."""
         has_value = ~np.isnan(values)
         if self._known is None or not np.array_equal(has_value, self._known.has_value):
             piece, source_cell, share = self._overlaps
@@ -252,7 +252,7 @@ def _in_cells(values: np.ndarray, edges: np.ndarray, slack: float) -> np.ndarray
 
 
 def _cells_under(quadrilaterals: np.ndarray) -> tuple[np.ndarray, ...]:
-    """For each unit cell in each one's bounding box: its owner, row, column and share of it.
+    """For each unit cell in a quadrilateral's box: the quadrilateral, row, column and share.
 
     This is Green's theorem as in `coverage`, with the boxes laid end to end in one array.
     """

@@ -17,7 +17,7 @@ _TOUCHING_SHARE = 1e-9
 
 
 def valid_shape(polygons: Sequence[Rings], overlay: Overlay) -> Shape:
-    """Empty if the polygons enclose no area. What is valid already is not changed."""
+    """The polygons as one valid shape, empty if they enclose no area. A valid one is unchanged."""
     enclosing = (tuple(ring for ring in rings if len(ring) > 3) for rings in polygons)
     shape = Shape(tuple(filter(None, enclosing)))
     if shape.is_empty or overlay.is_valid(shape):
@@ -34,7 +34,7 @@ def left_out(polygons: Sequence[Rings], repaired: Shape, overlay: Overlay) -> Sh
 
 
 def _valid_polygon(rings: Rings, overlay: Overlay) -> Shape:
-    """A ring's size and place say whether it is a hole, as its order and winding may be wrong."""
+    """One polygon made valid. Size and place tell its holes, as order and winding may be wrong."""
     if overlay.is_valid(Shape((rings,))):
         return Shape((rings,))
     distinct = {np.unique(ring, axis=0).tobytes(): ring for ring in rings}
@@ -49,6 +49,6 @@ def _valid_polygon(rings: Rings, overlay: Overlay) -> Shape:
 
 
 def _flat_area(shape: Shape) -> float:
-    """In the units of its coordinates."""
+    """A shape's area on a plane, in the units of its coordinates."""
     offsets = ((ring - ring[0]).T for ring in shape.oriented_rings())
     return sum(float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2 for x, y in offsets)

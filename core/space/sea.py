@@ -16,7 +16,7 @@ from .shapes import Region
 
 @dataclass(frozen=True, eq=False)
 class Sea:
-    """Runs work on vectors with one value for each of these cells, so land costs nothing."""
+    """A grid's sea cells. Runs work on vectors with a value for each, so land costs nothing."""
 
     region: Region
     grid: Grid
@@ -59,11 +59,11 @@ class Sea:
         return Sea(self.region, grid, cells, self.area_m2, self.outside_m2)
 
     def gather(self, values: np.ndarray) -> np.ndarray:
-        """From the grid's shape to a vector."""
+        """The sea cells' values as a vector, from an array in the grid's shape."""
         return np.take(values, self.cells)
 
     def scatter(self, values: np.ndarray, dtype: Any = np.float32) -> np.ndarray:
-        """From a vector to the grid's shape, with NaN outside the region."""
+        """An array in the grid's shape from a vector of sea cells, with NaN outside the region."""
         full = np.full(self.grid.size, np.nan, dtype=dtype)
         full[self.cells] = values
         return full.reshape(self.grid.shape)

@@ -34,7 +34,7 @@ _SITES_AT_ONCE = 200
 
 
 def working_grid(region: Region) -> Grid:
-    """Over the region and its margin, as fine as a matrix of all distances allows."""
+    """A grid over the region and its margin, as fine as a matrix of all distances allows."""
     west, south, east, north = region.shape.bounds
     narrowing = max(math.cos(math.radians((south + north) / 2)), 0.2)
     region_deg2 = area_m2(region.shape) / METRES_PER_DEGREE**2 / narrowing
@@ -60,7 +60,7 @@ def grid_bounds(grid: Grid) -> Bounds:
 
 @dataclass(frozen=True, eq=False)
 class Seabed:
-    """By cell of the working grid, flat."""
+    """Depth and land for each cell of the working grid, as flat arrays."""
 
     # NaN on land, and where nothing is known.
     depth_m: np.ndarray
@@ -68,9 +68,10 @@ class Seabed:
 
 
 class SeaPaths:
-    """Its places are the region's cells, and then those near hauls beyond it.
+    """Distances by sea between sites and places.
 
-    A site is a place with a haul.
+    The places are the region's cells, and then the cells near hauls beyond it. A site is a place
+    with a haul.
     """
 
     def __init__(
@@ -111,13 +112,13 @@ class SeaPaths:
         return cKDTree(self._centres_km[cells]).query(self._centres_km)[0] <= reach_km
 
     def _place_at(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
-        """A point on land, as a rectangle's centre may be, moves to any sea that is near."""
+        """Each point's place, or -1. A point on land moves to any sea that is near."""
         cells = self.sea.grid.locate(lon, lat)
         gap_km, places = self._places.query(self._centres_km[cells])
         return np.where((cells >= 0) & (gap_km <= _SEA_AROUND_HAUL_KM), places, -1)
 
     def site_at(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
-        """Of hauls that these paths were made for; -1 for those that are too far away."""
+        """The site of each haul that the paths were made for; -1 for one that is too far away."""
         places = self._place_at(lon, lat)
         return np.where(places >= 0, np.searchsorted(self.sites, places), -1)
 
@@ -160,7 +161,7 @@ class SeaPaths:
         return distance_km
 
     def neighbours(self, reach_km: float, depth_factor: float) -> np.ndarray:
-        """(site, place): whether they are within that reach, and of like depth."""
+        """(site, place): whether the two are within `reach_km`, and of like depth."""
         if (reach_km, depth_factor) not in self._neighbours:
             is_near = np.ascontiguousarray((self.distance_km <= reach_km).T)
             site, place = np.nonzero(is_near)

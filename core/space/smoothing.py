@@ -46,7 +46,7 @@ class Tallies(NamedTuple):
 
     @classmethod
     def of(cls, site_count: int, sets: list[tuple[np.ndarray, np.ndarray]]) -> Tallies:
-        """Each set is its hauls' sites and catch rates."""
+        """The tallies of sets of hauls, each given as its hauls' sites and catch rates."""
 
         def sums(power: float) -> np.ndarray:
             columns = [np.bincount(sites, rates**power, site_count) for sites, rates in sets]
@@ -77,7 +77,7 @@ class Smoother:
             weights[some] = (1 + apart / _TAIL) ** -_TAIL
 
     def surfaces(self, tallies: Tallies, smoothings: list[Smoothing]) -> list[np.ndarray]:
-        """For each of some smoothings that differ only in their correction: (place, set)."""
+        """A (place, set) array for each smoothing. They may differ only in their correction."""
         if self._held != smoothings[0][:2]:
             self._held = smoothings[0][:2]
             self._fill(self._local, *self._held)

@@ -75,12 +75,12 @@ class Stage:
 
 
 def has_members(stage: Stage | None) -> bool:
-    """Whether its place is drawn. The error of given grounds or a chosen even spread is unknown."""
+    """Whether a stage's place is drawn at random. Given grounds have no known error to draw."""
     return bool(stage and stage.evidence)
 
 
 def is_trusted(stage: Stage | None) -> bool:
-    """Whether its place rests on good or fair evidence, whose spread was measured."""
+    """Whether a stage's place rests on good or fair evidence, whose spread was measured."""
     return bool(stage and stage.doubt and stage.evidence and stage.evidence.grade in TRUSTED_GRADES)
 
 
@@ -106,7 +106,7 @@ class Grounds:
         return [self.stages.get(key, ()), self.stages.get(None, ())]
 
     def eggs(self, key: str) -> Stage | None:
-        """As SPAWNING: the stage of age 0, or else one with no age."""
+        """A species' stage for SPAWNING: the stage of age 0, or else one with no age."""
         for stages in self._serving(key):
             for age_days in (EGG_AGE_DAYS, None):
                 if found := [stage for stage in stages if stage.age_days == age_days]:
@@ -114,7 +114,7 @@ class Grounds:
         return None
 
     def after_hatching(self, key: str) -> list[Stage]:
-        """As NURSERY: all the stages but the eggs."""
+        """A species' stages for NURSERY: all but the eggs."""
         for stages in self._serving(key):
             if found := [stage for stage in stages if stage.age_days != EGG_AGE_DAYS]:
                 return found

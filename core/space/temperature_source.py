@@ -70,7 +70,7 @@ class TemperatureSource(Protocol):
         """The input's name and its depth levels, if that layer is made from levels."""
 
     def season_samples(self) -> list[SeasonSample]:
-        """One for each input, where its values can be read at once."""
+        """A SeasonSample for each input whose values can be read at once."""
 
     def has_day(self, day: date, layer: str) -> bool:
         """Whether that very day is held. Always false for monthly data."""

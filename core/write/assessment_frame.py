@@ -15,7 +15,10 @@ _AGE_COLUMNS = ["species", "year", "age", "numbers_thousands", "weight_kg", "mat
 
 
 def tidy_table(stocks: Mapping[str, Stock], left_out: Sequence[str] = ()) -> pd.DataFrame:
-    """Summary stocks have no age, and add the columns ssb_t, recruits_thousands and recruit_age."""
+    """The stocks as one table.
+
+    Summary stocks have no age, and add the columns ssb_t, recruits_thousands and recruit_age.
+    """
     parts = [_rows(key, stock) for key, stock in stocks.items()]
     for rows, stock in zip(parts, stocks.values()):
         if stock.components:

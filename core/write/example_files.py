@@ -33,7 +33,7 @@ synthetic_observations.csv        INPUT of "Grid temperature observations"
 
 
 def write_example(path_for: Callable[[str], Path], feedback: Feedback) -> None:
-    """`path_for` says where to write the file of a given name."""
+    """Writes the example's files. `path_for` says where to write the file of a given name."""
     feedback.is_synthetic = True
     sea = contents.example_sea()
     with gdal_errors("Cannot write the example's temperature"):

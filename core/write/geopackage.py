@@ -33,13 +33,13 @@ def open_geopackage(path: Path, flags: int) -> Any:
 
 
 def while_staged() -> AbstractContextManager[None]:
-    """Writes to a staged file need not wait for the disk, and that cannot be cancelled."""
+    """GDAL options that skip waiting for the disk, which a staged file does not need."""
     # With no kind of journal named, QGIS would change it, and that waits too.
     return gdal_options({"OGR_SQLITE_SYNCHRONOUS": "OFF", "OGR_SQLITE_JOURNAL": "MEMORY"})
 
 
 def add_spatial_index(staged: Path, name: str, geometry_column: str) -> None:
-    """GDAL builds it in one call, which cannot be cancelled."""
+    """Has GDAL build a layer's spatial index, in one call that cannot be cancelled."""
     problem = f"Cannot write {staged.name}"
     remedy = "Check that the disk has room."
     with while_staged():

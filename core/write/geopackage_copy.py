@@ -23,7 +23,7 @@ _ROWS_AT_ONE_GO = 300_000
 
 
 def copy_features(source: Any, target: Any, check_cancelled: Callable[[], None]) -> None:
-    """From one OGR layer to another, which is slow but never refused. Call it in a transaction."""
+    """Copies between OGR layers, which is slow but never refused. Call it in a transaction."""
     # Not CopyLayer, which tries a failed write again for ever.
     for original in source:
         check_cancelled()
@@ -34,7 +34,10 @@ def copy_features(source: Any, target: Any, check_cancelled: Callable[[], None])
 
 
 class RowCopier:
-    """`table` is in the dataset, empty, and has the columns of the staged file's one layer."""
+    """Copies a staged layer's rows by SQL.
+
+    `table` is in the dataset, empty, and has the columns of the staged file's one layer.
+    """
 
     def __init__(self, dataset: Any, table: str, check_cancelled: Callable[[], None]) -> None:
         self._sql = executor(dataset, "Cannot copy the rows")
@@ -42,7 +45,7 @@ class RowCopier:
         self._check_cancelled = check_cancelled
 
     def copy(self, staged: Path, name: str, geometry_column: str) -> None:
-        """After a failure the table may hold some rows, but the file is no larger."""
+        """Copies the rows. After a failure the table may hold some, but the file is no larger."""
         self._sql(f"ATTACH DATABASE {literal(str(staged))} AS staged")
         try:
             self._sql("BEGIN")
@@ -81,7 +84,10 @@ class RowCopier:
             self._sql(definition)
 
     def _columns(self, geometry_column: str) -> str:
-        """Bytes 5-8 of a geometry are its CRS's number, and each file numbers its own CRSs."""
+        """The SQL for the columns to copy, with geometries renumbered.
+
+        Bytes 5-8 of a geometry are its CRS's number, and each file numbers its own CRSs.
+        """
         if not geometry_column:
             return "*"
         table = literal(self._table)
@@ -101,7 +107,7 @@ class RowCopier:
         )
 
     def _copy_table(self, source: str, target: str, columns: str = "*") -> int:
-        """Returns the last row's number."""
+        """Copies a staged table's rows, and returns the last row's number."""
         rows = f"staged.{quoted(source)}"
         ((last,),) = self._sql(f"SELECT coalesce(max(rowid), 0) || '' FROM {rows}")
         insert = f"INSERT INTO main.{quoted(target)} SELECT {columns} FROM {rows}"

@@ -43,7 +43,7 @@ def _failure_of(step: Callable[[], None]) -> InputError | None:
 
 @contextmanager
 def _known_faults(problem: str) -> Iterator[None]:
-    """Each gets its own remedy, and loses the SQL that GDAL quotes."""
+    """Rewords known SQLite faults, each with its remedy and without the SQL that GDAL quotes."""
     try:
         yield
     except InputError as error:
@@ -97,7 +97,7 @@ class _Incoming:
             tables.drop(self.interim_name, self._geometry_column)
 
     def save_style(self) -> None:
-        """Once it has its real name."""
+        """Saves the layer's style. Call it once the layer has its real name."""
         with _known_faults(f"Cannot save the style of {self.name} in {self._target.name}"):
             self._save_style(self._target)
 
@@ -136,7 +136,10 @@ class _Incoming:
 
 
 class Merge:
-    """The old layers go together, once all the new ones are whole. The staged files are used up."""
+    """Swaps staged layers into a GeoPackage.
+
+    The old layers go together, once all the new ones are whole. The staged files are used up.
+    """
 
     def __init__(self, target: Path, feedback: Feedback) -> None:
         self.target = target
@@ -202,7 +205,7 @@ class Merge:
 
     @contextmanager
     def _removing_staged_files(self) -> Iterator[None]:
-        """Deleting a large file takes nearly as long as dropping its layer. It may fail unseen."""
+        """Deletes the staged files on another thread, as that is slow. A failure is ignored."""
         with ThreadPoolExecutor(1) as other_thread:
             removals = [other_thread.submit(layer.staged.unlink) for layer in self._layers]
             # Dropping a layer needs room for a journal.

@@ -23,7 +23,7 @@ def _problem(path: Path, name: str) -> str:
 
 
 def check_allowed(path: Path, name: str) -> None:
-    """In any GeoPackage."""
+    """Raises InputError for a layer name that no GeoPackage may have."""
     if folded(name) in _TABLES_OF_QGIS:
         raise InputError(f"{_problem(path, name)} (QGIS uses that name itself). {_RENAME}")
     if _NAME_OF_AN_INDEX.fullmatch(folded(name)):
@@ -61,7 +61,7 @@ def check_replaceable(path: Path, name: str) -> None:
 
 
 def _tables_linked_to(execute: Execute, name: str) -> list[str]:
-    """By a foreign key that is in use, or by the extension for related tables."""
+    """The tables linked to a layer by a foreign key in use, or by the related tables extension."""
     is_it = f"= {literal(name)} COLLATE NOCASE"
     linked = [
         table

@@ -50,7 +50,7 @@ class GeoPackageRows:
             self._geometries = _geometry_blobs(self._outlines, srs_id)
 
     def append(self, values: np.ndarray, rows: slice) -> None:
-        """`values` is (row, column), with None for no value. They are of those outlines."""
+        """Adds rows. `values` is (row, column), with None for no value; `rows` picks outlines."""
         if self._outlines:
             values = np.column_stack([values, self._geometries[rows]])
         self._row_count += len(values)
@@ -89,7 +89,7 @@ class GeoPackageRows:
 
 
 def _geometry_blobs(outlines: Outlines, srs_id: int) -> np.ndarray:
-    """Each as clause 2.1.3 of the GeoPackage standard has it: a header, its box, and its WKB."""
+    """Each outline as clause 2.1.3 of the GeoPackage standard has it: header, box and WKB."""
     header = _GEOMETRY_HEADER + struct.pack("<i", srs_id)
     boxes = outlines.boxes[:, [0, 2, 1, 3]].astype("<f8")
     blobs = np.empty(len(boxes), dtype=object)

@@ -42,7 +42,7 @@ def _with_name(statement: str, name: str, new_name: str) -> str:
 
 
 class Tables:
-    """Change them in a transaction."""
+    """Drops and renames a GeoPackage's layers. Call its methods within a transaction."""
 
     def __init__(self, execute: Execute) -> None:
         self._sql = execute
@@ -67,7 +67,7 @@ class Tables:
         return str(next(iter(self._column(found)), ""))
 
     def drop(self, name: str, geometry_column: str) -> None:
-        """Whatever there is of that layer."""
+        """Drops a layer, with whatever there is of its index and metadata."""
         if "gpkg_metadata_reference" in self._registers:
             self._sql(
                 "DELETE FROM gpkg_metadata WHERE id IN (SELECT md_file_id FROM "
@@ -82,7 +82,10 @@ class Tables:
             self._define(f"DROP TABLE IF EXISTS {_index_of(name, geometry_column)}")
 
     def replace(self, name: str, incoming: str) -> None:
-        """`incoming` takes that name. Its own must be a plain word that occurs nowhere else."""
+        """Renames `incoming` to `name`.
+
+        `incoming` must be a plain word that occurs nowhere else.
+        """
         places = {
             register: self._column(f"SELECT rowid + 0 FROM {register} WHERE {_is_about(name)}")
             for register in _LISTS_OF_LAYERS
@@ -96,7 +99,7 @@ class Tables:
                 self._sql(f"UPDATE {register} SET rowid = {place} WHERE {_is_about(name)}")
 
     def broken_keys(self, name: str) -> Counter[str]:
-        """By table, of those that replacing that layer can affect."""
+        """The count of broken foreign keys in each table that replacing the layer can affect."""
         affected = (folded(name), *_REGISTERS)
         tables = {
             table for table, _, parent in foreign_keys(self._sql) if folded(parent) in affected

@@ -89,7 +89,7 @@ class NetcdfWriter:
         nodata: float,
         chunk: Sequence[int] = (),
     ) -> Any:
-        """A compressed float32 variable over those dimensions and the grid, to be written later."""
+        """A compressed float32 variable over the `leading` dimensions and the grid, still empty."""
         chunk = chunk or [1] * len(leading) + [dimension.GetSize() for dimension in self._plane]
         array = self._root.CreateMDArray(
             name,

@@ -31,12 +31,12 @@ class Outlines(NamedTuple):
 
     @property
     def is_drawn(self) -> np.ndarray:
-        """By polygon. The others are written with no geometry."""
+        """Whether each polygon has a shape. The others are written with no geometry."""
         return ~np.isnan(self.boxes[:, 0])
 
 
 def cell_outlines(grid: Grid, cells: np.ndarray) -> Outlines:
-    """Those cells, in the grid's CRS."""
+    """The outlines of the given cells, in the grid's CRS."""
     boxes = grid.boxes(cells)
     west, south, east, north = boxes.T
     rings = np.column_stack(
@@ -48,7 +48,7 @@ def cell_outlines(grid: Grid, cells: np.ndarray) -> Outlines:
 
 
 def zone_outlines(shapes: Sequence[Shape], period_count: int, feedback: Feedback) -> Outlines:
-    """For drawing, and so without the hundreds of points that each edge gains as it is read."""
+    """Zones' outlines for drawing, without the hundreds of points that edges gain when read."""
     with gdal_errors("Cannot draw the zones", "Run 'Fix geometries' on the layer."):
         thinned = []
         for shape in shapes:

@@ -37,7 +37,7 @@ RASTER_SUFFIXES = (".tif", ".tiff", ".nc")
 
 
 def extremes_of(values: np.ndarray) -> tuple[float, float]:
-    """The lowest and the highest, or NaN if there is no value."""
+    """The lowest and the highest value, or NaN if there is none."""
     return float(np.fmin.reduce(values, axis=None)), float(np.fmax.reduce(values, axis=None))
 
 

@@ -34,7 +34,7 @@ _WITHOUT_PRJ = (".tif", ".tiff", ".nc", ".gpkg", ".sqlite", ".geojson", ".fgb", 
 
 
 def is_same_file(first: Path, second: Path) -> bool:
-    """By os.path, because on Windows `Path.resolve` raises on a pattern such as *.nc."""
+    """Whether two paths are one file. On Windows `Path.resolve` would raise on a pattern."""
     if os.path.exists(first) and os.path.exists(second):
         return os.path.samefile(first, second)
     if os.path.normcase(os.path.abspath(first)) == os.path.normcase(os.path.abspath(second)):
@@ -45,7 +45,7 @@ def is_same_file(first: Path, second: Path) -> bool:
 
 
 def is_same_crs(first: Path, second: Path) -> bool:
-    """Of two .prj files, which spell one CRS in more than one way."""
+    """Whether two .prj files give the same CRS, which can be spelt in more than one way."""
     try:
         ours, theirs = (
             spatial_reference(path.read_text(encoding="utf-8", errors="replace")).ExportToProj4()

@@ -14,7 +14,7 @@ _SMALL_LETTERS = str.maketrans(string.ascii_uppercase, string.ascii_lowercase)
 
 
 def quoted(name: str) -> str:
-    """A table's or column's name."""
+    """A table's or column's name, quoted for SQL."""
     return '"' + name.replace('"', '""') + '"'
 
 
@@ -52,7 +52,7 @@ def foreign_keys(execute: Execute) -> list[list[str]]:
 
 
 def drop_triggers(execute: Callable[[str], Iterable[Sequence[Any]]], table: str) -> list[str]:
-    """They count and index a layer row by row. Returns the statements that bring them back."""
+    """Drops a table's triggers, which work row by row, and returns the SQL that restores them."""
     are_its_own = f"type = 'trigger' AND tbl_name = {literal(table)}"
     triggers = list(execute(f"SELECT name, sql FROM main.sqlite_master WHERE {are_its_own}"))
     for name, _ in triggers:

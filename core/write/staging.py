@@ -71,7 +71,7 @@ class Staging:
         return folder / target.name
 
     def add_change(self, change: Change) -> None:
-        """It is made after all the moves."""
+        """Adds a change to an existing file, to be made after all the moves."""
         self._changes.append(change)
 
     def commit(self) -> None:

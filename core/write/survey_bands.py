@@ -16,7 +16,7 @@ from ..space.sea import Sea
 
 
 def band_infos(fitted: list[FittedStage], known: Mapping[str, Species]) -> tuple[MapInfo, MapInfo]:
-    """Of the surfaces, the long-term ones first; and of the unsurveyed sea."""
+    """The meanings of two rasters: the surfaces, long-term ones first; and the unsurveyed sea."""
     stages = [(band.key, band.stage) for band in fitted]
     labels = tuple(stage_tags.band_name(*stage) for stage in stages)
     attributes = {stage_tags.STAGES: stage_tags.stages_text(stages)}
@@ -40,7 +40,7 @@ def band_infos(fitted: list[FittedStage], known: Mapping[str, Species]) -> tuple
 
 
 def surface_bands(fitted: list[FittedStage], sea: Sea) -> Iterator[np.ndarray]:
-    """By sea cell, in the order of `band_infos`, each with a mean of 1."""
+    """Each surface by sea cell, in the order of `band_infos`, with a mean of 1."""
     yield from (band.values for band in fitted)
     for band in fitted:
         if own := band.year_classes:

@@ -94,7 +94,7 @@ class _OgrRows:
 
 
 class VectorWriter:
-    """The first frame sets the columns. With `outlines`, each frame has a row for each of them."""
+    """Writes a layer. The first frame sets the columns, and each has a row for every outline."""
 
     def __init__(
         self, path: Path, layer_name: str, outlines: Outlines | None, feedback: Feedback
@@ -123,7 +123,7 @@ class VectorWriter:
                 raise RuntimeError(str(error)) from None
 
     def _text(self, value: Any) -> str:
-        """A spreadsheet would run a CSV cell such as =A1. The other formats type their cells."""
+        """A value as text, guarded in CSV, where a spreadsheet would run a cell such as =A1."""
         text = str(value)
         return kept_as_text(text) if self._driver == "CSV" else text
 
@@ -203,7 +203,7 @@ class VectorWriter:
                 self._rows.append(values, rows)
 
     def _column(self, column: pd.Series, field_type: int) -> np.ndarray:
-        """As numbers or text. What stands where the column has no value is not used."""
+        """A column as numbers or text. What stands in place of a missing value is not used."""
         if field_type == ogr.OFTReal:
             return column.to_numpy(dtype=float, na_value=np.nan)
         if field_type == ogr.OFTInteger:

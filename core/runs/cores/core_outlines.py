@@ -20,7 +20,7 @@ _LONLAT_STEP_M = 15_000
 def outlines_of(
     marked: Sequence[np.ndarray], sea: Sea, overlay: Overlay, check_cancelled: Callable[[], None]
 ) -> list[Shape]:
-    """For each vector of sea cells that are in or out, the sea in those that are in."""
+    """An outline for each mask of sea cells, clipped to the region."""
     grid = sea.grid
     step_m = _PROJECTED_STEP_M if grid.projection else _LONLAT_STEP_M
     steps = step_m / np.array(grid.metres_per_unit())

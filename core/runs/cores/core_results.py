@@ -57,16 +57,16 @@ class CoreAreas:
     part_of_sea: Notice | None
 
     def cores_of(self, food: MeanFood) -> list[Core]:
-        """Those that it has, the smallest first."""
+        """The cores of one food, the smallest first."""
         return [core for core in self.cores if core.food is food]
 
     def shares_without_core(self, food: MeanFood) -> list[float]:
-        """Those that were asked for, and for which it has none."""
+        """The shares that were asked for, and for which the food has no core."""
         found = {core.share for core in self.cores_of(food)}
         return [share for share in self.choices.shares if share not in found]
 
     def persistence_maps(self) -> list[tuple[MeanFood, float, np.ndarray]]:
-        """By food and share, with values by sea cell, whether or not any is known."""
+        """Each food and share, with its persistence by sea cell, even if all of it is NaN."""
         return [
             (food, share, persistence.values)
             for food in self.foods
@@ -75,17 +75,17 @@ class CoreAreas:
 
 
 def good_or_fair_share(facts: Facts) -> float:
-    """Of that food, the share that surveys of those grades place. NaN if most has no grade."""
+    """The share of the food that good or fair surveys place. NaN if most has no grade."""
     if facts.share(lambda part: part.source != EVENLY and not part.grade) > 0.5:
         return np.nan
     return min(facts.share(lambda part: part.grade in TRUSTED_GRADES), 1.0)
 
 
 def is_mostly_weak(facts: Facts) -> bool:
-    """Whether most of that food is placed by surveys, on evidence that is not good or fair."""
+    """Whether most of the food is placed by surveys, on evidence that is not good or fair."""
     return facts.share(lambda part: part.grade not in ("", *TRUSTED_GRADES)) > 0.5
 
 
 def is_mostly_even(facts: Facts) -> bool:
-    """Whether too much of that food is spread evenly for a core to show where the fish are."""
+    """Whether too much of the food is spread evenly for a core to show where the fish are."""
     return facts.share(lambda part: part.source == EVENLY) > RULES["most_even"]

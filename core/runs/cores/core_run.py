@@ -63,7 +63,7 @@ class _Finder:
         self._unsurveyed_by_cell = cache(self._placing.unsurveyed_by_cell)
 
     def cores(self, food: MeanFood) -> list[Core]:
-        """Those that the food has, without their outlines."""
+        """The cores of one food, without their outlines."""
         self._run.gridded.feedback.check_cancelled()
         if is_mostly_even(food.facts):
             return []
@@ -75,7 +75,7 @@ class _Finder:
         ]
 
     def _even_cells(self, food: MeanFood) -> np.ndarray:
-        """By sea cell: whether no survey or grounds put any of that food there."""
+        """By sea cell: whether no survey or grounds put any of the food there."""
         is_even = np.ones(len(self._area_m2), bool)
         for _, stage in food.by_stage:
             if stage and stage.density:
@@ -83,7 +83,7 @@ class _Finder:
         return is_even
 
     def unsurveyed_cells(self, food: MeanFood) -> np.ndarray:
-        """By sea cell: whether no haul was near most of that food, by the long-term maps."""
+        """By sea cell: whether no haul was near most of the food, by the long-term maps."""
         excess = np.zeros(len(self._area_m2))
         for (_, stage), amount in food.by_stage.items():
             unsurveyed = self._unsurveyed_by_cell(stage) if stage else 0.0
@@ -91,7 +91,7 @@ class _Finder:
         return excess > 0
 
     def _unsurveyed_share(self, food: MeanFood, is_in: np.ndarray) -> float:
-        """By the long-term maps. Only the built-in ones mark their unsurveyed cells."""
+        """The share of a core's food in unsurveyed sea; NaN unless the maps are built in."""
         if food.facts.sources - {BUILT_IN, EVENLY}:
             return np.nan
 

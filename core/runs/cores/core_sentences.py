@@ -55,7 +55,7 @@ def _shares(shares: Sequence[float], joint: str = "and") -> str:
 
 
 def core_name(food: MeanFood, share: float) -> str:
-    """As in 'Cod, 50% core'."""
+    """A core's name, as in 'Cod, 50% core'."""
     return f"{food.name}, {share_in_words(share)} core"
 
 
@@ -73,7 +73,7 @@ def extent(core: Core, areas: CoreAreas) -> str:
 
 
 def loose_edge(core: Core) -> str:
-    """For a core whose edge runs through sea that is all much alike; or ''."""
+    """A statement that a core's edge runs through sea that is all much alike; or ''."""
     if core.cells.loose_share < RULES["loose_share"]:
         return ""
     return (
@@ -85,7 +85,7 @@ def loose_edge(core: Core) -> str:
 
 
 def unsurveyed(core: Core) -> str:
-    """For a core with food where no haul was near; or ''."""
+    """A statement of how much of a core's food lies where no haul was near; or ''."""
     if not core.unsurveyed_share >= _NOTABLE_SHARE:
         return ""
     return (
@@ -102,7 +102,7 @@ def _held(held: Held) -> str:
 
 
 def _why_untested(core: Core) -> str:
-    """To follow 'as'; or '' for a core that a test applies to."""
+    """Why a core was not tested, as a clause to follow 'as'; or '' if it was."""
     tested_shares = sorted({share for _, _, share in core_tests()})
     reasons = {
         Untested.OTHER_SEA: "the test was of ICES Subarea 4, and this run has a region of its own",
@@ -121,7 +121,7 @@ def _why_untested(core: Core) -> str:
 
 
 def unseen(cores: Sequence[Core]) -> str:
-    """What cores like those held in years that they did not see, or that they were not tested."""
+    """A statement of what such cores held in years left out of the fit, or that none was tested."""
     by_reason: dict[str, list[Core]] = {}
     for core in cores:
         by_reason.setdefault(_why_untested(core), []).append(core)
@@ -143,7 +143,7 @@ def unseen(cores: Sequence[Core]) -> str:
 
 
 def no_promise(cores: Sequence[Core]) -> str:
-    """It follows `unseen`, whatever that says."""
+    """A warning not to count on a core's share in any one year. It follows `unseen`."""
     shares = _shares([core.share for core in cores], "or")
     warning = f"Do not count on {shares} in any one year."
     tested = next((core for core in cores if core.unseen.of_stages), None)
@@ -189,7 +189,7 @@ def persistence(core: Core) -> str:
 
 
 def no_persistence(foods: Sequence[MeanFood], areas: CoreAreas) -> Notice | None:
-    """For those of the foods that have no persistence at all."""
+    """A notice about the foods that have no persistence at all; or None."""
     lacking = [food for food in foods if not any(own.is_known for own in food.persistence)]
     if not lacking:
         return None
@@ -222,7 +222,7 @@ def no_persistence(foods: Sequence[MeanFood], areas: CoreAreas) -> Notice | None
 
 
 def _class_count(lacking: Sequence[MeanFood]) -> str:
-    """How many surveyed year classes those foods have."""
+    """How many surveyed year classes the foods have, in words."""
     counts = {len(own.years) for food in lacking for own in food.persistence}
     if max(counts) >= RULES["least_classes"]:
         return "too few in any one cell"
@@ -241,7 +241,7 @@ def _even(foods: Sequence[MeanFood]) -> Notice:
 
 
 def no_core(food: MeanFood, areas: CoreAreas) -> Notice | None:
-    """Why that food lacks a core for some or all of the shares."""
+    """Why a food lacks a core for some or all of the shares; or None."""
     shares = areas.shares_without_core(food)
     if not shares:
         return None
@@ -286,14 +286,14 @@ def _stand_ins(food: MeanFood) -> str:
 
 
 def evidence(food: MeanFood) -> str:
-    """What places that food, and how well."""
+    """A statement of what places a food, and how well."""
     return sentences(
         _weakness(food), *statements.pattern(food.facts, most_beyond=2), _stand_ins(food)
     )
 
 
 def trust(core: Core, areas: CoreAreas) -> str:
-    """For a core's row: all that its user must know, the weightiest first."""
+    """The cautions in a core's row, the weightiest first."""
     return sentences(
         _for_reader(areas.part_of_sea),
         unseen([core]),
@@ -309,7 +309,7 @@ def _for_reader(notice: Notice | None) -> str:
 
 
 def answers(food: MeanFood, areas: CoreAreas) -> dict[str, str]:
-    """For a page's first sheet, by question. An answer may be ''."""
+    """The answers on a page's first sheet, by question. An answer may be ''."""
     cores = areas.cores_of(food)
     every_year = sentences(*map(persistence, cores))
     return {
@@ -352,7 +352,7 @@ def beside_table(food: MeanFood, areas: CoreAreas) -> str:
 
 
 def cores_caption(areas: CoreAreas, foods: Sequence[MeanFood]) -> str:
-    """Under maps of those foods' cores."""
+    """The caption of the maps of cores."""
     nested = " Each core includes the smaller ones." * (len(areas.choices.shares) > 1)
     is_striped = any(areas.is_unsurveyed[food.key].any() for food in foods)
     return sentences(
@@ -363,7 +363,7 @@ def cores_caption(areas: CoreAreas, foods: Sequence[MeanFood]) -> str:
 
 
 def persistence_caption(areas: CoreAreas) -> str:
-    """Under a map of persistence, which is of the smallest share."""
+    """The caption of a map of persistence, which is of the smallest share."""
     share = share_in_words(areas.choices.shares[0])
     return (
         f"Persistence is the share of the surveyed year classes whose own {share} core holds the "
@@ -372,7 +372,7 @@ def persistence_caption(areas: CoreAreas) -> str:
 
 
 def table_caption(areas: CoreAreas) -> str:
-    """Above the table of cores."""
+    """The caption of the table of cores."""
     mapped = " Shares are of the mapped sea and food alone." * bool(areas.sea.outside_m2)
     return (
         "Each core, and the share that it holds of the food in the model's map. Fish in unseen "
@@ -385,7 +385,7 @@ def table_caption(areas: CoreAreas) -> str:
 
 
 def methods(areas: CoreAreas) -> list[str]:
-    """Those that this run used."""
+    """A paragraph for each method that the run used."""
     has_test = any(core.unseen.of_stages for core in areas.cores)
     has_persistence = any(own.is_known for food in areas.foods for own in food.persistence)
     persistence_method = sentences(PERSISTENCE_RULE, PERSISTENCE_BIAS * has_persistence)

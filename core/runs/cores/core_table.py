@@ -73,7 +73,7 @@ def _row(core: Core, areas: CoreAreas) -> dict[str, Any]:
 
 
 def core_frame(cores: Sequence[Core], areas: CoreAreas) -> pd.DataFrame:
-    """A row for each of those cores."""
+    """A table with a row for each core."""
     rows = [_row(core, areas) for core in cores]
     return pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
 
@@ -91,12 +91,12 @@ def _info(measure_key: str, areas: CoreAreas, band_labels: Sequence[str] = ()) -
 
 
 def cores_info(areas: CoreAreas) -> MapInfo:
-    """Of the layer of cores."""
+    """The meaning of the layer of cores."""
     return _info("core_share", areas)
 
 
 def persistence_info(areas: CoreAreas) -> MapInfo:
-    """Of the map of persistence, with a band for each of `persistence_maps`."""
+    """The meaning of the map of persistence, with a band for each of `persistence_maps`."""
     labels = [
         core_sentences.core_name(food, share) + " (not known)" * bool(np.isnan(values).all())
         for food, share, values in areas.persistence_maps()

@@ -24,7 +24,7 @@ ALL_SPECIES = "all"
 
 @dataclass(frozen=True, eq=False)
 class MeanFood:
-    """Of one species, or of all together."""
+    """The mean year class's food, of one species or of all together."""
 
     # A species' key, or ALL_SPECIES.
     key: str
@@ -105,7 +105,7 @@ class _Tally:
 
 
 def mean_foods(run: ConsumptionRun, choices: CoreChoices) -> list[MeanFood]:
-    """The total first, and then each species if they are asked for. `run` is in gC/m²."""
+    """The mean food of all species, then of each if `choices` asks. `run` is in gC/m²."""
     gridded = run.gridded
     run.count_only(choices.months)
     surveys = OwnSurveys(gridded.placing, run.sea)

@@ -38,12 +38,12 @@ class OwnSurveys:
         self._rectangles, self._rectangle_of_cell = np.unique(numbers, return_inverse=True)
 
     def share(self, year: int, foods: StageFoods) -> float:
-        """As `own_survey_share`, of that food."""
+        """The share of a year class's food that its own surveys place."""
         own = sum(food * self._placing.own_reach(*part, year) for part, food in foods.items())
         return own / (sum(foods.values()) or 1)
 
     def reached_cells(self, year: int, foods: StageFoods) -> np.ndarray:
-        """By sea cell: whether the surveys of enough of that food fished within a rectangle."""
+        """By sea cell: whether the surveys that place enough of the food fished near the cell."""
         reached = np.zeros(len(self._rectangles))
         for part, food in foods.items():
             if own := self._placing.own_years(*part).get(year):
@@ -53,7 +53,7 @@ class OwnSurveys:
 
 
 class PersistenceCount:
-    """Keeps two counts a cell and share, however many years it is given."""
+    """Counts how often each cell is in a year class's core, without keeping the cores."""
 
     def __init__(self, surveys: OwnSurveys, area_m2: np.ndarray, shares: Sequence[float]) -> None:
         self._surveys = surveys
@@ -78,6 +78,6 @@ class PersistenceCount:
                 self._in_core[index] += is_reached & core.is_in
 
     def results(self) -> list[Persistence]:
-        """One for each share."""
+        """A Persistence for each share."""
         counted = np.where(self._counted >= RULES["least_classes"], self._counted, np.nan)
         return list(map(Persistence, self._in_core / counted, map(tuple, self._years)))

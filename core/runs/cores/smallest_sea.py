@@ -33,8 +33,8 @@ def smallest_seas(
 ) -> list[Cells | None]:
     """For each share, the densest cells that reach it; or None where the choice is arbitrary.
 
-    `density` is food per m² of sea. `is_even` marks the cells that hold only evenly spread food:
-    they differ a little by egg survival, which says nothing of where the fish are, so they tie.
+    `density` is food per m² of sea. `is_even` marks the cells that hold only evenly spread food.
+    Such cells tie, as they differ only by egg survival, which says nothing of where the fish are.
     """
     food = density * area_m2
     total = food.sum()

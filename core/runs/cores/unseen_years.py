@@ -59,7 +59,7 @@ class Unseen(NamedTuple):
 
 @cache
 def core_tests() -> Mapping[tuple[str, str, float], Held]:
-    """By species key, survey stage and share, as scripts/compare_core_areas.py measured them."""
+    """The results of scripts/compare_core_areas.py, by species key, survey stage and share."""
     return {
         (row["species"], row["stage"], float(row["share"])): Held(
             *(float(row[column]) for column in ("held", "held_low", "held_high"))
@@ -70,7 +70,7 @@ def core_tests() -> Mapping[tuple[str, str, float], Held]:
 
 @cache
 def held_later(share: float) -> Mapping[tuple[str, str], float]:
-    """By species key and stage, the mean in any winter surveys after the long-term maps' years."""
+    """By species key and stage: the mean share that cores held in later winter surveys."""
     return {
         (row["species"], row["stage"]): float(row["held_later"])
         for row in resource_rows(TESTS_FILE)
@@ -79,7 +79,7 @@ def held_later(share: float) -> Mapping[tuple[str, str], float]:
 
 
 def unseen_years(run: ConsumptionRun, food: MeanFood, share: float, share_held: float) -> Unseen:
-    """For a core of that food: its stages' results, weighted by food."""
+    """What a food's core held in unseen years: its stages' results, weighted by food."""
     feedback = run.gridded.feedback
     keys = {feedback.name(species.key): species.key for species in run.species}
     tested_stages = {(key, stage) for key, stage, _ in core_tests()}

@@ -94,7 +94,7 @@ class SpawningArea:
         return values if self.is_mapped is None else np.where(self.is_mapped, values, np.nan)
 
     def shares_in(self, year: int) -> np.ndarray:
-        """Of that year's eggs, by sea cell. The spawning area is the long-term one in any year."""
+        """Each sea cell's share of one year's eggs. The spawning area stays the long-term one."""
         key = self.species.key
         return self._placing.class_shares(key, self._placing.eggs[key], year).cells
 
@@ -128,7 +128,7 @@ class SpawningArea:
 
     @property
     def interval_factors(self) -> dict[str, float]:
-        """By column: from a mean egg time to an end of its interval, or NaN if it has none."""
+        """By column: the factor from a mean egg time to one end of its interval, or NaN."""
         checks = self._feedback.facts.egg_checks
         return dict(
             zip(
@@ -140,7 +140,10 @@ class SpawningArea:
 def _least_core_density(
     surface: Surface, egg_shares: np.ndarray, sea: Sea, feedback: Feedback
 ) -> float:
-    """In shares of the eggs per m². The spawning area is the whole region's, whatever the grid."""
+    """The least density within the spawning area, in shares of the eggs per m².
+
+    The spawning area is the whole region's, whatever the grid.
+    """
     if sea.outside_m2:
         sea = Sea.on_grid(sea.region, _whole_grid(sea, surface), surface.origin)
         egg_shares = DensitySharing(sea, feedback.check_cancelled).shares(surface).cells

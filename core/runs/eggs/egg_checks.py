@@ -30,8 +30,11 @@ def _has_paper_formula(species: Species) -> bool:
 
 
 def testing_times(species: Species) -> list[EggTime]:
-    """The measurements of that species that can test a formula: they are not the source of the
-    paper's, and lie in the range of temperatures in which a formula is used with no warning."""
+    """The measured egg times that can test a species' formula.
+
+    They are not the source of the paper's formula, and lie in the range of temperatures in which a
+    formula is used with no warning.
+    """
     settings = default_settings()
     return [
         own
@@ -48,7 +51,7 @@ def ratios(species: Species, times: Sequence[EggTime], settings: Settings) -> np
 
 
 def _fitted(species: Species, times: Sequence[EggTime]) -> Species:
-    """With D = e^a · T^b, by least squares in the logarithms."""
+    """The species with D = e^a · T^b fitted to the times, by least squares in the logarithms."""
     logs = np.log([(own.temperature_c, own.days) for own in times])
     b, a = np.polyfit(logs[:, 0], logs[:, 1], 1).round(3).tolist()
     return replace(species, egg_formula="exp_power", egg_a=a, egg_b=b, egg_c=1.0)
@@ -62,12 +65,12 @@ def left_out_ratios(species: Species) -> np.ndarray:
 
 
 def typical_error(by_time: np.ndarray) -> float:
-    """From `ratios`: the root mean square of their logarithms, as a share."""
+    """The root mean square of the logarithms of `ratios`, as a share."""
     return float(np.expm1(np.sqrt(np.mean(np.log(by_time) ** 2))))
 
 
 def covering_studies(species: Species) -> list[str]:
-    """Those whose measurements span at least half of NORTH_SEA_C."""
+    """The studies whose measurements span at least half of NORTH_SEA_C."""
     by_study: dict[str, list[float]] = {}
     for own in testing_times(species):
         by_study.setdefault(own.study, []).append(own.temperature_c)
@@ -79,8 +82,11 @@ def covering_studies(species: Species) -> list[str]:
 
 
 def with_measured_formula(species: Species) -> Species:
-    """Unchanged unless it has the paper's formula, two studies cover the North Sea's range, and a
-    fit beats that formula on a study that the fit has not seen."""
+    """The species with an egg formula fitted to measurements, where the evidence allows one.
+
+    That needs the paper's formula, two studies that cover the North Sea's range, and a fit that
+    beats the formula on a study that the fit has not seen.
+    """
     if not _has_paper_formula(species) or len(covering_studies(species)) < _LEAST_STUDIES:
         return species
     times = testing_times(species)
@@ -96,7 +102,7 @@ def with_measured_formula(species: Species) -> Species:
 def state_egg_checks(
     all_species: Sequence[Species], settings: Settings, formulas: str, feedback: Feedback
 ) -> None:
-    """Makes facts of those species' checks, and states them. `formulas` is EGG_FORMULAS."""
+    """Records and logs each species' egg check. `formulas` is EGG_FORMULAS."""
     if settings.fixed_egg_days is not None:
         return
     checks = tuple(

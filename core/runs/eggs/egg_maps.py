@@ -119,7 +119,7 @@ class EggRun:
         return replace(self._info, quantity=self.quantities[key])
 
     def new_audit(self) -> TemperatureAudit:
-        """One that counts only the cells that are mapped."""
+        """A TemperatureAudit that counts only the cells that are mapped."""
         return TemperatureAudit(self.settings, self.area.is_mapped)
 
     def maps(self, days_only: bool = False) -> Generator[EggMap, None, None]:

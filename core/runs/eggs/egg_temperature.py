@@ -43,7 +43,7 @@ class Season(NamedTuple):
 
     @property
     def needs(self) -> list[MonthLayer]:
-        """The input's months and layers that it is made from."""
+        """The input's months and layers that the season's temperature is made from."""
         if self.layer != ESTIMATED:
             return [(month, self.layer) for month in self.months]
         march = [WINTER_MONTH] * (max(self.months) > WINTER_MONTH)
@@ -51,7 +51,7 @@ class Season(NamedTuple):
 
 
 def months_of(seasons: Iterable[Season]) -> list[MonthLayer]:
-    """The months and layers that those seasons need, in order and once each."""
+    """The months and layers that the seasons need, in order and once each."""
     return sorted({own for season in seasons for own in season.needs})
 
 
@@ -82,11 +82,11 @@ class EggTemperatures:
 
     @cached_property
     def estimate(self) -> SeabedEstimate:
-        """Made only for eggs that need it, as it is refused in another sea."""
+        """The seabed's estimate, made only when needed, as it is refused in another sea."""
         return SeabedEstimate(self.sea, self.source.name)
 
     def report_layers(self, all_species: Sequence[Species]) -> None:
-        """One statement for all those whose eggs lie in a layer that the input lacks."""
+        """Reports, once, the species whose eggs lie in a layer that the input lacks."""
         feedback = self.feedback
         keys = [
             own.key for own in all_species if own.egg_layer == "deep" and own.key not in self._told
@@ -194,7 +194,8 @@ class TemperatureAudit:
         result: np.ndarray,
         warmest_c: np.ndarray | None = None,
     ) -> None:
-        """Note one field of temperatures, and a result of the egg formula that those keys share.
+        """Note one field of temperatures, and a result of the egg formula that the species in
+        `keys` share.
 
         For eggs that are followed day by day, the temperatures are each cell's coldest and warmest.
         """
@@ -211,7 +212,7 @@ class TemperatureAudit:
             self._undefined[key] += int(undefined)
 
     def report(self, sea: Sea | None, consequence: str, feedback: Feedback) -> None:
-        """Warns of what has been counted. `consequence` says what becomes of those cells."""
+        """Warns of the counted cells. `consequence` says what becomes of them."""
 
         def listed(counts: Counter[str]) -> str:
             return ", ".join(

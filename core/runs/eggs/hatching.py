@@ -41,7 +41,7 @@ def parse_spawning_date(text: str) -> tuple[int | None, int, int]:
 
 
 class _DailyTemperature:
-    """Each day's temperature: as held, or else linear between the middles of the months."""
+    """Each day's temperature: the input's own, or else linear between the middles of the months."""
 
     def __init__(self, temperatures: EggTemperatures, layer: str) -> None:
         self.temperatures = temperatures
@@ -108,7 +108,7 @@ class _DailyEstimate:
 
 
 class HatchingRun:
-    """The same face as EggRun, with a band for each year's spawning date."""
+    """An egg run from a spawning date, with EggRun's methods and a band for each year."""
 
     def __init__(
         self,
@@ -175,7 +175,10 @@ class HatchingRun:
             )
 
     def _develop(self, spawned: date, audit: TemperatureAudit) -> dict[str, np.ndarray]:
-        """Each day does 1/D(T) of the development; the last day counts only in part."""
+        """Develops eggs from a spawning date.
+
+        Each day does 1/D(T); the last counts only in part.
+        """
         count = len(self.sea.cells)
         to_do = np.ones(count)
         days, mortality, degree_days = np.zeros((3, count))

@@ -87,13 +87,13 @@ def stage_ends(all_species: Iterable[Species], stage: str) -> str:
 
 
 def calendar_months(first_day: date, day_count: int) -> np.ndarray:
-    """The month, from 1 to 12, of each of that many days."""
+    """The month, from 1 to 12, of each of `day_count` days from `first_day`."""
     days = np.datetime64(first_day) + np.arange(day_count).astype("timedelta64[D]")
     return days.astype("datetime64[M]").astype(np.int64) % 12 + 1
 
 
 class ConsumptionRun:
-    """Iterate `maps` once; `totals` is ready after that."""
+    """A run that maps food. Iterate `maps` once; `totals` is ready after that."""
 
     def __init__(self, gridded: GriddedCohorts, options: ConsumptionOptions) -> None:
         self.gridded = gridded
@@ -146,7 +146,7 @@ class ConsumptionRun:
         )
 
     def count_only(self, months: Collection[int]) -> None:
-        """Maps, totals and facts are then of those calendar months. Call it before `hatch`."""
+        """Limits maps, totals and facts to the given calendar months. Call it before `hatch`."""
         self._months = list(months)
 
     def _last_feeding_day(self, species: Species, year: int) -> date:
@@ -214,7 +214,7 @@ class ConsumptionRun:
         self.state_facts(self._unmapped_t)
 
     def record_own_share(self, period: Period, food: FoodMap) -> Period:
-        """Keeps the share that own surveys place, for the facts, and gives the period with it."""
+        """Records the share that own surveys place, and returns the period with that share."""
         if not self.placed.is_by_year:
             return period
         self._own_by_period[period.label] = food.own_shares
@@ -227,7 +227,7 @@ class ConsumptionRun:
         return self._last_feeding_day(cohort.species, cohort.year_class.year) >= period.end
 
     def hatch(self, spawnings: Iterable[Spawning]) -> list[Feeding]:
-        """For each of those cohorts: its daily food, and where it is on each day."""
+        """For each cohort: its daily food, and where it is on each day."""
         options = self.options
         hatched = []
         known = {}
@@ -267,7 +267,7 @@ class ConsumptionRun:
     def food_map(
         self, period: Period | None, feeding: list[Feeding], split_species: bool = False
     ) -> FoodMap:
-        """What those cohorts eat within a period or, with none, in all the days of the stage."""
+        """What the `feeding` cohorts eat in a period or, with none, in all days of the stage."""
         terms: dict[str, list[tuple[float, Shares | SurveyShares]]] = {
             own.key: [] for own in self.species
         }
@@ -303,7 +303,7 @@ class ConsumptionRun:
         return FoodMap(total, parts, unmapped_t, own_shares)
 
     def amount(self, species: Species, food_t: Any) -> Any:
-        """Wet tonnes of that species' food in the run's units, before any division by area."""
+        """Converts a species' food from wet tonnes to the run's units, before division by area."""
         if self.options.units == "gc_m2":
             return diet.carbon_g(species, food_t)
         return food_t * (GRAMS_PER_TONNE if self.options.units == "wet_g_m2" else 1)
@@ -343,7 +343,7 @@ class ConsumptionRun:
         return {stage: self.amount(species, own) for stage, own in foods_t.items() if own > 0}
 
     def _by_source_t(self, cohort: Cohort) -> dict[str, Any]:
-        """With NaN for the food in unsurveyed sea, where surveys place none."""
+        """A cohort's wet tonnes by what places them. Unsurveyed food is NaN with no surveys."""
         food_t = self._daily_food_t(cohort)
         parts = self.placed.split(cohort, food_t)
         has_surveys = any(part.grade for part, _ in parts)
@@ -363,7 +363,7 @@ class ConsumptionRun:
         }
 
     def state_facts(self, unmapped_t: Mapping[Cohort, float]) -> None:
-        """Works out what places the food of those cohorts, once they have all been run."""
+        """Records what places the cohorts' food, once all have been run."""
         daily = {own: self.amount(own.species, self._daily_food_t(own)) for own in unmapped_t}
         self.gridded.feedback.learn(own_by_period=self._own_by_period)
         total = sum(food.sum() for food in daily.values())

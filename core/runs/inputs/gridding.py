@@ -54,7 +54,7 @@ class CellLayout:
     lat: float = 0.0
 
     def grid_over(self, region: Region) -> Grid:
-        """The smallest grid of these cells that covers the region."""
+        """The smallest grid of this layout that covers the region."""
         west, south, east, north = region.shape.bounds
         left = np.floor((west - self.lon) / self.width + 1e-9)
         right = np.ceil((east - self.lon) / self.width - 1e-9)

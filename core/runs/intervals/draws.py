@@ -39,7 +39,10 @@ def check_ranges(ranges: Ranges) -> None:
 
 
 def _spread(name: str, ranges: Ranges, uniform: np.ndarray) -> np.ndarray:
-    """Factors are uniform in their logarithm, so that half and double are equally likely."""
+    """A factor's draws, uniform in the logarithm so that half and double are equally likely.
+
+    The temperature's draws are plainly uniform.
+    """
     low, high = ranges[name]
     return low + (high - low) * uniform if name == "temperature" else low * (high / low) ** uniform
 
@@ -47,7 +50,7 @@ def _spread(name: str, ranges: Ranges, uniform: np.ndarray) -> np.ndarray:
 def draws_of(
     ranges: Ranges, count: int, seed: int, species_key: str, only: str | None = None
 ) -> Draws:
-    """Each factor and species has its own stream, so the choice of species changes no draw."""
+    """Seeded draws of each factor. Each species has its own stream, so others change no draw."""
     draws = {}
     for index, name in enumerate(FACTORS):
         stream = [seed, index, zlib.crc32(species_key.encode()) if name in BY_SPECIES else 0]
@@ -63,7 +66,7 @@ def draws_of(
 def drawn_egg_mortality(
     cohort: Cohort, temperature_c: np.ndarray | float, draws: Draws, settings: Settings
 ) -> np.ndarray:
-    """ζ_egg in each draw, at that temperature or at each of those."""
+    """ζ_egg in each draw, at one temperature or at each of several."""
     return draws["egg_mortality"] * eggs.fast_egg_stage_mortality(
         cohort.species, temperature_c + draws["temperature"], settings
     )
@@ -72,7 +75,10 @@ def drawn_egg_mortality(
 def drawn_food(
     cohort: Cohort, draws: Draws, settings: Settings, days: int = 0
 ) -> tuple[np.ndarray, np.ndarray]:
-    """For each draw: wet tonnes on each of those days or the prerecruit ones, and the scaling."""
+    """For each draw: wet tonnes on each of the first `days` days, and the mortality scaling.
+
+    With no `days`, the days are the prerecruit ones.
+    """
     year_class = cohort.year_class
     species = cohort.species
     days = days or species.prerecruit_days
@@ -99,7 +105,7 @@ def drawn_food(
 
 
 def default_draws(count: int, species_key: str) -> Draws:
-    """With the default ranges and seed."""
+    """A species' draws with the default ranges and seed."""
     rows = resource_rows("uncertainty.csv")
     ranges = {row["factor"]: (float(row["low"]), float(row["high"])) for row in rows}
     return draws_of(ranges, count, 1, species_key)
@@ -108,7 +114,7 @@ def default_draws(count: int, species_key: str) -> Draws:
 def total_interval_g(
     cohorts: Sequence[Cohort], stage: str, settings: Settings, count: int
 ) -> np.ndarray:
-    """The 90% interval of the carbon that those cohorts eat, from the default draws."""
+    """The 90% interval of the carbon that the cohorts eat, from the default draws."""
     draws = {key: default_draws(count, key) for key in {own.species.key for own in cohorts}}
     total_g = np.zeros(count)
     for cohort in cohorts:
@@ -121,5 +127,5 @@ def total_interval_g(
 
 
 def part_of(draws: Draws, rows: slice) -> Draws:
-    """Those of the draws."""
+    """The given rows of every factor's draws."""
     return {name: values[rows] for name, values in draws.items()}

@@ -22,7 +22,7 @@ _LEAST_LOW_END = 0.1
 
 
 class Verdicts(NamedTuple):
-    """By zone."""
+    """For each zone: whether its share has an interval and, if not, why."""
 
     is_known: np.ndarray
     # Why a share is not known, or ''.
@@ -54,8 +54,11 @@ class KnownShares:
     def verdicts(
         self, food: np.ndarray, doubtful: np.ndarray, unsurveyed: np.ndarray, is_sum: bool
     ) -> Verdicts:
-        """From the food, and its parts that lack good or fair evidence and that lie in unsurveyed
-        sea: each by zone and then for the whole region. `is_sum` is for several species."""
+        """Whether each zone's share has an interval. `is_sum` is for several species.
+
+        `doubtful` is the food that lacks good or fair evidence, and `unsurveyed` the food in
+        unsurveyed sea. Each array is by zone, and then for the whole region.
+        """
         food = np.where(food > 0, food, np.nan)
         doubtful_share = np.fmax(doubtful / food, doubtful[-1] / food[-1])[:-1]
         most_doubtful = _MOST_DOUBTFUL_OF_ALL if is_sum else _MOST_DOUBTFUL

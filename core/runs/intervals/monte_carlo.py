@@ -147,12 +147,12 @@ class MonteCarlo:
         )
 
     def _by_stage(self, key: str, daily: np.ndarray) -> np.ndarray:
-        """From amounts by day, on the last axis, to those that take each step's pattern."""
+        """Turns amounts by day, on the last axis, into amounts that take each step's pattern."""
         days = np.arange(1, daily.shape[-1] + 1)
         return daily @ stage_weights([age_days for age_days, _ in self._routes[key]], days).T
 
     def _draw(self, spawning: Spawning, carbon_by_cell: np.ndarray) -> np.ndarray:
-        """(draw, step): a cohort's wet tonnes. It adds those with no members to the maps."""
+        """A cohort's wet tonnes as (draw, step). Steps with no members are added to the maps."""
         cohort = spawning.cohort
         parts = []
         for start in range(0, self.count, _DRAWS_AT_ONCE):
@@ -303,7 +303,7 @@ class MonteCarlo:
             carbon_g[rows] += weights
 
     def _intervals(self, food_t: Mapping[Cohort, np.ndarray]) -> pd.DataFrame:
-        """By species and year; summed over species ('all'); and averaged over years (no year)."""
+        """The intervals by species and year; for all species ('all'); and of the mean year."""
         groups: dict[tuple[str, int | None], list[Cohort]] = {}
         cohorts = by_species(list(food_t))
         for all_species, all_years in ((False, False), (True, False), (False, True), (True, True)):

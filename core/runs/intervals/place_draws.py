@@ -32,7 +32,7 @@ class StageFood(NamedTuple):
 
 @dataclass
 class ZoneFood:
-    """Grams of carbon. Each array's last axis is the zones and, after them, the whole region."""
+    """The food of zones, in grams of carbon. Each last axis is the zones, and then the region."""
 
     best: np.ndarray
     # By draw.

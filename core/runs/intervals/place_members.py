@@ -43,7 +43,7 @@ class PlaceMembers:
         self._unsurveyed: dict[Stage | None, np.ndarray] = {}
 
     def factors(self, key: str, stage: Stage, year: int) -> np.ndarray:
-        """(member, rectangle), on that year class's surface.
+        """Factors on a year class's surface, as (member, rectangle).
 
         Each year takes the members in another order, so a mean of years loses their own spread, and
         keeps the error of the long-term surface.
@@ -70,8 +70,11 @@ class PlaceMembers:
     def on_grid(
         self, key: str, stage: Stage | None, year: int, by_rectangle: np.ndarray, outside: float
     ) -> np.ndarray:
-        """As `factors`, scaled so that every member keeps the whole of a stock's shares on a run's
-        grid, given by rectangle and beyond it. They are all 1 for a stage with no members."""
+        """As `factors`, scaled so that every member keeps the whole of a stock's shares.
+
+        The shares are of a run's grid, by rectangle and beyond the grid. The factors are all 1 for
+        a stage with no members.
+        """
         if not (stage and has_members(stage)):
             return np.ones((MEMBERS, len(by_rectangle)))
         factors = self.factors(key, stage, year)
@@ -88,7 +91,7 @@ class PlaceMembers:
         return np.bincount(self.rectangles.of_cell, shares) / self.rectangles.area_m2
 
     def covered(self, shape: Shape) -> np.ndarray:
-        """By rectangle, the share of its sea that lies in that part of the region."""
+        """By rectangle, the share of its sea that lies in `shape`."""
         cells, areas_m2 = covered_cells(shape, self._whole.grid)
         position, is_sea = self._whole.positions(cells)
         rectangles = self.rectangles
@@ -111,7 +114,7 @@ class PlaceMembers:
 
 
 def _parts_of_cells(sea: Sea, numbers: np.ndarray) -> Any:
-    """By a few points in each cell. One with none in those rectangles takes the nearest."""
+    """Each cell's share in each rectangle, by sample points. A cell in none takes the nearest."""
     from scipy import sparse
 
     found = rectangle_numbers(*sea.points_in_cells(_POINTS_M, _MOST_POINTS_ACROSS))

@@ -82,7 +82,7 @@ def ranking_table(
 
 
 def _rectangle_sd(variance_g2: np.ndarray, places: PlaceDraws, year_count: int) -> float:
-    """In gC/m² a year class: the root of the mean variance, over the rectangles' sea."""
+    """A rectangle's typical s.d. in gC/m² a year class: the root of the area-weighted variance."""
     area_m2 = places.rectangle_m2
     per_m2 = variance_g2[area_m2 > 0] / area_m2[area_m2 > 0]
     return float(np.sqrt(per_m2.sum() / area_m2.sum()) / year_count)

@@ -28,7 +28,7 @@ def with_sites(table: pd.DataFrame, sums: ZonalSums) -> pd.DataFrame:
 
 
 class ZoneIntervals:
-    """Give it each year's cohorts in turn. It holds only the sums that later rows need."""
+    """Builds the table from each year's cohorts in turn, holding only sums that later rows need."""
 
     def __init__(
         self,
@@ -62,7 +62,7 @@ class ZoneIntervals:
         self._years_in_mean += is_in_mean
 
     def table(self) -> pd.DataFrame:
-        """By zone. A row with no year is the mean of the years."""
+        """All the rows, zone by zone. A row with no year is the mean of the years."""
         means = [
             self._rows(key, None, food, self._years_in_mean, len(self._over_years) - 1)
             for key, food in self._over_years.items()

@@ -34,11 +34,11 @@ class ZoneParts:
         )
 
     def by_part(self, by_cell: np.ndarray) -> np.ndarray:
-        """Each part's share of amounts by sea cell."""
+        """Splits amounts by sea cell among the parts."""
         return self._of_cells @ by_cell
 
     def by_zone(self, by_part: np.ndarray, rectangles: np.ndarray | None = None) -> np.ndarray:
-        """Each zone's sum: of all its parts, or of those in the rectangles of those numbers."""
+        """Each zone's sum of its parts, or only of its parts in the numbered `rectangles`."""
         if rectangles is not None:
             by_part = by_part * np.isin(self._numbers, rectangles)[self._rectangle]
         return np.bincount(self._zone, by_part, self._zone_count)

@@ -63,8 +63,9 @@ class ExperimentResult:
 
 
 def _table_3(tally: Tally, started: int, threshold_mm: float) -> dict[str, float]:
-    """The threshold day is the first on which the survivors' mean length reaches the threshold.
+    """A row of Table 3.
 
+    The threshold day is the first on which the survivors' mean length reaches the threshold.
     Mortality before it counts the deaths up to and including that day.
     """
     reached = np.flatnonzero(_ratio(tally.alive[:, 1], tally.alive[:, 0]) >= threshold_mm)

@@ -101,7 +101,7 @@ def predation_on(survival: Surface, days: int, sea: Sea, feedback: Feedback) -> 
 
 
 def report_shift(moved_share: float, reached_share: float, feedback: Feedback) -> None:
-    """Of the food: what a survival raster moves, and what it could, being eaten as hatchlings."""
+    """Records the share of food that a survival raster moves, and warns if it can reach little."""
     feedback.learn(shifted_share=float(moved_share))
     if reached_share >= _MOSTLY_REACHED:
         return

@@ -35,7 +35,7 @@ class MapInfo:
         return [period.name for period in self.periods] or list(self.band_labels)
 
     def of_bands(self, bands: Sequence[int]) -> MapInfo:
-        """The same map with only those bands, counted from 0."""
+        """The same map with only the given bands, counted from 0."""
         if self.periods:
             return replace(self, periods=tuple(self.periods[band] for band in bands))
         return replace(self, band_labels=tuple(self.band_labels[band] for band in bands))
@@ -58,11 +58,11 @@ class StoredMap(Protocol):
 
     @property
     def facts(self) -> Facts:
-        """What its run found of it."""
+        """What the run that made the map found of it."""
 
     @property
     def region(self) -> Region:
         """The sea that the map was made for."""
 
     def band(self, index: int) -> np.ndarray:
-        """In the grid's shape, with NaN for no value."""
+        """One band's values in the grid's shape, with NaN for no value."""

@@ -24,7 +24,7 @@ _STATISTIC_NAMES = {"difference": "difference", "change": "percent change", "tre
 
 
 def partial_name(name: str, components: Iterable[str]) -> str:
-    """Of a stock that is only part of its species. Every title then shows it."""
+    """The name of a stock that is only part of its species, as every title then shows it."""
     return f"{name} ({', '.join(components)}{_PART_MARK}"
 
 
@@ -52,7 +52,7 @@ class Subject:
 
     @classmethod
     def of(cls, all_species: Iterable[Species], offset_c: float, prey: str = "all") -> Subject:
-        """The subject of a run of those species."""
+        """The subject of a run of the given species."""
         return cls(tuple(species.name for species in all_species), prey, offset_c)
 
     @property
@@ -124,12 +124,12 @@ class Quantity:
 
     @property
     def is_signed(self) -> bool:
-        """Whether it is drawn on a ramp that is centred on zero."""
+        """Whether the quantity is drawn on a ramp that is centred on zero."""
         return bool(self.statistics)
 
     @property
     def has_true_zero(self) -> bool:
-        """Whether a percent change of it makes sense."""
+        """Whether a percent change of the quantity makes sense."""
         return self.measure.has_true_zero and not self.statistics
 
     @property
@@ -179,7 +179,7 @@ class Quantity:
 
     @property
     def title(self) -> str:
-        """What it is, with any scenario but without its unit."""
+        """The quantity's title, with any scenario but without its unit."""
         return with_scenario(self.plain_title, self.scenario)
 
     def caption(self, grouping: str = "") -> str:
@@ -231,7 +231,10 @@ class Quantity:
 
     @property
     def _row_period(self) -> str:
-        """A table's row states its own period, unless it is a statistic of several."""
+        """The 'per period' of a table's unit.
+
+        Only a statistic needs one: a row names its period.
+        """
         return self._per_period[0] if self.statistics else ""
 
     @property
@@ -256,7 +259,7 @@ class Quantity:
 
     @property
     def zone_notice(self) -> Notice | None:
-        """The warning, if any, that a zonal summary of it is due."""
+        """The warning, if any, that a zonal summary of this quantity needs."""
         if "change" in self.statistics:
             return Notice(
                 "Each zone gets the mean of its cells' percent changes.",

@@ -58,7 +58,7 @@ class ChangeParts:
         return ChangeParts(**sums)
 
     def times(self, factor: Any) -> ChangeParts:
-        """In another unit, for all places or for each."""
+        """The parts times a factor, which is one number or one for each place."""
         return ChangeParts(**{name: own * factor for name, own in vars(self).items()})
 
 
@@ -80,8 +80,11 @@ class _Span:
         self.share = self.food_t / (self.food_t[0] or 1)
 
     def seen(self, stage: Stage) -> list[tuple[Cohort, Portion, np.ndarray]]:
-        """That stage's portions that own surveys place in some zone. With each, by zone: its share
-        of the span's food in the region, or 0 where its survey does not reach."""
+        """A stage's portions that the year classes' own surveys place in some zone.
+
+        Each comes with its share of the span's food in the region, by zone: 0 where its survey does
+        not reach.
+        """
         found = []
         for cohort, portion in self._portions:
             if portion.stage is stage:
@@ -94,7 +97,7 @@ class _Span:
 
 
 def species_change(feeding: ZoneFeeding, key: str, years: Sequence[Sequence[int]]) -> ChangeParts:
-    """In wet tonnes. `years` has the baseline's year classes, and then the other span's."""
+    """One species' change in wet tonnes. `years` has the baseline's classes, then the other's."""
     cohorts = feeding.portions[key]
     both = [
         _Span(feeding, {own: cohorts[own] for own in cohorts if own.year_class.year in span})

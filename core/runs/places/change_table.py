@@ -40,7 +40,7 @@ _SMALL = "It is finer than the surveys can resolve, so its parts are those of th
 
 
 class ChangeTable:
-    """Making it runs the cohorts. The region comes first, and then each zone."""
+    """The change in the region, and then in each zone. Creating the table runs the cohorts."""
 
     def __init__(self, run: ConsumptionRun, zones: ZonalSums, wanted: TwoSpans) -> None:
         self.run = run
@@ -75,7 +75,7 @@ class ChangeTable:
         self._warn_of_unknown_movement()
 
     def _estimated(self, span: range) -> list[int]:
-        """Without the year classes whose recruits are assumed, if that leaves any."""
+        """A span's year classes, without any whose recruits are assumed, unless that is all."""
         assumed = {year for _, year in self.run.gridded.assumed}
         return [year for year in span if year not in assumed] or list(span)
 

@@ -27,7 +27,7 @@ _LEAST_OF_CELL = 0.9
 
 
 class SiteAnswers:
-    """Making it runs the cohorts, and takes that share of the progress bar."""
+    """Each zone's answers. Creating them runs the cohorts, over `progress_share` of the bar."""
 
     def __init__(self, run: ConsumptionRun, zones: ZonalSums, progress_share: float = 1.0) -> None:
         self.run = run
@@ -48,7 +48,7 @@ class SiteAnswers:
 
     @cached_property
     def sites(self) -> list[Site]:
-        """In the order in which the zones were given."""
+        """A Site for each zone, in the order in which the zones were given."""
         zones = self.zones
         sea = self.run.sea
         mapped_m2 = self._feeding.mapped_m2
@@ -79,7 +79,7 @@ class SiteAnswers:
 
     @property
     def ranked(self) -> list[Site]:
-        """Those that hold mapped sea, the one with the most food first."""
+        """The sites that hold mapped sea, the one with the most food first."""
         return sorted((site for site in self.sites if site.rank), key=lambda site: site.rank or 0)
 
     def zone_table(self) -> pd.DataFrame:
@@ -102,7 +102,7 @@ class SiteAnswers:
         return frame
 
     def _by_month(self, column: str) -> dict[str, np.ndarray]:
-        """By species key and ALL: (month, zone), with NaN in a month that has no food anywhere."""
+        """A column as (month, zone), by species key and ALL; NaN in a month with no food at all."""
         return {
             key: np.where(
                 food.wet_t[:MONTHS, -1:] > 0,
@@ -114,7 +114,7 @@ class SiteAnswers:
 
     @cached_property
     def _placed_g(self) -> dict[Placed, Any]:
-        """By stage, its carbon in each zone, above the part of that in unsurveyed sea."""
+        """By stage, two rows: its carbon in each zone, and the part of that in unsurveyed sea."""
         by_stage: Counter[Placed] = Counter()
         for cohorts in self._feeding.portions.values():
             for cohort, portions in cohorts.items():

@@ -16,7 +16,7 @@ _LEAST_EGGS = 1e-6
 
 
 class Eggs(NamedTuple):
-    """By zone, over the year classes. Days are NaN where no cell has a temperature."""
+    """One species' eggs by zone, over the years. Days are NaN where no cell has a temperature."""
 
     share: np.ndarray
     # Whether the evidence supports that share, by the rule for the food's.
@@ -51,7 +51,7 @@ class SiteEggs:
         self._years.setdefault(cohort.species.key, []).append(year)
 
     def of(self, key: str) -> Eggs:
-        """The share is of all those years' eggs, and the days are a plain mean of the years."""
+        """A species' eggs: the share of all years' eggs, and the plain mean of the years' days."""
         counts, shares, unsurveyed, days = map(np.array, zip(*self._years[key]))
         weights = counts / counts.sum()
         share = np.append(weights @ shares, 1)

@@ -29,7 +29,7 @@ _UNSURVEYED_YEARS = 5
 
 @dataclass(frozen=True, eq=False)
 class SiteFood:
-    """Of one species or of all, in a mean year class."""
+    """The food of one species or of all, by zone, in a mean year class."""
 
     # Each is (month, zone), with a last row for the whole stage and a last column for the region.
     wet_t: np.ndarray
@@ -47,8 +47,11 @@ class SiteFood:
 
 
 class _Sums:
-    """What a `SiteFood` is made from. A pool has each year class's members in turn, and then
-    those of the unsurveyed ones."""
+    """What a `SiteFood` is made from.
+
+    A pool has each year class's members in turn, and then the members of the unsurveyed year
+    classes.
+    """
 
     def __init__(self, zone_count: int, year_count: int, pooled_years: int) -> None:
         self._year_count = year_count
@@ -64,7 +67,7 @@ class _Sums:
     def add(
         self, position: int, best: np.ndarray, placed_g: np.ndarray, drawn_t: np.ndarray
     ) -> None:
-        """One cohort, by its position in the pool. Members are the last axis of the other two."""
+        """Adds a cohort at its position in the pool. `placed_g` and `drawn_t` end in members."""
         if position < self._year_count:
             self._best += best
             self._by_member_g += placed_g
@@ -100,7 +103,7 @@ def _ends(by_zone: np.ndarray) -> np.ndarray:
 
 
 def site_food(feeding: ZoneFeeding) -> dict[str, SiteFood]:
-    """By species key, and then ALL. The cohorts must have been run."""
+    """The food by species key, and then of ALL. The cohorts must have been run."""
     year_count = len(feeding.run.gridded.plan)
     # By position among the year classes: those that lend their food to the unsurveyed ones.
     lenders = np.linspace(0, year_count - 1, _UNSURVEYED_YEARS * (year_count > 1)).round()

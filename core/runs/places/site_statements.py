@@ -44,7 +44,7 @@ _LEAST_PEAK = 0.35
 
 
 def times(ratio: float) -> str:
-    """A ratio to the regional mean. Further digits of a very small one would be noise."""
+    """A ratio to the regional mean, as text. Further digits of a very small one would be noise."""
     return "under 0.01" if ratio < 0.01 else figures(ratio, 2)
 
 
@@ -69,7 +69,7 @@ class ShareDigits:
 
 
 def of_spawning_months(all_species: Sequence[Species]) -> str:
-    """What the reader of those species' spawning months must know."""
+    """What a reader must know of the given species' spawning months."""
     return sentences(
         "The spawning months are the model's assumption.",
         *species_caveats("spawning_caveats.csv", all_species),
@@ -79,12 +79,12 @@ def of_spawning_months(all_species: Sequence[Species]) -> str:
 
 
 def of_eggs(run: ConsumptionRun, all_species: Sequence[Species]) -> str:
-    """All that the reader of those species' eggs must know."""
+    """All that a reader must know of the given species' eggs."""
     return sentences(of_spawning_months(all_species), of_egg_maps(run, all_species))
 
 
 def of_egg_maps(run: ConsumptionRun, all_species: Sequence[Species]) -> str:
-    """What those species' egg shares and times rest on."""
+    """What the given species' egg shares and times rest on."""
     placing = run.gridded.placing
     name = run.gridded.feedback.name
     by_source: dict[str, list[str]] = {}
@@ -112,7 +112,7 @@ def of_egg_maps(run: ConsumptionRun, all_species: Sequence[Species]) -> str:
 
 
 def survey_gaps(run: ConsumptionRun, facts: Facts) -> list[str]:
-    """What trawls are known to miss, of the species that surveys place in those facts."""
+    """What trawls are known to miss, for each species that surveys place."""
     surveyed = {part.species for part in facts.placed if part.grade}
     name = run.gridded.feedback.name
     return species_caveats(
@@ -302,13 +302,13 @@ class SiteWords:
 
     @property
     def of_cover(self) -> str:
-        """For a zone that is only partly counted."""
+        """A statement that the zone is only partly counted; or ''."""
         site = self.site
         return of_cover(site.whole_km2, site.sea_km2, site.mapped_km2, self._run.sea.region.name)
 
     @property
     def of_size(self) -> str:
-        """For a zone that is finer than the surveys that place its food."""
+        """A statement that the zone is finer than the surveys that place its food; or ''."""
         site = self.site
         if not (site.is_finer_than_surveys and any(part.grade for part in site.facts.placed)):
             return ""
@@ -320,7 +320,7 @@ class SiteWords:
 
     @property
     def of_unsurveyed_sea(self) -> str:
-        """For a zone with much of its food far from any haul."""
+        """A statement that much of the zone's food lies far from any haul; or ''."""
         share = self.site.facts.unsurveyed_share
         if share < _MUCH_UNSURVEYED:
             return ""

@@ -48,7 +48,7 @@ class SiteTables:
         }
 
     def months(self) -> pd.DataFrame:
-        """A month in which a species eats nothing anywhere has no share, and so no row."""
+        """A row per zone, species and month, but for months in which a species eats nothing."""
         wanted = [
             (species.key, month) for species in self._feeding.run.species for month in range(MONTHS)
         ]
@@ -63,7 +63,7 @@ class SiteTables:
         return by_zone_table(self._feeding.zones.names, parts, self._has_sea)
 
     def species(self) -> pd.DataFrame:
-        """Of the whole stage of life. The species ALL is their sum, with shares of carbon."""
+        """A row per zone and species, over the whole stage. ALL is the sum, with carbon shares."""
         parts = [{"species": key, **self.whole(key), **self.labels} for key in self._foods]
         return by_zone_table(self._feeding.zones.names, parts, self._has_sea)
 

@@ -16,8 +16,9 @@ _SPAN = re.compile(r"(\d{4})(?:\.0+)?(?:\s*(?:[-–—−/:]|\.\.|to)\s*(\d{4}|\
 
 
 def parse_span(given: Any, parameter: str) -> range:
-    """From 1990, '1983-1990', '1983/1990', '1983 to 1990', '1983-90', (1983, 1990), or a list of
-    consecutive years."""
+    """The years in 1990, '1983-1990', '1983/1990', '1983 to 1990', '1983-90', (1983, 1990), or a
+    list of consecutive years.
+    """
     text = str(given).strip()
     if isinstance(given, Iterable) and not isinstance(given, str):
         years = list(given)
@@ -38,7 +39,7 @@ def parse_span(given: Any, parameter: str) -> range:
 
 @dataclass(frozen=True)
 class TwoSpans(YearRange):
-    """Only the years of the two spans are run, so those between them may have gaps."""
+    """The two spans to compare. Only their years are run, so years between them may have gaps."""
 
     baseline: range = range(0)
     other: range = range(0)
@@ -47,7 +48,7 @@ class TwoSpans(YearRange):
 
     @classmethod
     def given(cls, baseline_years: Any, other_years: Any, spelt: Callable[[str], str]) -> TwoSpans:
-        """`spelt` gives a parameter's name as the user writes it."""
+        """Reads the two spans. `spelt` gives a parameter's name as the user writes it."""
         names = spelt("BASELINE_YEARS"), spelt("OTHER_YEARS")
         baseline, other = map(parse_span, (baseline_years, other_years), names)
         if shared := set(baseline) & set(other):

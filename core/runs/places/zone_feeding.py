@@ -64,7 +64,7 @@ Portions = dict[str, dict[Cohort, list[Portion]]]
 
 
 class ZoneFeeding:
-    """Iterate `spawnings` once; `portions` is whole after that."""
+    """Each cohort's food by zone. Iterate `spawnings` once; `portions` is whole after that."""
 
     def __init__(self, run: ConsumptionRun, zones: ZonalSums) -> None:
         self.run = run
@@ -100,7 +100,7 @@ class ZoneFeeding:
         return self._parts.by_zone(self._parts.by_part(by_cell))
 
     def drawn_shares(self, cohort: Cohort, portion: Portion) -> np.ndarray:
-        """(member, zone): where that food may be."""
+        """A portion's share in each zone, as (member, zone)."""
         self.feedback.check_cancelled()
         factors = self._members.on_grid(
             cohort.species.key,
@@ -126,7 +126,7 @@ class ZoneFeeding:
         )
 
     def unsurveyed(self, stage: Stage | None, by_cell: np.ndarray) -> np.ndarray:
-        """Each zone's part of that stage's shares that no haul was near."""
+        """Each zone's part of a stage's shares that lies far from any haul."""
         return self.in_zones(by_cell * self._members.unsurveyed(stage))
 
     def _portions(self, eater: Feeding) -> Iterator[Portion]:

@@ -102,7 +102,7 @@ class Placing:
         )
 
     def _check_roles(self) -> None:
-        """Grounds whose ages do not suit their input would otherwise pass unused."""
+        """Refuses grounds whose ages do not suit their input, which would otherwise pass unused."""
         spawning = self._distribution.spawning
         nursery = self._distribution.nursery
         # The result of 'Grounds from surveys' may be given as both, whatever stages it has.
@@ -135,12 +135,12 @@ class Placing:
         return self._shares[density]
 
     def follow_to(self, last_days: Mapping[str, int]) -> None:
-        """For a map that follows some species beyond their recruitment."""
+        """Extends each species' oldest age, for a map that follows it beyond recruitment."""
         for key, last_day in last_days.items():
             self._oldest_days[key] = max(self._oldest_days[key], last_day)
 
     def own_years(self, key: str, stage: Stage | None) -> Mapping[int, OwnYear]:
-        """A survey of fish that have recruited, and left the map, is no year class's own."""
+        """A stage's surveyed year classes; none if its fish have recruited and left the map."""
         is_mapped = stage and (stage.age_days or 0) <= self._oldest_days[key]
         return stage.by_year_class if stage and is_mapped else {}
 
@@ -165,7 +165,7 @@ class Placing:
         return float(self._reaches[stage][year])
 
     def own_surface(self, key: str, stage: Stage | None, year: int) -> Surface | None:
-        """That year class's own, where that stage has one."""
+        """A year class's own surface for the stage, or None if it has none."""
         if not (
             stage and year in self.own_years(key, stage) and isinstance(stage.density, Surface)
         ):
@@ -184,7 +184,7 @@ class Placing:
         return self._sharing.survey_shares(own) if own else self.shares(stage)
 
     def spread_over_cells(self, terms: Sequence[tuple[float, Shares | SurveyShares]]) -> np.ndarray:
-        """Each cell's part of all those amounts."""
+        """The sum by cell of several amounts, each spread by its own shares."""
         by_cell = [(amount, own) for amount, own in terms if isinstance(own, Shares)]
         total = weighted_sum(by_cell, len(self._sea.cells))
         by_origin: dict[str, np.ndarray] = {}
@@ -196,7 +196,7 @@ class Placing:
         return total
 
     def checksum(self, stage: Stage | None) -> str:
-        """Of a stage's shares. It is the same for like shares on one grid."""
+        """A checksum of a stage's shares, which is the same for like shares on one grid."""
         return checksum(self.shares(stage).cells)
 
     def _amount(self, density: Density) -> float:
@@ -205,7 +205,10 @@ class Placing:
         return self._amounts[density]
 
     def unsurveyed_share(self, stage: Stage | None) -> float:
-        """Of its fish in this region. A user's surface knows it only for its own region."""
+        """The share of a stage's fish in this region that lies far from any haul.
+
+        A user's surface records that share only for its own region.
+        """
         if stage and stage.unsurveyed and stage.density:
             return self._amount(stage.unsurveyed) / self._amount(stage.density)
         return (
@@ -220,7 +223,7 @@ class Placing:
         return self._sharing.amounts(stage.unsurveyed)[0] / all_fish
 
     def unsurveyed_cells(self) -> np.ndarray:
-        """By sea cell: whether it is far from any haul, for most stages of the young fish."""
+        """By sea cell: whether the cell is far from any haul, for most stages of young fish."""
         shares = [
             self.unsurveyed_by_cell(stage)
             for stages in self.later.values()
@@ -231,7 +234,7 @@ class Placing:
 
     @cached_property
     def part_of_sea(self) -> Notice | None:
-        """For a region that is a part of the North Sea, and is given its whole stocks."""
+        """A warning if the region is a part of the North Sea, and is given the whole stocks."""
         if self._sea.region is subarea_4():
             return None
         whole_m2 = area_m2(subarea_4().shape)
@@ -276,7 +279,7 @@ class Placing:
 
     @property
     def uniform_species(self) -> list[str]:
-        """The keys of those whose eggs are spread evenly."""
+        """The keys of the species whose eggs are spread evenly."""
         return [key for key, stage in self.eggs.items() if not (stage and stage.density)]
 
     @property
@@ -399,7 +402,7 @@ class Placing:
 
 
 def _up_to(last_day: int, eggs: Stage | None, later: Sequence[Stage]) -> list[Stage]:
-    """Those that are from surveys, as far as the first that is not reached by that day."""
+    """The stages that come from surveys, up to the first that is not reached by `last_day`."""
     later = sorted(later if last_day else (), key=lambda stage: stage.age_days or 0)
     count = sum((stage.age_days or 0) < last_day for stage in later) + 1
     return [stage for stage in (eggs, *later[:count]) if stage and stage.evidence]

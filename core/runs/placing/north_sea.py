@@ -32,7 +32,7 @@ def sea_share_beyond_north_sea(region: Region) -> float:
 
 
 def share_beyond_north_sea(region: Region) -> float:
-    """Of its area: what lies beyond Subarea 4 and the narrow border that the surveys' maps add."""
+    """The share of a region's area beyond Subarea 4 and the border that the surveys' maps add."""
     # Not by its name: a user's layer may have that name and another outline.
     if region is subarea_4():
         return 0.0

@@ -21,7 +21,7 @@ from .distribution import Placing
 def placed_part(
     placing: Placing, key: str, stage: Stage | None, share: float | None, feedback: Feedback
 ) -> Placed:
-    """One stage of that species, as a fact. No stage stands for eggs with no grounds."""
+    """One stage of a species, as a fact. A `stage` of None stands for eggs with no grounds."""
     evidence = stage.evidence if stage else None
     is_even = not (stage and stage.density) or bool(evidence and evidence.grade == "none")
     name = "young fish"
@@ -79,8 +79,7 @@ class PlacedFood:
         feedback.learn(placed=placed, patterns=patterns, is_by_year=self.is_by_year)
 
     def stages(self, key: str, year: int) -> list[tuple[Stage | None, Placed, np.ndarray]]:
-        """Each stage that places some of that year class: as it is, as a fact, and its weight on
-        each day."""
+        """For each stage that places a year class: the Stage, its fact, and its daily weights."""
         stages = []
         for part, (stage, weights) in zip(self._parts[key], self._weights[key].items()):
             if year in self._placing.own_years(key, stage) and part.source == EVENLY:
@@ -97,7 +96,7 @@ class PlacedFood:
     def own(
         self, key: str, year: int, daily_food: np.ndarray, days: slice = slice(None)
     ) -> dict[str, float]:
-        """By species and stage: the food of those days that this year class's own surveys place."""
+        """By species and stage: the food within `days` that the year class's own surveys place."""
         by_stage = {}
         for part, (stage, weights) in zip(self._parts[key], self._weights[key].items()):
             reach = self._placing.own_reach(key, stage, year)
@@ -121,7 +120,7 @@ class PlacedFood:
         )
 
     def state(self, daily_foods: Mapping[Cohort, np.ndarray], unmapped: float) -> None:
-        """Makes facts of cohorts' food, given in the map's unit, and logs them."""
+        """Records and logs what places the cohorts' food, which is given in the map's unit."""
         by_part: Counter[Placed] = Counter()
         own_food = 0.0
         for cohort, daily_food in daily_foods.items():

@@ -64,7 +64,7 @@ def _cohort_row(cohort: Cohort, region_m2: float, settings: Settings) -> dict[st
 
 
 def daily_table(cohorts: Sequence[Cohort], region_m2: float) -> pd.DataFrame:
-    """A row per species, year class and day. Sizes and numbers are those at the day's end."""
+    """A row per species, year class and day, with sizes and numbers at the day's end."""
     days = np.arange(1, SIMULATED_DAYS + 1)
     frames = []
     for cohort in by_species(cohorts):

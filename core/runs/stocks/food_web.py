@@ -26,7 +26,7 @@ class BudgetInputs:
     values: Mapping[tuple[str, int | None], float]
 
     def get(self, item: str, year: int) -> float:
-        """That year's figure, or else the one for any year, or else NaN."""
+        """An item's figure for the year, or else its figure for any year, or else NaN."""
         return self.values.get((item, year), self.values.get((item, None), np.nan))
 
     @property

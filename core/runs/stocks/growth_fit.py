@@ -20,7 +20,7 @@ _DOUBTFUL_LINF_RATIO = 2.0
 def fitted_species(
     species: Species, stock: Stock, years: YearRange, feedback: Feedback
 ) -> tuple[Species, growth.GrowthFit]:
-    """The species with L∞ and k refitted to those years of the stock, and how well they fit."""
+    """The species with L∞ and k refitted to the stock's chosen years, and how well they fit."""
     key = species.key
     if not isinstance(stock, AgeStock):
         raise InputError(

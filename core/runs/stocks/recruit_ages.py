@@ -23,7 +23,7 @@ from ...wording import in_sentence
 
 @cache
 def _defaults(key: str) -> dict[int, list[dict[str, str]]]:
-    """By age, in order of the year from which each holds."""
+    """A species' built-in mortality rows by age, in order of the year from which each holds."""
     by_age: dict[int, list[dict[str, str]]] = {}
     for row in resource_rows("young_mortality.csv"):
         if row["species"] == key:
@@ -32,7 +32,7 @@ def _defaults(key: str) -> dict[int, list[dict[str, str]]]:
 
 
 class Carrying:
-    """From the age at which one stock's recruits are given. Ask `is_possible` first."""
+    """Carries a stock's recruits from their given age to the species'. Ask `is_possible` first."""
 
     def __init__(self, species: Species, stock: Stock, given_age: int) -> None:
         self._species = species
@@ -52,7 +52,7 @@ class Carrying:
         return bool(self._ages) and (self._is_own or has_defaults)
 
     def _mortality_per_year(self, year: int, age: int) -> float:
-        """Beyond the years that have one, it is the nearest year's."""
+        """The mortality at an age. A year that has none takes the nearest year's."""
         if self._is_own and (own := self._stock.youngest_m) is not None:
             held = np.flatnonzero(~np.isnan(own))
             nearest = held[np.argmin(np.abs(self._stock.years.start + held - year))]
@@ -78,7 +78,7 @@ class Carrying:
         return carried_numbers(given, self._total_mortality(year_class), self._is_backwards)
 
     def notice(self, year_classes: Iterable[int]) -> Notice:
-        """What was done to those year classes, how much that is, and how to better it."""
+        """A warning of how the recruits were carried, by what factor, and how to do better."""
         species = self._species
         factors = sorted(self.recruits(1.0, year) for year in year_classes)
         size = " to ".join(dict.fromkeys(f"{own:#.2g}" for own in (factors[0], factors[-1])))

@@ -35,7 +35,7 @@ class LandingsShares:
         return any(species == key for species, _ in self.shares)
 
     def share(self, key: str, year: int) -> float:
-        """That year's share, from 0 to 1. It is 1 for a species that has none in any year."""
+        """A species' share in a year, from 0 to 1; or 1 if the species has none in any year."""
         if not self.has_species(key):
             return 1.0
         share = self.shares.get((key, year), self.shares.get((key, None)))
@@ -48,7 +48,7 @@ class LandingsShares:
 
 
 def leave_out(faults: Mapping[str, InputError], has_others: bool, feedback: Feedback) -> None:
-    """Warns of each of those species, by key, and raises the first fault if no other is left."""
+    """Warns that each species in `faults` is left out, or raises if no other species is left."""
     for key, fault in faults.items():
         if not has_others:
             raise fault

@@ -155,7 +155,7 @@ class YearClassSource:
         return replace(year_class, is_assumed=recruit_year in stock.assumed_years)
 
     def lacking_parts(self, year: int) -> tuple[str, ...]:
-        """Those parts of the stock whose spawners or recruits that year class lacks."""
+        """The parts of the stock whose spawners or recruits a year class lacks."""
         stock = self.stock
         if not isinstance(stock, SummaryStock):
             return ()

@@ -49,7 +49,7 @@ def period_columns(period: Period) -> dict[str, Any]:
 
 
 def marks_last(columns: Mapping[str, Any]) -> dict[str, Any]:
-    """With a period's newer columns at the end, so that released ones keep their places."""
+    """The columns with a period's newer ones last, so that released ones keep their places."""
     return dict(sorted(columns.items(), key=lambda column: column[0] in ("assumed", OWN_SHARE)))
 
 
@@ -73,7 +73,7 @@ class CellTable:
         )
 
     def frame(self, when: Mapping[str, Any], values: Mapping[str, Any]) -> pd.DataFrame:
-        """One period's rows: the fixed columns, and then those values by sea cell."""
+        """One period's rows: the fixed columns, and then `values`, which are by sea cell."""
         columns = {
             "cell": np.arange(len(self.sea.cells)),
             **when,

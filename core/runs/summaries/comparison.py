@@ -94,7 +94,7 @@ class Comparison:
             self._band_by_band()
 
     def _difference_switch(self) -> Notice | None:
-        """If a stage has its own surveys in more of one side's bands than of the other's."""
+        """A warning if a stage has its own surveys in more of one side's bands than the other's."""
         switched: list[Mapping[str, float]] = []
         for first, second in self._pairs:
             sides = [
@@ -108,7 +108,7 @@ class Comparison:
         return self._switch("difference", switched, (self.baseline, self.other))
 
     def _trend_switch(self, groups: Iterable[list[int]]) -> Notice | None:
-        """If, in some calendar month, a stage has its own surveys in only some years."""
+        """A warning if, in some calendar month, a stage has its own surveys in only some years."""
         by_group = (_own_shares(self.baseline, bands) for bands in groups)
         switched = [
             own for group in by_group if len(set(map(frozenset, group))) > 1 for own in group
@@ -260,7 +260,7 @@ class Comparison:
             yield difference, 100 * difference / np.where(before != 0, np.abs(before), np.nan)
 
     def _mean(self, stored: StoredMap, by_month: BandsByMonth) -> np.ndarray:
-        """Each calendar month weighs the same, however many years of it there are.
+        """The mean of the bands, in which each calendar month weighs the same.
 
         A cell needs a value in every band, or its two means would cover different times.
         """
@@ -296,7 +296,7 @@ class Comparison:
         return total / np.where(most_years >= _MIN_TREND_YEARS, month_count, np.nan)
 
     def _slope(self, bands: list[int]) -> tuple[np.ndarray, np.ndarray]:
-        """Per year, over the bands in which each cell has a value; and how many those are."""
+        """Each cell's slope per year over the bands in which it has a value, and their count."""
         periods = self.baseline.info.periods
         count, sum_x, sum_y, sum_xx, sum_xy = np.zeros((5, *self.baseline.grid.shape))
         for band in bands:

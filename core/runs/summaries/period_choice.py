@@ -17,7 +17,7 @@ BandsByMonth = dict[int, list[int]]
 
 
 def complete_bands(stored: StoredMap, bands: Iterable[int], feedback: Feedback) -> BandsByMonth:
-    """Those that are complete, by calendar month. Assumed ones count only if all are so."""
+    """The complete bands by calendar month. Assumed periods count only if all are assumed."""
     by_month: BandsByMonth = {}
     left_out = 0
     periods = {band: stored.info.periods[band] for band in bands}
@@ -104,7 +104,7 @@ def month_names(months: Iterable[int]) -> str:
 
 
 def warn_of_months(months: set[int], why: str, feedback: Feedback) -> None:
-    """Warns that those calendar months, if any, are left out."""
+    """Warns that the given calendar months, if any, are left out."""
     if months:
         feedback.warn(
             f"Some calendar months are {why}: {month_names(months)}.",
@@ -113,7 +113,7 @@ def warn_of_months(months: set[int], why: str, feedback: Feedback) -> None:
 
 
 def span(stored: StoredMap, by_month: BandsByMonth) -> Period:
-    """The period from the first of those bands to the last."""
+    """The period from the first band in `by_month` to the last."""
     bands = [band for of_month in by_month.values() for band in of_month]
     first = stored.info.periods[min(bands)]
     last = stored.info.periods[max(bands)]

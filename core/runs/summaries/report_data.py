@@ -72,7 +72,7 @@ class ReportData:
 
     @property
     def ranked_zones(self) -> pd.DataFrame:
-        """Those of `zone_means` that have a value, with the most food first."""
+        """The rows of `zone_means` that have a value, with the most food first."""
         means = self.zone_means.dropna(subset=["total"])
         return means.sort_values("total", ascending=False, kind="stable")
 

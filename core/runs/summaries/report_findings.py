@@ -27,7 +27,7 @@ class Trend:
 
 
 def trend(by_year: pd.Series) -> Trend | None:
-    """None with too few years."""
+    """The linear trend of a series by year, or None with too few years."""
     from scipy.special import stdtrit
 
     if len(by_year) < _LEAST_TREND_YEARS or not by_year.mean() > 0:

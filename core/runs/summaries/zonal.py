@@ -45,7 +45,7 @@ class Zone:
 
     @property
     def site_name(self) -> str:
-        """What pages and messages call it."""
+        """What pages and messages call the zone."""
         return self.site or self.name
 
 
@@ -74,7 +74,7 @@ def rectangle_zones(region: Region, overlay: Overlay) -> list[Zone]:
 
 
 class _Sums(NamedTuple):
-    """By shape. NaN where it has no value."""
+    """A map's sums for each shape, with NaN where the map has no value."""
 
     value: np.ndarray
     total: np.ndarray
@@ -106,7 +106,7 @@ class _Pieces:
         return np.minimum(mapped_m2 / np.where(self.sea_m2 > 0, self.sea_m2, np.nan), 1)
 
     def sums(self, values: np.ndarray, quantity: Quantity) -> _Sums:
-        """From values by sea cell."""
+        """Each shape's sums, from values by sea cell."""
         found = values[self.position]
         weights_m2 = self.area_m2 * ~np.isnan(found)
         amounts = np.nan_to_num(found) * weights_m2
@@ -122,9 +122,9 @@ class _Pieces:
 
 
 class ZonalSums:
-    """Each zone is answered whole, whether or not others overlap it.
+    """Sums maps by zone. Each zone is answered whole, whether or not others overlap it.
 
-    `scope` is that of the warnings of zones that lie outside the region, wholly or in part.
+    `scope` applies to the warnings of zones that lie outside the region, wholly or in part.
     """
 
     def __init__(
@@ -208,7 +208,7 @@ class ZonalSums:
 
     @cached_property
     def _sites(self) -> tuple[_Pieces, np.ndarray]:
-        """The union of each site's rows, and each zone's index among those."""
+        """The union of each site's rows, and the index of each zone's site."""
         index, names = pd.factorize(pd.Series(self._site_names))
         if len(names) == len(self.zones):
             return self._pieces, index
@@ -218,7 +218,7 @@ class ZonalSums:
 
     @cached_property
     def _union(self) -> _Pieces | None:
-        """Of all the zones; or None if none overlaps another."""
+        """The union of all the zones; or None if none overlaps another."""
         areas_m2 = self.sea_m2[self.sea_m2 > 0]
         if len(areas_m2) < 2:
             return None
@@ -268,12 +268,12 @@ class ZonalSums:
         return pd.DataFrame({**marks_last(columns), **self.site_columns(), **of_site})
 
     def warn_of_partial_zones(self, scope: Scope = "run") -> None:
-        """Call it after the last frame. An atlas works it out anew for each page."""
+        """Warns of partly covered zones. Call it after the last frame. An atlas warns by page."""
         if words := partial_zones_in_words(zip(self._labels, self._least_covered)):
             self._feedback.give(Notice(words, scope=scope))
 
     def warn_of_overlaps(self, scope: Scope = "run") -> None:
-        """Call it after the last frame, if there are any, for the union's total too."""
+        """Warns if zones overlap. Call it after any last frame, to state the union's total."""
         if not self._union:
             return
         summed, union = amounts_apart(self.sea_m2.sum() / 1e6, self._union.sea_m2[0] / 1e6)

@@ -20,7 +20,7 @@ OVERLAP = "Some zones overlap. Each is counted whole, so they must not be added 
 
 
 def is_overlap(areas: Sequence[float], union_area: float) -> bool:
-    """Whether zones of those areas overlap by enough to say so."""
+    """Whether zones overlap by enough to say so, from their areas and that of their union."""
     return sum(areas) - union_area > max(_SLIVER_SHARE * min(areas), _ROUNDING * sum(areas))
 
 
@@ -31,7 +31,7 @@ def some_in_words(names: Sequence[str], most: int = _MOST_LISTED) -> str:
 
 
 def amounts_apart(first: float, second: float) -> tuple[str, str]:
-    """Both with four figures or all their whole ones, or with more if they would look alike."""
+    """Two amounts as text, with at least four figures, and more if they would look alike."""
     size = max(abs(first), abs(second))
     least = max(3 - math.floor(math.log10(size)), 0) if size else 0
     apart = (own for own in range(least, least + 4) if round(first, own) != round(second, own))
@@ -40,7 +40,7 @@ def amounts_apart(first: float, second: float) -> tuple[str, str]:
 
 
 def partial_shares(shares: Iterable[tuple[str, float]]) -> list[str]:
-    """As in '4.b (54%)', for those zones that are not whole, the least first."""
+    """Labels such as '4.b (54%)' for the zones that are not whole, the least first."""
     partial = sorted((own for own in shares if own[1] < WHOLE_SHARE), key=lambda own: own[1])
     # A part is never rounded to all or to none.
     return [
@@ -50,7 +50,7 @@ def partial_shares(shares: Iterable[tuple[str, float]]) -> list[str]:
 
 
 def partly_outside(labels: Sequence[str], region: str, most: int = _MOST_LISTED) -> Notice:
-    """Of those zones, which reach onto land or into another sea."""
+    """A notice of zones that reach onto land or into another sea."""
     return Notice(
         f"Only part of {counted(len(labels), 'zone')} lies in {region}: "
         f"{some_in_words(labels, most)}.",
@@ -59,7 +59,7 @@ def partly_outside(labels: Sequence[str], region: str, most: int = _MOST_LISTED)
 
 
 def partial_zones_in_words(shares: Iterable[tuple[str, float]]) -> str:
-    """From each zone's name and the share of its sea that has values; or '' if all are whole."""
+    """A statement of the zones in which only part of the sea has values; or ''."""
     partial = partial_shares(shares)
     if not partial:
         return ""

@@ -17,17 +17,17 @@ _KEYS = (["survey", "year", "quarter", "cm"], ["survey", "quarter", "cm"], ["qua
 
 
 def young_ages(species: Species) -> range:
-    """In years: 0 and 1, and any more up to recruitment."""
+    """The young ages in years: 0 and 1, and any more up to recruitment."""
     return range(max(species.recruit_age, 1) + 1)
 
 
 def hatch_day_of_year(species: Species) -> int:
-    """In a year that is not a leap year."""
+    """The day of the year on which a species hatches, in a year that is not a leap year."""
     return species.hatch_date(2001).timetuple().tm_yday
 
 
 def age_days(species: Species, age_years: Any, day_of_year: Any) -> Any:
-    """Since hatching, of fish that a survey on that day gives that age."""
+    """Days since hatching, of fish that a survey on `day_of_year` ages as `age_years`."""
     years = age_years + species.winter_rings
     return years * YEAR_DAYS + day_of_year - hatch_day_of_year(species)
 
@@ -60,7 +60,7 @@ def _age_by_length(species: Species, length_cm: np.ndarray, day_of_year: np.ndar
 
 
 def _recorded_share(rows: pd.DataFrame, records: pd.DataFrame, is_so: pd.Series) -> np.ndarray:
-    """For each row, of the recorded fish of its length; NaN if there are none."""
+    """For each row, the share of recorded fish of its length for which `is_so` holds; or NaN."""
     shares = np.full(len(rows), np.nan)
     counts = records.assign(so=records["number"] * is_so)
     for keys in _KEYS if len(records) else ():
@@ -73,10 +73,11 @@ def _recorded_share(rows: pd.DataFrame, records: pd.DataFrame, is_so: pd.Series)
 def from_lengths(
     species: Species, layout: Layout, hauls: pd.DataFrame, rows: pd.DataFrame, records: pd.DataFrame
 ) -> list[Catch]:
-    """`rows` has haul, length_cm and rate. `records` has survey, year, quarter, length_cm, number,
-    age and is_mature. A length is the lower end of its class.
+    """Catches of the young ages and of mature fish, from numbers at length.
 
-    A row with no rate, or fish with no length, leave out their haul wherever they are needed.
+    `rows` has haul, length_cm and rate. `records` has survey, year, quarter, length_cm, number, age
+    and is_mature. A length is the lower end of its class. A haul with a missing rate or length is
+    left out of each catch that needs the value.
     """
     uncounted = rows["haul"][rows["rate"].isna()]
     unmeasured = rows["haul"][rows["length_cm"].isna() & (rows["rate"] != 0)]

@@ -17,7 +17,7 @@ _LEAST_EXPECTED = 0.01
 
 
 class YearCatches(NamedTuple):
-    """Of the rectangles that one year fished."""
+    """One year's mean catch rate and count of hauls, in each rectangle that it fished."""
 
     # Their places in the region's list of rectangles.
     places: np.ndarray
@@ -25,17 +25,18 @@ class YearCatches(NamedTuple):
     hauls: np.ndarray
 
     def where(self, is_kept: np.ndarray) -> YearCatches:
-        """Those of the rectangles."""
+        """The catches of only the rectangles that `is_kept` marks."""
         return YearCatches(*(values[is_kept] for values in self))
 
 
 def anomaly_weights(
     catches: YearCatches, expected: np.ndarray, covariance: np.ndarray
 ) -> np.ndarray:
-    """The likeliest log anomaly anywhere is its covariance with the fished rectangles, times these.
+    """The weights of the fished rectangles in a year's anomaly.
 
-    `expected` and `covariance` are of all the region's rectangles. Newton's method finds the mode
-    of the Tweedie quasi-likelihood under that Gaussian prior.
+    The likeliest log anomaly anywhere is its covariance with the fished rectangles, times the
+    weights. `expected` and `covariance` are of all the region's rectangles. Newton's method finds
+    the mode of the Tweedie quasi-likelihood under that Gaussian prior.
     """
     power = RULES["anomaly_power"]
     expected = expected[catches.places] + _LEAST_EXPECTED

@@ -18,12 +18,12 @@ UNDATED = "no age given"
 
 
 def aged(age_years: int) -> str:
-    """The kind of fish of that age."""
+    """The name of an age as a kind of fish, as in 'age 1'."""
     return f"age {age_years}"
 
 
 class Layout(IntEnum):
-    """Where files overlap in survey, year and quarter, the first of these is used."""
+    """The layouts of survey files. Where files overlap, the layout listed first is used."""
 
     AGE_BY_HAUL = 1
     EXCHANGE = 2
@@ -35,14 +35,17 @@ class Layout(IntEnum):
 
     @property
     def is_trawl(self) -> bool:
-        """Whether it is one of those of DATRAS."""
+        """Whether this is one of DATRAS's layouts."""
         return self < Layout.PLANKTON
 
 
 @dataclass(frozen=True, eq=False)
 class Catch:
-    """`hauls` has the columns survey, gear, year (0: not known), quarter, day (of the year), lon,
-    lat, rectangle, is_point (or else it stands for its rectangle) and rate. Zeros are rows."""
+    """The hauls of one species and kind of fish. A haul that caught none has a row too.
+
+    `hauls` has the columns survey, gear, year (0: not known), quarter, day (of the year), lon, lat,
+    rectangle, is_point (or else the haul stands for its rectangle) and rate.
+    """
 
     species: Species
     fish: str
@@ -57,7 +60,7 @@ class Catch:
 
 
 def preferred(catches: list[Catch]) -> list[Catch]:
-    """Without the hauls that another layout gives as well."""
+    """The catches without any hauls that a preferred layout gives as well."""
     seen: dict[tuple[str, str], set[tuple]] = {}
     kept = []
     for catch in sorted(catches, key=lambda catch: catch.layout):

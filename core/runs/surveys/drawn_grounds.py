@@ -33,7 +33,7 @@ class EggCheck(NamedTuple):
 
     @property
     def finding(self) -> str:
-        """It names the built-in map, as a user's own map of adults carries it too."""
+        """The result in words. It names the built-in map, as a user's own map carries it too."""
         found = (
             f"The built-in map of adults puts {percent(self.egg_share)} of the eggs in the "
             f"spawning grounds drawn by {self.drawing}, which are {percent(self.sea_share)} of "
@@ -54,7 +54,7 @@ class StandIn(NamedTuple):
 
 
 def check_stand_in(stage: ObservedStage, sea: Sea) -> StandIn:
-    """The check is of adults as a stand-in, so it holds for any survey of them in that sea."""
+    """How well a stage shows the eggs. A check of adults holds for any North Sea survey of them."""
     if stage.stand_in != "Adults":
         return StandIn()
     for row in resource_rows(CHECKS_FILE):
@@ -65,7 +65,7 @@ def check_stand_in(stage: ObservedStage, sea: Sea) -> StandIn:
 
 
 def _is_north_sea(sea: Sea) -> bool:
-    """Whether most of that region lies in Subarea 4, or most of Subarea 4 in it."""
+    """Whether most of the sea's region lies in Subarea 4, or most of Subarea 4 in the region."""
     subarea = subarea_4().shape
     shared_m2 = sea.gather(covered_areas_m2(subarea, sea.grid)).clip(max=sea.area_m2).sum()
     return bool(shared_m2 > min(sea.region_m2, area_m2(subarea)) / 2)

@@ -20,7 +20,7 @@ Folds = frozenset[int]
 
 
 def smoothing_groups(has_depth: bool) -> list[list[Smoothing]]:
-    """All that are tried, grouped as a Smoother takes them. The first is for untested surfaces."""
+    """The smoothings to try, grouped for a Smoother. The first is for untested surfaces."""
     depth_scales = (0.5, 1.5) if has_depth else (np.inf,)
     return [
         [Smoothing(reach_km, depth_scale, correction) for correction in (None, 1.0, 0.5, 0.0)]
@@ -29,7 +29,7 @@ def smoothing_groups(has_depth: bool) -> list[list[Smoothing]]:
 
 
 class FoldedFit:
-    """The years are cut into runs, and a surface is made from every combination of them."""
+    """Cross-validation: years are cut into folds, and each combination of folds gets a surface."""
 
     def __init__(self, hauls: pd.DataFrame, paths: SeaPaths, rectangles: Rectangles) -> None:
         """`hauls` has their sites, and some catch."""
@@ -66,7 +66,7 @@ class FoldedFit:
         self._predicted: dict[tuple[Smoothing, Folds], np.ndarray] = {}
 
     def smooth(self, smoother: Smoother, smoothings: list[Smoothing]) -> None:
-        """Call it for each of the smoothing groups, before asking for results."""
+        """Makes one group of smoothings' surfaces. Call it for every group before any result."""
         area_m2 = self._paths.sea.area_m2
         for smoothing, surfaces in zip(smoothings, smoother.surfaces(self._tallies, smoothings)):
             means = area_m2 @ surfaces[: len(area_m2)] / area_m2.sum()
@@ -79,7 +79,7 @@ class FoldedFit:
         return self._rectangles.skill(predicted, self._observed[frozenset([fold])])
 
     def _best(self, folds: Folds) -> list[Smoothing]:
-        """Judged within those folds alone."""
+        """The best few smoothings, judged within the given folds alone."""
         if len(folds) < 2:
             return list(self._surfaces)[:1]
         scores = {
@@ -93,7 +93,7 @@ class FoldedFit:
         return sorted(scores, key=lambda smoothing: -scores[smoothing])[:_BEST_FEW]
 
     def surface(self) -> tuple[np.ndarray, list[Smoothing]]:
-        """By place, from all the years, with a mean of 1 in the region; and how it was made."""
+        """The surface by place from all years, with a regional mean of 1; and its smoothings."""
         best = self._best(self._all)
         return np.mean([self._surfaces[smoothing] for smoothing in best], axis=0), best
 
@@ -108,7 +108,7 @@ class FoldedFit:
         return {int(year): own for fold, own in surfaces.items() for year in self._runs[fold]}
 
     def skills(self) -> dict[str, Skill]:
-        """Of the surface, an even spread and plain rectangle means, over the left-out folds."""
+        """The skill on left-out folds of the surface, an even spread and plain rectangle means."""
         found: dict[str, list[Skill]] = {"surface": [], "uniform": [], "rectangle_means": []}
         for fold in self._all if len(self._all) > 1 else ():
             others = self._all - {fold}

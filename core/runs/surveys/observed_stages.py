@@ -42,7 +42,7 @@ class ObservedStage:
     is_pooled: bool = False
 
     def source(self, check: str = "") -> str:
-        """One or more sentences. `check` says how well its stand-in shows the eggs."""
+        """Where the stage's data come from, in sentences. `check` rates its stand-in for eggs."""
         surveys = in_words(self.hauls["survey"].unique())
         years = spans(sorted(set(self.hauls["year"]) - {0}))
         origin = "; ".join(filter(None, [f"{surveys} {years}".strip(), self.method]))
@@ -59,7 +59,7 @@ def _caveat_row(catch: Catch) -> dict[str, str]:
 
 
 def observed_stages(catches: list[Catch], feedback: Feedback) -> list[ObservedStage]:
-    """By species, youngest first."""
+    """The stages that the catches observe, species by species, youngest first."""
     by_species: dict[str, dict[str, list[Catch]]] = {}
     for catch in catches:
         by_species.setdefault(catch.species.key, {}).setdefault(catch.fish, []).append(catch)
@@ -86,7 +86,7 @@ def observed_stages(catches: list[Catch], feedback: Feedback) -> list[ObservedSt
 
 
 def _stages(alike: list[Catch], feedback: Feedback) -> Iterator[ObservedStage]:
-    """Of the catches of one species and kind of fish."""
+    """The stages that the catches of one species and kind of fish observe."""
     catch = alike[0]
     species = catch.species
     row = _caveat_row(catch)
@@ -128,7 +128,7 @@ def _stages(alike: list[Catch], feedback: Feedback) -> Iterator[ObservedStage]:
 
 
 def _marked_if_guessed(stage: ObservedStage, feedback: Feedback) -> ObservedStage:
-    """With a caveat, and so at best weak, if the length rule gave most of its fish their age."""
+    """The stage, with a caveat that makes it weak if the length rule aged most of its fish."""
     share = np.average(stage.hauls["ruled_share"].fillna(0), weights=stage.hauls["rate"])
     if share <= RULES["most_ruled_share"]:
         return stage
@@ -142,7 +142,7 @@ def _marked_if_guessed(stage: ObservedStage, feedback: Feedback) -> ObservedStag
 
 
 def _method(hauls: pd.DataFrame) -> str:
-    """Each way in which those hauls' fish were told from the others, once."""
+    """Each way in which the hauls' fish were told from other ages, named once."""
     methods = []
     for method, own in hauls.groupby("method", sort=False):
         ruled = np.average(own["ruled_share"], weights=own["rate"] if own["rate"].any() else None)
@@ -156,7 +156,7 @@ def _method(hauls: pd.DataFrame) -> str:
 
 
 def _bycatch(whole: ObservedStage) -> list[ObservedStage]:
-    """One shoal would outweigh years of other hauls."""
+    """Stages from the logarithm of catches, as one shoal would outweigh years of other hauls."""
     hauls = whole.hauls.assign(rate=np.log1p(whole.hauls["rate"]))
     pooled = replace(whole, hauls=hauls, method="the log of 1 + the catch", is_pooled=True)
     return [
@@ -166,7 +166,7 @@ def _bycatch(whole: ObservedStage) -> list[ObservedStage]:
 
 
 def _spawning_adults(whole: ObservedStage, feedback: Feedback) -> list[ObservedStage]:
-    """Adults stand in for eggs only in their season, and if they shed them in open water."""
+    """Adults as a stand-in for eggs: only in season, and if the eggs are shed in open water."""
     species = whole.species
     if species.egg_layer == "deep":
         feedback.info(

@@ -18,19 +18,19 @@ class Skill(NamedTuple):
 
     @classmethod
     def mean(cls, skills: list[Skill]) -> Skill:
-        """Of those that could be measured."""
+        """The mean of the skills that could be measured."""
         measured = [skill for skill in skills if not np.isnan(skill.overlap)]
         return cls(*np.mean(measured, axis=0)) if measured else cls()
 
 
 def _ranks(values: np.ndarray) -> np.ndarray:
-    """Ties share their mean rank. scipy's takes most of a fit's time in its checks."""
+    """Values' ranks, up to scale, with ties at their mean. scipy's are slowed by its checks."""
     ordered = np.sort(values)
     return np.searchsorted(ordered, values) + np.searchsorted(ordered, values, side="right")
 
 
 class Rectangles:
-    """Those that hold some of a region's sea. Values by rectangle are in their order."""
+    """The ICES rectangles that hold some of a region's sea, in the order of values by rectangle."""
 
     def __init__(self, sea: Sea) -> None:
         self._sea = sea
@@ -39,7 +39,7 @@ class Rectangles:
         self.area_m2 = np.bincount(self.of_cell, sea.area_m2)
 
     def means(self, by_cell: np.ndarray) -> np.ndarray:
-        """Over each one's sea."""
+        """Each rectangle's mean of values by sea cell, weighted by sea area."""
         return np.bincount(self.of_cell, by_cell * self._sea.area_m2) / self.area_m2
 
     def observed(self, hauls: pd.DataFrame) -> np.ndarray:
@@ -54,7 +54,10 @@ class Rectangles:
         return relative.groupby("number").mean().reindex(self.numbers).to_numpy()
 
     def skill(self, predicted: np.ndarray, observed: np.ndarray) -> Skill:
-        """Over the rectangles that were fished. One with no prediction takes the others' mean."""
+        """A map's skill over the fished rectangles.
+
+        One with no prediction takes the others' mean.
+        """
         is_fished = ~np.isnan(observed)
         if is_fished.sum() < 3 or np.isnan(predicted).all():
             return Skill()

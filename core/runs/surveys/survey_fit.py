@@ -43,7 +43,7 @@ def grade(
     stage: ObservedStage,
     is_poor_stand_in: bool = False,
 ) -> str:
-    """See docs/surveys.md."""
+    """The grade of a stage's evidence, by the rules in docs/surveys.md."""
     is_at_best_weak = is_poor_stand_in or bool(stage.caveat)
     rank, overlap = skills["surface"]
     if np.isnan(rank):
@@ -69,9 +69,10 @@ def fit_stages(
     by_year_class: bool = False,
     other_years: Sequence[ObservedStage] = (),
 ) -> list[FittedStage]:
-    """`sea` is on the region's working grid.
+    """Fits a surface to each stage. `sea` is on the region's working grid.
 
-    `other_years` adds year classes to the stages of those names, and leaves their surfaces alone.
+    `other_years` adds year classes to the stages of the same names, and leaves their surfaces
+    alone.
     """
     if not stages:
         raise InputError(
@@ -144,7 +145,7 @@ def _with_year_classes(band: FittedStage, found: YearClassFit, feedback: Feedbac
 def _at_sites(
     stages: list[ObservedStage], paths: SeaPaths, feedback: Feedback
 ) -> list[ObservedStage]:
-    """Those with a catch in the region, without the hauls that are too far away."""
+    """The stages with a catch in the region, without the hauls that are too far away."""
     region = paths.sea.region
     kept = []
     most_away = 0
@@ -186,7 +187,7 @@ def _unsurveyed(hauls: pd.DataFrame, paths: SeaPaths) -> np.ndarray:
 
 
 def _outside_share(by_place: np.ndarray, hauls: pd.DataFrame, paths: SeaPaths) -> float:
-    """Of the fish in the sea that these hauls survey."""
+    """The share of the fish in the surveyed sea that lies outside the region."""
     is_near = paths.neighbours(RULES["surveyed_km"], np.inf)
     fish = by_place * paths.area_m2 * is_near[np.unique(hauls["site"])].any(axis=0)
     return float(fish[len(paths.sea.cells) :].sum() / fish.sum())

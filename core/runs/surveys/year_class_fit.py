@@ -51,7 +51,7 @@ def year_class_offset(stage: ObservedStage) -> int:
 
 
 class YearClassFitter:
-    """One serves all the stages of a region."""
+    """Fits year classes' surfaces. One fitter serves all the stages of a region."""
 
     def __init__(self, rectangles: Rectangles, feedback: Feedback) -> None:
         self._rectangles = rectangles
@@ -77,7 +77,11 @@ class YearClassFitter:
         without_year: Mapping[int, np.ndarray],
         year_count: int,
     ) -> YearClassFit:
-        """The surfaces are by rectangle: from `year_count` years, and without each of those."""
+        """Fits a stage's year classes.
+
+        `long_term` is the surface by rectangle from `year_count` years, and `without_year` has the
+        same with each year left out.
+        """
         years = self._usable(hauls)
         unseen = {year: without_year.get(year, long_term) for year in years}
         skills = {variance: self._skills(years, unseen, variance) for variance in (0, *_VARIANCES)}
@@ -99,7 +103,7 @@ class YearClassFitter:
         )
 
     def _usable(self, hauls: pd.DataFrame) -> dict[int, YearCatches]:
-        """By survey year, those with enough catches in the region to show a pattern."""
+        """The catches of each survey year that has enough in the region to show a pattern."""
         numbers = self._rectangles.numbers
         hauls = hauls.assign(number=rectangle_numbers(*hauls[["lon", "lat"]].to_numpy().T))
         years = {}
@@ -121,7 +125,7 @@ class YearClassFitter:
     def _anomalies(
         self, years: Mapping[int, YearCatches], long_term: np.ndarray, variance: float
     ) -> dict[int, np.ndarray]:
-        """Each starts from a part of its two neighbours' own, since patterns last a few years."""
+        """Each year's anomaly. It starts from part of its neighbours', as patterns last years."""
         alone = {year: self._field(own, long_term, variance) for year, own in years.items()}
         anomalies = {}
         for year, own in years.items():
@@ -134,7 +138,7 @@ class YearClassFitter:
     def _skills(
         self, years: Mapping[int, YearCatches], unseen: Mapping[int, np.ndarray], variance: float
     ) -> list[Skill]:
-        """Of each year, from three folds of its rectangles, over a surface that never saw it."""
+        """Each year's skill, from three folds of its rectangles, on a surface that never saw it."""
         rectangles = self._rectangles
         skills = []
         for year, own in years.items():
@@ -152,7 +156,7 @@ class YearClassFitter:
     def _doubt_variance(
         self, years: Mapping[int, YearCatches], unseen: Mapping[int, np.ndarray], year_count: int
     ) -> float:
-        """The least whose 90% intervals hold the left-out years' shares in blocks of rectangles."""
+        """The least variance whose 90% intervals hold left-out years' shares in blocks of sea."""
         if min(year_count, len(years)) < _FOLDS:
             return _DOUBT_VARIANCES[-1]
         for variance in _DOUBT_VARIANCES[:-1]:
@@ -172,7 +176,7 @@ class YearClassFitter:
 
 
 def _best_variance(skills: Mapping[float, list[Skill]]) -> float:
-    """The best in rank plus overlap, of those that lose no rank. 0 is the long-term surface."""
+    """The variance best in rank plus overlap that loses no rank. 0 is the long-term surface."""
     means = {variance: Skill.mean(own) for variance, own in skills.items()}
     least_rank = means[0].rank_correlation - _RANK_TIE
     allowed = [variance for variance, own in means.items() if own.rank_correlation >= least_rank]

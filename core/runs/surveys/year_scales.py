@@ -16,7 +16,7 @@ _ROUNDS = 300
 
 
 def wide_years(hauls: pd.DataFrame) -> np.ndarray:
-    """Those that fished nearly as many rectangles as any."""
+    """The years that fished nearly as many rectangles as the widest year."""
     places = rectangle_numbers(hauls["lon"].to_numpy(), hauls["lat"].to_numpy())
     counts = pd.Series(places).groupby(hauls["year"].to_numpy()).nunique()
     return counts.index[counts >= RULES["whole_year_share"] * counts.max()].to_numpy()
