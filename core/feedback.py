@@ -58,6 +58,8 @@ class Feedback:
         self.facts = Facts()
         # By file name, for those that give one.
         self.titles: dict[str, str] = {}
+        # How the inputs that were used ask to be cited.
+        self.citations: dict[str, None] = {}
         # What inputs declare and no reader uses: by input, the names for each reason.
         self.unused: dict[str, dict[str, list[str]]] = {}
         # By key.
@@ -123,6 +125,10 @@ class Feedback:
     def advise(self, message: str) -> None:
         """Say at once that the run will be slow or large, while it can still be cancelled."""
         self.show(self.worded(message), is_warning=True)
+
+    def cite(self, citations: Iterable[str]) -> None:
+        """For a report's list of sources."""
+        self.citations.update(dict.fromkeys(filter(None, citations)))
 
     def note_unused(self, input_name: str, reason: str, names: Iterable[str]) -> None:
         """For `checkinputs` to list."""

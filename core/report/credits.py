@@ -51,4 +51,6 @@ def write_sources(
         [[own.name, assessments[own.key] or "Not named", own.source] for own in all_species],
         3,
     )
-    page.bullets(row["source"] for row in resource_rows("citations.csv"))
+    page.bullets(
+        [*provenance.feedback.citations, *(row["source"] for row in resource_rows("citations.csv"))]
+    )

@@ -234,6 +234,7 @@ def read_summary(
         )
     age = _recruit_age(table, name) if recruit_age is None else recruit_age
     units = f"{stated or 'thousands'}, {ssb_unit or 'tonnes'}"
+    feedback.cite(table.texts(table.column("citation")))
     own_m = {year: m for year, m in zip(known_years, natural_mortality(table, "m")) if m}
     return SummaryStock(
         table.name,

@@ -66,6 +66,7 @@ class GridFiles:
                 _refuse_members(main)
                 if title := str(store.attributes.get("title", "")).strip():
                     feedback.titles[path.name] = title
+                log.cite([str(store.attributes.get("citation", "")).strip()])
             else:
                 bands = opened.enter_context(closing(self.open_bands(path)))
                 main, bottom = band_cubes(bands, in_name, stated, self.assigned_crs, log)
