@@ -13,6 +13,7 @@ from ..algorithms.cohort_model import CohortModel
 from ..algorithms.compare import Compare
 from ..algorithms.consumption import Consumption
 from ..algorithms.core_areas import CoreAreas
+from ..algorithms.download_inputs import DownloadInputs
 from ..algorithms.egg_development import EggDevelopment
 from ..algorithms.example_data import ExampleData
 from ..algorithms.explain_change import ExplainChange
@@ -33,11 +34,12 @@ from ..algorithms.survey_grounds import SurveyGrounds
 from ..algorithms.uncertainty import Uncertainty
 from ..algorithms.zonal_summary import ZonalSummary
 from ..core.builtin.resource_tables import RESOURCES, plugin_version
+from .address_settings import add_address_settings, remove_address_settings
 from .styling import LayerStyles
 
 ALGORITHMS = (
-    ExampleData, CheckInputs, GridObservations, SurveyGrounds, ImportAssessment, SpeciesTable,
-    FitGrowth,
+    DownloadInputs, ExampleData, CheckInputs, GridObservations, SurveyGrounds, ImportAssessment,
+    SpeciesTable, FitGrowth,
     EggDevelopment, Consumption, CohortModel, FoodWebBudget,
     SizeMortality, PredationExperiment, PredationMap,
     Sites, CoreAreas, ExplainChange,
@@ -103,6 +105,14 @@ class PrerecruitProvider(QgsProcessingProvider):
 
     def supportedOutputVectorLayerExtensions(self) -> list[str]:
         return ["gpkg", "csv", "xlsx", "ods", "geojson", "shp", "fgb", "sqlite"]
+
+    def load(self) -> bool:
+        add_address_settings(self.name(), self.icon())
+        self.refreshAlgorithms()
+        return True
+
+    def unload(self) -> None:
+        remove_address_settings()
 
     def loadAlgorithms(self) -> None:
         for algorithm in ALGORITHMS:

@@ -61,7 +61,11 @@ def provider(qgis_app, qgis_processing, qgis_iface):
     view = QgsLayerTreeView()
     view.setModel(QgsLayerTreeModel(QgsProject.instance().layerTreeRoot(), view))
     qgis_iface.layerTreeView = lambda: view
-    yield qgis_session.load_plugin()
+    from support.downloading import NOWHERE, set_addresses
+
+    loaded = qgis_session.load_plugin()
+    set_addresses(NOWHERE)
+    yield loaded
     _close_layers()
 
 
@@ -87,6 +91,15 @@ def run(provider, tmp_path):
     from support.running import Runner
 
     return Runner(tmp_path)
+
+
+@pytest.fixture
+def server(provider, monkeypatch):
+    """An imitation of the download services, which the plugin's settings point at."""
+    from support.downloading import imitating
+
+    with imitating(monkeypatch) as imitation:
+        yield imitation
 
 
 @pytest.fixture(scope="session")
@@ -139,6 +152,7 @@ def installed(tmp_path_factory):
         assert done.returncode == 0 or not check, done.stdout + done.stderr
         return done
 
+    run.settings_file = home / ".local/share/QGIS/QGIS3/profiles/default/QGIS/QGIS3.ini"
     return run
 
 
