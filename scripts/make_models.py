@@ -27,7 +27,7 @@ class Model:
         self.model = QgsProcessingModelAlgorithm(title, "Models", "models")
         self.help = {
             "ALG_DESC": description,
-            "SHORT_DESCRIPTION": description.partition(". ")[0] + ".",
+            "SHORT_DESCRIPTION": description.partition(". ")[0].rstrip(".") + ".",
         }
 
     def inputs(self, algorithm: str, *names: str, **changes: Any) -> dict[str, Any]:
@@ -251,6 +251,36 @@ def leases_to_pages() -> None:
     model.save("leases_to_pages")
 
 
+def north_sea_report() -> None:
+    model = Model(
+        "North Sea report",
+        "Downloads real inputs from ICES and NOAA, and writes the report with animated maps of "
+        "prerecruit food. Give the downloads a folder, and later runs fetch only what is new. "
+        "The downloads have been tried only on imitations of the services, with no real DATRAS "
+        "reply or OISST grid.",
+    )
+    years = model.inputs("downloadinputs", "FIRST_YEAR", "LAST_YEAR")
+    title = model.inputs("report", "TITLE")
+    source = model.inputs("downloadinputs", "SPECIES", "OFFLINE")
+    run = {
+        **years,
+        **model.inputs("report", "LANDINGS_SHARE"),
+        "TEMPERATURE": ("download", "OUTPUT_TEMPERATURE"),
+        "ASSESSMENT": ("download", "OUTPUT_ASSESSMENT"),
+        "DISTRIBUTION": "surveys_by_year",
+        "DEEP_LAYER": "estimated",
+    }
+    model.step("download", "downloadinputs", (0, 0), {"OUTPUT": "Downloads"}, **years, **source)
+    model.step("report", "report", (0, 1), {"OUTPUT": "Report"}, **run, **title)
+    for row, (period, label) in enumerate(
+        (("year_class", "Food by year class"), ("month", "Food by month")), 2
+    ):
+        model.step(
+            f"food_by_{period}", "consumption", (0, row), {"OUTPUT": label}, **run, PERIOD=period
+        )
+    model.save("north_sea_report")
+
+
 def batch_files() -> None:
     """One for QGIS 3.40 and later, and one for earlier versions, which read Python literals."""
     algorithm = QgsApplication.processingRegistry().algorithmById("prerecruit:consumption")
@@ -289,6 +319,7 @@ def main() -> None:
         baseline_against_warming,
         annual_report,
         leases_to_pages,
+        north_sea_report,
         batch_files,
     ):
         make()

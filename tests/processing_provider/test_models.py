@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from qgis.core import QgsProcessingModelAlgorithm
 from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QSettings
 
 from prerecruit.core.builtin.resource_tables import RESOURCES
 from support.files import field, write_temperature
@@ -51,6 +52,34 @@ def test_observations_to_zones(run_model, run, years, example):
     )
     np.testing.assert_array_equal(Raster(paths["Food"]).values, by_hand.raster().values)
     assert read_table(paths["Food by zone"]).zone.tolist() == ["4.a", "4.b", "4.c"] * 3
+
+
+def test_north_sea_report(run_model, run, server, installed):
+    settings = QSettings(str(installed.settings_file), QSettings.Format.IniFormat)
+    for name, address in server.settings().items():
+        settings.setValue(f"Processing/Configuration/{name}", address)
+    settings.sync()
+    years = {"FIRST_YEAR": 2004, "LAST_YEAR": 2004}
+    outputs = {
+        "Downloads": "downloads",
+        "Report": "report.html",
+        "Food by year class": "classes.tif",
+        "Food by month": "months.tif",
+    }
+    paths = run_model("north_sea_report", {**years, "TITLE": "Eggs & larvae"}, outputs)
+    page = paths["Report"].read_text()
+    assert "Eggs &amp; larvae" in page
+    assert page.count("Stock Assessment Graphs: ") == 15
+    by_hand = run(
+        "consumption",
+        years,
+        TEMPERATURE=paths["Downloads"] / "oisst",
+        ASSESSMENT=paths["Downloads"] / "ices_assessments.csv",
+        DISTRIBUTION="surveys_by_year",
+        DEEP_LAYER="estimated",
+    ).raster()
+    np.testing.assert_allclose(Raster(paths["Food by year class"]).values, by_hand.values, 1e-5)
+    assert Raster(paths["Food by month"]).sums.sum() == pytest.approx(by_hand.sums.sum(), 1e-4)
 
 
 def test_baseline_against_warming(run_model, years, example):

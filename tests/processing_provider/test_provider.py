@@ -56,7 +56,7 @@ def test_our_widget_is_named_only_where_qgis_can_show_it(
 
 def test_models_survive_a_refresh(provider):
     provider.refreshAlgorithms()
-    assert len(provider.algorithms()) == len(ALGORITHMS) + 4
+    assert len(provider.algorithms()) == len(ALGORITHMS) + 5
     assert provider.algorithm("annual_report").destinationParameterDefinitions()
 
 
