@@ -70,26 +70,26 @@ class Feedback:
 
     @property
     def notices(self) -> list[Notice]:
-        """This run's own, the weightiest first."""
+        """The warnings that this run gave, the weightiest first."""
         return _by_weight(self._notices)
 
     @property
     def for_readers(self) -> list[Notice]:
-        """Those that a page prints, inherited ones too, the weightiest first."""
+        """The warnings that a page prints, inherited ones too, the weightiest first."""
         distinct = dict.fromkeys([*self._notices, *self.inherited])
         return _by_weight(notice for notice in distinct if notice.scope in ("numbers", "map"))
 
     @property
     def warnings(self) -> list[str]:
-        """Each notice whole, as the log has it."""
+        """The full text of each warning, as the log has it."""
         return [self.worded(str(notice)) for notice in self.notices]
 
     def name(self, *keys: str) -> str:
-        """Those species, as a sentence names them: 'cod and Norway pout'."""
+        """The names of species, from their keys, as in 'cod and Norway pout'."""
         return in_words(in_sentence(self.species_names.get(key, key)) for key in keys)
 
     def learn(self, **facts: Any) -> None:
-        """Sets those of the result's facts."""
+        """Sets the named fields of the result's `Facts`."""
         self.facts = replace(self.facts, **facts)
 
     def info(self, message: str) -> None:
@@ -127,11 +127,11 @@ class Feedback:
         self.show(self.worded(message), is_warning=True)
 
     def cite(self, citations: Iterable[str]) -> None:
-        """For a report's list of sources."""
+        """Records citations for a report's list of sources."""
         self.citations.update(dict.fromkeys(filter(None, citations)))
 
     def note_unused(self, input_name: str, reason: str, names: Iterable[str]) -> None:
-        """For `checkinputs` to list."""
+        """Records the parts of an input that were not used, for `checkinputs` to list."""
         for name in names:
             listed = self.unused.setdefault(input_name, {}).setdefault(reason, [])
             listed += [name] * (name not in listed)
@@ -156,7 +156,7 @@ class Feedback:
         return message
 
     def show_warning(self, message: str, is_caveat: bool) -> None:
-        """Hook: a log may keep these until its end."""
+        """Hook: shows a warning. A log may hold warnings back until its end."""
         self.show(message, is_warning=True)
 
     def show(self, message: str, is_warning: bool) -> None:

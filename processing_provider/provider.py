@@ -121,7 +121,7 @@ class PrerecruitProvider(QgsProcessingProvider):
             self._load_models()
 
     def add_models(self) -> None:
-        """Models find their steps through the registry, so they come once the provider is in it."""
+        """Loads the models. They find their steps in the registry, so call it once registered."""
         self._is_registered = True
         self._load_models()
         self.algorithmsLoaded.emit()

@@ -31,7 +31,7 @@ _LIBRARIES = ("pandas", "scipy", "matplotlib")
 
 
 def help_url(tool: str) -> str:
-    """Of the tool's page of the manual, in the installed plugin."""
+    """The URL of a tool's page of the manual, in the installed plugin."""
     page = RESOURCES.parent / "docs" / "help" / f"{tool}.html"
     return str(QUrl.fromLocalFile(str(page)).toString(QUrl.ComponentFormattingOption.FullyEncoded))
 

@@ -50,7 +50,7 @@ def skippable(parameter: Parameter) -> Parameter:
 
 
 def _leaving_paths_unopened(kind: Any) -> Any:
-    """QGIS opens a raster only to check or log its path, which writes statistics beside it."""
+    """A parameter subclass that never opens a path, as QGIS would write statistics beside it."""
 
     class PathParameter(kind):
         def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
@@ -117,7 +117,7 @@ def in_words(parameter: Parameter) -> Parameter:
 
 
 def choice(name: str, label: str, help_text: str, options: Sequence[str]) -> Parameter:
-    """The first option is the default."""
+    """A parameter for one of the options, of which the first is the default."""
     parameter = QgsProcessingParameterEnum(
         name, label, list(options), defaultValue=options[0], usesStaticStrings=True
     )
@@ -151,7 +151,7 @@ def number(
     limits: tuple[float, float],
     decimals: int = 4,
 ) -> Parameter:
-    """Optional if it has no default, and whole if it has no decimals."""
+    """A number parameter: optional if it has no default, and whole if it has no decimals."""
     types = QgsProcessingParameterNumber.Type
     parameter = QgsProcessingParameterNumber(
         name, label, types.Double if decimals else types.Integer, default, default is None, *limits

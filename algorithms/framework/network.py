@@ -23,7 +23,7 @@ _PROXY_ERRORS = range(101, 200)
 
 
 def configured_services() -> dict[str, Service]:
-    """With any addresses that Processing's settings give."""
+    """The download services, with any addresses that Processing's settings give."""
     settings = QgsSettings()
     return {
         key: own.at(settings.value(f"Processing/Configuration/{own.setting}", "", type=str))

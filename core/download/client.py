@@ -60,7 +60,7 @@ class Client:
         self._next_request_s = 0.0
 
     def address(self, query: str) -> str:
-        """On the host that last answered."""
+        """A query's address on the host that last answered."""
         return self._addresses[0] + query
 
     def get(self, query: str, read: Callable[[bytes], Content]) -> tuple[bytes, Content]:

@@ -63,7 +63,7 @@ def _listed_quarters(fetcher: Fetcher, years: range) -> Iterator[Wanted[list[Rec
 
 
 def write_catch_rates(path: Path, fetcher: Fetcher, years: range, feedback: Feedback) -> bool:
-    """One table of those survey years. Returns whether there were any."""
+    """Writes the survey years' catch rates as one table. Returns whether there were any."""
     quarters = list(_listed_quarters(fetcher, years))
     filled = []
     columns: dict[str, None] = {}

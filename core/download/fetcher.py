@@ -73,7 +73,7 @@ class Fetcher:
             return None
 
     def get(self, wanted: Wanted[Content], is_needed: bool = True) -> Held[Content] | None:
-        """None if it is neither saved nor to be had. `finish` then fails, if it is needed."""
+        """A file, saved or fetched; or None, and then `finish` fails if the file is needed."""
         self._feedback.check_cancelled()
         saved = self.saved(wanted)
         if saved and wanted.stamp and saved.origin.stamp == wanted.stamp:

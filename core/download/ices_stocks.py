@@ -88,7 +88,7 @@ class StockDownload:
         self._absent: dict[str, tuple[str, str]] = {}
 
     def write(self, path: Path) -> None:
-        """One table of all the stocks that were found."""
+        """Writes one table of all the stocks that were found."""
         listed = self._latest_entries()
         rows: list[Record] = []
         for done, code in enumerate(self._species):

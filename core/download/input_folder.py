@@ -63,7 +63,7 @@ def download_inputs(
     staged: Callable[[str], Path],
     feedback: Feedback,
 ) -> Downloads:
-    """Replies are saved as they come. `staged` says where to write an output of a given name."""
+    """Downloads the inputs, saving each reply. `staged` gives the path for an output's name."""
     years = range(request.first_year, request.last_year + 1)
     if not years:
         raise InputError("FIRST_YEAR is after LAST_YEAR. Swap them.")

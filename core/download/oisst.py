@@ -47,7 +47,7 @@ class _Year:
 
 
 def _read_year(year: int, path: Path) -> _Year:
-    """By the reader that every tool uses, so the means are those of a run on the daily files."""
+    """A year's monthly means, by the tools' own reader, so they match a run on the daily files."""
     if not path.stat().st_size:
         raise replies.empty()
     if not is_netcdf(path):
@@ -86,7 +86,7 @@ def _read_last_day(path: Path) -> str:
 
 
 def _year_file(year: int, last_day: date | None) -> Wanted[_Year]:
-    """`last_day` is the series', if that is known."""
+    """The request for one year's file. `last_day` is the end of the series, if known."""
     end = min(date(year, 12, 31), last_day or date.max)
     last = "last" if end >= date.today() and not last_day else f"{end}T12:00:00Z"
     return Wanted(
@@ -107,7 +107,7 @@ class TemperatureDownload:
         self._last_day: date | None = None
 
     def write(self, path: Path) -> None:
-        """One file of monthly means."""
+        """Writes one file of monthly means."""
         held = {}
         for done, year in enumerate(self._years):
             self._feedback.progress(done / len(self._years))

@@ -43,7 +43,7 @@ def check_not_a_web_page(body: bytes) -> None:
 
 
 def json_value(body: bytes) -> Any:
-    """None for an empty reply."""
+    """A reply's JSON value, or None for an empty reply."""
     text = body.removeprefix(_BOM).strip()
     if not text:
         return None
@@ -54,7 +54,7 @@ def json_value(body: bytes) -> Any:
 
 
 def json_records(body: bytes, required: Sequence[str]) -> list[Record]:
-    """Each value as text, with '' for a missing one."""
+    """A JSON reply's records, each value as text, with '' for a missing one."""
     records = json_value(body) or []
     if not (isinstance(records, list) and all(isinstance(own, dict) for own in records)):
         raise unlike("a list of records")
@@ -125,7 +125,7 @@ def _text(value: Any) -> str:
 
 
 def whole_number(record: Record, field: str) -> int:
-    """The only kind of value from a reply that goes into a file's name or a query."""
+    """A field as a whole number, the only kind of value that may enter a file name or a query."""
     if not re.fullmatch(r"[0-9]{1,9}", record[field]):
         raise Fault(f"the reply's {field} is not a whole number", _CHANGED)
     return int(record[field])

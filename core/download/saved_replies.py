@@ -43,7 +43,7 @@ def _note_of(path: Path) -> Path:
 
 
 def origin_of(path: Path) -> Origin:
-    """A file that has no note, or is not the one that its note describes, was saved by hand."""
+    """Where a saved file came from. A file with no matching note was saved by hand."""
     with suppress(OSError, ValueError, TypeError, KeyError):
         note = json.loads(_note_of(path).read_text(encoding="utf-8"))
         if note["sha256"] == digest(path.read_bytes()):
@@ -53,7 +53,7 @@ def origin_of(path: Path) -> Origin:
 
 @contextmanager
 def aside(path: Path) -> Iterator[Path]:
-    """A passing file of that name, on the same disk."""
+    """A temporary path with the same file name, on the same disk."""
     staging = Staging()
     try:
         yield staging.scratch(path) / path.name

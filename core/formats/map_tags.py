@@ -125,7 +125,7 @@ class Provenance:
 
 
 def nodata_of(info: MapInfo) -> float:
-    """A signed difference in tonnes could really be -9999."""
+    """A map's nodata value. A signed difference in tonnes could really be -9999."""
     return float(np.finfo(np.float32).min) if info.quantity.is_signed else NODATA
 
 
@@ -140,7 +140,7 @@ def describing_tags(
     extremes: Sequence[Extremes] = (),
     counts: Sequence[int] = (),
 ) -> dict[str, str]:
-    """Where they are known, each band's extremes, and its count of cells with a value."""
+    """The tags that describe a map, with each band's extremes and count of values if known."""
     tags = {
         "format": str(FORMAT_VERSION),
         "quantity": _json(quantity_tags.summary_fields(info.quantity)),
@@ -168,7 +168,7 @@ def _corner(grid: Grid, x: float, y: float) -> list[float]:
 
 
 def is_resampled(tags: Mapping[str, Any], grid: Grid) -> bool:
-    """Whether the grid's cells are other than those written. Earlier files tell only their size."""
+    """Whether the grid differs from the one written. Earlier files record only the cell size."""
     if not np.allclose(grid.cell_size, read_cell_size(tags), rtol=1e-4):
         return True
     corner = json.loads(tag(tags, "corner", "[]"))
@@ -180,7 +180,7 @@ def is_resampled(tags: Mapping[str, Any], grid: Grid) -> bool:
 
 
 def tag(tags: Mapping[str, Any], name: str, default: str = "") -> str:
-    """GDAL's band view of a NetCDF file puts NC_GLOBAL# before each name."""
+    """One of our tags. GDAL's band view of a NetCDF file puts NC_GLOBAL# before each name."""
     return str(tags.get(_PREFIX + name, tags.get(f"NC_GLOBAL#{_PREFIX}{name}", default)))
 
 
@@ -192,12 +192,12 @@ def empty_months(tags: Mapping[str, Any]) -> frozenset[tuple[int, int]]:
 
 
 def read_extremes(tags: Mapping[str, Any]) -> list[Extremes]:
-    """By band, as written. Earlier releases and the Python API give none."""
+    """Each band's extremes as written. Earlier releases and the Python API record none."""
     return json.loads(tag(tags, "extremes", "[]"))
 
 
 def read_counts(tags: Mapping[str, Any]) -> list[int]:
-    """By band, as written: the cells that had a value."""
+    """Each band's count of cells that had a value when it was written."""
     return json.loads(tag(tags, "counts", "[]"))
 
 
@@ -206,7 +206,7 @@ def is_synthetic(tags: Mapping[str, Any]) -> bool:
 
 
 def check_intact(tags: Mapping[str, Any], name: str) -> None:
-    """GDAL 3.6 takes the quotes out of a tag as it copies NetCDF to NetCDF."""
+    """Raises InputError for damaged tags. GDAL 3.6 drops their quotes as it copies NetCDF."""
     try:
         for own in _JSON_TAGS:
             json.loads(tag(tags, own, "[]"))
@@ -218,7 +218,7 @@ def check_intact(tags: Mapping[str, Any], name: str) -> None:
 
 
 def check_format(tags: Mapping[str, Any], name: str, remedy: str) -> None:
-    """`remedy` is for a map that has no tags of ours."""
+    """Raises InputError for a map that is not ours, with `remedy`, or is of a newer format."""
     version = tag(tags, "format")
     if not version:
         raise InputError(
@@ -249,7 +249,7 @@ def _read_periods(tags: Mapping[str, Any]) -> tuple[Period, ...]:
 def read_info(
     tags: Mapping[str, Any], variable: str = "", variable_tags: Mapping[str, Any] | None = None
 ) -> MapInfo:
-    """Of the file's main variable, or of the one whose name and own tags are given."""
+    """The meaning and periods of a file's main variable, or of the variable that is given."""
     attributes = read_attributes(tags)
     # Earlier releases kept these here. They are now worded from the facts and the notices.
     for name in ("pattern", "caveat"):
@@ -274,7 +274,7 @@ def read_sources(tags: Mapping[str, Any]) -> str:
 
 
 def read_notices(tags: Mapping[str, Any]) -> list[Notice]:
-    """Those that bear on a map. Earlier releases kept each as one text, with its remedy."""
+    """The warnings stored with a map. Earlier releases' warnings are reported as one notice."""
     if text := tag(tags, "notices"):
         return [Notice(**fields) for fields in json.loads(text)]
     if json.loads(tag(tags, "warnings", "[]")) or read_attributes(tags).get("caveat"):
@@ -283,7 +283,10 @@ def read_notices(tags: Mapping[str, Any]) -> list[Notice]:
 
 
 def read_facts(tags: Mapping[str, Any]) -> Facts:
-    """Earlier releases kept only a sentence, and chose it wrongly where grounds were given."""
+    """The facts stored with a map.
+
+    Earlier releases kept only a sentence, and chose it wrongly where grounds were given.
+    """
     parameters = json.loads(tag(tags, "parameters", "{}"))
     given = {"DISTRIBUTION": "uniform", **{name.upper(): own for name, own in parameters.items()}}
     inputs = _json([given.get(name) for name in _PLACING_INPUTS])

@@ -113,7 +113,7 @@ def check_species(
     temperatures: EggTemperatures | None,
     feedback: Feedback,
 ) -> SpeciesCheck:
-    """With no assessment, the years are those for which egg times can be mapped."""
+    """One species' stock and the years that can be run; with no assessment, its egg years."""
     years = source.years if source else temperatures.source.years if temperatures else None
     used = []
     obstacles = []

@@ -66,7 +66,7 @@ class GivenData(Protocol):
 
 
 class RunInputs:
-    """Each input is read when it is first needed, and only once."""
+    """A run's inputs. Each is read when it is first needed, and only once."""
 
     def __init__(self, data: GivenData, options: Options, feedback: Feedback) -> None:
         self.data = data
@@ -90,7 +90,7 @@ class RunInputs:
 
     @property
     def chosen_species(self) -> list[Species]:
-        """Empty if none is chosen."""
+        """The species in SPECIES and OTHER_SPECIES; empty if none is chosen."""
         names = self.options.names("SPECIES") + self.options.names("OTHER_SPECIES")
         chosen = [require_species(name, "SPECIES", self.known_species) for name in names]
         return list({species.key: species for species in chosen}.values())
@@ -149,7 +149,7 @@ class RunInputs:
         return Study(species, self.stocks, settings, years, landings)
 
     def _note_absent_species(self) -> None:
-        """A reader takes a result of most of the North Sea's usual species to be of them all."""
+        """Records the usual species that a run lacks, if it has enough to pass for all."""
         usual = builtin_species()
         absent = [self.feedback.name(key) for key in usual if key not in self.stocks]
         if len(absent) < len(usual) / 2:
@@ -242,7 +242,7 @@ class RunInputs:
         return gridded
 
     def cohorts_at_one_temperature(self) -> list[Cohort] | None:
-        """None if a grid is given in place of TEMPERATURE_VALUE."""
+        """The cohorts at TEMPERATURE_VALUE, or None if a grid is given in its place."""
         temperature_c = self.options.number("TEMPERATURE_VALUE")
         value_name = self.options.spelt("TEMPERATURE_VALUE")
         if temperature_c is None:

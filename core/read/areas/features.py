@@ -32,7 +32,7 @@ class Features:
 
     @cached_property
     def parts(self) -> list[Parts | None]:
-        """None where a geometry cannot be read."""
+        """Each row's polygons and paths, or None where its geometry cannot be read."""
         return list(map(_parts, self.wkb))
 
     @property

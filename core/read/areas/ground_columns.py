@@ -56,7 +56,10 @@ def _number_columns(table: Table) -> list[int]:
 
 
 def warn_of_unused_numbers(table: Table, parameter: str, feedback: Feedback) -> None:
-    """Polygons take no field as their density unless its name or the user says so."""
+    """Warns of number fields that are not used.
+
+    Polygons take no field as their density unless its name or the user says so.
+    """
     unused = [
         f"'{table.headers[column]}'"
         for column in _number_columns(table)
@@ -72,7 +75,7 @@ def warn_of_unused_numbers(table: Table, parameter: str, feedback: Feedback) -> 
 
 
 def survey_times(table: Table) -> list[tuple[str, ...]]:
-    """Equal for rows of one year and season."""
+    """A key for each row, which is equal for rows of one year and season."""
     columns: list[int | None] = [
         column
         for column, header in enumerate(table.headers)

@@ -18,7 +18,7 @@ _TOUCHING_SHARE = 1e-6
 def mean_over_times(
     rows: Iterable[tuple[Shape, float, Hashable]], overlay: Overlay, feedback: Feedback
 ) -> list[Patch]:
-    """From each row's shape, density and time. The rows of one time add up."""
+    """Each place's mean density over the times that cover it. Rows of one time add up."""
     alike: dict[bytes, Shape] = {}
     sums: dict[Shape, float] = {}
     times: dict[Shape, set[Hashable]] = {}
@@ -53,7 +53,7 @@ def repeats(rows: Iterable[tuple[Shape, Hashable]]) -> int:
 
 
 def _by_count(covers: Sequence[Shape], overlay: Overlay, feedback: Feedback) -> list[Shape]:
-    """The sea that lies in exactly one of those shapes, in exactly two, and so on."""
+    """The sea that lies in exactly one of the `covers`, in exactly two, and so on."""
     at_least: list[Shape] = []
     for cover in covers:
         feedback.check_cancelled()

@@ -26,14 +26,14 @@ _MOST_WORDS_IN_NAME = 2
 
 
 def _words(text: str) -> list[str]:
-    """Split at anything but a letter, and where a capital follows a small letter."""
+    """A text's words, split at anything but a letter, and at camelCase."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", text))
     return re.findall(r"[^\W\d_]+", spaced)
 
 
 @cache
 def rank_weights() -> Mapping[str, float]:
-    """By `rank_word`. A ground with no rank is undetermined."""
+    """The weight of each word that `rank_word` gives. No rank counts as undetermined."""
     weights = {
         word: float(row["weight"])
         for row in resource_rows("intensities.csv")
@@ -50,7 +50,7 @@ def rank_word(cell: str) -> str:
 
 
 def warn_of_unused_ranks(table: Table, parameter: str, feedback: Feedback) -> None:
-    """For grounds that are taken as equally dense."""
+    """Warns if grounds that are taken as equally dense have a field that ranks them."""
     weights = rank_weights()
     for column, header in enumerate(table.headers):
         ranks = {cell: rank_word(cell) for cell in table.texts(column)}
@@ -98,7 +98,7 @@ def _named_in(text: str, known: Mapping[str, Species]) -> list[Species]:
 
 
 def _suggested(table: Table, known: Mapping[str, Species]) -> tuple[str, list[Species]]:
-    """What names any species, and those: a field that does in every row, or else the name."""
+    """Where a layer names species, and which: a field that does in every row, or else its name."""
     for column, header in enumerate(table.headers):
         found: list[Species] = []
         for cell in filter(None, dict.fromkeys(table.texts(column))):
@@ -114,7 +114,7 @@ def _suggested(table: Table, known: Mapping[str, Species]) -> tuple[str, list[Sp
 def say_if_for_all_species(
     table: Table, known: Mapping[str, Species], chosen: Collection[Species], feedback: Feedback
 ) -> None:
-    """`chosen` are the run's species; none means any."""
+    """Reports grounds that serve every species. `chosen` are the run's; none means any."""
     if any(table.texts(table.column(*SPECIES_COLUMNS))):
         return
     where, found = _suggested(table, known)
@@ -140,7 +140,7 @@ def say_if_for_all_species(
 
 
 def warn_of_unnamed_band(origin: str, known: Mapping[str, Species], feedback: Feedback) -> None:
-    """For a raster that serves every species, if its name suggests that it is of one."""
+    """Warns if a raster serves every species, though its name suggests only one."""
     if keys := list(dict.fromkeys(species.key for species in _named_in(origin, known))):
         feedback.warn_of_run(
             f"{origin} has no band named after a species, though its name suggests "

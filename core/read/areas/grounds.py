@@ -50,8 +50,10 @@ class GroundsReader:
         self.feedback = feedback
 
     def from_polygons(self, table: Table, shapes: Sequence[Shape], field: str) -> Grounds:
-        """Densities add up where they overlap, and years are averaged. Of intensities in words,
-        the highest holds."""
+        """Grounds from polygons. Overlapping densities add up, and years are averaged.
+
+        Where intensities are given in words, the highest holds.
+        """
         column = ground_columns.named_density(table, field, self.parameter)
         ranks = ground_columns.intensity_weights(table, column, self.feedback)
         if column is None:
@@ -109,7 +111,7 @@ class GroundsReader:
         return sum(map(area_m2, shapes)) > (1 + _LEAST_OVERLAP) * union_m2
 
     def _highest(self, patches: list[Patch]) -> list[Patch]:
-        """Patches that add up, at each place, to the highest of these."""
+        """New patches whose sum, at each place, is the highest weight of the given ones."""
         levels = sorted({weight for _, weight in patches})
         return [
             (
@@ -120,7 +122,10 @@ class GroundsReader:
         ]
 
     def from_rectangles(self, source: TableSource, field: str) -> Grounds:
-        """A rectangle with several rows (years, quarters, hauls) takes their mean."""
+        """Grounds from a table by ICES rectangle.
+
+        A rectangle with several rows (years, quarters, hauls) takes their mean.
+        """
         refuse_download(source, self.parameter)
         table = read_table(source, RECTANGLE_COLUMNS)
         refuse_survey_table(table, field, self.parameter)
@@ -209,7 +214,7 @@ def _rectangles(table: Table) -> list[Bounds]:
 
 
 def _samples(table: Table) -> Sequence[object]:
-    """Equal for rows that are parts of one sample, as length classes are, and so are summed."""
+    """A key for each row, equal for parts of one sample, such as length classes, to be summed."""
     if not any(re.match("lngtclas|lengthclass", header_key(name)) for name in table.headers):
         return range(len(table.rows))
     columns = (YEAR_COLUMNS, ["quarter"], ["survey"], ["ship"], ["haul_no", "haul"])

@@ -38,13 +38,16 @@ def layer_crs_wkt(layer: Any) -> str:
 
 
 def features_in(crs_wkt: str, sheet: Sheet, wkb: Sequence[bytes | None]) -> Features:
-    """An empty `crs_wkt` is no CRS."""
+    """A layer's Features. An empty `crs_wkt` is no CRS."""
     # WGS 84 too: projecting adds points to edges, and the last bit of an area depends on them.
     return Features(sheet, wkb, bool(crs_wkt), OsrProjection(crs_wkt) if crs_wkt else None)
 
 
 class OgrFiles:
-    """A CRS that the user has set takes the place of the file's own."""
+    """Reads vector files through OGR.
+
+    A CRS that the user has set takes the place of the file's own.
+    """
 
     def __init__(self, assigned_crs_wkt: str = "") -> None:
         self._assigned_crs_wkt = assigned_crs_wkt

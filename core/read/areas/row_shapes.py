@@ -60,7 +60,10 @@ class RowShape(NamedTuple):
 
 
 class RowShapes:
-    """`labels` name the rows in messages. `buffer_name` is the tool's option for one, if any."""
+    """The shape of each row of a layer.
+
+    `labels` name the rows in messages. `buffer_name` is the tool's option for one, if any.
+    """
 
     def __init__(
         self,
@@ -84,14 +87,14 @@ class RowShapes:
         self.rows = list(map(self._row, features.parts, self._placed))
 
     def for_zones(self) -> list[RowShape]:
-        """A row with no shape is named, and the others go on."""
+        """The rows' shapes for zones. A row with no shape gets a warning, and the others go on."""
         if not self._features.may_be_iterated:
             self._check_any_shape()
         self._warn("Such a row adds nothing to a zone, and a zone with no other gets no value.")
         return self.rows
 
     def for_sea(self) -> list[Shape]:
-        """Of a region or grounds, where a polygon that is lost would change every number."""
+        """The rows' shapes for a region or grounds, where an unreadable polygon is an error."""
         self._check_any_shape()
         for flaw in (_OFF_GLOBE, _UNREADABLE):
             if cause := self._cause(flaw):
@@ -100,7 +103,7 @@ class RowShapes:
         return [row.shape for row in self.rows]
 
     def _repaired(self, parts: Parts | None) -> Parts | None:
-        """In the layer's own CRS, in which parts that share an edge still do."""
+        """A row's geometry made valid, in the layer's own CRS, where shared edges still match."""
         self._feedback.check_cancelled()
         if parts is None or not all(np.isfinite(points).all() for points in parts.arrays):
             return None
@@ -110,7 +113,10 @@ class RowShapes:
             return None
 
     def _report_repairs(self, repaired: list[Parts | None]) -> None:
-        """Holes in an invalid row may be parts, which a shapefile's writer has wound as holes."""
+        """Reports the rows that were repaired.
+
+        Holes in an invalid row may be parts, which a shapefile's writer has wound as holes.
+        """
         holes = list(map(self._holes, self._features.parts, repaired))
         holes_m2 = [
             area_m2(Shape(own.polygons)) if own and _is_on_globe(own) else 0.0
@@ -225,7 +231,7 @@ class RowShapes:
 
 
 def _projected(rows: list[Parts | None], projection: Projection) -> list[Parts | None]:
-    """All in one call, as a transform is slow to set up."""
+    """The rows in longitude and latitude, by one transform, as a transform is slow to set up."""
     dense = [parts and _with_short_edges(parts) for parts in rows]
     arrays = [points for parts in dense if parts for points in parts.arrays]
     if not arrays:
@@ -259,7 +265,7 @@ def _is_closed(path: np.ndarray) -> bool:
 
 
 def _reach_beyond(paths: Sequence[np.ndarray], shape: Shape) -> bool:
-    """As a cable does; but not the point that KML puts within a polygon, to hold its label."""
+    """Whether lines or points reach beyond the shape's box, as a cable may and a KML label not."""
     if shape.is_empty or not paths:
         return False
     points = np.concatenate(paths)

@@ -23,7 +23,7 @@ def _download(name: str, why: str, parameter: str) -> InputError:
 
 
 def refuse_download(source: TableSource, parameter: str) -> None:
-    """For files that are not one table."""
+    """Raises InputError if the file is a survey download of several tables."""
     if not (isinstance(source, (str, Path)) and os.path.isfile(source)):
         return
     path = Path(source)

@@ -88,7 +88,7 @@ def _header(path: Path) -> tuple[int, list[str]]:
 
 
 def _without_titles(path: Path, scratch: Path) -> Path:
-    """OGR takes a text's first line as its header."""
+    """The file, or a copy without title lines, as OGR takes the first line as its header."""
     start, _ = _header(path)
     if not start:
         return path
@@ -100,7 +100,7 @@ def _without_titles(path: Path, scratch: Path) -> Path:
 
 
 def open_options(dataset: str) -> dict[str, str]:
-    """For a CSV file, the columns of its geometry. OGR would put points before outlines."""
+    """OGR's options for a CSV file's geometry columns. OGR would put points before outlines."""
     if not dataset.lower().endswith(TEXT_SUFFIXES):
         return {}
     if Path(dataset).is_file() and not _has_wkt(_header(Path(dataset))[1]):
@@ -127,7 +127,7 @@ class VectorPath:
 
     @property
     def may_hold_polygons(self) -> bool:
-        """As against a table by ICES rectangle."""
+        """Whether the file's format can hold polygons, unlike a table by ICES rectangle."""
         suffix = Path(self._member or self.file).suffix.lower()
         if is_tar_or_gzip(self.file):
             return True
@@ -140,7 +140,7 @@ class VectorPath:
 
     @contextmanager
     def datasets(self) -> Iterator[list[str]]:
-        """As GDAL opens them, for as long as the block lasts."""
+        """The names under which GDAL opens the path's datasets, valid while the block lasts."""
         scratch = Path(tempfile.mkdtemp())
         suffix = self.file.suffix.lower() if self.file.is_file() else ""
         try:
@@ -250,7 +250,7 @@ def _stacked(layers: Sequence[Features]) -> Features:
 
 
 def _is_of_kind(parts: Parts | None, kind: str) -> bool:
-    """`kind` is QGIS's name for a type of geometry, in lower case."""
+    """Whether a geometry is of `kind`, which is QGIS's name for a type, in lower case."""
     if parts is None or not parts.arrays or re.search("unknown|collection", kind):
         return True
     if parts.polygons:

@@ -31,19 +31,19 @@ def _key(name: str) -> str:
 
 
 def _name(cell: str) -> str:
-    """'' for a placeholder. NA, unlike N/A, may be a real name or code."""
+    """A cell's name, or '' for a placeholder. NA, unlike N/A, may be a real name or code."""
     return "" if _key(cell) != "na" and _PLACEHOLDER.fullmatch(folded(cell)) else cell
 
 
 def _cells(sheet: Sheet, header: str | None) -> list[str]:
-    """A name stays as it was typed, even one such as NA."""
+    """A column's cells exactly as typed, even a name such as NA."""
     headers, *rows = sheet.rows
     column = headers.index(header) if header in headers else None
     return ["" if column is None else row[column] for row in rows]
 
 
 class ZoneNames:
-    """`field` is the one that the user chose in `parameter`, or ''."""
+    """The names of a layer's rows. `field` is the user's choice in `parameter`, or ''."""
 
     def __init__(self, features: Features, field: str, parameter: str, feedback: Feedback) -> None:
         table = features.table
@@ -98,7 +98,7 @@ class ZoneNames:
             )
 
     def sites(self) -> list[str]:
-        """By row. The rows of one site all take its first spelling."""
+        """Each row's site name. The rows of one site all take its first spelling."""
         names = self._names_in(self._header)
         spellings = {_key(name): name for name in reversed(names)}
         return [
@@ -107,7 +107,7 @@ class ZoneNames:
         ]
 
     def zones(self) -> list[str]:
-        """By row, for the column `zone`: its name, or its number unless that is another's name."""
+        """Each row's `zone`: its name, or else its number unless another row has that name."""
         headers = self._sheet.rows[0]
         column = find_column(headers, _ZONE_FIELDS)
         header = self._chosen or (None if column is None else headers[column])
@@ -118,14 +118,14 @@ class ZoneNames:
         ]
 
     def labels(self) -> list[str]:
-        """By row, for messages."""
+        """What messages call each row."""
         return [
             f"{name} (row {number})" if name else site
             for name, site, number in zip(self._typed, self.sites(), self._numbers)
         ]
 
     def warn_of_doubtful_sites(self) -> None:
-        """Of rows that are taken as one site, and may not be."""
+        """Warns of rows that are taken as one site, and may not be."""
         self._warn_of_spellings()
         self._warn_of_other_names()
         if (count := list(map(_key, self._typed)).count("na")) > 1:

@@ -43,7 +43,10 @@ class AgeTables:
         return contents
 
     def _take_as(self, contents: Contents, role: str, stated: str | None, parameter: str) -> None:
-        """The user's word outranks a file's label, and the input's role outranks a mere hint."""
+        """Settles which quantity each table holds.
+
+        The user's word outranks a file's label, and the input's role outranks a mere hint.
+        """
         quantities = {matrix.quantity for matrix in contents.matrices}
         if stated and len(quantities) > 1:
             raise InputError(
@@ -76,7 +79,7 @@ class AgeTables:
         return _lacks(self._contents, labels.NUMBERS, remedy)
 
     def stock(self, spellings: list[Matrix], species: Species | None) -> AgeStock:
-        """From the tables of one stock, whose name the file may spell in several ways."""
+        """One stock from its tables, in which its name may be spelt in several ways."""
         request = self._request
         feedback = self._feedback
         numbers = self._joined(spellings)
@@ -129,7 +132,10 @@ class AgeTables:
     def _with_immature_young(
         self, stock: AgeStock, given: Matrix, species: Species | None
     ) -> AgeStock:
-        """Ogives often start at the first age that matures. Fixed values come before this."""
+        """The stock with ages below its ogive taken as immature.
+
+        Ogives often start at the first age that matures. Fixed values come before this.
+        """
         first_age = min(age for _, _, age in given.values)
         fixed = (species.maturity_at_age if species else ()) or (None,)
         ages = [

@@ -45,7 +45,7 @@ def read_assessment(
 
 
 def _report_doubtful_years(stocks: Mapping[str, Stock], feedback: Feedback) -> None:
-    """For an import, of all its years. A run says this of the year classes that it uses."""
+    """Warns of an import's assumed or incomplete years. A run warns only of the years it uses."""
     for key, stock in stocks.items():
         if not isinstance(stock, SummaryStock):
             continue
@@ -193,7 +193,7 @@ class _Reader:
         return chosen or unknown
 
     def _components(self, part: Part, species: Species | None, is_alone: bool) -> tuple[str, ...]:
-        """By the user's word, the file's column, the stock's name, and then the sheet's."""
+        """A table's sub-stocks: from the user, a column, the stock's name or else the sheet's."""
         request = self.request
         if request.component and is_alone:
             return components.declared_parts(request.component, species)
@@ -208,7 +208,10 @@ class _Reader:
         return (named,) if named else ()
 
     def _newest(self, parts: list[Part], key: str) -> list[Part]:
-        """A stock may have been whole in one year's advice, and in parts in another's."""
+        """The parts of the newest assessment.
+
+        A stock may have been whole in one year's advice, and in parts in another's.
+        """
         years = [part.assessment_year if isinstance(part, Summary) else 0 for part in parts]
         newest: dict[str, int] = {}
         for part, year in zip(parts, years):
@@ -298,7 +301,7 @@ class _Reader:
 
 
 def _sized(species: Species | None, parts: tuple[str, ...]) -> Species | None:
-    """With the typical biomass of so many of its parts, for the checks of units."""
+    """The species with its typical biomass scaled down to the given parts, for unit checks."""
     if not (species and species.typical_ssb_t and parts):
         return species
     return replace(species, typical_ssb_t=species.typical_ssb_t * min(len(parts) / _USUAL_PARTS, 1))

@@ -97,7 +97,7 @@ def _unit_needed(matrix: Matrix, parameter: str) -> InputError:
 
 
 def check_is_stock_numbers(stock: AgeStock, is_stated: bool, feedback: Feedback) -> None:
-    """A year class can only shrink. In catches and surveys it grows as it becomes catchable."""
+    """Checks that year classes shrink with age. In catches and surveys they grow at first."""
     if len(stock.ages) < 3:
         return
     young = stock.numbers[:-1, 0]

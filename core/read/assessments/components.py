@@ -24,7 +24,7 @@ _ROWS = resource_rows("stock_components.csv")
 
 
 def _divisions(species: Species | None) -> list[list[str]]:
-    """Each is a full set of parts. A user's own sub_stocks replace the built-in sets."""
+    """Each way to divide a species into parts. A user's sub_stocks replace the built-in ways."""
     if species is None:
         return []
     builtin = builtin_species().get(species.key)
@@ -61,14 +61,14 @@ def known_part(text: str, species: Species | None) -> str:
 
 
 def declared_parts(text: str, species: Species | None) -> tuple[str, ...]:
-    """From a component column, or from the user. None means the whole stock."""
+    """The parts named by a component column or by the user. No parts means the whole stock."""
     if _WHOLE.search(labels.words(text)):
         return ()
     return tuple(known_part(part, species) or part for part in text.split(JOINER))
 
 
 def titled_part(label: str, species: Species | None) -> str:
-    """From a sheet's or file's name, if it names a part and otherwise only what the table holds."""
+    """The part that a sheet's or file's name gives, if its other words only describe the table."""
     if species is None:
         return ""
     own = labels.words(f"{species.key} {species.name} {species.fao_code} at age stock").split()
@@ -81,7 +81,10 @@ def titled_part(label: str, species: Species | None) -> str:
 
 
 def _check_sizes(parts: Mapping[str, Stock], key: str, feedback: Feedback) -> None:
-    """A copy of a part, or the total of the others, would be counted twice."""
+    """Warns of a part that is suspiciously like the others.
+
+    A copy of a part, or the total of the others, would be counted twice.
+    """
     sizes = {
         name: float(np.nanmean(own.numbers if isinstance(own, AgeStock) else own.ssb_kg))
         for name, own in parts.items()
@@ -98,7 +101,7 @@ def _check_sizes(parts: Mapping[str, Stock], key: str, feedback: Feedback) -> No
 
 
 def summed(stocks: Sequence[Stock], key: str, feedback: Feedback, in_turn: bool = False) -> Stock:
-    """Of parts that are all by age, or all summaries."""
+    """The sum of a stock's parts, which must be all by age or all summaries."""
     by_name = {JOINER.join(stock.components): stock for stock in stocks}
     components = tuple(name for stock in stocks for name in stock.components)
     by_age = [stock for stock in stocks if isinstance(stock, AgeStock)]
@@ -120,7 +123,7 @@ def summed(stocks: Sequence[Stock], key: str, feedback: Feedback, in_turn: bool 
 
 
 def _mean_mortality(stocks: Sequence[Stock], years: range) -> np.ndarray | None:
-    """By year, weighted by each part's recruits; NaN where a part has none."""
+    """Natural mortality by year, weighted by each part's recruits; NaN where a part has none."""
     recruits, mortality = np.full((2, len(stocks), len(years)), np.nan)
     for row, stock in enumerate(stocks):
         if stock.youngest_m is None:
@@ -134,14 +137,17 @@ def _mean_mortality(stocks: Sequence[Stock], years: range) -> np.ndarray | None:
 
 
 def are_disjoint(components: Sequence[str], species: Species | None) -> bool:
-    """Parts of two divisions overlap, and an unknown name beside known ones may be their total."""
+    """Whether the parts can be summed.
+
+    Parts of two divisions overlap, and an unknown name beside known ones may be their total.
+    """
     touched = [parts for parts in _divisions(species) if set(parts) & set(components)]
     is_known = not touched or set(components) <= set(touched[0])
     return is_known and len(set(map(folded, components))) == len(components)
 
 
 def checked_whole(stock: Stock, key: str, species: Species | None, feedback: Feedback) -> Stock:
-    """Marked, with a warning, if it is only a part."""
+    """The stock, marked as partial and with a warning if some of its parts are absent."""
     held = set(stock.components)
     division = next((parts for parts in _divisions(species) if held & set(parts)), [])
     absent = [part for part in division if part not in held]

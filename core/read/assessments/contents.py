@@ -56,7 +56,7 @@ def read_contents(source: TableSource, feedback: Feedback) -> Contents:
 
 
 def _from_files(name: str, files: list[Path], feedback: Feedback) -> Contents:
-    """Those of a zip. An index lists files that are there anyway, so each table counts once."""
+    """The contents of a zip's files. A table that an index file also lists counts once."""
     contents = Contents(name)
     seen: set[tuple[str, str | None, str, str]] = set()
     for file in files:
@@ -96,7 +96,10 @@ def _refuse_documents(path: Path, lines: list[str]) -> None:
 
 
 def _is_long_header(row: list[str]) -> bool:
-    """'Age' also heads wide tables, but there beside years or ages, or with 'Year' alone."""
+    """Whether a row heads a long table.
+
+    'Age' also heads wide tables, but there beside years or ages, or with 'Year' alone.
+    """
     if find_column(row, AGE_COLUMNS) is None:
         return False
     across = sum((parse_age(cell), parse_year(cell)) != (None, None) for cell in row)

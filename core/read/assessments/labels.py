@@ -87,7 +87,7 @@ def _by_words(label: str) -> str | None:
 
 
 def labelled(*labels: str) -> Labelled:
-    """From the first label that names a quantity, and only then from any that hints at one."""
+    """The quantity of the first label that names one, or else of the first that hints at one."""
     texts = [words(label) for label in labels]
     for text in texts:
         for quantity, pattern in _QUANTITY_PHRASES:
@@ -112,7 +112,7 @@ def quantity_in(*labels: str) -> str | None:
 
 
 def unit_in(text: str, units: Mapping[str, float]) -> str | None:
-    """The one of those units that the text names."""
+    """Which of the `units` the text names, if any."""
     label = words(text)
     return next(
         (u for u, said in _UNIT_WORDS.items() if u in units and _mentions(label, said)), None

@@ -85,7 +85,7 @@ def read_long(table: Table, path: Path | None, feedback: Feedback) -> list[Matri
 
 
 def _component_texts(table: Table, species: list[str]) -> list[str]:
-    """From a column of components or, beside the species, of stocks that are known to be parts."""
+    """Each row's sub-stock, from a column of components, or of stocks known to be parts."""
     column = table.column(*COMPONENT_COLUMNS)
     stock_column = table.column("stock", "fishstock", "stock_key_label", "stock_code")
     if column is not None or stock_column == table.column(*SPECIES_COLUMNS):
@@ -105,7 +105,10 @@ def _add_mortality(numbers: Matrix, rows: Table, values: Sequence[float | None])
 
 
 def _units(rows: Table, quantity: str | None, column: int) -> str:
-    """A column of units comes first, then the value's own header, and then the table's title."""
+    """The text that states a value's unit.
+
+    A column of units comes first, then the value's own header, and then the table's title.
+    """
     is_numbers = quantity == labels.NUMBERS
     declared = rows.column(*(("numbers_unit", "number_unit") if is_numbers else ("weight_unit",)))
     if declared is not None and quantity != labels.MATURITY:
@@ -118,7 +121,7 @@ def _units(rows: Table, quantity: str | None, column: int) -> str:
 
 
 def _name_words(table: Table) -> str:
-    """The file's name may tell the species, but its words must not pass for a column's unit."""
+    """The words of the file's name, which may tell the species, without any that pass for units."""
     return " ".join(
         word for word in labels.words(table.sheet.label).split() if labels.without_units(word)
     )
@@ -168,7 +171,10 @@ def _species_texts(table: Table) -> list[str]:
 
 
 def _without_other_predators(table: Table, path: Path | None, feedback: Feedback) -> Table:
-    """SMS also lists predators whose numbers are an input, by size class. Their F is -1."""
+    """The rows of assessed species only.
+
+    SMS also lists predators whose numbers are an input, by size class. Their F is -1.
+    """
     names = _sms_species(table, path)
     assessed = {name for name, f in zip(names, table.numbers(table.column("F"))) if f != -1}
     others = [name for name in dict.fromkeys(names) if name not in assessed]
@@ -180,7 +186,7 @@ def _without_other_predators(table: Table, path: Path | None, feedback: Feedback
 
 
 def _sms_species(table: Table, path: Path | None) -> list[str]:
-    """SMS numbers its species by their line in species_names.in."""
+    """Each row's species. SMS numbers its species by their line in species_names.in."""
     codes = table.texts(table.require("Species.n"))
     names_file = path.with_name("species_names.in") if path else None
     if names_file is None or not names_file.is_file():

@@ -61,7 +61,7 @@ def _years_row(sheet: Sheet) -> int | None:
 
 
 def read_lowestoft(path: Path, lines: list[str], feedback: Feedback) -> Matrix | None:
-    """None if the file is not of this kind."""
+    """A Lowestoft file's table, or None if the file is of another kind."""
     if _years_row(_as_sheet(path, lines[:40])) is None:
         return None
     sheet = _as_sheet(path, lines)
@@ -161,7 +161,7 @@ def _fill(matrix: Matrix, sheet: Sheet, row: int, feedback: Feedback) -> None:
 
 
 def read_index(path: Path, lines: list[str], feedback: Feedback) -> list[Matrix] | None:
-    """The files that an index lists, whatever their order. None if it is not an index."""
+    """The tables of the files that an index lists, in any order. None if it is not an index."""
     entries = [line.strip(" \t,;").strip('"') for line in lines[1:] if line.strip(" \t,;")]
     names = [PureWindowsPath(entry).name for entry in entries[1:] if entry.strip("*")]
     is_file_name = re.compile(r"[^,;\t]*[A-Za-z][^,;\t]*\.[A-Za-z]\w{0,3}").fullmatch

@@ -19,14 +19,14 @@ _AGE = re.compile(
 
 
 def _whole(cell: str) -> str:
-    """A spreadsheet may format even its labels as 1.963E+03."""
+    """A label as plain digits, since a spreadsheet may format even a year as 1.963E+03."""
     is_scientific = re.fullmatch(r"\d(\.\d+)?[eE]\+0\d", cell.strip())
     return f"{float(cell):g}" if is_scientific else cell.strip()
 
 
 @lru_cache(maxsize=1024)
 def parse_age(cell: str) -> int | None:
-    """From '3', 'age 3', '9+', '7-plus' or R's 'X9.'."""
+    """The age in '3', 'age 3', '9+', '7-plus' or R's 'X9.'; or None."""
     match = _AGE.fullmatch(_whole(cell).lstrip("+'"))
     return int(match[1]) if match and int(match[1]) <= MAX_AGE else None
 
@@ -84,7 +84,7 @@ class Matrix:
     def read(
         self, year: int | None, step: int, age: int, value: Callable[[], float], where: str
     ) -> None:
-        """Puts that value or, if it cannot be read or put, rejects it."""
+        """Stores one cell's value, or records the fault if it cannot be read or stored."""
         try:
             self.put(year, step, age, value(), where)
         except InputError as fault:

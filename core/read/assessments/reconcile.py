@@ -13,7 +13,7 @@ from .matrix import Matrix
 
 
 def _steps(matrix: Matrix, years: range, ages: range) -> np.ndarray:
-    """Years by steps by ages."""
+    """A table's values as (year, step, age)."""
     table = np.full((len(years), max(step for _, step, _ in matrix.values), len(ages)), np.nan)
     for (year, step, age), value in matrix.values.items():
         if age in ages and (year is None or year in years):
@@ -23,7 +23,7 @@ def _steps(matrix: Matrix, years: range, ages: range) -> np.ndarray:
 
 
 def _at_count(table: np.ndarray, ages: range) -> np.ndarray:
-    """1 January, or 1 July for age 0 (Heath 2007, Table 1)."""
+    """The values on the day of the count: 1 January, or 1 July for age 0 (Heath 2007, Table 1)."""
     annual = table[:, 0].copy()
     if ages.start == 0:
         annual[:, 0] = table[:, table.shape[1] // 2, 0]
@@ -46,7 +46,7 @@ def _last_age(matrix: Matrix) -> int:
 def reconcile(
     numbers: Matrix, weights: Matrix, maturity: Matrix | None, feedback: Feedback
 ) -> AgeStock:
-    """The numbers set the years and ages. Values are still in the files' own units."""
+    """One stock on the years and ages of its numbers. Values stay in the files' own units."""
     counted = [(year, age) for (year, _, age), value in numbers.values.items() if value > 0]
     if not counted or any(year is None for year, _ in counted):
         raise InputError(f"{numbers.origin} has no numbers above zero by year. Check its columns.")
@@ -137,7 +137,7 @@ def _report_years(table: np.ndarray, matrix: Matrix, years: range, feedback: Fee
 
 
 def _with_ages(stock: AgeStock, ages: range) -> AgeStock:
-    """Without younger ages, and with older ones folded into the plus group."""
+    """The stock cut to `ages`: younger fish are dropped, and older ones join the plus group."""
     count, weight, mature = (
         table[:, ages.start - stock.ages.start :].copy()
         for table in (stock.numbers, stock.weight_kg, stock.maturity)

@@ -38,7 +38,7 @@ class AssessmentRequest:
     needs_every_stock: bool = False
 
     def excuse(self, faults: Mapping[int, InputError], feedback: Feedback) -> None:
-        """Raises a fault of a year that will be run. Those of other years get a warning."""
+        """Raises any fault in a year that will be run, and warns of faults in other years."""
         for year, fault in faults.items():
             if self.years.includes(year):
                 raise fault

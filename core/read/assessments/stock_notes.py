@@ -45,9 +45,9 @@ def assessment_name(rows: Table) -> str:
 
 
 def natural_mortality(rows: Table, *other_headers: str) -> list[float | None]:
-    """Each row's, per year. Most runs need none, so a cell that makes no sense is only marked.
+    """Each row's natural mortality per year. Zero and less are codes for a missing value.
 
-    The mark is infinity. Zero and less are codes for a missing value.
+    Most runs need none, so a cell that makes no sense is only marked, as infinity.
     """
     column = rows.column("natural_mortality", "natmor", *other_headers)
     try:
@@ -73,7 +73,7 @@ def listed_by_row(rows: Table, header: str) -> list[tuple[str, ...]]:
 
 
 def assumed_years(rows: Table, years: Sequence[int], recruits_column: int) -> frozenset[int]:
-    """As a column marks them; or else the last, whose recruits lack the others' interval."""
+    """The years with assumed recruits: marked in a column, or else last and with no interval."""
     if (column := rows.column("assumed")) is not None and any(rows.texts(column)):
         marks = [text.casefold() for text in rows.texts(column)]
         for index, mark in enumerate(marks):

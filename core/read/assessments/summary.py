@@ -44,7 +44,7 @@ def _column(headers: list[str], aliases: tuple[str, ...]) -> int | None:
 
 
 def _year_column(headers: list[str]) -> int | None:
-    """R writes years as row names, under no header or under X."""
+    """The column of years. R writes years as row names, under no header or under X."""
     named = find_column(headers, YEAR_COLUMNS)
     return 0 if named is None and headers and headers[0] in ("", "X") else named
 
@@ -80,7 +80,7 @@ class Summary:
 
     @property
     def assessment_year(self) -> int:
-        """The newest, or 0 if none is stated."""
+        """The newest assessment year, or 0 if none is stated."""
         texts = self.table.texts(self.table.column("assessment_year"))
         return max((int(text[:4]) for text in texts if text[:4].isdigit()), default=0)
 
@@ -140,7 +140,7 @@ def _without_faulty_years(table: Table, request: AssessmentRequest, feedback: Fe
 
 
 def _newest_key(table: Table, name: str, may_be_parts: bool, feedback: Feedback) -> Table:
-    """ICES gives each assessment a key, and a later one a higher key. So it does each sub-stock."""
+    """The rows of the newest assessment, which has ICES's highest key. Sub-stocks have keys too."""
     keys = table.texts(table.column("assessment_key"))
     ssb_column = _column(table.headers, _SSB)
     held: dict[str, list[float]] = {}
@@ -186,7 +186,10 @@ def _latest_advice(table: Table, name: str, feedback: Feedback) -> Table:
 def read_summary(
     summary: Summary, request: AssessmentRequest, may_be_parts: bool, feedback: Feedback
 ) -> SummaryStock:
-    """`may_be_parts` says that the stock has sub-stocks, and that these rows name none."""
+    """The stock in a summary's rows.
+
+    `may_be_parts` says that the stock has sub-stocks, and that the rows name none.
+    """
     numbers_unit, recruit_age = request.numbers_unit, request.recruit_age
     name = summary.species or "its stock"
     table = _latest_advice(summary.table.checked(), name, feedback)
@@ -268,7 +271,7 @@ def _recruit_age(table: Table, name: str) -> int:
 def sum_summaries(
     parts: dict[str, SummaryStock], key: str, common_years: bool, feedback: Feedback
 ) -> SummaryStock:
-    """Sub-stocks as one. Unless told otherwise, a year counts wherever any of them has a value."""
+    """The sum of sub-stocks. Without `common_years`, a year counts if any part has a value."""
     stocks = list(parts.values())
     if len({stock.recruit_age for stock in stocks}) > 1:
         raise InputError(

@@ -107,7 +107,7 @@ def _matrix(sheet: Sheet, origin: str, corner: str, title: str) -> Matrix:
 
 
 def _for_every_year(sheet: Sheet, filled: list[int]) -> list[Matrix]:
-    """Ages above one row of values, as an ogive is often kept."""
+    """Reads ages above one row of values, as an ogive is often kept, to serve every year."""
     if len(filled) < 2:
         return []
     header, values = (sheet.rows[row] for row in filled[-2:])
@@ -138,7 +138,7 @@ def _title(sheet: Sheet, above: list[int]) -> str:
 
 
 def _check_neighbours(sheet: Sheet, block: _Block, first_row: int) -> None:
-    """A damaged label at either end of the header would silently drop an age or a year."""
+    """Refuses a damaged label at an end of the header, which would silently drop an age or year."""
     header = sheet.rows[block.header_row]
     header = ["", *header] if max(block.across) >= len(header) else header
     for column in (min(block.across) - 1, max(block.across) + 1):

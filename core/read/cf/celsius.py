@@ -33,7 +33,7 @@ _NEAR_ZERO_C = 0.5
 
 
 def celsius_scale(units: str) -> Scale | None:
-    """None for a unit that is not a temperature's. No unit at all passes as °C here."""
+    """The scale from a unit to °C, or None if it is no temperature's. No unit passes as °C."""
     if units.strip().lower() in NO_UNIT:
         return CELSIUS
     bare = re.sub(r"[^a-z]|its.?90|ipts.?68", "", units.lower().replace("℃", "c"))
@@ -89,7 +89,7 @@ class Screen:
         return values
 
     def _infer(self, values: np.ndarray) -> Scale | None:
-        """None while there is nothing but a fill value to go by."""
+        """The unit's scale as the values suggest it; None while there are only fill values."""
         sample = values[np.isfinite(values) & (values != 0)]
         distinct = np.unique(sample[:: max(len(sample) // 10_000, 1)])
         if not distinct.size or (distinct.size == 1 and not -9 < distinct[0] < 999):

@@ -35,7 +35,7 @@ def land_masks(
     origin: str,
     feedback: Feedback,
 ) -> list[LandMask]:
-    """Those on the variable's own cells. A mask or flag that cannot be used gets a warning.
+    """The land masks on a variable's cells. A mask or flag that cannot be used gets a warning.
 
     `dimensions` are the variable's for time, depth, y and x.
     """
@@ -70,7 +70,7 @@ def land_masks(
 
 
 def _on_levels_of(variable: Variable, depth: str | None, mask: Variable) -> Variable:
-    """NEMO's mask has the same levels under another name."""
+    """The mask on the variable's depth dimension, which NEMO's mask has under another name."""
     if depth is None or depth in mask.dimensions:
         return mask
     count = variable.shape[variable.dimensions.index(depth)]
@@ -115,7 +115,7 @@ def _land_rule(mask: Variable) -> Callable[[Any], Any] | None:
 
 
 def _whole(values: Any) -> Any:
-    """A mask's fill value is as a rule its 0."""
+    """A mask's values with 0 for NaN, as its fill value is as a rule its 0."""
     return np.where(np.isnan(values), 0, values)
 
 
@@ -124,6 +124,6 @@ def _is_among(land: Sequence[int], _water: Sequence[int], values: Any) -> Any:
 
 
 def _has_bit(land: Sequence[int], water: Sequence[int], values: Any) -> Any:
-    """A coastal cell may be flagged as both, and is then sea."""
+    """Whether each cell is flagged as land. A coastal cell flagged as both is sea."""
     bits = _whole(values).astype(np.int64)
     return ((bits & sum(land)) != 0) & ((bits & sum(water)) == 0)

@@ -47,7 +47,7 @@ def _scaling(attributes: Mapping[str, Any]) -> tuple[float, float]:
 
 
 def _valid_range(attributes: Mapping[str, Any]) -> list[Any]:
-    """In stored numbers, with None for no limit."""
+    """The lowest and highest valid value, in stored numbers, with None for no limit."""
     low, high = [*_numbers(attributes.get("valid_range")), None, None][:2]
     limits = [*_numbers(attributes.get("valid_min")), low][:1] + [
         *_numbers(attributes.get("valid_max")),

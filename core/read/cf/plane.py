@@ -38,7 +38,7 @@ class Plane:
     stored_unit_m: float | None = None
 
     def in_crs(self, projection: Projection | None) -> tuple[Plane, Projection | None]:
-        """With a declared CRS. That has no projection if it is of longitude and latitude."""
+        """The plane and projection for a declared CRS, where no projection means degrees."""
         return replace(self, is_lonlat=projection is None), projection
 
 
@@ -51,7 +51,7 @@ def metres_per_unit(units: str) -> float | None:
 
 
 def grid_mapping_of(variable: Variable, variables: Mapping[str, Variable]) -> Variable | None:
-    """The attribute may list several, as in 'crs: x y wgs84: lat lon'. The projected one counts."""
+    """A variable's grid mapping. Of several, as in 'crs: x y wgs84: lat lon', the projected one."""
     text = variable.text("grid_mapping")
     found = [variables[name] for name in re.findall(r"(\w+):", text) or [text] if name in variables]
     return min(
@@ -60,7 +60,10 @@ def grid_mapping_of(variable: Variable, variables: Mapping[str, Variable]) -> Va
 
 
 def false_origin_m(mapping: Variable, plane: Plane) -> dict[str, Any]:
-    """CF gives it in the unit of the axes. Many files give metres, which shows in its size."""
+    """The false easting and northing in metres.
+
+    CF gives them in the unit of the axes. Many files give metres, which shows in their size.
+    """
     names = [name for name in ("false_easting", "false_northing") if name in mapping.attributes]
     given = np.array([mapping.attributes[name] for name in names], dtype=float).ravel()
     scaled = given * (plane.stored_unit_m or 1)

@@ -40,7 +40,7 @@ class Stated:
         )
 
     def parameter(self, name: str) -> str:
-        """The one of that name that speaks of this input."""
+        """The parameter's name for this input: with BOTTOM_ before it for a bottom temperature."""
         return f"BOTTOM_{name}" if self.is_bottom else name
 
     @property

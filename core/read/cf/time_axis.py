@@ -43,7 +43,10 @@ class Times:
 
 
 def named_step(text: str) -> str:
-    """As a name, a title or an ISO 8601 duration has it. 'Monthly mean of daily…' is monthly."""
+    """The time step that a name, title or ISO 8601 duration states: 'month', 'day' or ''.
+
+    'Monthly mean of daily…' is monthly.
+    """
     text = text.lower()
     if re.search(r"monthly|\bp1m\b", text):
         return "month"
@@ -69,7 +72,7 @@ def stamps_of(axis: Variable, values: np.ndarray, origin: str) -> Stamps:
 
 
 def _written_dates(values: np.ndarray) -> Times | None:
-    """From 19900101, 199001 or '1990-01-15', with no units."""
+    """Times from values such as 19900101, 199001 or '1990-01-15', which have no units."""
     found = [
         re.fullmatch(
             r"(1[89]\d\d|2[0-2]\d\d)-?(0[1-9]|1[0-2])(?:-?([0-3]\d))?(?:\.0|[T ].*)?", str(value)
@@ -97,7 +100,10 @@ def _month_numbers(axis: Variable, values: np.ndarray) -> Times | None:
 
 
 def _rank(axis: Variable) -> tuple[bool, ...]:
-    """NEMO stamps its counter at the end of a step, and time_centered in the middle."""
+    """A sort key that puts the best time axis first.
+
+    NEMO stamps its counter at the end of a step, and time_centered in the middle.
+    """
     is_reference = "reference" in axis.text("standard_name")
     return (
         is_reference and not axis.shape,
@@ -163,7 +169,10 @@ def dated(
 
 
 def within_bounds(times: Times, start: Stamps, end: Stamps, origin: str, stated: Stated) -> Times:
-    """A mean may be stamped at the end of its period, which is the next month's first moment."""
+    """The times, placed by their bounds.
+
+    A mean may be stamped at the end of its period, which is the next month's first moment.
+    """
     first = start.in_months
     months = end.in_months - first
     if not np.any(months > 0):
@@ -204,7 +213,10 @@ def _are_monthly(starts_in_months: np.ndarray) -> bool:
 
 
 def _covered_days(start: Stamps, end: Stamps, days: np.ndarray) -> np.ndarray:
-    """CDO bounds a mean by the first and last stamps in it, and so leaves out one step's time."""
+    """The days that each step covers, allowing for CDO's bounds.
+
+    CDO bounds a mean by the first and last stamps in it, and so leaves out one step's time.
+    """
     gaps_days = np.abs(start.in_months[1:] - end.in_months[:-1]) * end.month_length[:-1]
     usual_days = gaps_days.min(initial=np.inf)
     joins = np.concatenate([[False], gaps_days < 0.01, [False]])
@@ -213,9 +225,10 @@ def _covered_days(start: Stamps, end: Stamps, days: np.ndarray) -> np.ndarray:
 
 
 def _is_mean_of_years(stamps: Stamps, first: np.ndarray, months: np.ndarray) -> bool:
-    """CDO gives a climatology plain bounds, which overlap, and stamps it in its last year.
+    """Whether the steps are a climatology, which CDO stamps in its last year.
 
-    Those of a running annual mean overlap too, but span one year around their stamp.
+    CDO gives it plain bounds, which overlap. A running annual mean's bounds overlap too, but span
+    one year around their stamp.
     """
     is_one_cycle = len(first) > 1 and 0.5 < np.ptp(first) < 12 and np.median(np.diff(first)) < 1.5
     is_stamped_last = np.median(stamps.in_months - first) > 12 - _SLACK

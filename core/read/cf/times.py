@@ -80,7 +80,10 @@ class Stamps(NamedTuple):
         return cls.of_dates([0] * count, [1] * count, [np.nan] * count)
 
     def later(self, months: np.ndarray | float) -> Stamps:
-        """Or earlier. A month that none of them is in takes the length of the real calendar's."""
+        """The stamps moved by a number of months, which may be negative.
+
+        A stamp that moves into another month takes that month's length in the real calendar.
+        """
         whole, part = np.divmod(self.in_months + months, 1)
         moved = Stamps.of_dates(whole // 12, whole % 12 + 1, part)
         is_same_month = (moved.month == self.month) | np.all(self.month_length == 30)
@@ -191,7 +194,7 @@ def _in_fixed_years(year: int, month: int, days: np.ndarray, lengths: tuple[int,
 
 
 def _day_number(year: int, month: int, is_julian: bool) -> int:
-    """Of the first of a month, counted from 1970-01-01."""
+    """The day number of the first of a month, counted from 1970-01-01."""
     if not is_julian:
         return int(
             np.datetime64((year - 1970) * 12 + month - 1, "M").astype("M8[D]").astype(np.int64)
@@ -201,7 +204,7 @@ def _day_number(year: int, month: int, is_julian: bool) -> int:
 
 
 def _in_real_years(day_numbers: np.ndarray, calendar: str) -> Stamps:
-    """Each date is in the calendar of its own time, whichever the epoch is in."""
+    """Dates from day numbers, each Julian or Gregorian by its own time, not by the epoch's."""
     gregorian = Stamps.of_datetimes(np.floor(day_numbers * 86_400).astype("datetime64[s]"))
     four_years = (*_LEAP_YEAR, *_COMMON_YEAR * 3)
     cycles = _in_fixed_years(0, 1, day_numbers - _JULIAN_YEAR_0, four_years)

@@ -77,7 +77,10 @@ def why_not_sea_temperature(variable: Variable) -> str | None:
 def check_is_sea_temperature(
     variable: Variable, origin: str, stated: Stated, feedback: Feedback, others: Sequence[str] = ()
 ) -> None:
-    """One that the user has named passes with a warning, unless its unit is no temperature's."""
+    """Raises InputError for a variable that is not a sea temperature.
+
+    A variable that the user has named passes with a warning, unless its unit is no temperature's.
+    """
     units = stated.units(variable.text("units"))
     reason = why_not_sea_temperature(
         replace(variable, attributes={**variable.attributes, "units": units})
@@ -233,7 +236,7 @@ def kind_by_name(name: str) -> str | None:
 
 
 def coordinates_of(variable: Variable, variables: Mapping[str, Variable]) -> Sequence[Variable]:
-    """Its dimensions' own coordinates, then those it names, then any others on its dimensions."""
+    """A variable's coordinates: its dimensions' own, any that it names, then others that fit."""
     named = [*variable.dimensions, *variable.text("coordinates").split()]
     others = [name for name, other in variables.items() if 0 < len(other.shape) <= 2]
     return [

@@ -36,7 +36,7 @@ def vertical_of(
     stated: Stated,
     feedback: Feedback,
 ) -> Vertical | None:
-    """None for one level that has no depth."""
+    """The depth levels of a vertical axis; None for a single level that has no depth."""
     values = np.atleast_1d(depth.load()).astype(float)
     units = depth.text("units")
     size = np.abs(values)
@@ -144,7 +144,7 @@ def _of_depths(
 def warn_of_unplaced_depths(
     variable: Variable, variables: Mapping[str, Variable], origin: str, feedback: Feedback
 ) -> None:
-    """For a variable with no vertical axis, whose attributes still speak of one."""
+    """Warns if a variable has no vertical axis, though its attributes speak of one."""
     named = {
         "cell_methods": re.findall(r"(\w+):(?![^(]*\))", variable.text("cell_methods")),
         "coordinates": [own for own in variable.text("coordinates").split() if own in variables],

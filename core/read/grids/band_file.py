@@ -80,7 +80,7 @@ class BandFile(Bands):
         return values
 
     def _forget(self, dataset: Any, numbers: Sequence[int]) -> None:
-        """Each block is read once, so keeping it in GDAL's cache would only use memory."""
+        """Drops the bands from GDAL's cache. Each block is read once, so it only uses memory."""
         is_by_band = dataset.GetMetadataItem("INTERLEAVE", "IMAGE_STRUCTURE") == "BAND"
         if dataset.GetDriver().ShortName == "GTiff" and is_by_band and not self._has_mask:
             # The dataset would go through all its bands, of which there may be thousands.

@@ -21,7 +21,10 @@ from .raster import Raster
 def _placement(
     file: Bands, assigned_crs: str, region: Region, feedback: Feedback, is_drawn: bool
 ) -> Placement:
-    """Only a raster whose grid becomes a map's is resampled to be upright."""
+    """Where a raster's cells fall.
+
+    Only a raster whose grid becomes a map's is resampled to be upright.
+    """
     wkt = assigned_crs or file.wkt
     plane = file.plane()
     projection: Projection | None

@@ -40,18 +40,21 @@ class Bands(ABC):
 
     @abstractmethod
     def projection(self, wkt: str) -> Projection | None:
-        """None for longitude and latitude."""
+        """The projection of a WKT, or None for longitude and latitude."""
 
     @abstractmethod
     def close(self) -> None:
-        """The file opens again when it is next read."""
+        """Closes the file, which opens again at the next read."""
 
     @property
     def has_nodata(self) -> bool:
         return all(own["_FillValue"] is not None for own in self.packing)
 
     def add_side_file(self, path: Path) -> None:
-        """Before version 1.8, R's terra kept each band's date in a file that GDAL does not read."""
+        """Reads dates from an .aux.json file.
+
+        Before version 1.8, R's terra kept each band's date in a file that GDAL does not read.
+        """
         with suppress(OSError, ValueError, KeyError, TypeError):
             dates = json.loads(Path(f"{path}.aux.json").read_bytes())["time"]
             if len(dates) == len(self.band_tags) and all("-" in own[1:] for own in dates):
@@ -78,7 +81,7 @@ class Bands(ABC):
         return Plane(west + width * column, north + height * row, False, (abs(width), abs(height)))
 
     def plane_in_crs(self, wkt: str) -> tuple[Plane, Projection | None]:
-        """A rotated raster has no axes in its CRS, so it becomes a curvilinear grid in degrees."""
+        """The plane and projection. A rotated raster becomes a curvilinear grid in degrees."""
         plane = self.plane()
         projection = self.projection(wkt) if wkt else None
         if projection and plane.x.ndim == 2:

@@ -28,7 +28,7 @@ class _Header:
         return int.from_bytes(self._file.read(size or self.count_bytes), "big")
 
     def skip(self, value_bytes: int = 1) -> None:
-        """A counted run of values, such as a name."""
+        """Skips a counted run of values, such as a name."""
         self._file.seek(_padded(self.number() * value_bytes), 1)
 
     def entries(self) -> range:
@@ -52,7 +52,7 @@ def check_length(path: Path) -> None:
 
 
 def _needed_bytes(file: BinaryIO) -> int:
-    """Up to the last byte of data. The library must have opened the file already."""
+    """The file's length up to its last byte of data. The library must have opened it already."""
     header = _Header(file)
     records = header.number()
     # A file that was streamed does not count its records.

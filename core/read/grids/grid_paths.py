@@ -26,7 +26,7 @@ def is_zarr(path: Path) -> bool:
 
 
 def is_netcdf(path: Path) -> bool:
-    """Or a Zarr store, which has the same model."""
+    """Whether the path is a NetCDF file, or a Zarr store, which has the same model."""
     return is_zarr(path) or signature(path) in _SIGNATURES
 
 
@@ -37,7 +37,7 @@ def split_subdataset(source: str) -> tuple[str, str]:
 
 
 def _by_number(name: str) -> str:
-    """So that sst_2 comes before sst_10."""
+    """A sort key that puts sst_2 before sst_10."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name)
 
 

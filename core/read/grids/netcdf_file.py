@@ -136,7 +136,7 @@ class NetcdfFile:
         return plane.in_crs(projection_of(wkt)) if wkt else (plane, None)
 
     def crs_wkt(self, name: str, plane: Plane = OWN_PLANE) -> str:
-        """Of a variable, for the plane's coordinates; or '' if it declares none."""
+        """A variable's CRS, for the plane's coordinates; or '' if the variable declares none."""
         mapping = grid_mapping_of(self.variables[name], self.variables)
         if mapping is None:
             return ""

@@ -57,7 +57,7 @@ def place_on_region(
     feedback: Feedback,
     must_be_even: bool = True,
 ) -> Placement | None:
-    """None if the file lies outside the box. A grid that is to be drawn must be even."""
+    """Where a file's cells fall in the box, or None if outside. A grid to be drawn must be even."""
     if plane.x.ndim == 2:
         return _regrid_curvilinear(plane, bounds, origin, feedback)
     is_geographic = projection is None

@@ -67,7 +67,7 @@ class Raster:
         return self.surface(0, feedback)
 
     def days_covered(self, stated: int | None, feedback: Feedback) -> int:
-        """Of a larval survival. The user's word outranks the file's."""
+        """The days that a larval survival map covers. The user's word outranks the file's."""
         days = stated or self.survival_days
         if days is None:
             raise InputError(
@@ -83,7 +83,10 @@ class Raster:
         return days
 
     def warn_of_cut_surveys(self, region: Region, feedback: Feedback) -> None:
-        """Survey surfaces fill their region, so sea with no value is unknown, and not empty."""
+        """Warns of a survey raster that covers only part of the region.
+
+        Survey surfaces fill their region, so sea with no value is unknown, and not empty.
+        """
         if not read_stages(self.attributes):
             return
         sea = Sea.on_grid(region, self.grid, self.name)
@@ -97,7 +100,7 @@ class Raster:
             )
 
     def with_band(self, name: str, parameter: str, feedback: Feedback) -> Raster:
-        """That band alone. Unless it is named after a species, it then serves them all."""
+        """The raster with only the named band, which serves all species unless named after one."""
         names = [own.casefold() for own in self.band_names]
         if name.casefold() not in names:
             feedback.warn(
@@ -110,7 +113,10 @@ class Raster:
         return replace(self, band_names=[self.band_names[band]], read=lambda _: self.read(band))
 
     def grounds(self, known: Mapping[str, Species], feedback: Feedback) -> Grounds:
-        """One band serves every species, unless named after one. Several must all be named."""
+        """The raster as grounds. Several bands must each be named after a species.
+
+        A single band serves every species, unless it is named after one.
+        """
         by_year: dict[str, dict[int, int]] = {}
         long_term = []
         for band, band_name in enumerate(self.band_names):

@@ -32,7 +32,7 @@ class CellParser:
     def mapped(
         self, column: pd.Series, parse: Callable[[str], Any], empty: Any, dtype: Any = None
     ) -> np.ndarray:
-        """`parse` raises ValueError, with words to follow the cell, for what it cannot read."""
+        """A column through `parse`, which raises ValueError with words to follow a bad cell."""
         codes, distinct = pd.factorize(column)
         values = []
         for code, value in enumerate(distinct.tolist()):
@@ -84,7 +84,7 @@ class CellParser:
         return self.mapped(column, parse, np.nan)
 
     def dates(self, column: pd.Series) -> np.ndarray:
-        """As the number yyyymmdd."""
+        """A column's dates, each as the number yyyymmdd."""
         # The time of day would make nearly every cell distinct.
         days = column.map(
             lambda cell: (

@@ -52,7 +52,7 @@ def _zip_stream(path: Path, is_header: Callable[[list[str]], bool]) -> RowStream
 
 
 def _with_units(sheet: Sheet, start: int) -> tuple[list[str], int]:
-    """The headers, with any row of units below them; and the last row that they take."""
+    """The headers, joined with any row of units below; and the index of the header's last row."""
     headers = sheet.rows[start]
     units, values = [*sheet.rows[start + 1 : start + 3], [], []][:2]
     is_units = (
@@ -65,7 +65,7 @@ def _with_units(sheet: Sheet, start: int) -> tuple[list[str], int]:
 
 
 def sheet_stream(sheet: Sheet, start: int) -> RowStream:
-    """The rows below that one, which is their header."""
+    """A stream of a sheet's rows below the header, which is row `start`."""
     headers, start = _with_units(sheet, start)
 
     def frames(columns: Sequence[int]) -> Iterator[tuple[pd.DataFrame, float]]:
@@ -88,7 +88,7 @@ def header_row(sheet: Sheet, is_header: Callable[[list[str]], bool]) -> int:
 
 
 def with_row_names(headers: list[str], below: Sequence[list[str]]) -> list[str]:
-    """R's write.table puts row names under no header."""
+    """The headers, with an empty one added for any row names, which R's write.table writes."""
     rows = [row for row in below if any(row)]
     has_names = rows and all(
         len(row) == len(headers) + 1 and row[0].isdigit() and row[-1] for row in rows

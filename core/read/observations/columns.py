@@ -214,7 +214,7 @@ def find_columns(headers: Sequence[str], chosen: Mapping[str, str], sample: Shee
 
 
 def _row_flags(keys: Sequence[str]) -> dict[str, tuple[int, str]]:
-    """Those that judge a whole row."""
+    """The flag columns that judge a whole row, each with its index and scheme."""
     schemes = {
         "qvodvsample": "ODV",
         "positionqc": "SEADATANET",
@@ -228,7 +228,7 @@ def _row_flags(keys: Sequence[str]) -> dict[str, tuple[int, str]]:
 
 
 def _flag(headers: Sequence[str], column: int | None, origin: str) -> tuple[int, str] | None:
-    """A flag column names its variable, as QV:ODV:Temperature does, or else follows it."""
+    """A variable's flag column and scheme. It names the variable, or else follows its column."""
     if column is None:
         return None
     key = header_key(headers[column])

@@ -135,7 +135,7 @@ class ObservationReader:
         return round(float(np.ptp(values) / steps.round()[-1]), 9)
 
     def _data_rows(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """Without repeated headers, totals and other record types; stations are filled down."""
+        """The rows without repeated headers, totals or other records; stations are filled down."""
         if "record_type" in self.roles:
             kinds = frame[self.roles["record_type"]]
             frame = frame[self._parse.mapped(kinds, lambda cell: folded(cell) == "hh", False)]
@@ -180,7 +180,10 @@ class ObservationReader:
         return values
 
     def _depths_m(self, frame: pd.DataFrame, role: str) -> np.ndarray:
-        """Depths may be written as negative, but a negative one among positive ones is a gap."""
+        """Each row's depth.
+
+        All may be negative, but a negative one among positive ones is a gap.
+        """
         values = self._numbers(frame, role)
         is_fill = np.isin(np.trunc(values), (-999, -9999, 9999)) | (np.abs(values) > _DEEPEST_SEA_M)
         if np.any(values[~is_fill] > _ABOVE_WATER_M):
@@ -213,7 +216,7 @@ class ObservationReader:
         return centres.real, centres.imag
 
     def _dates(self, frame: pd.DataFrame) -> np.ndarray:
-        """As the number yyyymmdd, with day 0 where there is none."""
+        """Each row's date as the number yyyymmdd, with day 0 where there is none."""
         dates = self._station_dates(frame)
         if "sample_date" not in self.roles:
             return dates

@@ -18,7 +18,10 @@ GEOMETRY_COLUMNS = ("geometry longitude", "geometry latitude", "geometry width",
 
 @dataclass(frozen=True, eq=False)
 class RowStream:
-    """`frames` takes column numbers. Its frames have those as labels, and lines as their index."""
+    """A table that is read in small DataFrames.
+
+    `frames` takes column numbers, which label the frames' columns. Line numbers are their index.
+    """
 
     # The start of the table: enough to learn its name and decimal mark.
     sample: Sheet
@@ -34,7 +37,7 @@ def record_stream(
     count: int,
     has_geometry: bool,
 ) -> RowStream:
-    """From a layer, whose records can be asked for more than once."""
+    """A RowStream of a layer, whose records can be asked for more than once."""
     headers = [*headers, *(GEOMETRY_COLUMNS if has_geometry else ())]
 
     def frames(columns: Sequence[int]) -> Iterator[tuple[pd.DataFrame, float]]:

@@ -60,7 +60,7 @@ _YES_NO = {
 
 
 def check_headers(table: Table, feedback: Feedback) -> None:
-    """A misspelt parameter would otherwise change nothing, and nobody would know."""
+    """Checks for misspelt parameters, which would otherwise change nothing unnoticed."""
     parameters = {folded(name): name for name in (*TYPES, *DIET_COLUMNS)}
     for column, header in enumerate(table.headers):
         key = header_key(header)

@@ -24,7 +24,7 @@ _OVERSHOOT = 0.3
 
 
 class Limits:
-    """Each band's extremes as it was written. Other tools may drop them, but add none beyond."""
+    """Each band's extremes as written. Other tools may drop values, but add none beyond these."""
 
     def __init__(self, name: str, tags: Any, is_resampled: bool) -> None:
         self._name = name
@@ -70,7 +70,7 @@ def _check_resampled(name: str, info: MapInfo, feedback: Feedback) -> None:
 
 
 class BandMap:
-    """The map may since have been clipped, warped, converted or rearranged."""
+    """A map of ours as bands, perhaps since clipped, warped, converted or rearranged."""
 
     def __init__(self, file: Bands, variable: str, feedback: Feedback) -> None:
         self._file = file

@@ -23,7 +23,7 @@ _NETCDF_AXIS = "NETCDF_DIM_"
 
 
 def bands_held(file: Bands, written: MapInfo) -> dict[int, int]:
-    """Each band of the file, by the place that it had when written, and in that order."""
+    """Maps each band's position when it was written to its position now, in written order."""
     places = _places(file, written)
     names = written.band_names
     if None in places:
@@ -70,13 +70,16 @@ def _places(file: Bands, written: MapInfo) -> list[int | None]:
 
 
 def _axis_length(tags: Mapping[str, Any], name: str) -> int:
-    """GDAL notes it as in {36,6}, with the type second."""
+    """The length of a NetCDF axis, which GDAL notes as in {36,6}, with the type second."""
     text = str(tags.get(f"{_NETCDF_AXIS}{name}_DEF", "")).strip("{").partition(",")[0]
     return int(text) if text.isdecimal() else 0
 
 
 def own_band_names(file: Bands) -> list[str]:
-    """NetCDF has no names for bands, so ours are in a tag, and each band has its number."""
+    """The bands' names.
+
+    NetCDF has no names for bands, so ours are in a tag, and each band has its number.
+    """
     labels = map_tags.read_band_labels(file.tags)
     numbers = [tags.get(f"{_NETCDF_AXIS}band", "").partition(".")[0] for tags in file.band_tags]
     by_number = {str(number): label for number, label in enumerate(labels, 1)}

@@ -38,7 +38,7 @@ class _NetcdfMap:
             raise
 
     def _check_copy(self, feedback: Feedback) -> None:
-        """GDAL copies the time axis as it was, in whatever order it puts the bands."""
+        """Checks a copy's bands. GDAL copies the time axis unchanged even if it reorders them."""
         limits = Limits(self.name, self.tags, False)
         for index, name in enumerate(self.info.band_names):
             feedback.check_cancelled()
@@ -99,7 +99,7 @@ MapFile = Union[BandMap, _NetcdfMap]
 
 
 def open_stored_map(source: str, variable: str, feedback: Feedback) -> MapFile:
-    """Close it after use. A layer of one NetCDF variable names that variable in its source."""
+    """Opens one of our maps, which the caller must close. `source` may name a NetCDF variable."""
     path_text, subdataset = split_subdataset(source)
     path = Path(path_text)
     stored: MapFile

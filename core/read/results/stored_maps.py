@@ -23,7 +23,7 @@ _SAME_MOMENT_MONTHS = 2e-4
 
 
 class StoredMaps:
-    """They may since have been cut down in space or time, but not resampled."""
+    """The maps of a file or Dataset, which may be cut down in space or time, but not resampled."""
 
     def __init__(
         self,
@@ -75,7 +75,7 @@ class StoredMaps:
         return grid
 
     def choose(self, asked: str, parameter: str) -> str:
-        """The map of that name or, with none, the main one."""
+        """The name of the map that is asked for or, if none is, of the main one."""
         if not asked:
             main = (map_tags.read_info(self._attributes).quantity.key, "consumption")
             return next((name for name in main if name in self.names), self.names[0])
@@ -90,7 +90,7 @@ class StoredMaps:
         return "time" if map_tags.read_info(self._attributes).periods else "band"
 
     def info(self, name: str) -> MapInfo:
-        """With the periods, or other bands, that the file still holds."""
+        """A map's meaning, with only the periods or other bands that the file still holds."""
         variable = self._variables[name]
         info = map_tags.read_info(self._attributes, name, variable.attributes)
         if name == "consumption_by_species" and "species" in self._variables:
@@ -158,7 +158,7 @@ def period_numbers(
 
 
 def _texts(values: np.ndarray) -> list[str]:
-    """GDAL may give text as rows of bytes."""
+    """An array's values as text, which GDAL may give as rows of bytes."""
     if values.dtype == np.uint8:
         return [row.tobytes().rstrip(b"\0").decode() for row in np.atleast_2d(values)]
     return [str(value) for value in np.ravel(values)]

@@ -15,7 +15,7 @@ _MOST_WITHOUT_DEPTH = 0.05
 
 
 def read_seabed(raster: Raster, sea: Sea, feedback: Feedback) -> Seabed:
-    """The sea may be negative or positive: it has the sign of most of the region."""
+    """Depths and land from a raster. The sea has the sign of most of the region's values."""
     if len(raster.band_names) != 1:
         raise InputError(
             f"{raster.name} has {len(raster.band_names)} bands. Give one, of depth in metres."

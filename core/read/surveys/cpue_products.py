@@ -20,7 +20,7 @@ _PER_LENGTH = (Layout.LENGTH_BY_HAUL, Layout.LENGTH_BY_RECTANGLE)
 
 
 class CpueProducts:
-    """These list zeros, so a haul or rectangle with no row for a species is left as unknown."""
+    """Gathers catch rates. The products list zeros, so a species with no row is unknown there."""
 
     def __init__(self, species: SurveySpecies, feedback: Feedback) -> None:
         self._species = species

@@ -23,7 +23,7 @@ _RECORD_COLUMNS = ["key", "survey", "year", "quarter", "length_cm", "number", "a
 
 
 def report_unknown(rows: pd.DataFrame, key: str, feedback: Feedback) -> None:
-    """Of one species' rows of haul, length_cm and rate."""
+    """Reports the hauls that caught one species, and have no valid numbers at length."""
     caught = rows[rows["rate"] != 0]
     unknown = caught["haul"][(caught["rate"] + caught["length_cm"]).isna()].nunique()
     cause = (
@@ -71,7 +71,7 @@ class AgeRecords:
         )
 
     def of(self, key: str, years: pd.Series) -> pd.DataFrame:
-        """Those of one species, in those years."""
+        """The age records of one species in the given years."""
         if not self._parts:
             return pd.DataFrame(columns=_RECORD_COLUMNS, dtype=float)
         records = pd.concat([part[part["key"] == key] for part in self._parts], ignore_index=True)

@@ -151,7 +151,7 @@ class PointTables:
 
 
 def _stage_ages(days: pd.Series) -> pd.Series:
-    """Each age as the median of those close to it. Eggs, and rows with no age, stay as they are."""
+    """Each age as the median of the ages close to it. Eggs, and rows with no age, are unchanged."""
     distinct = np.unique(days[days > 0])
     starts = [0, 1, *distinct[1:][np.diff(distinct) > _ONE_STAGE_GAP_DAYS]]
     return days.groupby(np.searchsorted(starts, days, side="right")).transform("median").round()

@@ -51,7 +51,7 @@ def find_roles(headers: Sequence[str]) -> dict[str, int]:
 
 
 def age_roles(roles: Sequence[str]) -> dict[int, list[str]]:
-    """By age. Tables that were joined may have two columns for one."""
+    """The roles of the columns of each age. Joined tables may have two columns for one age."""
     by_age: dict[int, list[str]] = {}
     for role in roles:
         if match := re.fullmatch(r"age_(\d+) in \d+", role):

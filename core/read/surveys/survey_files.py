@@ -36,7 +36,7 @@ Pieces = Iterator[tuple[str, RowStream]]
 
 
 def survey_paths(source: str | Path) -> list[str]:
-    """The file itself, or those in a folder."""
+    """The path of a survey file, or the paths of the survey files in a folder."""
     path, _ = split_source(source)
     if not path.is_dir() or path.suffix.lower() in OGR_SUFFIXES:
         return [str(source)]

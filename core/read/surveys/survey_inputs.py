@@ -31,7 +31,7 @@ def read_surveys(sources: Sequence[SurveySource], inputs: RunInputs) -> list[Cat
 def fit_surveys(
     catches: list[Catch], inputs: RunInputs, other_years: Sequence[ObservedStage] = ()
 ) -> tuple[Sea, list[FittedStage]]:
-    """The sea has the same cells as the surfaces' values, on a grid that just covers them."""
+    """The fitted stages, and the sea whose cells hold their values, on a grid cropped to it."""
     region = inputs.region
     feedback = inputs.feedback
     sea = Sea.on_grid(region, working_grid(region), "The surveys' grid")

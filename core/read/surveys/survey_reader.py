@@ -70,7 +70,7 @@ class SurveyReader:
         self._asked_years = range(request.years.first or 0, (request.years.last or 9999) + 1)
 
     def read(self) -> list[Catch]:
-        """Raises InputError if there is none."""
+        """The catches in all the files. Raises InputError if there is none."""
         sources: list[SurveySource] = []
         for source in self._request.sources:
             sources += [source] if isinstance(source, RowStream) else survey_paths(source)

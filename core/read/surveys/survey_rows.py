@@ -22,7 +22,7 @@ _MISSING = -9
 
 
 def _code(cell: str) -> str:
-    """The same for 007, 7 and 7.0, as a spreadsheet may have changed one table and not another."""
+    """A code that is the same for 007, 7 and 7.0, as a spreadsheet may have changed one table."""
     if not is_number(cell):
         return cell
     number = parse_number(cell, ".")
@@ -57,11 +57,11 @@ class SurveyRows:
                 )
 
     def subset(self, kept: np.ndarray) -> SurveyRows:
-        """By a mask, or by positions."""
+        """Only the rows that `kept` picks, as a mask or as positions."""
         return replace(self, frame=self.frame.iloc[kept])
 
     def without_notes(self, role: str) -> SurveyRows:
-        """With that column emptied wherever it holds no number."""
+        """The rows, with one column emptied wherever it holds no number."""
         if not self.has(role):
             return self
         frame = self.frame.copy()
@@ -70,7 +70,7 @@ class SurveyRows:
         return replace(self, frame=frame)
 
     def refuse(self, is_bad: np.ndarray, role: str, problem: str) -> None:
-        """`problem` follows the first bad cell, and includes the remedy."""
+        """Raises InputError for the first bad cell. `problem` follows the cell, with the remedy."""
         if is_bad.any():
             row = self.frame.iloc[np.argmax(is_bad)]
             column = self.roles[role]
@@ -88,7 +88,7 @@ class SurveyRows:
         return self._read(role, lambda cells: self.parser.mapped(cells, _code, "", object), "")
 
     def flags(self, role: str) -> np.ndarray:
-        """In capitals."""
+        """A column's texts in capitals."""
         index, distinct = pd.factorize(self.texts(role))
         return np.array([text.upper() for text in distinct], dtype=object)[index]
 
@@ -116,7 +116,7 @@ class SurveyRows:
         return np.where(names == "", "Own survey", names)
 
     def years(self) -> np.ndarray:
-        """0 where it is not known."""
+        """Each row's year, or 0 where it is not known."""
         years = self._read("year", self.parser.years, np.nan)
         if not self.has("year"):
             years = self._read("date", self.parser.dates, np.nan) // 10_000
@@ -132,7 +132,7 @@ class SurveyRows:
         return np.interp(month, np.arange(1, 13), month_starts) + np.where(day > 0, day, 15)
 
     def quarters(self) -> np.ndarray:
-        """0 where it is not known."""
+        """Each row's quarter, or 0 where it is not known."""
         quarters = self.numbers("quarter")
         self.refuse(
             ~np.isnan(quarters) & ~np.isin(quarters, (1, 2, 3, 4)),
@@ -144,7 +144,7 @@ class SurveyRows:
         return np.nan_to_num(quarters).astype(np.int64)
 
     def identities(self, *roles: str) -> np.ndarray:
-        """A number for each row, which is equal where all those cells are."""
+        """A number for each row, equal for rows that agree in all the given columns."""
         cells = pd.DataFrame({role: self.flags(role) for role in roles})
         return pd.util.hash_pandas_object(cells, index=False).to_numpy().view(np.int64)
 
@@ -162,7 +162,7 @@ class SurveyRows:
         return centres.real, np.where(np.isnan(centres), np.nan, centres.imag)
 
     def hauls(self, identities: np.ndarray) -> pd.DataFrame:
-        """A Catch's columns but the rate, indexed by those. lon is NaN if unknown."""
+        """A Catch's columns but the rate, indexed by `identities`. lon is NaN if unknown."""
         lat = self.numbers("lat")
         # 9°W is a real longitude, so only the latitude can say that a position is missing.
         lon = self._read("lon", self.parser.numbers, np.nan)
@@ -209,5 +209,5 @@ class SurveyRows:
 
 
 def first_table_only(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """Where downloads overlap, the rows of the first that has those keys."""
+    """Where downloads overlap, keeps only the rows of the first table that has each key."""
     return rows[rows["table"] == rows.groupby(keys)["table"].transform("min")]

@@ -30,7 +30,7 @@ class SurveySpecies:
         self._keys: dict[str, list[str]] = {}
 
     def keys(self, *labels: str) -> list[str]:
-        """By a name or an AphiaID. A user's own stock shares the catches of its species."""
+        """The wanted species that a name or AphiaID means, with any user's stock of it."""
         names = [*labels, *(_LATIN_NAMES.get(label, "") for label in labels)]
         keys = [key for key in self.known if folded(key) == folded(labels[0])]
         keys = keys or [

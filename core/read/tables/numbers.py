@@ -80,7 +80,10 @@ def is_number(cell: str) -> bool:
 
 
 def parse_number(cell: str, decimal_mark: str | None) -> float:
-    """NaN for a missing value. `decimal_mark` settles cells such as 1,234; None refuses them."""
+    """A cell's number, or NaN if missing.
+
+    A cell such as 1,234 is refused with no `decimal_mark`.
+    """
     if decimal_mark == "." and _PLAIN.fullmatch(cell):
         return float(cell)
     if is_missing(cell):

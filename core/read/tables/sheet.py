@@ -51,7 +51,7 @@ class Sheet:
 
     @classmethod
     def from_records(cls, name: str, headers: Iterable[Any], records: Iterable[Any]) -> Sheet:
-        """From a layer or a DataFrame. Rows count from 1 below the header."""
+        """A sheet from a layer's or DataFrame's records. Rows count from 1 below the header."""
         rows = [[str(header) for header in headers]]
         rows += [[cell_text(value) for value in record] for record in records]
         return cls(name, rows, range(len(rows)), name, row_word="row")
@@ -64,7 +64,7 @@ class Sheet:
         return numbers.decimal_marks(cell for row in self.rows for cell in row)
 
     def decimal_mark(self, nearby_cells: Iterable[str]) -> str | None:
-        """For cells such as 1,234: what their neighbours prove, or else the rest of the sheet."""
+        """The mark for cells such as 1,234, as nearby cells prove it, or else the whole sheet."""
         nearby = list(nearby_cells)
         if not any("." in cell or "," in cell for cell in nearby):
             return "."

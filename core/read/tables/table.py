@@ -29,13 +29,13 @@ def header_key(header: str) -> str:
 
 
 def find_column(headers: Sequence[str], names: Iterable[str]) -> int | None:
-    """The column with the first of these names that is present."""
+    """The index of the column that has the first of `names` to be present; or None."""
     keys = [header_key(header) for header in headers]
     return next((keys.index(name) for name in map(folded, names) if name in keys), None)
 
 
 def is_total(cell: str) -> bool:
-    """Whether it labels a row of totals, as 'Total' or a pivot table's '2020 Total' does."""
+    """Whether a cell labels a row of totals, as 'Total' or a pivot table's '2020 Total' does."""
     return _TOTAL.fullmatch(cell.strip().casefold()) is not None
 
 
@@ -71,7 +71,7 @@ class Table:
         return self.fullest([other for other, key in enumerate(keys) if key == keys[column]])
 
     def fullest(self, twins: Sequence[int]) -> int:
-        """Of columns of one meaning, the one that holds all that the others do."""
+        """Which of several columns of one meaning holds all that the others do; or raises."""
         if len(twins) == 1:
             return twins[0]
         cells = {twin: list(map(_as_compared, self.texts(twin))) for twin in twins}
@@ -117,7 +117,7 @@ class Table:
         return self
 
     def grouped(self, names: Sequence[str], parts: Sequence[str]) -> dict[tuple[str, str], Table]:
-        """By name, in any spelling, and part. A slipped row goes wherever it may belong."""
+        """The rows split by name, in any spelling, and part. A slipped row joins all it may fit."""
         spellings = {folded(name): name for name in reversed(names)}
         rows: dict[tuple[str, str], list[int]] = {}
         for row, name, part in zip(self.rows, names, parts):
@@ -142,7 +142,7 @@ class Table:
         return [cleaned[cell] for cell in texts]
 
     def numbers(self, column: int | None) -> list[float]:
-        """NaN for a missing value."""
+        """A column's numbers, with NaN for a missing value."""
         return list(map(self.number_at(column), range(len(self.rows))))
 
     def number_at(self, column: int | None) -> Callable[[int], float]:
@@ -180,7 +180,7 @@ def _as_compared(cell: str) -> str | float:
 
 
 def kept_as_text(text: str) -> str:
-    """For a CSV file: with an apostrophe, if a spreadsheet would run it as a formula."""
+    """The text for a CSV file, after an apostrophe if a spreadsheet would run it as a formula."""
     return f"'{text}" if _FORMULA_START.match(text) else text
 
 
@@ -189,7 +189,7 @@ def _unguarded(cell: str) -> str:
 
 
 def find_table(sheet: Sheet, is_header: Callable[[list[str]], bool]) -> Table | None:
-    """Call `checked` on the rows that are used."""
+    """The table below a sheet's header, or None. Call `checked` on the rows that are used."""
     filled = [index for index, row in enumerate(sheet.rows) if any(row)]
     for position, index in enumerate(filled[:_HEADER_SEARCH_ROWS]):
         if is_header(sheet.rows[index]):
@@ -264,7 +264,7 @@ def check_unique(table: Table, keys: Iterable[object], what: str) -> None:
 
 
 def is_synthetic(table: Table) -> bool:
-    """Whether a `source` column says so, as in the example data and what is made from it."""
+    """Whether a table's `source` column says 'synthetic', as the example data's does."""
     return any(
         "synthetic" in text.casefold()
         for text in table.texts(find_column(table.headers, ["source"]))

@@ -24,7 +24,7 @@ def is_tar_or_gzip(path: Path) -> bool:
 
 
 def _members(path: Path) -> Generator[tuple[str, Any], None, None]:
-    """Each one's name and stream. Folders and links have no stream."""
+    """The name and stream of each member of an archive. Folders and links have no stream."""
     if not path.name.lower().endswith(TAR_SUFFIXES):
         with gzip.open(path) as stream:
             yield path.stem, stream
@@ -36,7 +36,7 @@ def _members(path: Path) -> Generator[tuple[str, Any], None, None]:
 
 
 def repack_as_zip(path: Path, target: Path, limit_bytes: int) -> None:
-    """A gzip does not reliably state its size, so that is counted as it is unpacked."""
+    """Repacks an archive as a zip, counting its size, which a gzip does not reliably state."""
     too_large = InputError(
         f"{path.name} unpacks to too much. The limit is {limit_bytes // 10**6:,} MB in "
         f"{MOST_MEMBERS:,} files. Download less at a time, or unpack it yourself."

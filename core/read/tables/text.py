@@ -30,7 +30,7 @@ _MISREAD = re.compile(r"[\udc80-\udcff\x80-\x9f]|[ÂÃ][^\x00-\x7f]|â€")
 
 
 def detect_encoding(start: bytes, name: str) -> str:
-    """From the first bytes of a file. What is not Unicode is taken as Windows-1252."""
+    """The encoding that a file's first bytes show. What is not Unicode is taken as Windows-1252."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if start.startswith(mark):
             return encoding
@@ -91,7 +91,7 @@ def split_cells(lines: Iterable[str], separator: str) -> Iterator[tuple[int, lis
 
 
 def detect_separator(lines: list[str]) -> str:
-    """The one that cuts a header and the rows below it alike; or else gives most columns evenly."""
+    """The separator that cuts a header and its rows alike, or else gives most columns evenly."""
     declared = re.fullmatch(r'"?sep=(.)"?\W*', lines[0], re.IGNORECASE) if lines else None
     if declared:
         return declared[1]

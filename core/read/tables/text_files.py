@@ -71,13 +71,13 @@ class TextFile:
             return file.read(_SAMPLE_BYTES)
 
     def sample(self) -> Sheet:
-        """Its first rows."""
+        """The file's first rows."""
         lines = text.split_lines(self._start(), self.name)
         whole = lines[:-1] if self.size > _SAMPLE_BYTES else lines
         return replace(text_sheet(Path(self.name), whole), name=self.name)
 
     def lines(self) -> Generator[str, None, None]:
-        """In blocks, so that one endless line cannot take all the memory."""
+        """The file's lines, read in blocks so that one endless line cannot take all the memory."""
         encoding = text.detect_encoding(self._start(), self.name)
         with self._opened() as file, io.TextIOWrapper(file, encoding, "replace") as stream:
             while block := stream.read(_BLOCK_CHARACTERS):

@@ -26,7 +26,7 @@ MOST_MEMBERS = 1000
 
 
 def member_name(member: zipfile.ZipInfo) -> str:
-    """Without its folders."""
+    """A zip member's name without its folders."""
     return PurePosixPath(member.filename.replace("\\", "/")).name
 
 
@@ -42,7 +42,7 @@ def opened_zip(path: Path) -> Iterator[zipfile.ZipFile]:
 
 
 def is_zip_of_tables(path: Path) -> bool:
-    """As against one of GIS files, which OGR opens."""
+    """Whether the path is a zip of tables, and not a zip of GIS files, which OGR opens."""
     if path.suffix.lower() != ".zip":
         return False
     with opened_zip(path) as archive:
@@ -66,7 +66,7 @@ def check_unpacked_size(path: Path, members: Sequence[zipfile.ZipInfo], limit_by
 def data_members(
     archive: zipfile.ZipFile, path: Path, limit_bytes: int, suffixes: Sequence[str]
 ) -> list[zipfile.ZipInfo]:
-    """Without disclaimers and the like."""
+    """The members that have one of the `suffixes`, without disclaimers and the like."""
     members = [
         member
         for member in archive.infolist()
@@ -87,7 +87,7 @@ def _plain(name: str) -> str:
 
 @contextmanager
 def unpacked(path: Path, limit_bytes: int) -> Iterator[list[Path]]:
-    """Its tables as files, for as long as the block lasts. Those of one folder stay together."""
+    """A zip's tables as files, while the block lasts. Files of one folder stay together."""
     suffixes = (*TEXT_SUFFIXES, ".dat", ".out", ".in", ".idx", ".ind", ".xlsx", ".ods", ".html")
     with tempfile.TemporaryDirectory() as scratch:
         files = []

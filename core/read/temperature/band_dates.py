@@ -48,7 +48,7 @@ def month_by_name(text: str) -> int | None:
 
 
 def parse_date(text: str) -> Date | None:
-    """From 1990-01-15, X1990.01.15, sst_199001, 1990_1 or 'Jan 1990', anywhere in a text."""
+    """The date in a text, such as 1990-01-15, X1990.01.15, sst_199001, 1990_1 or 'Jan 1990'."""
     text = text.lower()
     # Names come first: in "12 May 2007 09:30" the year is followed by what could be a month.
     name = re.search(_MONTH_NAME, text)
@@ -76,7 +76,7 @@ def _numeric_dates(text: str) -> list[Date]:
 
 
 def dates_in(text: str) -> list[Date]:
-    """All that it holds, in order."""
+    """All the dates in a text, in order."""
     first = parse_date(text)
     numeric = _numeric_dates(text.lower())
     return numeric if first is None or first in numeric else [first, *numeric]
@@ -114,7 +114,7 @@ def times_of_dates(dates: Sequence[Date]) -> Times:
 
 
 def _varying_dates(texts: Sequence[str]) -> list[Date | None]:
-    """Where each text has several dates, those that differ most: another may be a version."""
+    """Each text's date. Of several, the one that varies most counts: another may be a version."""
     readings = list(zip(*map(dates_in, texts)))
     if len(readings) < 2:
         return [parse_date(text) for text in texts]
@@ -137,7 +137,10 @@ def band_axes(tags: Sequence[Mapping[str, str]], dataset_tags: Mapping[str, str]
 
 
 def _grib_times(tags: Sequence[Mapping[str, str]], origin: str, stated: Stated) -> Times:
-    """A statistic is valid at the end of its period, which starts at the time of its forecast."""
+    """The times of GRIB bands.
+
+    A statistic is valid at the end of its period, which starts at the time of its forecast.
+    """
 
     def seconds(name: str) -> np.ndarray:
         return np.array([int(own.get(f"GRIB_{name}", "0").split()[0]) for own in tags])
@@ -164,7 +167,10 @@ def grib_statistic(tags: Mapping[str, str]) -> str:
 
 
 def _partial_dates(texts: Sequence[str]) -> Times | None:
-    """R's terra writes 00 for the part that a date lacks: 2000-07-00, 0000-07-00 or 2000-00-00."""
+    """Times from dates with a missing part.
+
+    R's terra writes 00 for the part that a date lacks: 2000-07-00, 0000-07-00 or 2000-00-00.
+    """
     found = [re.fullmatch(r"(\d{4})-(\d\d)-00", text) for text in texts]
     parts = [(int(match[1]), int(match[2])) for match in found if match]
     if len(parts) < len(texts):

@@ -34,7 +34,7 @@ _NAME = "of its bands"
 
 
 def without_depths(names: Sequence[str]) -> list[str]:
-    """Band names without those depths that could pass for part of a date."""
+    """Band names without any depth that could pass for part of a date."""
     pattern = _LAYER if _layers_m(names) else _LABELLED
     return [pattern.sub("_", name.lower()) for name in names]
 
@@ -64,7 +64,7 @@ def band_levels(
     stated: Stated,
     feedback: Feedback,
 ) -> tuple[np.ndarray, Vertical | None]:
-    """Each band's level, counted from 0, and the depths of those levels."""
+    """Each band's level, counted from 0, and the depths of the levels."""
     tagged = [axis for axis in band_axes(tags, dataset_tags) if axis_kind(axis) == "depth"]
     layers = [] if tagged else _layers_m(names)
     if layers:

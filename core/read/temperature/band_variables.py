@@ -21,7 +21,7 @@ _UNEVEN_MONTHS = 1.15
 
 
 def band_variables(file: Bands) -> dict[str, list[int]]:
-    """Each variable's bands, counted from 0. Names part them only where dates do not."""
+    """Each variable's bands, counted from 0. Names tell variables apart only where dates do not."""
     labels = [own.get("GRIB_ELEMENT") or own.get("NETCDF_VARNAME", "") for own in file.band_tags]
     if not any(labels):
         names = without_depths(file.band_names)
@@ -58,7 +58,7 @@ def _has_distinct_dates(file: Bands, names: Sequence[str]) -> bool:
 
 
 def described(file: Bands, label: str, bands: Sequence[int]) -> Variable:
-    """What the file says of those bands, as NetCDF would. With no label, the band's name serves."""
+    """The given bands described as a NetCDF variable. With no label, the band's name serves."""
     own = file.band_tags[bands[0]]
     shared = {key: value for key, value in file.tags.items() if "#" not in key}
     attributes = {key.lower(): value for key, value in {**shared, **own}.items()}
@@ -74,7 +74,7 @@ def described(file: Bands, label: str, bands: Sequence[int]) -> Variable:
 def other_dimension(
     names: Sequence[str], tags: Sequence[Mapping[str, str]], file_tags: Mapping[str, str]
 ) -> str:
-    """The name of one along which these bands differ, other than time and depth; or ''."""
+    """The name of a dimension, other than time and depth, along which the bands differ; or ''."""
     values: dict[str, set[str]] = {}
     for name in names:
         labelled = re.findall(r"([a-z]+)=([^_\s]+)", name)
@@ -90,7 +90,7 @@ def other_dimension(
 
 
 def count_steps(names: Sequence[str]) -> bool:
-    """Whether every number in these names could be a count, a year, a month or a day."""
+    """Whether every number in the band names could be a count, a year, a month or a day."""
     numbers = [re.findall(r"\d+", name) for name in names]
     for column in np.array(numbers, float).T if len(set(map(len, numbers))) == 1 else ():
         steps = np.diff(column)

@@ -116,7 +116,7 @@ class _Reader:
     def _arranged(
         self, variable: Variable, window: Mapping[str, Any], packing: Mapping[str, Any] | None
     ) -> Any:
-        """As (any others…, time, level, y, x), with a length of 1 for those that it lacks."""
+        """Values as (any others…, time, level, y, x), with a length of 1 for an absent axis."""
         own = variable.dimensions
         axes = self.layout.dimensions
         parts = [window.get(name, slice(0, size)) for name, size in zip(own, variable.shape)]

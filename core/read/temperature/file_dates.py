@@ -38,6 +38,6 @@ def times_by_name(names: Sequence[str], feedback: Feedback) -> list[Times | None
 
 
 def _comes_first(dates: Sequence[Date], within_months: float) -> bool:
-    """As the start does in 19900101_19900201."""
+    """Whether the first date starts a short span of the others, as in 19900101_19900201."""
     first, *others = (year * 12 + month + ((day or 1) - 1) / 31 for year, month, day in dates)
     return all(0 <= other - first <= within_months for other in others)

@@ -40,7 +40,7 @@ class TemperatureInput(Protocol):
     def stated(self) -> Stated: ...
 
     def decode(self, stated: Stated, opened: ExitStack, feedback: Feedback) -> Decoded:
-        """`opened` is given whatever must be closed."""
+        """Decodes the input, and adds whatever must be closed to `opened`."""
 
 
 def decode_layers(

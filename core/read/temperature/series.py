@@ -220,7 +220,7 @@ class Series:
     def _blocks(
         self, steps: np.ndarray, tile: _Tile, level_count: int
     ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """Those steps in °C, as blocks of (step, level, y, x)."""
+        """The given time steps in °C, as blocks of (step, level, y, x)."""
         files = self.timeline.file[steps]
         indices = self.timeline.index[steps]
         step_values = (
@@ -255,7 +255,7 @@ class Series:
             start = stop
 
     def _use(self, cube: Cube) -> Cube:
-        """Only one file of a long series is open at a time."""
+        """Switches to a cube, and closes the last, so that only one file is open at a time."""
         if cube is not self._open_cube:
             self._open_cube.close()
             self._open_cube = cube
@@ -281,7 +281,7 @@ class _RunningMean:
         self._counts += has_value
 
     def mean(self, least_steps: int) -> tuple[np.ndarray, bool]:
-        """And whether any cell had some values, but too few."""
+        """The mean, and whether any cell had some values, but fewer than `least_steps`."""
         if self._counts is None:
             return self._total, False
         is_short = self._counts < least_steps
@@ -300,7 +300,7 @@ def _shifted(span: slice, by: int) -> slice:
 
 
 def _cut(span: slice, most: int, chunk: int) -> list[slice]:
-    """Pieces of at most that length, cut on chunk boundaries where they are that far apart."""
+    """The span in pieces of at most `most`, cut on chunk boundaries if a chunk fits in a piece."""
     if span.stop - span.start <= most:
         return [span]
     size = most // chunk * chunk or most

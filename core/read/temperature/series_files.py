@@ -25,7 +25,7 @@ from .layered import Decoded, LayeredTemperature, decode_layers
 
 @dataclass(frozen=True)
 class GridFiles:
-    """GDAL reads them. The Python API overrides how they are listed and opened."""
+    """A temperature's files, read by GDAL. The Python API overrides the listing and opening."""
 
     source: str
     # Takes in the other files of a series that lie beside `source`.
@@ -101,7 +101,7 @@ def _refuse_members(cube: Cube) -> None:
 
 
 def _quietly(names: list[str]) -> Sequence[Times | None]:
-    """Where the names' dates are not needed, their doubts are no concern."""
+    """The dates in files' names, with no warning or error, for when they are not needed."""
     try:
         return times_by_name(names, Feedback())
     except InputError:

@@ -107,7 +107,7 @@ class TimeSteps:
         return 1.0
 
     def centred_stamps(self) -> Stamps:
-        """Moved off the ends of their steps, where the user says that they lie there."""
+        """The time stamps, moved to mid-step where the user says that they lie at a step's end."""
         stamps = self._stamps
         is_monthly = self.days == MONTH_DAYS
         if self._stated.time_stamps == AUTO and is_monthly and self._is_undeclared.any():
@@ -122,7 +122,7 @@ class TimeSteps:
         return moved._replace(year=stamps.year) if self._times[0].is_climatology else moved
 
     def _report_first_days(self) -> None:
-        """A month's first moment is also the last of the month before."""
+        """Reports stamps on a month's first moment, which is also the last of the month before."""
         stamps = Stamps(*(part[self._is_undeclared] for part in self._stamps))
         first, last = stamps.month[[stamps.in_months.argmin(), stamps.in_months.argmax()]]
         if np.all(stamps.day > stamps.month_length + 0.5) and (first, last) == (12, 11):

@@ -151,7 +151,7 @@ class Timeline:
         return range(int(self.stamps.year[0]), int(self.stamps.year[-1]) + 1)
 
     def sampled_years(self, most: int) -> list[int]:
-        """Of the fullest years, some from the middle."""
+        """Up to `most` whole years from the middle of the series, or else its first two years."""
         years, counts = np.unique([year for year, _ in self.months], return_counts=True)
         whole = years[counts == 12]
         if not whole.size:

@@ -23,7 +23,7 @@ _LEAST_USEFUL_M = 60.0
 
 
 def stands_for_deep(cube: Cube, stated: Stated) -> bool:
-    """Whether its levels tell more of the deep layer than a bottom temperature beside them does."""
+    """Whether a cube's levels tell more of the deep layer than a bottom temperature would."""
     if cube.vertical is None:
         return False
     levels = cube.vertical.levels
@@ -58,7 +58,7 @@ class VerticalReading:
 
     @property
     def true_levels(self) -> Levels | None:
-        """None unless the levels are at known depths."""
+        """The depth levels, or None unless they are at known depths."""
         is_known = not self._follows_terrain and 0 <= self._deepest_m < np.inf
         return self._levels if is_known else None
 
@@ -84,7 +84,7 @@ class VerticalReading:
         return len(self._order) > 1
 
     def top_level(self) -> VerticalReading:
-        """A reading of that alone."""
+        """A copy that reads only the top level."""
         top = copy.copy(self)
         top._order = self._order[:1]
         top._levels = None
@@ -106,7 +106,7 @@ class VerticalReading:
         return block if np.all(np.diff(wanted) == 1) else block[..., wanted - first, :, :]
 
     def layer(self, values: np.ndarray, layer: str) -> np.ndarray:
-        """From (level, y, x) in °C. A file with one level gives that level for either layer."""
+        """One layer's °C from (level, y, x). A file with one level gives it for either layer."""
         if self._is_unchecked and self._levels is not None:
             self._check_depths(values, self._levels.depth_m)
         if not self.has_levels:

@@ -33,7 +33,7 @@ def usual_surface_c(months: np.ndarray) -> np.ndarray:
 
 
 class SeaChecks:
-    """Each check is made once, however often it is asked for."""
+    """The checks of one input. Each is made once, however often it is asked for."""
 
     def __init__(self, source: TemperatureSource, sea: Sea, feedback: Feedback) -> None:
         self._source = source
@@ -47,7 +47,7 @@ class SeaChecks:
         return is_due
 
     def _sea_points(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The longitude, latitude and sea area of some cells, spread over them all."""
+        """The longitude, latitude and sea area of an evenly spread sample of the cells."""
         sea = self._sea
         some = slice(None, None, len(sea.cells) // _MOST_POINTS_ACROSS**2 + 1)
         boxes = sea.grid.boxes(sea.cells[some])
@@ -134,7 +134,7 @@ class SeaChecks:
             )
 
     def check_coast(self, grids: Mapping[MonthLayer, np.ndarray]) -> None:
-        """Warns if the first of these maps has its land elsewhere, or has one value for land."""
+        """Warns if the first map in `grids` has its land out of place, or one value for land."""
         if not (grids and self._is_due("coast")):
             return
         name = self._source.name
@@ -161,7 +161,10 @@ def _reach_m(levels: Levels) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _odd_seasons(sample: SeasonSample, is_wide: bool) -> str:
-    """What is amiss, as a clause; or ''. `is_wide` says that it spans much of the North Sea."""
+    """What is amiss with the seasons, as a clause; or ''.
+
+    `is_wide` says that the sample spans much of the North Sea.
+    """
     months = np.array(list(sample.by_month_c))
     means_c = np.array(list(sample.by_month_c.values()))
     if not months.size:
