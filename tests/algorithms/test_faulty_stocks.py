@@ -119,9 +119,7 @@ def test_two_assessments_are_told_apart_by_their_keys(cohort, stock, factor):
     older, newer = summary(99, stock, 0.2, age), summary(102, stock, 0.2 * factor, age)
     result = cohort([SAG, *newer, *older])
     assert list(result.table().eggs) == list(cohort([SAG, *newer]).table().eggs)
-    assert (
-        "The newest, 102, is used. For another, such as 99, keep only its rows" in result.warnings
-    )
+    assert "The newest, 102, is used." in result.warnings
 
 
 def test_unlike_series_of_a_divided_stock_are_not_taken_for_revisions(cohort):
@@ -139,3 +137,10 @@ def test_checkinputs_shows_what_was_declared_and_not_used(run, nc, tmp_path):
     assert "novelty" in section
     assert "F &lt;b&gt;" in section
     assert "weight_kg" not in section
+
+
+def test_a_fault_just_after_the_last_year_may_change_its_growth(cohort):
+    rows = [HEADER, *tidy_rows()]
+    next(row for row in rows if row[1:3] == [2005, 2])[4] = "#DIV/0!"
+    assert "the last that is run may change" in cohort(rows, LAST_YEAR=2004).warnings
+    assert "may change" not in cohort(rows, FIRST_YEAR=2006).warnings

@@ -69,8 +69,8 @@ class Matrix:
         if key in self._places:
             earlier = self._places[key].rpartition(", ")[2]
             raise InputError(
-                f"{where} is a duplicate: {what} is also on {earlier}. If they are parts of one "
-                "stock, name them in a component column, and they are summed. Otherwise keep one."
+                f"{where} is a duplicate: {what} is also on {earlier}. Keep one assessment of the "
+                "stock. If they are its parts, name them in a component column to sum them."
             )
         if value < 0:
             raise InputError(

@@ -10,6 +10,9 @@ from ...feedback import Feedback
 from ...runs.years import YearRange
 from ..tables.sheet import TableSource
 
+# Autumn spawners are assessed as age 1 two years after they were spawned.
+_YEARS_TO_AGE_ONE_WEIGHT = 2
+
 
 @dataclass(frozen=True)
 class AssessmentRequest:
@@ -43,8 +46,11 @@ class AssessmentRequest:
             if self.years.includes(year):
                 raise fault
         for year, fault in faults.items():
+            bears_on_run = self.years.includes(year, _YEARS_TO_AGE_ONE_WEIGHT)
             feedback.warn(
                 f"The assessment has a fault in {year}, whose year class is not run.",
-                effect="The faulty values are taken as missing.",
+                effect="The faulty values are taken as missing."
+                + " A year class takes its growth from its weight at age 1, so the last that is "
+                "run may change." * bears_on_run,
                 remedy=str(fault),
             )

@@ -161,7 +161,8 @@ def _newest_key(table: Table, name: str, may_be_parts: bool, feedback: Feedback)
     *older, newest = by_key
     feedback.warn(
         f"{table.name} has {len(by_key)} assessments of {name}, with the keys {in_words(by_key)}.",
-        effect=f"The newest, {newest}, is used.",
+        effect=f"The newest, {newest}, is used."
+        + " If they are its sub-stocks, the others are missing." * may_be_parts,
         remedy=f"For another, such as {older[-1]}, keep only its rows.",
     )
     return by_key[newest]

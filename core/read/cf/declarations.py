@@ -30,7 +30,9 @@ def _rows_about(name: str) -> list[Mapping[str, str]]:
 def _treatment(name: str, value: Any, place: str) -> tuple[Mapping[str, str], str] | None:
     """The first row that fits, and the words of the value that make it fit."""
     for row in _rows_about(name):
-        fits = row["place"] in ("any", place) and re.search(row["pattern"], str(value), re.I)
+        fits = row["place"] in ("any", *place.split()) and re.search(
+            row["pattern"], str(value), re.I
+        )
         if fits:
             return row, fits[0].strip(" -,")
     return None
@@ -44,10 +46,14 @@ def check_declarations(
     origin: str,
     stated: Stated,
     feedback: Feedback,
+    is_unplaced: bool = False,
 ) -> None:
-    """Refuses or warns as the table says, and notes all that is not used."""
+    """Refuses or warns as the table says, and notes all that is not used.
+
+    `is_unplaced` says that the variable has no depth, and is read as the upper layer.
+    """
     owners = [
-        ("variable", "", variable.attributes),
+        ("variable unplaced" if is_unplaced else "variable", "", variable.attributes),
         *(("axis", f"{axis.name}:", axis.attributes) for axis in axes),
         ("file", ":", file_attributes),
     ]

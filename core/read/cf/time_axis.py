@@ -21,6 +21,7 @@ _SLACK = 0.05
 # Bounds further apart than this leave out data, and not just the time from stamp to stamp.
 _LONGEST_SOURCE_STEP_DAYS = 10
 MONTHLY_DAYS = (26, 45)
+_MOST_MONTH_SPAN = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -180,13 +181,15 @@ def within_bounds(times: Times, start: Stamps, end: Stamps, origin: str, stated:
     if times.is_climatology:
         # Its bounds run from a season's start in the first year to its end in the last.
         months = (months - _SLACK / 10) % 12 + _SLACK / 10
-        is_whole_years = np.all(months > 12 - _SLACK)
+        is_whole_years = np.median(np.minimum(months, 12 - months)) < _SLACK
         if is_whole_years or (len(first) > 1 and np.ptp(first % 12) < _SLACK):
             # Such bounds name the years, and only the stamps say which part of each is meant.
             return replace(times, step_days=None if len(first) > 1 else 365.0)
     elif _is_mean_of_years(times.stamps, first, months):
         step_days = float(np.median(np.diff(first) * start.month_length[:-1]))
         return replace(times, step_days=step_days, is_climatology=True)
+    elif np.median(months) > 12 + _SLACK and np.ptp(first) < 12:
+        return _some_means_of_years(times, start, months)
     elif stated.time_stamps == AUTO:
         astray = np.abs(times.stamps.in_months - first - months / 2) - months / 2 > _SLACK
         if astray.any():
@@ -206,6 +209,20 @@ def within_bounds(times: Times, start: Stamps, end: Stamps, origin: str, stated:
         step_days=step_days,
         covered_days=None if times.is_climatology else _covered_days(start, end, days),
     )
+
+
+def _some_means_of_years(times: Times, start: Stamps, months: np.ndarray) -> Times:
+    """A few steps whose bounds span years. The middle of such bounds may be in any season."""
+    beyond_years = (months + _SLACK) % 12 - _SLACK
+    is_one_month = np.all(beyond_years < _MOST_MONTH_SPAN)
+    # CDO stamps a mean of one calendar month in its last year, and a mean of all in the middle.
+    is_stamped_last = np.all(start.in_months + months - times.stamps.in_months < _MOST_MONTH_SPAN)
+    is_from_new_year = len(months) == 1 and abs(beyond_years[0]) + start.in_months[0] % 12 < _SLACK
+    step_days: float | None = float(np.median(months)) * MONTH_DAYS
+    if is_one_month and is_stamped_last and not is_from_new_year:
+        step_days = MONTH_DAYS if np.median(beyond_years) * 31 > MONTHLY_DAYS[0] else None
+    stamps = start.later(beyond_years.clip(0) / 2) if is_one_month else times.stamps
+    return replace(times, stamps=stamps, step_days=step_days, is_climatology=True)
 
 
 def _are_monthly(starts_in_months: np.ndarray) -> bool:

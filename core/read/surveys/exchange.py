@@ -28,12 +28,30 @@ def report_unknown(rows: pd.DataFrame, key: str, feedback: Feedback) -> None:
     unknown = caught["haul"][(caught["rate"] + caught["length_cm"]).isna()].nunique()
     cause = (
         f"In {unknown} of the {counted(caught['haul'].nunique(), 'haul')} that caught "
-        f"{feedback.name(key)}, there are no valid numbers at length."
+        f"{feedback.name(key)}, there are no valid numbers at length, by the codes SpecVal, "
+        "LngtCode and LenMeasType."
     )
     effect = "Their ages and biomass are unknown, so they are left out, and are not zeros."
     if unknown > RULES["most_unknown_share"] * caught["haul"].nunique():
         feedback.warn(cause, effect=f"{effect} Where they lie, the map may be too low.")
     elif unknown:
+        feedback.info(f"{cause} {effect}")
+
+
+def _report_unrecorded(is_known: pd.Series, key: str, feedback: Feedback) -> None:
+    count = int((~is_known).sum())
+    cause = (
+        f"In {count} of {counted(len(is_known), 'haul')}, {feedback.name(key)} were not recorded "
+        "(StdSpecRecCode, BycSpecRecCode)."
+    )
+    effect = "Those are not zeros, and are left out."
+    if count > RULES["most_unknown_share"] * len(is_known):
+        feedback.warn(
+            cause,
+            effect=f"{effect} Hauls with those codes and a catch still count, so where they lie "
+            "the map may be too high.",
+        )
+    elif count:
         feedback.info(f"{cause} {effect}")
 
 
@@ -170,11 +188,7 @@ class ExchangeTables:
             # A download may be of some species only, so a season with no row is not all zeros.
             own_hauls = hauls[seasons.isin(seasons[own["haul"][own["number"].notna()].unique()])]
             is_known = was_sought(own_hauls, species) | own_hauls.index.isin(own["haul"])
-            if not is_known.all():
-                self._feedback.info(
-                    f"In {counted(int((~is_known).sum()), 'haul')}, {self._feedback.name(key)} "
-                    "were not recorded (StdSpecRecCode, BycSpecRecCode). Those are not zeros."
-                )
+            _report_unrecorded(is_known, key, self._feedback)
             own = own[own["haul"].isin(own_hauls.index)]
             own = own.assign(rate=own["number"] * hauls["per_hour"][own["haul"]].to_numpy())
             report_unknown(own, key, self._feedback)

@@ -33,8 +33,9 @@ def means(rows: SurveyRows, role: str, effect: str, if_empty: bool = False) -> n
 
 
 def length_cm(rows: SurveyRows) -> np.ndarray:
-    """Total lengths, and NaN for any other. With no length code they are in mm."""
-    units = [means(rows, "length_code", "cm"), means(rows, "length_code", "mm", if_empty=True)]
+    """Total lengths, and NaN for any other. A table with no length codes is in mm."""
+    is_mm = means(rows, "length_code", "mm", if_empty=not rows.has("length_code"))
+    units = [means(rows, "length_code", "cm"), is_mm]
     lengths_cm = rows.amounts("length") / np.select(units, [1, 10], np.nan)
     return np.where(means(rows, "length_type", "total", if_empty=True), lengths_cm, np.nan)
 

@@ -88,9 +88,13 @@ class SurveyRows:
         return self._read(role, lambda cells: self.parser.mapped(cells, _code, "", object), "")
 
     def flags(self, role: str) -> np.ndarray:
-        """A column's texts in capitals."""
+        """A column's codes in capitals. A full stop is a gap, except as the length code for mm."""
         index, distinct = pd.factorize(self.texts(role))
-        return np.array([text.upper() for text in distinct], dtype=object)[index]
+        flags = np.array([text.upper() for text in distinct], dtype=object)[index]
+        if role == "length_code" and self.has(role):
+            cells = self.frame[self.roles[role]]
+            flags[cells.isin([own for own in cells.unique() if str(own).strip() == "."])] = "."
+        return flags
 
     def numbers(self, role: str) -> np.ndarray:
         values = self._read(role, self.parser.numbers, np.nan)

@@ -18,7 +18,10 @@ SPECIES_COLUMNS = ("species", "species_name", "stock", "fishstock", "stock_key_l
 YEAR_COLUMNS = ("year", "years", "yr")
 _HEADER_SEARCH_ROWS = 100
 _ALL = slice(None)
-_TOTAL = re.compile(r"(\d{4} |grand ?|sub.?)?(totals?|totaal|totalt|sum|summe|gesamt|i alt)\W*")
+_TOTAL = re.compile(
+    r"(\d{4} |grand ?|sub.?|eind)?(totals?|totaal|totalt|sum|summe|gesamt|(gesamt)?ergebnis|i alt)"
+    r"( \d{4}| catch(es)?| g[eé]n[eé]ral| all \w+)?\W*"
+)
 # Cells that a spreadsheet would run as a formula are written with an apostrophe before them.
 _FORMULA_START = re.compile(r"[=+\-@\t\r]")
 

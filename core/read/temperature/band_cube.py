@@ -63,6 +63,9 @@ def _cube(
     plain_names = without_depths(names)
     tags = [file.band_tags[band] for band in chosen]
     of_file = {key[10:]: own for key, own in file.tags.items() if key.startswith("NC_GLOBAL#")}
+    # A band's name may be all that says what it holds, as in sst_max_2010_01.
+    named = {"long_name": names[0].replace("_", " "), **variable.attributes}
+    variable = replace(variable, attributes=named)
     check_declarations(variable, band_axes(tags, file.tags), of_file, [], origin, stated, feedback)
     is_undated = False
     try:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from types import MappingProxyType
 from typing import Any, Protocol
@@ -24,6 +24,7 @@ from .cube import Cube, Member
 
 # ECMWF parts final from preliminary values along this dimension. Each step has one of them.
 _ERA5_VERSIONS = "expver"
+_LEAST_UNMASKED_SHARE = 0.1
 
 
 class CfStore(Protocol):
@@ -59,13 +60,17 @@ def _cube(
     variables = store.variables
     origin = f"{store.name} ({variable.name})"
     layout = layout_of(variable, variables, store.attributes, store.name, stated, feedback)
-    masks = land_masks(variable, variables, layout.dimensions, store.name, feedback)
+    units = stated.units(variable.text("units"))
+    packing = temperature_packing(variable.attributes, units, origin, feedback)
+    leaves_sea = _Reader(store, variable, layout, packing, []).has_values_under
+    masks = land_masks(variable, variables, layout.dimensions, leaves_sea, store.name, feedback)
     used = {own.name for own in (variable, partner, *(mask.variable for mask in masks)) if own}
     others = [grid.name for grid in gridded_variables(variables) if grid.name not in used]
     axes = [own for own in coordinates_of(variable, variables) if own.name not in {*used, *others}]
-    check_declarations(variable, axes, store.attributes, others, origin, stated, feedback)
-    units = stated.units(variable.text("units"))
-    packing = temperature_packing(variable.attributes, units, origin, feedback)
+    is_unplaced = not (layout.vertical or stated.is_bottom or variable.is_bottom)
+    check_declarations(
+        variable, axes, store.attributes, others, origin, stated, feedback, is_unplaced
+    )
     plane, projection = store.placed(variable.name, layout.plane)
     chunks: dict[str | None, int] = dict(zip(variable.dimensions, store.chunk_shape(variable.name)))
     time_chunk, _, y_chunk, x_chunk = (chunks.get(dimension, 1) for dimension in layout.dimensions)
@@ -106,12 +111,31 @@ class _Reader:
         values = self._arranged(self.variable, window, self.packing)
         if _ERA5_VERSIONS in extra:
             values = reduce(np.fmax, np.moveaxis(values, extra.index(_ERA5_VERSIONS), 0))
+        members = [name for name in extra if name != _ERA5_VERSIONS]
         for mask in self.masks:
-            is_land = mask.is_land(self._arranged(mask.variable, window, None))
-            # Along a dimension that the temperature lacks, such as depth, any water makes sea.
-            is_land = is_land.all(axis=tuple(range(is_land.ndim - len(parts))))
-            values = np.where(is_land, np.nan, values)
+            values = np.where(self._is_land(mask, window, members), np.nan, values)
         return values if member is None else np.asarray(values).reshape(values.shape[-len(parts) :])
+
+    def has_values_under(self, mask: LandMask) -> bool:
+        """Whether the mask leaves more than a fringe of the first step's temperatures."""
+        sizes = dict(zip(self.variable.dimensions, self.variable.shape))
+        plane = (slice(0, sizes[str(name)]) for name in self.layout.dimensions[2:])
+        parts = (slice(0, 1), slice(0, 1), *plane)
+        before, after = (
+            np.isfinite(replace(self, masks=own)(*parts)).sum() for own in ([], [mask])
+        )
+        return bool(after >= _LEAST_UNMASKED_SHARE * before)
+
+    def _is_land(self, mask: LandMask, window: Mapping[str, Any], members: list[str]) -> Any:
+        """With the temperature's axes, of length 1 where the mask lacks them."""
+        is_land = mask.is_land(self._arranged(mask.variable, window, None))
+        own = [name for name in mask.variable.dimensions if name not in self.layout.dimensions]
+        # Along a dimension that the temperature lacks, such as depth, any water makes sea.
+        is_land = is_land.all(axis=tuple(at for at, name in enumerate(own) if name not in members))
+        shared = [name for name in own if name in members]
+        order = [shared.index(name) for name in members if name in shared]
+        is_land = is_land.transpose([*order, *range(len(shared), is_land.ndim)])
+        return is_land[(*(slice(None) if name in shared else None for name in members), ...)]
 
     def _arranged(
         self, variable: Variable, window: Mapping[str, Any], packing: Mapping[str, Any] | None

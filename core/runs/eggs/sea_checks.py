@@ -143,7 +143,7 @@ class SeaChecks:
         is_land = is_known & (depth_at_m(lon, lat) <= 0)
         if (land_c := _value_of_land(values[is_land], values[is_known & ~is_land])) is not None:
             self._feedback.warn(
-                f"{name} holds {land_c:.4g} °C all over the land, and declares no mask for it.",
+                f"{name} holds {land_c:.4g} °C all over the land, and no usable mask covers it.",
                 effect="Coastal cells with that value count as sea.",
                 remedy="Make that value nodata, as GDAL's 'Translate' can.",
             )

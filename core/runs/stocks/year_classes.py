@@ -246,8 +246,8 @@ class YearClassSource:
             feedback.warn(
                 f"For {name}, {stock.origin} lacks a weight at age {spans(ages)} in "
                 f"{spans(own_years)}.",
-                effect="It is filled from the nearest years at that age. Such fish are under "
-                f"{_MOST_FILLED_SHARE:.0%} of the spawning biomass.",
+                effect="For egg production, it is filled from the nearest years at that age. Such "
+                f"fish are under {_MOST_FILLED_SHARE:.0%} of the spawning biomass.",
             )
         short = [year for year in years if stock.last_age(year) != stock.ages[-1]]
         if short:

@@ -109,3 +109,14 @@ def test_a_geotiff_of_the_toolbox_sums_as_its_netcdf_twin(toolbox, files, tmp_pa
     for table in (prerecruit.zonal_summary, prerecruit.cell_table):
         found, expected = (table(tmp_path / name) for name in ("food.tif", "food.nc"))
         pd.testing.assert_frame_equal(found, expected, check_dtype=False, rtol=1e-5)
+
+
+def test_each_member_of_a_lazy_ensemble_has_its_own_mask(surface):
+    sst = surface.rename("sst")
+    is_west = (sst[sst.dims[-1]] < 3) & xr.ones_like(sst.isel(time=0, drop=True), bool)
+    land = xr.concat([is_west, ~is_west], "member").astype("i1")
+    land.attrs = {"standard_name": "land_binary_mask"}
+    ensemble = xr.Dataset({"sst": xr.concat([sst, sst], "member"), "land": land})
+    lazy = egg_days(ensemble.chunk())
+    for member in (0, 1):
+        np.testing.assert_allclose(lazy[member], egg_days(ensemble.isel(member=member)), 1e-6)

@@ -146,3 +146,8 @@ def test_a_grib_mean_is_of_the_period_before_its_valid_time(tmp_path, statistic,
     opened.assert_is_plain(atol=0.01)
     assert words in opened.said
     assert ("statistic" in opened.said) == bool(words)
+
+
+def test_bands_that_are_named_as_extremes(tif):
+    opened = Opened(tif(PLAIN, [f"sst_max_{label}" for label in LABELS]))
+    assert "may be extremes" in " ".join(opened.log.warnings)

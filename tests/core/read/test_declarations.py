@@ -107,6 +107,13 @@ def test_a_fill_value_of_another_type_than_its_variable(nc):
         ("mask", 0, 1, {"option_0": "land", "option_1": "water"}),
         ("mask_rho", 0, 1, {}),
         ("tmask", 0, 1, {}),
+        ("sea_mask", 0, 1, {}),
+        ("land", 1, 0, {"long_name": "Land Cover (1=land, 0=sea)"}),
+        ("mask", 0, 1, {"long_name": "mask (sea/land = 1/0)"}),
+        ("mask", 0, 1, {"long_name": "sea-land mask: 1 ocean 0 land"}),
+        ("maskC", 0, 1, {"long_name": "mask denoting wet point at center"}),
+        ("FR_LAND", 1, 0, {"long_name": "land fraction"}),
+        ("m", 100, 0, {"standard_name": "land_area_fraction", "units": "Percent"}),
     ],
 )
 def test_a_declared_land_mask_is_used(nc, name, land, sea, attributes):
@@ -285,3 +292,39 @@ def test_a_month_that_is_held_twice_does_not_stop_other_years(nc):
     assert "2002-03 is held twice" in opened.source.explain_gap(2002, 3, "upper")
     with pytest.raises(InputError, match="held twice"):
         Opened(nc(months=months * 2))
+
+
+def test_a_mask_by_name_alone_that_would_remove_the_sea_is_not_used(nc):
+    values = np.where(IS_LAND, np.nan, PLAIN)
+    opened = Opened(nc(values, sea_mask=("lat lon", IS_LAND.astype("i1"), {})))
+    np.testing.assert_allclose(opened.month(), values[14, ::-1], atol=1e-4)
+    assert "'sea_mask'" in opened.log.warnings[0]
+
+
+@pytest.mark.parametrize("months", [[3], [3, 9]])
+@pytest.mark.parametrize("is_by_stamps", [False, True])
+@pytest.mark.parametrize("time_step", ["auto", "month"])
+def test_some_months_of_a_climatology_keep_their_seasons(nc, months, is_by_stamps, time_step):
+    # As CDO bounds the means of 2003 and 2004, and stamps them in the last year.
+    first = np.array(months) - 1
+    middles = BOUNDS.mean(axis=1)
+    bounds = np.column_stack([BOUNDS[first, 0] - 365, BOUNDS[first + 12, 1]])
+    if is_by_stamps:
+        bounds = np.column_stack([middles[first] - 365, middles[first + 12]])
+    axis = time(middles[first + 12], bounds="b")
+    path = nc(PLAIN[first], time=axis, b=("time two", bounds, {}))
+    found = Opened(path, time_step=time_step).month(1990, 3)
+    np.testing.assert_allclose(found, NORTH_UP[2], atol=1e-4)
+
+
+def test_a_mean_of_whole_years_is_no_january(nc):
+    bounds = BOUNDS[[0, -1], [0, 1]][None]
+    path = nc(PLAIN[:1], time=time(bounds[:, 1], bounds="b"), b=("time two", bounds, {}))
+    assert "need monthly or finer steps" in refusal(path)
+
+
+def test_a_climatologys_bounds_may_be_a_day_off_whole_years(nc):
+    bounds = np.column_stack([EDGES[:12], EDGES[:12] + 1462])
+    axis = time(EDGES[:12], climatology="b")
+    found = Opened(nc(PLAIN[:12], time=axis, b=("time two", bounds, {}))).month(1990, 3)
+    np.testing.assert_allclose(found, NORTH_UP[2], atol=1e-4)

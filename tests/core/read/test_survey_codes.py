@@ -59,6 +59,7 @@ def test_no_row_is_a_zero_only_if_the_species_was_recorded(
     lengths = [length(1, 10, 3, aphia=APHIA_IDS[species]), length(2, 10, 9, aphia=127139)]
     text = exchange_text(hauls, lengths).replace(HH, f"{HH},StdSpecRecCode,BySpecRecCode")
     assert found(read(text), "all lengths") == ((2, 3) if is_zero else (1, 6))
+    assert ("the map may be too high" in " ".join(read.log.warnings)) != is_zero
 
 
 def test_sole_are_standard_in_a_beam_trawl_survey(read):
@@ -82,6 +83,7 @@ def test_sole_are_standard_in_a_beam_trawl_survey(read):
         ([(length(2, 10, 5), 9), (length(2, -9, -9, validity=4), 9)], (1, 6), (1, 6)),
         ([(length(2, 10, 5, factor=0), -9)], (1, 6), (1, 6)),
         ([(length(2, 10, 5, code="7"), 5)], (2, 8), (1, 6)),
+        ([(length(2, 10, 5, code="-9"), 5)], (2, 8), (1, 6)),
         ([(length(2, 450, 5), 5)], (2, 8), (1, 6)),
     ],
 )
@@ -182,6 +184,8 @@ def test_a_plankton_count_with_no_number_is_no_zero(read):
     "totals",
     [
         ["Total", "", 112.4, -3, "", 7],
+        ["Total 2018", "", 112.4, -3, "", 7],
+        ["Gesamtergebnis", "", 112.4, -3, "", 7],
         ["", "Grand Total", "", "", "", 7],
         ["", "", "", "", "Sum", 7],
     ],
