@@ -29,7 +29,11 @@ def _year(end: str, in_dialogs: int) -> p.Parameter:
         f"{end.upper()}_YEAR", f"{end} year class", minValue=FIRST_OISST_YEAR, maxValue=_LATEST_YEAR
     )
     parameter.setGuiDefaultValueOverride(in_dialogs)
-    return p.helped(parameter, "A year of spawning. Each is about 5 MB of temperatures.")
+    return p.helped(
+        parameter,
+        "A year of spawning; each is about 5 MB of temperatures. Saithe is first counted at age "
+        "3, so with all species the last is about four years ago.",
+    )
 
 
 class DownloadInputs(Algorithm):

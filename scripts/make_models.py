@@ -262,8 +262,8 @@ def north_sea_report() -> None:
     years = model.inputs("downloadinputs", "FIRST_YEAR", "LAST_YEAR")
     title = model.inputs("report", "TITLE")
     source = model.inputs("downloadinputs", "SPECIES", "OFFLINE")
+    # The temperature sets the years, less any that a stock lacks, of which the download warns.
     run = {
-        **years,
         **model.inputs("report", "LANDINGS_SHARE"),
         "TEMPERATURE": ("download", "OUTPUT_TEMPERATURE"),
         "ASSESSMENT": ("download", "OUTPUT_ASSESSMENT"),

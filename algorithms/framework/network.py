@@ -115,10 +115,12 @@ def _fault_of(reply: Any, status: int, service: Service) -> Fault:
             "If a proxy signs the traffic, add its certificate in Settings › Options › "
             "Authentication.",
         )
-    if getattr(error, "value", error) in _PROXY_ERRORS:
+    # Over HTTPS, Qt gives most of a proxy's faults no code of their own.
+    if getattr(error, "value", error) in _PROXY_ERRORS or "proxy" in said.lower():
         return Fault(
             f"the proxy did not pass the request on ({said})",
-            f"Check the proxy and its login in {_NETWORK_PAGE}.",
+            f"Check the proxy and its login in {_NETWORK_PAGE}, or ask for "
+            f"{reply.url().host()} to be allowed.",
         )
     if status or error == _Error.RemoteHostClosedError:
         return cut_short()

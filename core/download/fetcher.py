@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sized
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -35,6 +35,8 @@ class Wanted(Generic[Content]):
     is_index: bool = False
     # Whether status 404 means no data, and not that the service has moved.
     may_be_absent: bool = False
+    # A file that is not whole is used, but is asked for again in the next run.
+    is_whole: Callable[[Content], bool] = field(default_factory=lambda: bool)
 
 
 @dataclass(frozen=True)
@@ -116,7 +118,7 @@ class Fetcher:
         origin = Origin(
             self._client.address(wanted.query),
             date.today().isoformat(),
-            wanted.stamp if len(content) else "",
+            wanted.stamp if wanted.is_whole(content) else "",
             wanted.assessment_key,
             wanted.doi or self.service.doi,
             self.service.terms,
@@ -131,7 +133,7 @@ class Fetcher:
     def by_hand(self, wanted: Wanted[Any]) -> str:
         return (
             f"open {self._client.address(wanted.query)} in a browser, and save the reply as "
-            f"{self.folder / wanted.file_name}"
+            f"{self.folder / wanted.file_name} (make that folder if need be)"
         )
 
     def finish(self) -> None:
@@ -162,7 +164,7 @@ class Fetcher:
         return sentences(
             cause,
             f"The saved {first.file_name} cannot be used: {unusable}." if unusable else "",
-            f"To get {first.subject} by hand, {self.by_hand(first)} and then run this again with "
+            f"To get {first.subject} by hand, {self.by_hand(first)}. Then run this again with "
             "the same folder.",
             f"The log lists {counted(len(others), 'more missing file')}." if others else "",
         )

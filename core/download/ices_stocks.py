@@ -102,7 +102,7 @@ class StockDownload:
                     "with 'Import assessment'.",
                 )
         self._fetcher.finish()
-        self._warn_of_empty_lists()
+        self._warn_of_empty_lists(listed)
         self._report_absent(has_others=bool(rows))
         found = {self._species[row["StockKeyLabel"]] for row in rows}
         lacking = [key for key in dict.fromkeys(self._species.values()) if key not in found]
@@ -126,8 +126,13 @@ class StockDownload:
             if held:
                 self._lists[year] = bool(held.content)
                 for code in self._species.keys() - found.keys():
-                    if own := [e for e in held.content if e["StockKeyLabel"].lower() == code]:
-                        found[code] = sorted(own, key=lambda entry: int(entry["AssessmentKey"]))
+                    by_key = {
+                        int(entry["AssessmentKey"]): entry
+                        for entry in held.content
+                        if entry["StockKeyLabel"].lower() == code
+                    }
+                    if by_key:
+                        found[code] = [by_key[key] for key in sorted(by_key)]
             elif is_needed:
                 self._fetcher.finish()
             year -= 1
@@ -135,16 +140,18 @@ class StockDownload:
 
     def _stock_rows(self, code: str, entries: list[Record]) -> list[Record]:
         rows = []
-        has_parts = any(entry["AssessmentComponent"] for entry in entries)
+        newest = {entry["AssessmentComponent"]: entry for entry in entries}
+        if len(newest) > 1:
+            # Beside its sub-stocks, a stock's own entry holds only the total catch.
+            newest.pop("", None)
         for entry in entries:
             wanted = _assessment(code, entry)
             held = self._fetcher.get(wanted)
             if held and held.content:
                 rows += _rows(code, entry, held)
-            # Beside its sub-stocks, a stock's own entry holds only the total catch.
-            elif held and (entry["AssessmentComponent"] or not has_parts):
+            elif held and entry in newest.values():
                 self._absent[code] = (
-                    f"ICES gave an empty reply for {wanted.subject}.",
+                    f"ICES gave an empty reply for {wanted.subject}, or did not find it.",
                     f"Try again later or, by hand, {self._fetcher.by_hand(wanted)}",
                 )
                 return []
@@ -156,20 +163,21 @@ class StockDownload:
             )
         return rows
 
-    def _warn_of_empty_lists(self) -> None:
+    def _warn_of_empty_lists(self, listed: dict[str, list[Record]]) -> None:
         empty = [year for year, has_advice in self._lists.items() if not has_advice]
         if len(empty) == len(self._lists):
             raise InputError(
                 sentences(
-                    f"{self._fetcher.service.name} gave an empty list of published advice for "
-                    f"each of {spans(empty)}.",
+                    f"{self._fetcher.service.name} gave an empty list, or one with no published "
+                    f"advice, for each of {spans(empty)}.",
                     moved_remedy(self._fetcher.service),
                     f"To get a list by hand, {self._fetcher.by_hand(_stock_list(empty[0]))}",
                 )
             )
-        if empty:
+        used = [int(entries[0]["AssessmentYear"]) for entries in listed.values()]
+        if newer := [year for year in empty if any(year > own for own in used)]:
             self._feedback.warn(
-                f"ICES's list of published advice for {spans(empty)} is empty.",
+                f"ICES's list of published advice for {spans(newer)} is empty.",
                 effect="Older assessments are used.",
             )
 

@@ -10,13 +10,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from ..builtin.resource_tables import builtin_species
+from ..builtin.resource_tables import builtin_species, default_settings
 from ..builtin.services import Service, request_text
 from ..errors import InputError
 from ..feedback import Feedback, spans
 from ..model.species import find_species, unknown_species
 from ..read.assessments.assessment_reader import read_assessment
 from ..read.assessments.request import AssessmentRequest
+from ..runs.stocks.year_classes import Gap, YearClassSource
 from .client import Client, Transport
 from .datras import write_catch_rates
 from .fetcher import Fetcher
@@ -86,7 +87,7 @@ def download_inputs(
     assessment = request.folder / "ices_assessments.csv"
     with writing(assessment) as path:
         StockDownload(fetcher("sag", "ices_sag", (0, 0.1)), species, feedback).write(path)
-        _describe_stocks(path, feedback)
+        _describe_stocks(path, years, feedback)
     temperature = request.folder / f"oisst_monthly_{spans(years)}.nc"
     middle = 0.5 if request.with_surveys else 1
     with writing(temperature) as path:
@@ -103,11 +104,27 @@ def download_inputs(
     return Downloads(temperature, assessment, surveys)
 
 
-def _describe_stocks(path: Path, feedback: Feedback) -> None:
+def _describe_stocks(path: Path, years: range, feedback: Feedback) -> None:
     """Reads the table as a run will, so that its faults show now."""
     stocks = read_assessment(AssessmentRequest(str(path)), builtin_species(), feedback)
     for key, stock in stocks.items():
         feedback.info(f"{feedback.species_names[key]}, {spans(stock.years)}: {stock.assessment}.")
+        source = YearClassSource(builtin_species()[key], stock, default_settings())
+        if lacking := [year for year in years if not _has_year_class(source, year)]:
+            feedback.warn(
+                f"ICES's assessment of {feedback.name(key)} lacks the spawners or recruits of "
+                f"the year classes {spans(lacking)}.",
+                effect="A run with that species cannot cover them.",
+                remedy="To map those year classes, leave it out of SPECIES.",
+            )
+
+
+def _has_year_class(source: YearClassSource, year: int) -> bool:
+    try:
+        source.year_class(year)
+    except (Gap, InputError):
+        return False
+    return True
 
 
 def _show_copernicus_command(years: range, feedback: Feedback) -> None:
@@ -118,3 +135,4 @@ def _show_copernicus_command(years: range, feedback: Feedback) -> None:
             f"{_FIRST_COPERNICUS_YEAR} and need a free Copernicus Marine account, run: "
             + request_text("copernicus", first=first, last=years[-1])
         )
+        feedback.info(f"For the seabed's alone, use {request_text('copernicus_seabed')} in it.")

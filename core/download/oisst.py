@@ -85,16 +85,22 @@ def _read_last_day(path: Path) -> str:
         raise replies.unlike("a table with a date in its field rows") from None
 
 
+def _last_day_of(year: int, month: int) -> date:
+    return date(year, month, calendar.monthrange(year, month)[1])
+
+
 def _year_file(year: int, last_day: date | None) -> Wanted[_Year]:
     """The request for one year's file. `last_day` is the end of the series, if known."""
     end = min(date(year, 12, 31), last_day or date.max)
     last = "last" if end >= date.today() and not last_day else f"{end}T12:00:00Z"
+    ended = {month for month in range(1, 13) if _last_day_of(year, month) <= end}
     return Wanted(
         f"the temperature of {year}",
         f"oisst_{year}.nc",
         query("daily_sst", first=f"{year}-01-01T12:00:00Z", last=last),
         partial(_read_year, year),
         stamp=str(end),
+        is_whole=lambda own: ended <= set(own.means_c),
     )
 
 
@@ -124,11 +130,8 @@ class TemperatureDownload:
             _write_means(path, held, self._citation(held))
 
     def _year(self, year: int) -> Held[_Year] | None:
-        whole = _year_file(year, None)
-        saved = self._fetcher.saved(whole)
-        if saved and (
-            saved.origin.stamp == whole.stamp or date(year, 12, 31) in saved.content.days
-        ):
+        saved = self._fetcher.saved(_year_file(year, None))
+        if saved and len(saved.content.means_c) == 12:
             return saved
         if not self._has_asked_last_day:
             self._has_asked_last_day = True
@@ -150,27 +153,28 @@ class TemperatureDownload:
 
     def _gaps(self, held: dict[int, Held[_Year]]) -> str:
         """Warns of the days and months that are lacking, and words them for the citation."""
-        last = max(day for own in held.values() for day in own.content.days)
-        if last < date(self._years[-1], 12, 1):
+        last = max((year, month) for year, own in held.items() for month in own.content.means_c)
+        if last < (self._years[-1], 12):
             self._feedback.warn(
-                f"The temperature ends on {last}.",
-                effect="Eggs that are spawned in or after that month cannot be mapped.",
+                f"The monthly temperatures end with {calendar.month_name[last[1]]} {last[0]}.",
+                effect="Eggs that are spawned later cannot be mapped.",
             )
         empty = []
         missing_days = 0
         for year, own in held.items():
             for month in range(1, 13):
-                length = calendar.monthrange(year, month)[1]
+                length = _last_day_of(year, month).day
                 if month in own.content.means_c:
                     missing_days += length - sum(day.month == month for day in own.content.days)
-                elif date(year, month, length) < last:
+                elif (year, month) < last:
                     empty.append(f"{year}-{month:02d}")
         said = sentences(
             f"The monthly means lack {counted(missing_days, 'day')}." if missing_days else "",
             f"Too few days came for a mean of {', '.join(empty)}." if empty else "",
         )
         if said:
-            self._feedback.warn("OISST came with gaps.", effect=said)
+            remedy = "Each run asks again for a year that lacks a month." * bool(empty)
+            self._feedback.warn("OISST came with gaps.", effect=said, remedy=remedy)
         return said
 
     def _citation(self, held: dict[int, Held[_Year]]) -> str:

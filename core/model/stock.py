@@ -70,6 +70,8 @@ class SummaryStock:
     assumed_years: frozenset[int] = frozenset()
     # By year: the parts of the stock that its sum lacks.
     lacking: Mapping[int, tuple[str, ...]] = field(default_factory=dict)
+    # How its file asks for it to be cited.
+    citations: tuple[str, ...] = ()
 
     def at(self, series: np.ndarray, year: int) -> float:
         """One value of one of this stock's series; NaN beyond its years."""

@@ -33,6 +33,8 @@ def tidy_table(stocks: Mapping[str, Stock], left_out: Sequence[str] = ()) -> pd.
             rows["assumed"] = rows["year"].isin(stock.assumed_years).astype(np.int64)
         if isinstance(stock, SummaryStock) and stock.lacking:
             rows["lacks"] = [LIST_JOINER.join(stock.lacking.get(year, ())) for year in stock.years]
+        if isinstance(stock, SummaryStock) and stock.citations:
+            rows["citation"] = " ".join(stock.citations)
     table = pd.concat(parts, ignore_index=True)
     if left_out:
         table["left_out"] = LIST_JOINER.join(left_out)

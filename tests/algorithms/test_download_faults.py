@@ -152,7 +152,7 @@ def test_no_network_and_no_proxy(failure, server):
     assert "no network connection" in failure()
     set_addresses({"PRERECRUIT_SAG_URL": f"https://127.0.0.1:{server.port}/"})
     with proxy_at(server.port):
-        assert "Proxy connection refused" in failure()
+        assert "the proxy did not pass the request on" in failure()
 
 
 def test_a_proxy_that_wants_a_login(failure, server):

@@ -93,6 +93,7 @@ def test_a_stock_that_is_not_found_is_named_here_and_in_the_report(run, download
     result = download(SPECIES=["cod", "sole", "sandeel", "plaice"])
     assert "no published advice for sol.27.4" in result.warnings
     assert "no published advice for san.sa.2r" in result.warnings
+    assert "Older assessments" not in result.warnings
     assert "empty reply for assessment 108 of cod" in result.warnings
     page = Path(run("report", chained(result))["OUTPUT"]).read_text()
     assert "The totals leave out cod and sole" in page
@@ -155,7 +156,7 @@ def test_last_years_folder_reruns_and_a_failed_update_does_not_spoil_it(download
 def test_the_year_in_progress_grows(download, server):
     years = {"FIRST_YEAR": THIS_YEAR - 1, "LAST_YEAR": THIS_YEAR}
     result = download(**years)
-    assert f"The temperature ends on {THIS_YEAR - 1}-06-20" in result.warnings
+    assert f"temperatures end with May {THIS_YEAR - 1}" in result.warnings
     assert len(Raster(result["OUTPUT_TEMPERATURE"]).values) == 5
     download(**years)
     download(**years, OFFLINE=True)
@@ -171,6 +172,29 @@ def test_absent_days_are_counted_and_a_month_of_too_few_is_left_out(run, downloa
     result = download()
     assert "lack 1 day. Too few days came for a mean of 2005-03" in result.warnings
     assert "March 2005" in run.refusal("consumption", chained(result), LAST_YEAR=2005)
+    server.absent_days = {date(2005, 12, day) for day in range(6, 32)}
+    assert "end with November 2005" in download().warnings
+    server.absent_days = set()
+    assert download().warnings == ""
+
+
+def test_year_classes_that_a_stock_lacks_are_named(download):
+    result = download(SPECIES=["saithe"], FIRST_YEAR=THIS_YEAR - 4, LAST_YEAR=THIS_YEAR - 3)
+    assert f"saithe lacks the spawners or recruits of the year classes {THIS_YEAR - 3}." in (
+        result.warnings
+    )
+
+
+def test_an_empty_key_that_is_superseded_does_no_harm(download, server, monkeypatch):
+    monkeypatch.setitem(STOCKS, 99, STOCKS[115])
+    server.entries[99] = {}
+    server.faults["assessmentKey=99"] = lambda handler, body: handler.answer(b"", 204)
+    assert download(SPECIES=["sole"]).warnings == ""
+
+
+def test_an_import_keeps_the_citations(run, download):
+    table = run("importassessment", INPUT=download()["OUTPUT_ASSESSMENT"]).table()
+    assert table["citation"][0].count("doi-of-cod") == 3
 
 
 def test_catch_rates_go_into_surveygrounds(run, download):

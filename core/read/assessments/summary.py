@@ -238,7 +238,8 @@ def read_summary(
         )
     age = _recruit_age(table, name) if recruit_age is None else recruit_age
     units = f"{stated or 'thousands'}, {ssb_unit or 'tonnes'}"
-    feedback.cite(table.texts(table.column("citation")))
+    citations = tuple(dict.fromkeys(filter(None, table.texts(table.column("citation")))))
+    feedback.cite(citations)
     own_m = {year: m for year, m in zip(known_years, natural_mortality(table, "m")) if m}
     return SummaryStock(
         table.name,
@@ -248,6 +249,7 @@ def read_summary(
         age,
         units_read=units,
         assessment=assessment_name(table),
+        citations=citations,
         youngest_m=np.array([own_m.get(year, math.nan) for year in span]) if own_m else None,
         assumed_years=assumed_years(table, known_years, recruits_column or 0),
         lacking={year: own for year, own in zip(known_years, listed_by_row(table, "lacks")) if own},
@@ -308,4 +310,5 @@ def sum_summaries(
         first.recruit_age,
         assumed_years=frozenset().union(*(stock.assumed_years for stock in stocks)),
         lacking=lacking,
+        citations=tuple(citation for stock in stocks for citation in stock.citations),
     )
