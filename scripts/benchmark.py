@@ -14,6 +14,7 @@ from itertools import chain
 from pathlib import Path
 
 from benchmarks import (
+    downloads,
     floors,
     footprint,
     large_outputs,
@@ -42,6 +43,7 @@ PARTS = {
     "loop": floors.daily_loop,
     "memory": footprint.monthly,
     "daily": footprint.daily,
+    "oisst": downloads.rows,
     "observations": footprint.observations,
     "models": models.rows,
     "tenfold": tenfold.rows,

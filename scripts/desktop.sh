@@ -6,7 +6,7 @@ set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 script=$(realpath "$1")
 "$root/scripts/setup.sh"
-"$root/scripts/apt_install.sh" xvfb xauth
+"$root/scripts/apt_install.sh" xvfb xauth iproute2
 home=$(mktemp -d)
 trap 'rm -rf "$home"' EXIT
 
@@ -29,7 +29,8 @@ INI
 
 read -ra qgis <<<"${PRERECRUIT_QGIS:-$(command -v qgis.bin || command -v qgis)}"
 qgis[0]=$(command -v "${qgis[0]}")
-offline=(unshare --net)
+# A network of its own, with only the loopback address.
+offline=(unshare --net sh -c 'ip link set lo up && exec "$@"' sh)
 "${offline[@]}" true 2>/dev/null || offline=()
 cd "$home"
 "${offline[@]}" env -u XDG_CONFIG_HOME -u XDG_DATA_HOME -u XDG_CACHE_HOME -u QT_QPA_PLATFORM -u VIRTUAL_ENV \

@@ -5,16 +5,18 @@ set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 prefix=${PRERECRUIT_CONDA:-/var/tmp/prerecruit-qgis344}
 "$root/scripts/setup.sh"
-"$root/scripts/apt_install.sh" xvfb xauth
-if [ ! -e "$prefix/.installed" ]; then
-    micromamba create --yes --quiet --prefix "$prefix" --channel conda-forge qgis=3.44 pandas
-    touch "$prefix/.installed"
+"$root/scripts/apt_install.sh" xvfb xauth iproute2
+packages=(qgis=3.44 pandas scipy matplotlib-base)
+if [ "$(cat "$prefix/.installed" 2>/dev/null)" != "${packages[*]}" ]; then
+    micromamba create --yes --quiet --prefix "$prefix" --channel conda-forge "${packages[@]}"
+    echo "${packages[*]}" >"$prefix/.installed"
 fi
 logs=$(mktemp -d)
 trap 'rm -rf "$logs"' EXIT
 
 soak() {
-    if "$root/scripts/desktop.sh" "$root/tests/desktop/soak.py" "${@:2}" >"$logs/$1" 2>&1; then
+    if "$root/scripts/desktop.sh" "$root/tests/desktop/first_report.py" "${@:2}" >"$logs/$1" 2>&1 &&
+        "$root/scripts/desktop.sh" "$root/tests/desktop/soak.py" "${@:2}" >"$logs/$1" 2>&1; then
         echo "The soak test passed on $1"
     else
         echo "The soak test failed on $1, at $(grep '^Round' "$logs/$1" | tail -n 1)"

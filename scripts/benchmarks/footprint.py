@@ -16,7 +16,7 @@ _DAILY_SHAPE = (408, 215)
 _CENTURY = range(1990, 2090)
 
 
-def _peak(what: str, measured: Measured, limit_mb: float) -> Row:
+def peak_row(what: str, measured: Measured, limit_mb: float) -> Row:
     return Row(f"Peak memory, {what}", measured.mb, " MB", limit_mb, detail=f"{measured.s:.1f} s")
 
 
@@ -39,9 +39,9 @@ def monthly(inputs: Inputs) -> Iterator[Row]:
         measured = _food(
             inputs, **inputs.study(shape, years), DISTRIBUTION="surveys", PERIOD="month"
         )
-        yield _peak(f"1.5 km, `surveys`, {len(years)} years by month", measured, 500)
+        yield peak_row(f"1.5 km, `surveys`, {len(years)} years by month", measured, 500)
     measured = _food(inputs, **inputs.study(tenfold(shape)), DISTRIBUTION="surveys")
-    yield _peak("0.5 km, `surveys`", measured, 2000)
+    yield peak_row("0.5 km, `surveys`", measured, 2000)
 
 
 def daily(inputs: Inputs) -> Iterator[Row]:
@@ -55,7 +55,7 @@ def daily(inputs: Inputs) -> Iterator[Row]:
             "OUTPUT": inputs.output("food.tif"),
         }
         measured = run("consumption", **study)
-        yield _peak(f"daily 4-D file of 2.3 GB chunked {name}", measured, 500)
+        yield peak_row(f"daily 4-D file of 2.3 GB chunked {name}", measured, 500)
         stops = cancelling("consumption", lambda: None, has_index=False, **study)
         yield Row(
             "Cancelling that run, at its worst", max(stops.worst_s, stops.too_late_s), " s", 1
@@ -65,4 +65,4 @@ def daily(inputs: Inputs) -> Iterator[Row]:
 def observations(inputs: Inputs) -> Iterator[Row]:
     path = inputs.made("observations_5000000.csv", data.write_observations, 5_000_000)
     measured = run("gridobservations", INPUT=path, OUTPUT=inputs.output("gridded.tif"))
-    yield _peak("`gridobservations` on 5 million stations", measured, 1000)
+    yield peak_row("`gridobservations` on 5 million stations", measured, 1000)
