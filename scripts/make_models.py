@@ -11,6 +11,7 @@ from qgis.core import (
     QgsApplication,
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildDependency,
     QgsProcessingModelOutput,
     QgsProcessingModelParameter,
 )
@@ -278,6 +279,9 @@ def north_sea_report() -> None:
         model.step(
             f"food_by_{period}", "consumption", (0, row), {"OUTPUT": label}, **run, PERIOD=period
         )
+    # The last step's map is the one that is shown.
+    earlier = QgsProcessingModelChildDependency("food_by_year_class")
+    model.model.childAlgorithm("food_by_month").setDependencies([earlier])
     model.save("north_sea_report")
 
 
