@@ -44,7 +44,7 @@ class DownloadInputs(Algorithm):
         "Downloads real North Sea inputs from ICES and NOAA, and loads them.",
         "It fetches the latest published ICES assessment of each stock, with its sub-stocks, and "
         "NOAA's daily sea surface temperature (OISST), which it averages by month. Neither needs "
-        "a login. Reports cite each download. The log gives the Copernicus command for "
+        "a login. Reports cite both. The log gives the Copernicus command for "
         "temperatures at depth.",
         "Choose a folder and keep it. A second run fetches only what is missing or revised, and "
         "with no network it uses what the folder holds. QGIS's proxy and certificates apply. The "
