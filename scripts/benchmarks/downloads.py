@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterator
 from datetime import date, timedelta
 from pathlib import Path
+from typing import Any
 
 import qgis_session
 
@@ -37,12 +38,21 @@ def _write_folder(folder: Path) -> None:
         (folder / f"oisst/oisst_{year}.nc").write_bytes(body)
 
 
-def rows(inputs: Inputs) -> Iterator[Row]:
-    folder = inputs.made("downloads", _write_folder)
+def offline_run(inputs: Inputs, year_count: int) -> dict[str, Any]:
+    """The parameters of `downloadinputs`, for replies that are already saved."""
+    return {
+        "FIRST_YEAR": _YEARS[0],
+        "LAST_YEAR": _YEARS[year_count - 1],
+        "OFFLINE": True,
+        "OUTPUT": inputs.made("downloads", _write_folder),
+    }
 
-    measured = run(
-        "downloadinputs", FIRST_YEAR=_YEARS[0], LAST_YEAR=_YEARS[-1], OFFLINE=True, OUTPUT=folder
-    )
+
+def rows(inputs: Inputs) -> Iterator[Row]:
+    parameters = offline_run(inputs, len(_YEARS))
+    folder = parameters["OUTPUT"]
+
+    measured = run("downloadinputs", **parameters)
     yield peak_row("`downloadinputs` averaging 30 years of daily OISST", measured, 500)
     measured = run(
         "consumption",

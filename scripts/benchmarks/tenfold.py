@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from . import data
+from . import data, downloads
 from .inputs import SHAPES, USUAL_YEARS, Inputs, tenfold
 from .measuring import in_turns, run
 from .table import Row, time_ratio
@@ -168,6 +168,9 @@ CASES = (
             ZONES=size.boxes(200), BASELINE_YEARS="1990-1998", OTHER_YEARS="1999-2007"
         ),
     ),
+    Case(
+        "downloadinputs", "years", lambda size: downloads.offline_run(size.inputs, 3 * size.factor)
+    ),
     Case("report", "cells", lambda size: size.cells()),
     Case("report", "years", lambda size: size.years()),
     Case("atlas", "pages of rectangles", _zones_by_year),
@@ -181,10 +184,10 @@ CASES = (
 
 def _run_s(case: Case, size: _Size, parameters: dict[str, Any]) -> float:
     for name, value in parameters.items():
-        if name.startswith("OUTPUT"):
+        if name.startswith("OUTPUT_"):
             value.unlink(missing_ok=True)
     output = size.out("output" + _SUFFIXES.get(case.algorithm, ".tif"))
-    return run(case.algorithm, **parameters, OUTPUT=output).s
+    return run(case.algorithm, **{"OUTPUT": output, **parameters}).s
 
 
 def measure(case: Case, inputs: Inputs) -> Row:

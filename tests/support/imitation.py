@@ -8,6 +8,7 @@ import json
 import re
 import threading
 from datetime import date, timedelta
+from functools import cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, unquote, urlsplit
 
@@ -53,6 +54,7 @@ def recruits(key, year):
     return round(STOCKS[key][3] * (1 + 0.3 * np.sin(year + key)))
 
 
+@cache
 def _is_sea():
     grid = Grid(
         np.append(LON, LON[-1] + 0.25) - 0.125, np.append(LAT[-1] + 0.25, LAT[::-1]) - 0.125
