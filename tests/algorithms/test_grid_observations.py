@@ -282,5 +282,5 @@ def test_a_depth_that_could_be_either_is_settled_by_following_the_warning(run, t
 
 @pytest.mark.parametrize("label", ["Total", "Grand Total", "2003 total"])
 def test_a_row_of_totals_is_no_observation(run, tmp_path, label):
-    rows = [ICES_HEADER, *CASTS, [label, "", "", "", 57, 3, "", 5, 52]]
+    rows = [ICES_HEADER, *CASTS, ["", "", "", label, "", "", "", "", 52]]
     assert_is_the_casts(run("gridobservations", INPUT=write_rows(tmp_path / "t.csv", rows), **BOTH))
