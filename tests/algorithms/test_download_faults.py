@@ -67,10 +67,18 @@ FAULTS = {
     "long outage": (status(503, {"Retry-After": 3600}), "failed (HTTP 503)", 1),
     "other data": (lambda handler, body: handler.answer(b"hello"), "the reply is not", 1),
 }
+# Each format has a reader of its own, which must notice these.
+IN_THE_BODY = ("web page", "cut with no length", "other data")
 
 
-@pytest.mark.parametrize("part", ["StockList", "StockDownload", ".nc?", "getCPUEAge"])
-@pytest.mark.parametrize("kind", FAULTS)
+@pytest.mark.parametrize(
+    ("part", "kind"),
+    [
+        *(("StockDownload", kind) for kind in FAULTS),
+        *((part, kind) for part in ("StockList", ".nc?", "getCPUEAge") for kind in IN_THE_BODY),
+        (".nc?", "refusal"),
+    ],
+)
 def test_each_fault_is_named(failure, server, tmp_path, part, kind):
     server.faults[part], said, tries = FAULTS[kind]
     message = failure(SURVEYS=True)

@@ -66,10 +66,11 @@ def test_north_sea_report(run_model, run, server, installed):
         "Food by year class": "classes.tif",
         "Food by month": "months.tif",
     }
-    paths = run_model("north_sea_report", {**years, "TITLE": "Eggs & larvae"}, outputs)
+    inputs = {**years, "TITLE": "Eggs & larvae", "SPECIES": ["herring", "cod"]}
+    paths = run_model("north_sea_report", inputs, outputs)
     page = paths["Report"].read_text()
     assert "Eggs &amp; larvae" in page
-    assert page.count("Stock Assessment Graphs: ") == 15
+    assert page.count("Stock Assessment Graphs: ") == 4
     by_hand = run(
         "consumption",
         years,
