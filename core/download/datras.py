@@ -52,13 +52,13 @@ def _catch_rates(year: int, quarter: int, stamp: str) -> Wanted[list[Record]]:
 def _listed_quarters(fetcher: Fetcher, years: range) -> Iterator[Wanted[list[Record]]]:
     index = _numbers("the survey's years", "years.xml", query("survey_years"), "Year", "")
     listed = held.content if (held := fetcher.get(index)) else []
-    for year in listed:
+    for year in (own for own in listed if own in years):
         # The newest year is still being added to.
         stamp = "" if year == listed[-1] else _FINAL
         subject = f"the survey's quarters of {year}"
         address = query("survey_quarters", year=year)
         index = _numbers(subject, f"quarters_{year}.xml", address, "Quarter", stamp)
-        if year in years and (quarters := fetcher.get(index)):
+        if quarters := fetcher.get(index):
             yield from (_catch_rates(year, quarter, stamp) for quarter in quarters.content)
 
 

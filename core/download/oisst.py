@@ -135,8 +135,14 @@ class TemperatureDownload:
             return saved
         if not self._has_asked_last_day:
             self._has_asked_last_day = True
-            index = Wanted("OISST's last day", "last_day.json", query("last_day"), _read_last_day)
-            last = self._fetcher.get(replace(index, is_index=True), is_needed=False)
+            index = Wanted(
+                "OISST's last day",
+                "last_day.json",
+                query("last_day"),
+                _read_last_day,
+                is_index=True,
+            )
+            last = self._fetcher.get(index, is_needed=False)
             self._last_day = date.fromisoformat(last.content) if last else None
         if self._last_day and year > self._last_day.year and not saved:
             return None

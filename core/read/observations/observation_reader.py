@@ -17,11 +17,11 @@ from ...space.depth_layers import LAYER_BOUNDARY_M
 from ...wording import counted
 from ..areas.rectangle_names import parse_rectangle
 from ..cf.celsius import CELSIUS, KELVIN, Scale, celsius_scale
-from ..tables.table import is_total
 from .cells import CellParser
 from .chunks import open_rows
 from .columns import GOOD_FLAGS, find_columns, looks_like_header
 from .row_stream import RowStream
+from .totals import without_totals
 
 _STATION_ROLES = ("lon", "lat", "rectangle", "date", "year", "month", "day", "seabed")
 _DATRAS_MISSING = -9
@@ -141,10 +141,8 @@ class ObservationReader:
             frame = frame[self._parse.mapped(kinds, lambda cell: folded(cell) == "hh", False)]
         value_column = self.roles.get("temperature", self.roles.get("bottom", 0))
         frame = frame[frame[value_column] != self.rows.headers[value_column]]
-        for column in {c for role, c in self.roles.items() if role in _STATION_ROLES} | {0}:
-            if column in frame and not pd.api.types.is_numeric_dtype(frame[column]):
-                labels = [own for own in frame[column].unique() if is_total(str(own))]
-                frame = frame[~frame[column].isin(labels)]
+        labelling = (c for role, c in self.roles.items() if role in _STATION_ROLES)
+        frame = without_totals(frame, labelling)
         if len(self.rows.headers) in frame:
             self._check_width(frame, value_column)
         if not self.columns.is_odv or frame.empty:

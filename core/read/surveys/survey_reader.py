@@ -14,7 +14,7 @@ from ...runs.surveys.catches import Catch, preferred
 from ...runs.years import YearRange
 from ..observations.cells import CellParser
 from ..observations.row_stream import RowStream
-from ..tables.table import is_total
+from ..observations.totals import without_totals
 from .cpue_products import CpueProducts
 from .exchange import AgeRecords, ExchangeTables
 from .plankton import PlanktonTables
@@ -157,12 +157,9 @@ class SurveyReader:
                     "than its header. A number or name there probably holds the separator: "
                     "quote it."
                 )
-            is_filled = (frame[sorted(set(roles.values()))].to_numpy(dtype=object) != "").sum(
-                axis=1
-            ) > 1
-            for column in {0, *(roles[role] for role in _LABELLING if role in roles)}:
-                labels = [own for own in frame[column].unique() if is_total(str(own))]
-                is_filled &= ~frame[column].isin(labels).to_numpy()
+            frame = without_totals(frame, (roles[role] for role in _LABELLING if role in roles))
+            cells = frame[sorted(set(roles.values()))].to_numpy(dtype=object)
+            is_filled = (cells != "").sum(axis=1) > 1
             if is_filled.any():
                 yield SurveyRows(frame[is_filled], roles, parser, number)
 
